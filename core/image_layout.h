@@ -1,0 +1,52 @@
+// How an image's planes, levels, layers and samples are placed in its memory.
+#pragma once
+
+#include <array>
+
+#include "core/surface.h"
+
+namespace scoria {
+
+inline constexpr uint32_t kMaxMipLevels = 15;    // 16384 texels
+inline constexpr uint32_t kImageAlignment = 64;  // of an image, and of each level of each plane within it
+
+struct ImageShape {
+  VkFormat format = VK_FORMAT_UNDEFINED;
+  VkExtent3D extent = {1, 1, 1};
+  uint32_t levels = 1;
+  uint32_t layers = 1;
+  uint32_t samples = 1;
+  bool tiled = true;
+};
+
+// Outermost first: plane (depth, then stencil), level, slice, sample, row. So the layers of a level are the slices of
+// one Surface, as the depth slices of a 3D level are. Rows of a linear image are padded to 16 bytes.
+class ImageLayout {
+ public:
+  ImageLayout() = default;
+  explicit ImageLayout(const ImageShape& shape);
+
+  const ImageShape& shape() const { return shape_; }
+  uint64_t size() const { return size_; }
+
+  // In texels, also for a compressed format.
+  VkExtent3D level_extent(uint32_t level) const;
+
+  // Bytes from the start of the image. With both depth and stencil named, `aspect` means the depth.
+  uint64_t offset(VkImageAspectFlags aspect, uint32_t level) const { return offsets_[plane_index(aspect)][level]; }
+
+  // All slices of a level, for an image that starts at `memory`. Null memory gives a null base.
+  Surface surface(std::byte* memory, VkImageAspectFlags aspect, uint32_t level) const;
+
+ private:
+  uint32_t plane_index(VkImageAspectFlags aspect) const;
+
+  ImageShape shape_;
+  uint64_t size_ = 0;
+  std::array<std::array<uint64_t, kMaxMipLevels>, 2> offsets_{};
+};
+
+// Slices [first, first + count) of `surface`, cut to those that it has.
+Surface slice_range(const Surface& surface, uint32_t first, uint32_t count);
+
+}  // namespace scoria

@@ -1,0 +1,39 @@
+// The SCORIA_* environment variables: the one table that declares them, and their values in this process.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/function_ref.h"
+#include "core/isa.h"
+#include "core/log.h"
+
+namespace scoria {
+
+struct Settings {
+  uint32_t threads = 0;  // 0: what affinity and the cgroup quota allow
+  Isa isa_cap = Isa::Avx512;
+  std::string cache_directory;  // empty: no cache on disk. The folder may not exist yet.
+  LogLevel log_level = LogLevel::Warn;
+};
+
+struct SettingInfo {
+  const char* name;
+  const char* values;
+  const char* default_value;
+  const char* description;
+  bool (*parse)(std::string_view text, Settings& settings);  // false for a bad value, which changes nothing
+};
+
+std::span<const SettingInfo> setting_table();
+
+// `lookup` gives a variable's value or null. `complain` gets one line for each bad value; the default then holds.
+Settings parse_settings(FunctionRef<const char*(const char* name)> lookup,
+                        FunctionRef<void(const std::string& line)> complain);
+
+// Read from the environment on first use.
+const Settings& settings();
+
+}  // namespace scoria
