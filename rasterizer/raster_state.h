@@ -1,0 +1,65 @@
+// Fixed-function state from the viewport transform to the depth and stencil tests, in the specification's terms.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+
+namespace scoria::raster {
+
+inline constexpr uint32_t kMaxViewports = 16;
+inline constexpr uint32_t kMaxFramebufferSize = 16384;
+inline constexpr uint32_t kSubPixelBits = 8;
+inline constexpr float kMaxPointSize = 1024;  // sizes and widths start at 1, in steps of 1/128
+inline constexpr float kMaxLineWidth = 255;
+
+struct ViewportState {
+  uint32_t count = 1;
+  VkViewport viewports[kMaxViewports] = {};
+  VkRect2D scissors[kMaxViewports] = {};
+};
+
+struct DepthBias {
+  bool enable = false;
+  float constant = 0;
+  float clamp = 0;
+  float slope = 0;
+};
+
+struct RasterizationState {
+  bool discard = false;
+  bool depth_clamp = false;
+  bool depth_clip = true;  // without VK_EXT_depth_clip_enable: the opposite of depth_clamp
+  bool negative_one_to_one = false;
+  bool provoking_last = false;
+  VkPolygonMode polygon_mode = VK_POLYGON_MODE_FILL;
+  VkCullModeFlags cull_mode = VK_CULL_MODE_NONE;
+  VkFrontFace front_face = VK_FRONT_FACE_COUNTER_CLOCKWISE;
+  DepthBias depth_bias;
+  float line_width = 1;
+  VkLineRasterizationMode line_mode = VK_LINE_RASTERIZATION_MODE_DEFAULT;  // default is rectangular
+  uint32_t stream = 0;
+};
+
+struct MultisampleState {
+  uint32_t samples = 1;  // 1, 2, 4 or 8, at the standard locations
+  uint32_t sample_mask = ~0u;
+  bool sample_shading = false;
+  float min_sample_shading = 0;
+  bool alpha_to_coverage = false;
+  bool alpha_to_one = false;
+};
+
+struct DepthStencilState {
+  bool depth_test = false;
+  bool depth_write = false;
+  bool depth_bounds_test = false;
+  bool stencil_test = false;
+  VkCompareOp depth_compare = VK_COMPARE_OP_NEVER;
+  float min_depth_bounds = 0;
+  float max_depth_bounds = 1;
+  VkStencilOpState front{};
+  VkStencilOpState back{};
+};
+
+}  // namespace scoria::raster

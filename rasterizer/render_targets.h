@@ -1,0 +1,35 @@
+// The attachments of one render pass instance, and what happens to them when it begins and ends.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+
+#include "core/surface.h"
+#include "shader_jit/fragment_abi.h"
+
+namespace scoria::raster {
+
+enum class Load : uint8_t { Keep, Clear, Discard };
+
+struct Attachment {
+  Surface
+      surface;  // slice 0 is the view's first layer, and the format is the view's (for depth or stencil, the plane's)
+  Load load = Load::Keep;
+  bool store = true;
+  bool readable = false;  // shaders may read it during the pass: as an input attachment, or in a feedback loop
+  VkClearValue clear{};
+  Surface resolve;  // optional
+  VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;
+};
+
+struct RenderTargets {
+  VkRect2D area{};
+  uint32_t layers = 1;
+  uint32_t view_mask = 0;
+  Attachment colors[jit::kMaxColorAttachments];  // unused ones have no surface
+  Attachment depth;
+  Attachment stencil;
+};
+
+}  // namespace scoria::raster

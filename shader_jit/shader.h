@@ -1,0 +1,89 @@
+// A shader as the other rooms see it: made once from SPIR-V, and compiled into one routine for each state it meets.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "shader_jit/interface.h"
+#include "shader_jit/resources.h"
+
+namespace scoria::jit {
+
+class CodeStore;  // the machine code behind a VkPipelineCache
+struct FragmentKey;
+struct VertexKey;
+
+struct ShaderSource {
+  std::span<const uint32_t> spirv;
+  VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
+  const char* entry_point = "main";
+  const VkSpecializationInfo* specialization = nullptr;
+  std::span<const SetLayout* const> set_layouts;  // null for a set that is not given
+  std::shared_ptr<CodeStore> store;               // optional: searched for, and given, this shader's routines
+};
+
+// What the fixed-function code needs to know of a shader.
+struct ShaderInfo {
+  VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
+  SlotSet inputs;  // per-vertex slots that are read
+  SlotSet outputs;
+  SlotSet primitive_inputs;  // per-patch or per-primitive slots
+  SlotSet primitive_outputs;
+  bool side_effects = false;  // stores or atomics to buffers or images
+  bool uses_push_constants = false;
+
+  uint32_t attribute_locations = 0;  // vertex: a bit for each location that is read
+
+  uint32_t color_locations = 0;  // fragment: a bit for each location that is written
+  bool discards = false;         // kill, terminate or demote
+  bool writes_depth = false;
+  bool writes_stencil = false;
+  bool writes_sample_mask = false;
+  bool early_fragment_tests = false;
+  bool per_sample = false;  // reads SampleId, SamplePosition or a Sample input
+  bool reads_attachments = false;
+  bool observes_coverage = false;  // SampleMask input, centroid, HelperInvocation or subgroup operations
+
+  uint32_t workgroup_size[3] = {1, 1, 1};
+};
+
+// One variant's machine code. It is named cheaply and compiled later, so that several can be compiled in parallel.
+class Routine {
+ public:
+  virtual ~Routine() = default;
+
+  virtual bool ready() const = 0;
+  // Takes the code from a cache or compiles it. Safe to call from several threads, and again. Throws Error.
+  virtual void compile() = 0;
+
+  // After compile(): the entry point, as the function type of its stage's ABI header.
+  template <typename Function>
+  Function entry() const {
+    return reinterpret_cast<Function>(entry_);
+  }
+
+ protected:
+  void* entry_ = nullptr;
+};
+
+// All members are thread-safe. A routine lives as long as its shader. Each *_routine() reads the bound image and
+// sampler descriptors, to specialise on their state.
+class Shader {
+ public:
+  // Throws Error, naming the stage and the instruction, if the module is malformed or unsupported.
+  static std::shared_ptr<Shader> create(const ShaderSource& source);
+  virtual ~Shader() = default;
+
+  virtual const ShaderInfo& info() const = 0;
+  // Whether other descriptors can call for another routine.
+  virtual bool specialises_on_descriptors() const = 0;
+
+  virtual Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) = 0;
+  virtual Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) = 0;
+  virtual Routine& compute_routine(const BoundSets& sets) = 0;
+};
+
+}  // namespace scoria::jit
