@@ -9,11 +9,12 @@
 #include <cstdint>
 #include <vector>
 
+#include "shader_jit/interface.h"
+
 namespace scoria::ir {
 
-// Above every slot of shader_jit/interface.h.
-constexpr uint32_t kSlotLimit = 256;
-using SlotSet = std::bitset<kSlotLimit>;
+constexpr uint32_t kSlotLimit = jit::slot::kCount;
+using SlotSet = jit::SlotSet;
 
 // System values. The front end derives the others (LocalInvocationId from the index, GlobalInvocationId, the subgroup
 // masks, size and count). A fragment shader's Layer, ViewportIndex, PrimitiveId and distances are LoadBuiltin for the
@@ -80,7 +81,6 @@ enum class BuiltinOutput : uint8_t {
   SampleMask,
   StencilRef,
   PrimitiveIndex,  // mesh; index: primitive * vertices of a primitive + vertex, unchecked
-  CullPrimitive,   // mesh; index: primitive, unchecked; 0 or 1
   PrimitiveCount,  // NV mesh; stored once, at the end
   TaskCount,       // NV task; stored once, at the end
   ClusterIndexCount,
