@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.25)
+project(Scoria VERSION 0.1.0 DESCRIPTION "A Vulkan driver that renders on the CPU" LANGUAGES C CXX)
+
+option(SCORIA_BUILD_TESTS "Build the tests" ON)
+option(SCORIA_BUILD_PROGRAMS "Build the benchmark and the examples" ON)
+option(SCORIA_WERROR "Treat compiler warnings as errors" OFF)
+if(SCORIA_BUILD_TESTS AND NOT SCORIA_BUILD_PROGRAMS)
+  message(FATAL_ERROR "The tests share code with the programs: turn SCORIA_BUILD_TESTS off too")
+endif()
+
+include(cmake/compiler.cmake)
+include(cmake/dependencies.cmake)
+include(cmake/rooms.cmake)
+
+foreach(room IN LISTS SCORIA_ROOMS)
+  add_subdirectory(${room})
+endforeach()
+include(cmake/driver.cmake)
+
+if(SCORIA_BUILD_PROGRAMS)
+  foreach(folder IN ITEMS examples bench)
+    if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+      add_subdirectory(${folder})
+    endif()
+  endforeach()
+endif()
+
+if(SCORIA_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

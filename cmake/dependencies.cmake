@@ -1,0 +1,30 @@
+# Finds the libraries that Scoria uses. The folder that scripts/setup fills is searched after the user's own prefixes.
+
+if("$ENV{XDG_CACHE_HOME}" STREQUAL "")
+  list(APPEND CMAKE_PREFIX_PATH "$ENV{HOME}/.cache/scoria/deps")
+else()
+  list(APPEND CMAKE_PREFIX_PATH "$ENV{XDG_CACHE_HOME}/scoria/deps")
+endif()
+
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(TBB 2021.5 REQUIRED CONFIG)
+find_package(hwy 1.0 REQUIRED CONFIG)
+find_package(SPIRV-Headers REQUIRED CONFIG)
+pkg_check_modules(xxhash REQUIRED libxxhash>=0.8)
+
+find_package(VulkanHeaders 1.4.309 REQUIRED CONFIG)
+get_target_property(vulkan_include_dir Vulkan::Headers INTERFACE_INCLUDE_DIRECTORIES)
+find_file(SCORIA_VK_XML vk.xml HINTS ${vulkan_include_dir}/../share/vulkan/registry NO_DEFAULT_PATH REQUIRED)
+
+# LLVM's version file accepts only an exact minor version.
+find_package(LLVM 22.1 REQUIRED CONFIG HINTS /usr/lib/llvm-22)
+llvm_map_components_to_libnames(llvm_libraries OrcJIT Passes X86CodeGen X86AsmParser X86Desc X86Info)
+add_library(scoria_llvm INTERFACE)
+target_include_directories(scoria_llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
+target_link_libraries(scoria_llvm INTERFACE ${llvm_libraries})
+
+if(SCORIA_BUILD_PROGRAMS)
+  find_package(VulkanLoader 1.4 REQUIRED CONFIG)
+endif()

@@ -1,0 +1,50 @@
+# Each folder here gives up to two programs, and ctest runs each program as one test:
+#   <room>_unit_tests   from *_unit_test.cpp, linked with the room's library
+#   <folder>_tests      from the other *_test.cpp, which reach the driver through the Vulkan loader
+# A source file with neither ending is compiled into both.
+
+find_package(GTest 1.12 REQUIRED CONFIG)
+
+# Test code runs once, so optimising it costs more time than it saves.
+add_compile_options(-O0)
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/support/CMakeLists.txt)
+  add_subdirectory(support)
+endif()
+
+set(test_environment
+    VK_ICD_FILENAMES=set:${SCORIA_MANIFEST} VK_DRIVER_FILES=unset: SCORIA_CACHE=set:off
+    LD_LIBRARY_PATH=path_list_prepend:$<TARGET_FILE_DIR:Vulkan::Loader>)
+
+function(scoria_add_test_program name)
+  add_executable(${name} ${ARGN})
+  scoria_expose_folder(${name} tests)
+  target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main)
+  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION "${test_environment}" TIMEOUT 900)
+endfunction()
+
+foreach(folder IN LISTS SCORIA_ROOMS ITEMS bench examples)
+  file(GLOB_RECURSE shared_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  set(unit_sources ${shared_sources})
+  set(loader_sources ${shared_sources})
+  list(FILTER shared_sources EXCLUDE REGEX "_test\\.cpp$")
+  list(FILTER unit_sources INCLUDE REGEX "_unit_test\\.cpp$")
+  list(FILTER loader_sources INCLUDE REGEX "_test\\.cpp$")
+  list(FILTER loader_sources EXCLUDE REGEX "_unit_test\\.cpp$")
+
+  if(unit_sources)
+    scoria_add_test_program(${folder}_unit_tests ${unit_sources} ${shared_sources})
+    target_link_libraries(${folder}_unit_tests PRIVATE scoria_${folder})
+  endif()
+  if(loader_sources AND TARGET scoria_test_support)
+    scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
+    target_link_libraries(${folder}_tests PRIVATE scoria_test_support)
+    add_dependencies(${folder}_tests vulkan_scoria)
+  endif()
+endforeach()
+
+if(TARGET shader_jit_unit_tests)
+  find_package(SPIRV-Tools REQUIRED CONFIG)
+  target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)
+endif()
