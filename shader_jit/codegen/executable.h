@@ -1,0 +1,24 @@
+// Machine code mapped for running. Its pages are never writable and executable at once.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+namespace scoria::jit {
+
+class Executable {
+ public:
+  explicit Executable(std::span<const std::byte> code);  // throws Error
+  ~Executable();
+  Executable(const Executable&) = delete;
+  Executable& operator=(const Executable&) = delete;
+
+  void* entry() const { return pages_; }
+  std::span<const std::byte> code() const { return {static_cast<const std::byte*>(pages_), size_}; }
+
+ private:
+  void* pages_;
+  size_t size_;
+};
+
+}  // namespace scoria::jit

@@ -1,0 +1,70 @@
+// Memory access in generated code. Addresses need no alignment, except for atomics. Bool is never in memory.
+// Where a mask is absent, all lanes take part; a lane that is masked off touches no memory.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "shader_jit/codegen/value.h"
+
+namespace scoria::jit {
+
+Val load(Type type, Val address);
+// Of memory that does not change while the routine runs, so that equal loads merge across stores.
+Val load_invariant(Type type, Val address);
+Val load_volatile(Type type, Val address);
+void store(Val address, Val value);
+Val load_masked(Type type, Val address, Val mask);  // 0 in the other lanes
+// Lanes of 8 or 16 bits are slow below AVX-512, and all are on SSE4, unless the whole mask is set.
+void store_masked(Val address, Val value, Val mask);
+void prefetch(Val address);
+
+// In the functions below, lane i is at `base` + offsets[i] bytes. Offsets are I32, U32 or 64-bit.
+Val gather(Type element, Val base, Val offsets, Val mask = {});  // 0 in the other lanes
+void scatter(Val base, Val offsets, Val values, Val mask = {});  // in rising lane order
+
+// Each lane reads `words` (1 to 4) neighbouring 32-bit words; result k holds word k of every lane, as `element`.
+// Three words read 16 bytes. Much faster than a gather for each word. The lanes are a multiple of 4.
+std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words = 4);
+// The same from one scalar address for each lane.
+std::array<Val, 4> load_records(Type element, std::span<const Val> addresses, uint32_t words = 4);
+// The inverse, of 1 to 4 vectors of 32-bit words; it writes exactly that many words a lane.
+void store_records(Val base, Val offsets, std::span<const Val> words);
+void store_records(std::span<const Val> addresses, std::span<const Val> words);
+
+enum class Atomic : uint8_t { Exchange, Add, Min, Max, And, Or, Xor };
+// Scalar and sequentially consistent. They return the old value. Float Min and Max prefer the operand that is not NaN.
+Val atomic(Atomic op, Val address, Val value);
+Val atomic_compare_exchange(Val address, Val expected, Val value);
+Val atomic_load(Type type, Val address);
+void atomic_store(Val address, Val value);
+void memory_fence();
+
+// Uninitialised bytes in the function's frame, 64-byte aligned.
+Val stack_memory(size_t bytes);
+// Read-only bytes in the routine, 64-byte aligned. Equal contents are stored once.
+Val constant_memory(const void* data, size_t bytes);
+Val null_pointer();
+void fill_zero(Val address, size_t bytes);
+
+// A mutable variable of any type; it ends up in registers. Copies name the same variable.
+class Var {
+ public:
+  Var() = default;
+  explicit Var(Type type);    // holds any value until it is set
+  explicit Var(Val initial);  // set here, each time control passes
+
+  bool present() const { return type_.kind != Kind::Void; }
+  Type type() const { return type_; }
+  Val get() const;
+  void set(Val value) const;  // broadcasts, and takes any kind of the same width as bits
+  void set(Val value, Val mask) const { set(select(mask, value, get())); }
+
+ private:
+  Val address_;
+  Type type_;
+};
+
+}  // namespace scoria::jit

@@ -1,0 +1,30 @@
+// Generates one routine and compiles it to position-independent machine code. Threads may do so at the same time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/function_ref.h"
+#include "core/isa.h"
+#include "shader_jit/codegen/value.h"
+
+namespace scoria::jit {
+
+// Code and constants in one piece, with no relocation or external symbol. The entry point is byte 0.
+using MachineCode = std::vector<std::byte>;
+
+// Generates the body of `void routine(const Args* args)`.
+using RoutineBody = FunctionRef<void(Val args)>;
+
+struct Listings {
+  std::string llvm_ir;  // after optimisation
+  std::string assembly;
+};
+
+// Throws Error or std::bad_alloc. Never embed a host address in the code: it is cached across processes.
+MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings = nullptr);
+
+}  // namespace scoria::jit
