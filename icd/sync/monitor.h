@@ -1,0 +1,26 @@
+// Lets threads wait for conditions on atomics: a short poll, so that a tiny submit returns at once, then a sleep.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <cstdint>
+#include <mutex>
+
+#include "core/function_ref.h"
+
+namespace scoria::icd {
+
+class Monitor {
+ public:
+  // Call after a sequentially consistent store to anything that a waiter may be reading.
+  void notify() noexcept;
+  // Whether `ready()` came to hold in time. UINT64_MAX waits for ever.
+  bool wait(FunctionRef<bool()> ready, uint64_t timeout_ns = UINT64_MAX);
+
+ private:
+  std::atomic<uint32_t> sleepers_ = 0;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+};
+
+}  // namespace scoria::icd
