@@ -6,14 +6,18 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "shader_jit/interface.h"
 #include "shader_jit/resources.h"
+#include "shader_jit/tessellation_abi.h"
 
 namespace scoria::jit {
 
 class CodeStore;  // the machine code behind a VkPipelineCache
 struct FragmentKey;
+struct GeometryKey;
+struct MeshKey;
 struct VertexKey;
 
 struct ShaderSource {
@@ -25,6 +29,16 @@ struct ShaderSource {
   std::shared_ptr<CodeStore> store;               // optional: searched for, and given, this shader's routines
 };
 
+// One slot that transform feedback captures.
+struct FeedbackOutput {
+  uint16_t slot = 0;
+  uint8_t buffer = 0;
+  uint8_t stream = 0;
+  uint32_t offset = 0;  // in bytes, within the buffer's stride
+  uint8_t bytes = 4;    // 2: the slot holds the value widened to 32 bits, and it is captured narrow
+  bool is_float = false;
+};
+
 // What the fixed-function code needs to know of a shader.
 struct ShaderInfo {
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
@@ -32,8 +46,14 @@ struct ShaderInfo {
   SlotSet outputs;
   SlotSet primitive_inputs;  // per-patch or per-primitive slots
   SlotSet primitive_outputs;
+  SlotSet outputs_read;  // control and mesh shaders: outputs that are read back, so their records must hold them
+  SlotSet primitive_outputs_read;
   bool side_effects = false;  // stores or atomics to buffers or images
   bool uses_push_constants = false;
+  bool reads_primitive_id = false;
+
+  std::vector<FeedbackOutput> feedback_outputs;
+  uint32_t feedback_strides[4] = {};  // by buffer; 0 where nothing is captured
 
   uint32_t attribute_locations = 0;  // vertex: a bit for each location that is read
 
@@ -46,6 +66,17 @@ struct ShaderInfo {
   bool per_sample = false;  // reads SampleId, SamplePosition or a Sample input
   bool reads_attachments = false;
   bool observes_coverage = false;  // SampleMask input, centroid, HelperInvocation or subgroup operations
+
+  TessellationMode tessellation;
+
+  uint32_t input_vertices = 0;             // geometry: of each input primitive, adjacent ones included
+  uint32_t invocations = 1;                // geometry
+  uint32_t streams = 0;                    // geometry: a bit for each stream that is emitted to
+  uint32_t output_primitive_vertices = 0;  // geometry and mesh: 1 for points, 2 for lines, 3 for triangles
+  uint32_t max_vertices = 0;               // geometry and mesh
+  uint32_t max_primitives = 0;             // mesh
+  uint32_t payload_bytes = 0;              // task and mesh
+  bool indexed_clusters = false;           // cluster culling: IndexCountHUAWEI is written
 
   uint32_t workgroup_size[3] = {1, 1, 1};
 };
@@ -65,8 +96,12 @@ class Routine {
     return reinterpret_cast<Function>(entry_);
   }
 
+  // After compile(): the memory that one running workgroup needs.
+  uint32_t scratch_bytes() const { return scratch_bytes_; }
+
  protected:
   void* entry_ = nullptr;
+  uint32_t scratch_bytes_ = 0;
 };
 
 // All members are thread-safe. A routine lives as long as its shader. Each *_routine() reads the bound image and
@@ -82,6 +117,12 @@ class Shader {
   virtual bool specialises_on_descriptors() const = 0;
 
   virtual Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) = 0;
+  virtual Routine& tess_control_routine(const TessControlKey& key, const BoundSets& sets) = 0;
+  virtual Routine& tess_evaluation_routine(const TessEvaluationKey& key, const BoundSets& sets) = 0;
+  virtual Routine& geometry_routine(const GeometryKey& key, const BoundSets& sets) = 0;
+  virtual Routine& task_routine(const BoundSets& sets) = 0;
+  virtual Routine& mesh_routine(const MeshKey& key, const BoundSets& sets) = 0;
+  virtual Routine& cluster_culling_routine(const BoundSets& sets) = 0;
   virtual Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) = 0;
   virtual Routine& compute_routine(const BoundSets& sets) = 0;
 };

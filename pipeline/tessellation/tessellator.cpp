@@ -1,0 +1,252 @@
+#include "pipeline/tessellation/tessellator.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace scoria::pipeline {
+namespace {
+
+using jit::TessellationDomain;
+using jit::TessellationSpacing;
+
+constexpr int32_t kOne = 1 << 22;
+// No fractional segment is shorter, so that all points of a pattern are distinct and no triangle is empty.
+constexpr int32_t kShortestSegment = 1 << 6;
+constexpr float kJustAboveOne = 1.0f + 0x1p-23f;
+
+// NaN becomes the lowest level. Equal spacing ignores the fraction, so dropping it lets more patches share a pattern.
+float clamp_level(float level, TessellationSpacing spacing) {
+  const float low = spacing == TessellationSpacing::FractionalEven ? 2.0f : 1.0f;
+  const float high = kMaxTessellationLevel - (spacing == TessellationSpacing::FractionalOdd ? 1 : 0);
+  const float clamped = level > low ? std::min(level, high) : low;
+  return spacing == TessellationSpacing::Equal ? std::ceil(clamped) : clamped;
+}
+
+// The points that divide [0, kOne], mirrored about its middle. The two short segments of a fractional level lie
+// next to the middle, so points move continuously as the level grows.
+struct Subdivision {
+  int segments;
+  int32_t at[kMaxTessellationLevel + 1];
+
+  Subdivision(float level, TessellationSpacing spacing) : segments(static_cast<int>(std::ceil(level))) {
+    if (spacing == TessellationSpacing::FractionalEven) segments += segments & 1;
+    if (spacing == TessellationSpacing::FractionalOdd) segments |= 1;
+    const double step = kOne / (spacing == TessellationSpacing::Equal ? segments : double{level});
+    const int half = segments / 2;
+    for (int i = 0; i < half; ++i) at[i] = static_cast<int32_t>(i * step + 0.5);
+    at[half] = static_cast<int32_t>((kOne - (segments % 2 ? step : 0.0)) / 2 + 0.5);
+    if (half > 0 && at[half] - at[half - 1] < kShortestSegment) {
+      if (segments % 2) {
+        at[half] = at[half - 1] + kShortestSegment;
+      } else {
+        at[half - 1] = at[half] - kShortestSegment;
+      }
+    }
+    for (int i = half + 1; i <= segments; ++i) at[i] = kOne - at[segments - i];
+  }
+};
+
+// The points along one side of a ring, with the inside of the domain to their left when v points up.
+struct Side {
+  int segments = 0;
+  const int32_t* at = nullptr;  // each point's distance along the side
+  uint16_t point[kMaxTessellationLevel + 1];
+};
+
+class PatternBuilder {
+ public:
+  PatternBuilder(TessellationPattern& pattern, TessellationSpacing spacing, bool reverse_winding)
+      : pattern_(pattern), spacing_(spacing), reverse_winding_(reverse_winding) {}
+
+  void isolines(const float* levels) {
+    const Subdivision lines(levels[0], TessellationSpacing::Equal);
+    const Subdivision along(levels[1], spacing_);
+    for (int line = 0; line < lines.segments; ++line) {
+      uint16_t previous = add_point(0, lines.at[line]);
+      for (int i = 1; i <= along.segments; ++i) {
+        const uint16_t next = add_point(along.at[i], lines.at[line]);
+        pattern_.indices.push_back(std::exchange(previous, next));
+        pattern_.indices.push_back(next);
+      }
+    }
+  }
+
+  void triangles(const float* levels) {
+    // The sides v = 0, w = 0 and u = 0, in turn.
+    const Subdivision edges[3] = {{levels[1], spacing_}, {levels[2], spacing_}, {levels[0], spacing_}};
+    Side rings[2][3];
+    Side* outer = rings[0];
+    Side* inner = rings[1];
+    for (int s = 0; s < 3; ++s) outer[s].segments = edges[s].segments, outer[s].at = edges[s].at;
+    add_triangle_ring(outer, 0);
+
+    if (!std::all_of(levels, levels + 6, [](float level) { return level == 1; })) {
+      const Subdivision across(std::max(levels[4], kJustAboveOne), spacing_);
+      for (int ring = 1; 2 * ring <= across.segments; ++ring) {
+        for (int s = 0; s < 3; ++s) inner[s].segments = across.segments - 2 * ring, inner[s].at = across.at + ring;
+        add_triangle_ring(inner, across.at[ring] / 3);
+        for (int s = 0; s < 3; ++s) stitch(outer[s], inner[s]);
+        std::swap(outer, inner);
+      }
+    }
+    if (outer[0].segments == 1) add_triangle(outer[0].point[0], outer[1].point[0], outer[2].point[0]);
+  }
+
+  void quads(const float* levels) {
+    // The sides v = 0, u = 1, v = 1 and u = 0, in turn.
+    const Subdivision edges[4] = {
+        {levels[1], spacing_}, {levels[2], spacing_}, {levels[3], spacing_}, {levels[0], spacing_}};
+    Side outer[4];
+    for (int s = 0; s < 4; ++s) {
+      outer[s].segments = edges[s].segments;
+      outer[s].at = edges[s].at;
+      for (int i = 0; i < edges[s].segments; ++i) {
+        const int32_t t = edges[s].at[i];
+        const int32_t turn[4] = {t, 0, kOne - t, kOne};
+        outer[s].point[i] = add_point(turn[(4 - s) % 4], turn[(5 - s) % 4]);
+      }
+    }
+    close_ring(outer, 4);
+    if (std::all_of(levels, levels + 6, [](float level) { return level == 1; })) {
+      add_triangle(0, 1, 2);
+      add_triangle(0, 2, 3);
+      return;
+    }
+
+    const Subdivision grid[2] = {{std::max(levels[4], kJustAboveOne), spacing_},
+                                 {std::max(levels[5], kJustAboveOne), spacing_}};
+    const int columns = grid[0].segments - 1;
+    const int rows = grid[1].segments - 1;
+    const int first = static_cast<int>(pattern_.u.size());
+    for (int row = 1; row <= rows; ++row) {
+      for (int column = 1; column <= columns; ++column) add_point(grid[0].at[column], grid[1].at[row]);
+    }
+    const int steps[4] = {1, columns, -1, -columns};
+    for (int s = 0, corner = first; s < 4; ++s) {
+      Side inner;
+      inner.segments = grid[s % 2].segments - 2;
+      inner.at = grid[s % 2].at + 1;
+      for (int i = 0; i <= inner.segments; ++i) inner.point[i] = static_cast<uint16_t>(corner + i * steps[s]);
+      corner += inner.segments * steps[s];
+      stitch(outer[s], inner);
+    }
+    for (int row = 0; row + 1 < rows; ++row) {
+      for (int p = first + row * columns, end = p + columns - 1; p < end; ++p) {
+        add_triangle(p, p + 1, p + columns + 1);
+        add_triangle(p, p + columns + 1, p + columns);
+      }
+    }
+  }
+
+ private:
+  uint16_t add_point(int32_t u, int32_t v) {
+    pattern_.u.push_back(static_cast<float>(u) / kOne);
+    pattern_.v.push_back(static_cast<float>(v) / kOne);
+    return static_cast<uint16_t>(pattern_.u.size() - 1);
+  }
+
+  // Takes the points in the order that gives a positive area in (u, v).
+  void add_triangle(int a, int b, int c) {
+    if (reverse_winding_) std::swap(b, c);
+    for (const int point : {a, b, c}) pattern_.indices.push_back(static_cast<uint16_t>(point));
+  }
+
+  static void close_ring(Side* sides, int count) {
+    for (int s = 0; s < count; ++s) sides[s].point[sides[s].segments] = sides[(s + 1) % count].point[0];
+  }
+
+  // On each side, the coordinate that is 0 on the outer edge is 2 * `inset`.
+  void add_triangle_ring(Side* sides, int32_t inset) {
+    if (sides[0].segments == 0) {
+      sides[0].point[0] = sides[1].point[0] = sides[2].point[0] = add_point(kOne / 3, kOne / 3);
+      return;
+    }
+    for (int s = 0; s < 3; ++s) {
+      for (int i = 0; i < sides[s].segments; ++i) {
+        const int32_t along = i == 0 ? 2 * inset : sides[s].at[i] - inset;
+        const int32_t turn[3] = {along, 2 * inset, kOne - along - 2 * inset};
+        sides[s].point[i] = add_point(turn[(3 - s) % 3], turn[(4 - s) % 3]);
+      }
+    }
+    close_ring(sides, 3);
+  }
+
+  // Fills the band between two parallel sides, taking their segments in the order of their middles.
+  void stitch(const Side& outer, const Side& inner) {
+    for (int o = 0, i = 0; o < outer.segments || i < inner.segments;) {
+      bool outer_next = i == inner.segments;
+      if (!outer_next && o < outer.segments) {
+        const int32_t outer_middle = outer.at[o] + outer.at[o + 1];
+        const int32_t inner_middle = inner.at[i] + inner.at[i + 1];
+        outer_next = outer_middle == inner_middle ? outer_middle < kOne : outer_middle < inner_middle;
+      }
+      if (outer_next) {
+        add_triangle(outer.point[o], outer.point[o + 1], inner.point[i]);
+        ++o;
+      } else {
+        add_triangle(outer.point[o], inner.point[i + 1], inner.point[i]);
+        ++i;
+      }
+    }
+  }
+
+  TessellationPattern& pattern_;
+  TessellationSpacing spacing_;
+  bool reverse_winding_;
+};
+
+}  // namespace
+
+void Tessellator::set_mode(const jit::TessellationMode& mode, VkTessellationDomainOrigin origin) {
+  // A positive area is clockwise when the origin is at the upper left.
+  const bool reverse_winding =
+      (mode.order == jit::VertexOrder::Clockwise) != (origin == VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT);
+  if (mode == mode_ && reverse_winding == reverse_winding_) return;
+  mode_ = mode;
+  if (mode_.spacing == TessellationSpacing::Unspecified) mode_.spacing = TessellationSpacing::Equal;
+  reverse_winding_ = reverse_winding;
+  levels_ = {};
+}
+
+const TessellationPattern& Tessellator::tessellate(const float* levels) {
+  const bool isolines = mode_.domain == TessellationDomain::Isolines;
+  const bool quads = mode_.domain == TessellationDomain::Quads;
+  const int outer_count = isolines ? 2 : quads ? 4 : 3;
+  const int inner_count = isolines ? 0 : quads ? 2 : 1;
+
+  Levels clamped = {1, 1, 1, 1, 1, 1};
+  for (int i = 0; i < outer_count; ++i) {
+    if (!(levels[i] > 0)) return discarded_;
+    clamped[i] = clamp_level(levels[i], isolines && i == 0 ? TessellationSpacing::Equal : mode_.spacing);
+  }
+  for (int i = 4; i < 4 + inner_count; ++i) clamped[i] = clamp_level(levels[i], mode_.spacing);
+  if (clamped == levels_) return pattern_;
+
+  levels_ = {};
+  pattern_.u.clear();
+  pattern_.v.clear();
+  pattern_.indices.clear();
+  PatternBuilder builder(pattern_, mode_.spacing, reverse_winding_);
+  if (isolines) {
+    builder.isolines(clamped.data());
+  } else if (quads) {
+    builder.quads(clamped.data());
+  } else {
+    builder.triangles(clamped.data());
+  }
+
+  pattern_.point_count = static_cast<uint32_t>(pattern_.u.size());
+  if (mode_.point_mode) {
+    pattern_.indices.resize(pattern_.point_count);
+    std::iota(pattern_.indices.begin(), pattern_.indices.end(), uint16_t{0});
+  }
+  const uint32_t padded = (pattern_.point_count + 3) & ~3u;
+  pattern_.u.resize(padded, float{pattern_.u.back()});
+  pattern_.v.resize(padded, float{pattern_.v.back()});
+  levels_ = clamped;
+  return pattern_;
+}
+
+}  // namespace scoria::pipeline
