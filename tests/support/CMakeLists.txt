@@ -1,0 +1,7 @@
+find_program(SCORIA_SPIRV_AS spirv-as REQUIRED)
+configure_file(paths.cpp.in paths.cpp @ONLY)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(scoria_test_support STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/paths.cpp)
+scoria_expose_folder(scoria_test_support tests)
+target_link_libraries(scoria_test_support PUBLIC scoria_kit GTest::gtest)

@@ -1,0 +1,12 @@
+// Where the build put what the tests use. The values are in a generated file, so that no other object depends on them.
+#pragma once
+
+namespace scoria::test {
+
+extern const char* const kSourceFolder;
+extern const char* const kBuildFolder;
+extern const char* const kManifest;
+extern const char* const kGlslang;
+extern const char* const kSpirvAs;
+
+}  // namespace scoria::test
