@@ -7,6 +7,9 @@ namespace scoria {
 
 enum class LogLevel : uint8_t { Error, Warn, Info, Debug };
 
+// As SCORIA_LOG spells it.
+const char* log_level_name(LogLevel level);
+
 bool log_enabled(LogLevel level);
 
 // As printf, without the newline. Lines of different threads do not mix.

@@ -25,4 +25,8 @@ void encode_texel(const FormatInfo& format, const VkClearColorValue& color, std:
 // Missing channels read as (0, 0, 0, 1).
 VkClearColorValue decode_texel(const FormatInfo& format, const std::byte* texel);
 
+// The stored bits of one channel. Writing needs those bits to be zero, and drops the bits of `code` that do not fit.
+uint64_t read_channel(const Channel& channel, const std::byte* texel);
+void write_channel(const Channel& channel, uint64_t code, std::byte* texel);
+
 }  // namespace scoria

@@ -2,6 +2,7 @@
 // slices as its extent's depth, and is cut to the surfaces.
 #pragma once
 
+#include "core/function_ref.h"
 #include "core/surface_rect.h"
 
 namespace scoria {
@@ -17,5 +18,10 @@ void copy_region(const Surface& source, TexelPosition from, const Surface& targe
 
 void resolve_region(const Surface& source, TexelPosition from, const Surface& target, TexelPosition to,
                     VkExtent3D extent, VkResolveModeFlagBits mode);
+
+// Covers `slices` slices of `height` rows with calls of `body(slice, first_row, row_count)`, in parallel when there is
+// enough work. `row_cost` is in bytes moved, or what takes as long. Bands start at multiples of four rows.
+void for_each_band(uint32_t slices, uint32_t height, uint64_t row_cost,
+                   FunctionRef<void(uint32_t slice, uint32_t first_row, uint32_t row_count)> body);
 
 }  // namespace scoria

@@ -1,0 +1,72 @@
+#include "core/image_layout.h"
+
+#include <algorithm>
+
+#include "core/format.h"
+
+namespace scoria {
+namespace {
+
+constexpr uint64_t kLinearRowAlignment = 16;
+constexpr uint64_t kCacheSetPeriod = 4096;
+
+uint64_t round_up(uint64_t value, uint64_t multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+}  // namespace
+
+ImageLayout::ImageLayout(const ImageShape& shape) : shape_(shape) {
+  shape_.levels = std::min(shape.levels, kMaxMipLevels);
+  const VkImageAspectFlags aspects = format_info(shape.format).aspects();
+  for (const auto aspect : {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
+    if (!(aspects & aspect)) continue;
+    for (uint32_t level = 0; level < shape_.levels; ++level) {
+      const Surface placed = surface(nullptr, aspect, level);
+      offsets_[plane_index(aspect)][level] = size_;
+      size_ += round_up(placed.slice_pitch * placed.slices, kImageAlignment);
+    }
+  }
+}
+
+VkExtent3D ImageLayout::level_extent(uint32_t level) const {
+  const auto halve = [level](uint32_t size) { return std::max(size >> level, 1u); };
+  return {halve(shape_.extent.width), halve(shape_.extent.height), halve(shape_.extent.depth)};
+}
+
+uint32_t ImageLayout::plane_index(VkImageAspectFlags aspect) const {
+  return aspect == VK_IMAGE_ASPECT_STENCIL_BIT && format_info(shape_.format).has_depth() ? 1 : 0;
+}
+
+Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint32_t level) const {
+  const FormatInfo& format = format_info(format_info(shape_.format).plane_format(aspect));
+  const VkExtent3D extent = level_extent(level);
+  Surface result;
+  result.base = memory ? memory + offset(aspect, level) : nullptr;
+  result.format = format.format;
+  result.width = (extent.width + format.block_width - 1) / format.block_width;
+  result.height = (extent.height + format.block_height - 1) / format.block_height;
+  result.slices = extent.depth * shape_.layers;
+  result.samples = shape_.samples;
+  result.texel_bytes = format.texel_bytes;
+  result.tiled = shape_.tiled;
+  if (shape_.tiled) {
+    result.row_pitch = static_cast<uint32_t>(round_up(result.width, 4) * 4 * format.texel_bytes);
+    result.sample_pitch = uint64_t{result.row_pitch} * ((result.height + 3) / 4);
+  } else {
+    result.row_pitch = static_cast<uint32_t>(round_up(uint64_t{result.width} * format.texel_bytes, kLinearRowAlignment));
+    result.sample_pitch = uint64_t{result.row_pitch} * result.height;
+  }
+  // The samples of a block are used together, and would otherwise compete for one set of the first-level cache.
+  if (shape_.samples > 1 && result.sample_pitch % kCacheSetPeriod == 0) result.sample_pitch += 5 * kImageAlignment;
+  result.slice_pitch = result.sample_pitch * shape_.samples;
+  return result;
+}
+
+Surface slice_range(const Surface& surface, uint32_t first, uint32_t count) {
+  Surface result = surface;
+  first = std::min(first, surface.slices);
+  if (result.base) result.base += first * surface.slice_pitch;
+  result.slices = std::min(count, surface.slices - first);
+  return result;
+}
+
+}  // namespace scoria

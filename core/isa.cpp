@@ -1,0 +1,55 @@
+#include "core/isa.h"
+
+#include <cpuid.h>
+
+#include <algorithm>
+
+#include "core/settings.h"
+
+namespace scoria {
+namespace {
+
+// Not every supported compiler's __builtin_cpu_supports knows these three.
+bool has_f16c_movbe_lzcnt() {
+  unsigned a = 0;
+  unsigned b = 0;
+  unsigned c = 0;
+  unsigned d = 0;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_F16C) || !(c & bit_MOVBE)) return false;
+  return __get_cpuid(0x80000001, &a, &b, &c, &d) && (c & bit_LZCNT);
+}
+
+Isa detect_isa() {
+  __builtin_cpu_init();
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
+                    __builtin_cpu_supports("bmi2") && has_f16c_movbe_lzcnt();
+  if (!avx2) return Isa::Sse4;
+  const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+                      __builtin_cpu_supports("avx512cd");
+  return avx512 ? Isa::Avx512 : Isa::Avx2;
+}
+
+}  // namespace
+
+bool cpu_is_supported() {
+  __builtin_cpu_init();
+  return __builtin_cpu_supports("sse4.2") && __builtin_cpu_supports("popcnt");
+}
+
+Isa cpu_isa() {
+  static const Isa isa = detect_isa();
+  return isa;
+}
+
+Isa active_isa() {
+  static const Isa isa = std::min(cpu_isa(), settings().isa_cap);
+  return isa;
+}
+
+const char* isa_name(Isa isa) {
+  constexpr const char* kNames[] = {"sse4", "avx2", "avx512"};
+  return kNames[static_cast<size_t>(isa)];
+}
+
+}  // namespace scoria

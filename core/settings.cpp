@@ -1,0 +1,95 @@
+#include "core/settings.h"
+
+#include <charconv>
+#include <cstdio>
+#include <cstdlib>
+
+namespace scoria {
+namespace {
+
+constexpr uint32_t kMaxThreads = 256;
+
+bool parse_threads(std::string_view text, Settings& settings) {
+  uint32_t count = 0;
+  const char* end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, count);
+  if (error != std::errc{} || stop != end || count < 1 || count > kMaxThreads) return false;
+  settings.threads = count;
+  return true;
+}
+
+bool parse_isa(std::string_view text, Settings& settings) {
+  for (const Isa isa : {Isa::Sse4, Isa::Avx2, Isa::Avx512}) {
+    if (text != isa_name(isa)) continue;
+    settings.isa_cap = isa;
+    return true;
+  }
+  return false;
+}
+
+bool parse_cache(std::string_view text, Settings& settings) {
+  settings.cache_directory = text == "off" ? "" : text;
+  return true;
+}
+
+bool parse_log(std::string_view text, Settings& settings) {
+  for (const LogLevel level : {LogLevel::Error, LogLevel::Warn, LogLevel::Info, LogLevel::Debug}) {
+    if (text != log_level_name(level)) continue;
+    settings.log_level = level;
+    return true;
+  }
+  return false;
+}
+
+constexpr SettingInfo kSettings[] = {
+    {"SCORIA_THREADS", "a number from 1 to 256", "what CPU affinity and the cgroup quota allow",
+     "Threads that render. It may exceed the number of cores.", parse_threads},
+    {"SCORIA_ISA", "avx512, avx2 or sse4", "the best that the CPU has", "The highest instruction set to use.",
+     parse_isa},
+    {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
+     "Where compiled shaders are kept between runs.", parse_cache},
+    {"SCORIA_LOG", "error, warn, info or debug", "warn", "Which messages go to standard error.", parse_log},
+};
+
+// The XDG specification has relative paths ignored.
+std::string default_cache_directory(FunctionRef<const char*(const char*)> lookup) {
+  if (const char* cache = lookup("XDG_CACHE_HOME"); cache && cache[0] == '/') {
+    return std::string(cache) + "/scoria/code";
+  }
+  if (const char* home = lookup("HOME"); home && home[0] == '/') return std::string(home) + "/.cache/scoria/code";
+  return {};
+}
+
+std::string printable(std::string text) {
+  for (char& c : text) {
+    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = '?';
+  }
+  return text;
+}
+
+}  // namespace
+
+std::span<const SettingInfo> setting_table() { return kSettings; }
+
+Settings parse_settings(FunctionRef<const char*(const char* name)> lookup,
+                        FunctionRef<void(const std::string& line)> complain) {
+  Settings result;
+  result.cache_directory = default_cache_directory(lookup);
+  for (const SettingInfo& setting : kSettings) {
+    const char* text = lookup(setting.name);
+    if (!text || !*text || setting.parse(text, result)) continue;
+    complain(std::string(setting.name) + "=" + printable(text) + " is ignored: it takes " + setting.values);
+  }
+  return result;
+}
+
+const Settings& settings() {
+  // Never destroyed: queues may still run while the process exits. A set-user-ID program ignores the environment,
+  // since the cache folder supplies machine code. Complaints bypass the log, whose level is not known yet.
+  static const Settings* const instance = new Settings(
+      parse_settings([](const char* name) { return secure_getenv(name); },
+                     [](const std::string& line) { std::fprintf(stderr, "scoria: error: %s\n", line.c_str()); }));
+  return *instance;
+}
+
+}  // namespace scoria
