@@ -34,9 +34,8 @@ struct Axis {
   }
 
   bool is_shift() const {
-    return !blends() && std::ranges::adjacent_find(taps, [](const Tap& a, const Tap& b) {
-                          return b.first != a.first + 1;
-                        }) == taps.end();
+    return !blends() && std::ranges::adjacent_find(
+                            taps, [](const Tap& a, const Tap& b) { return b.first != a.first + 1; }) == taps.end();
   }
 };
 

@@ -78,12 +78,12 @@ def format_row(element: ET.Element) -> str | None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("registry", type=Path, help="vk.xml")
-    parser.add_argument("output", type=Path)
+    parser.add_argument("folder", type=Path, help="where format_table.inc goes")
     arguments = parser.parse_args()
     rows = [format_row(element) for element in ET.parse(arguments.registry).findall("formats/format")]
     lines = ["// Generated from vk.xml by generate_format_table.py.", *filter(None, rows)]
-    arguments.output.parent.mkdir(parents=True, exist_ok=True)
-    arguments.output.write_text("\n".join(lines) + "\n")
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    (arguments.folder / "format_table.inc").write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

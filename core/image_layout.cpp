@@ -52,7 +52,8 @@ Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint3
     result.row_pitch = static_cast<uint32_t>(round_up(result.width, 4) * 4 * format.texel_bytes);
     result.sample_pitch = uint64_t{result.row_pitch} * ((result.height + 3) / 4);
   } else {
-    result.row_pitch = static_cast<uint32_t>(round_up(uint64_t{result.width} * format.texel_bytes, kLinearRowAlignment));
+    result.row_pitch =
+        static_cast<uint32_t>(round_up(uint64_t{result.width} * format.texel_bytes, kLinearRowAlignment));
     result.sample_pitch = uint64_t{result.row_pitch} * result.height;
   }
   // The samples of a block are used together, and would otherwise compete for one set of the first-level cache.

@@ -94,10 +94,12 @@ void average_bytes(const std::byte* source, size_t sample_pitch, uint32_t sample
   if (samples == 4) {
     for (; i + kVectorBytes <= bytes; i += kVectorBytes) store(average_four(source + i, sample_pitch), target + i);
   }
-  for (; i + kVectorBytes <= bytes; i += kVectorBytes) store(average_any(source + i, sample_pitch, samples), target + i);
+  for (; i + kVectorBytes <= bytes; i += kVectorBytes)
+    store(average_any(source + i, sample_pitch, samples), target + i);
   for (; i < bytes; ++i) {
     uint32_t sum = samples / 2;
-    for (uint32_t sample = 0; sample < samples; ++sample) sum += static_cast<uint8_t>(source[i + sample * sample_pitch]);
+    for (uint32_t sample = 0; sample < samples; ++sample)
+      sum += static_cast<uint8_t>(source[i + sample * sample_pitch]);
     target[i] = static_cast<std::byte>(sum >> std::countr_zero(samples));
   }
 }
@@ -175,8 +177,10 @@ HWY_INLINE Ints blit_linear(const Rgba8BlitRow& row, size_t x, SrgbTables tables
   for (size_t channel = 0; channel < 4; ++channel) {
     if (channel == 3) tables = {};
     const int shift = row.source_layout.shifts[channel];
-    const Floats upper = mix(decode(upper_left, shift, tables.decode), decode(upper_right, shift, tables.decode), across);
-    const Floats lower = mix(decode(lower_left, shift, tables.decode), decode(lower_right, shift, tables.decode), across);
+    const Floats upper =
+        mix(decode(upper_left, shift, tables.decode), decode(upper_right, shift, tables.decode), across);
+    const Floats lower =
+        mix(decode(lower_left, shift, tables.decode), decode(lower_right, shift, tables.decode), across);
     const Ints code = encode(mix(upper, lower, hn::Set(kFloats, row.lower_weight)), tables.encode);
     result = hn::Or(result, hn::ShiftLeftSame(code, row.target_layout.shifts[channel]));
   }

@@ -181,7 +181,8 @@ VkClearColorValue decode_texel(const FormatInfo& format, const std::byte* texel)
   if (format.kind == FormatKind::SharedExponent) {
     const auto exponent = static_cast<int>(read_channel(kSharedExponent, texel));
     const float scale = power_of_two(exponent - kSmallExponentBias - kSharedMantissaBits);
-    for (size_t i = 0; i < 3; ++i) color.float32[i] = static_cast<float>(read_channel(format.channels[i], texel)) * scale;
+    for (size_t i = 0; i < 3; ++i)
+      color.float32[i] = static_cast<float>(read_channel(format.channels[i], texel)) * scale;
     return color;
   }
   for (size_t i = 0; i < format.channels.size(); ++i) {
@@ -194,7 +195,12 @@ VkClearColorValue decode_texel(const FormatInfo& format, const std::byte* texel)
 PackedTexel pack_color(VkFormat format, const VkClearColorValue& color) {
   const FloatMode mode;
   PackedTexel texel;
-  encode_texel(format_info(format), color, texel.bytes.data());
+  const FormatInfo& info = format_info(format);
+  if (info.channels[0].bits == 64) {
+    std::memcpy(texel.bytes.data(), &color, std::min<size_t>(sizeof color, info.texel_bytes));
+  } else {
+    encode_texel(info, color, texel.bytes.data());
+  }
   return texel;
 }
 

@@ -14,7 +14,8 @@ struct PackedTexel {
 };
 
 // `color` holds integers for Uint and Sint formats, else floats, which are linear for an sRGB format.
-// Values outside a channel's range are clamped, and rounding is to nearest even.
+// Values outside a channel's range are clamped, and rounding is to nearest even. For a format with 64-bit
+// channels, the union holds two 64-bit values.
 PackedTexel pack_color(VkFormat format, const VkClearColorValue& color);
 // `format` may be combined: the result is a texel of its depth plane.
 PackedTexel pack_depth(VkFormat format, float depth);

@@ -23,7 +23,9 @@ void for_each_stretch(size_t bytes, FunctionRef<void(size_t offset, size_t bytes
 
 VkExtent3D cut_to_surface(VkExtent3D extent, const Surface& surface, TexelPosition origin) {
   if (!surface.base) return {};
-  const auto cut = [](uint32_t size, uint32_t start, uint32_t end) { return std::min(size, end - std::min(start, end)); };
+  const auto cut = [](uint32_t size, uint32_t start, uint32_t end) {
+    return std::min(size, end - std::min(start, end));
+  };
   return {cut(extent.width, origin.x, surface.width), cut(extent.height, origin.y, surface.height),
           cut(extent.depth, origin.slice, surface.slices)};
 }
