@@ -5,3 +5,6 @@ target_link_libraries(scoria_core PUBLIC Vulkan::Headers TBB::tbb Threads::Threa
 # Highway and xxHash are used as headers only, so the driver does not need their shared libraries.
 target_include_directories(scoria_core SYSTEM PUBLIC $<TARGET_PROPERTY:hwy::hwy,INTERFACE_INCLUDE_DIRECTORIES>
                                                      ${xxhash_INCLUDE_DIRS})
+
+# For the test that keeps docs/settings.md in step with the table.
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/docs ${PROJECT_BINARY_DIR}/docs SYMBOLIC)

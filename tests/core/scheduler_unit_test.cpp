@@ -1,0 +1,72 @@
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <cfenv>
+#include <cstdlib>
+#include <latch>
+#include <thread>
+
+#include "core/error.h"
+#include "core/scheduler.h"
+
+namespace scoria {
+namespace {
+
+// Before any test reads the settings. It is more than small machines have cores.
+const int kThreadsAreSet = setenv("SCORIA_THREADS", "7", 1);
+
+TEST(Scheduler, EveryWorkerTakesPartEvenBeyondTheCores) {
+  ASSERT_EQ(kThreadsAreSet, 0);
+  ASSERT_EQ(worker_count(), 7u);
+  std::latch all_running(7);
+  std::atomic<uint32_t> seen = 0;
+  parallel_for(7, [&](uint32_t, uint32_t worker) {
+    seen |= 1u << worker;
+    all_running.arrive_and_wait();
+  });
+  EXPECT_EQ(seen, 0x7fu);
+}
+
+TEST(Scheduler, ConcurrentAndNestedCallsRunEachIndexOnceOnAnUnsharedWorker) {
+  const auto call_often = [] {
+    for (uint32_t count = 0; count < 150; ++count) {
+      std::vector<std::atomic<int>> runs(count);
+      std::vector<std::atomic<bool>> busy(worker_count());
+      parallel_for(count, [&](uint32_t index, uint32_t worker) {
+        EXPECT_FALSE(busy.at(worker).exchange(true));
+        parallel_for(2, [&](uint32_t, uint32_t) { ++runs[index]; });
+        busy[worker] = false;
+      });
+      for (const std::atomic<int>& run : runs) ASSERT_EQ(run, 2);
+    }
+  };
+  const std::jthread other(call_often);
+  call_often();
+}
+
+TEST(Scheduler, AHelpersExceptionReachesTheCaller) {
+  std::latch both_running(2);
+  const auto body = [&](uint32_t, uint32_t worker) {
+    both_running.arrive_and_wait();
+    if (worker != 0) throw Error(VK_ERROR_DEVICE_LOST, "lost");
+  };
+  EXPECT_THROW(parallel_for(2, body), Error);
+}
+
+TEST(Scheduler, BodiesRoundToNearestAndTheCallersModeReturns) {
+  const auto sum_is_rounded_up = [] {
+    volatile float tiny = 0x1p-30f;
+    return 1.0f + tiny > 1.0f;
+  };
+  std::fesetround(FE_UPWARD);
+  std::latch both_running(2);
+  parallel_for(2, [&](uint32_t, uint32_t) {
+    both_running.arrive_and_wait();
+    EXPECT_FALSE(sum_is_rounded_up());
+  });
+  EXPECT_TRUE(sum_is_rounded_up());
+  std::fesetround(FE_TONEAREST);
+}
+
+}  // namespace
+}  // namespace scoria
