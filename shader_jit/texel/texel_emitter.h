@@ -1,0 +1,21 @@
+// Generates a shader's image instructions: inline where the key has their state, else as calls to shared routines.
+#pragma once
+
+#include "shader_jit/emit/image_access.h"
+#include "shader_jit/texel/image_state.h"
+
+namespace scoria::jit {
+
+// One for each routine that is generated. `plan` must outlive it.
+class TexelEmitter final : public ImageEmitter {
+ public:
+  TexelEmitter(const ImagePlan& plan, const ImageStateKey& key) : plan_(plan), key_(key) {}
+
+  std::array<Val, 4> emit(const ImageAccess& access) override;
+
+ private:
+  const ImagePlan& plan_;
+  ImageStateKey key_;
+};
+
+}  // namespace scoria::jit
