@@ -1,0 +1,94 @@
+"""Parses case lists and lists of expected failures, which share one row format: name[,status[,reason]]."""
+
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from . import status
+from .errors import CtsError
+from .files import read_lines
+
+PACKAGE = "dEQP-VK."
+_NAME = re.compile(r"[\w-]+(\.[\w-]+)+", re.ASCII)
+_SEPARATOR = re.compile(r"[,;\t]")
+_COMMENT = re.compile(r"\s#")
+_HEADINGS = {"name", "case", "test"}
+_STATUSES = {name.lower(): name for name in status.ALL}
+
+
+class Expectation(NamedTuple):
+    status: str
+    reason: str
+
+
+class _Row(NamedTuple):
+    position: str
+    name: str
+    status: str
+    reason: str
+
+
+def _split(position: str, line: str) -> list[str]:
+    separator = _SEPARATOR.search(line)
+    try:
+        fields = next(csv.reader([line], delimiter=separator[0] if separator else ",", skipinitialspace=True))
+    except csv.Error as error:
+        raise CtsError(f"{position}: {error}") from None
+    return [field.strip() for field in fields]
+
+
+def _case_name(position: str, text: str) -> str:
+    if "*" in text:
+        raise CtsError(f"{position}: {text[:200]!r} is a pattern, but a list names whole cases, one a line")
+    if not _NAME.fullmatch(text):
+        raise CtsError(f"{position}: {text[:200]!r} is not a case name such as {PACKAGE}api.smoke.triangle")
+    if text.lower().startswith("deqp-") and not text.startswith(PACKAGE):
+        raise CtsError(f"{position}: {text!r} does not start with {PACKAGE}")
+    return PACKAGE + text.removeprefix(PACKAGE)
+
+
+def _rows(path: Path) -> Iterator[_Row]:
+    """A row without a reason of its own takes the comment above it, back to the last blank line."""
+    comment: list[str] = []
+    in_comment = False
+    for position, line in read_lines(path):
+        if line.lstrip('"').startswith("#"):
+            comment = (comment if in_comment else []) + [line.strip('"#,; \t')]
+            in_comment = True
+            continue
+        in_comment = False
+        row, *remark = _COMMENT.split(line.removeprefix("TEST:").strip(), 1)
+        fields = _split(position, row)
+        if not any(fields):
+            comment = []
+        elif not (fields[0].lower() in _HEADINGS or line.startswith(("GROUP:", "sep="))):
+            name, outcome, *rest = fields + [""]
+            reason = ", ".join(filter(None, rest)) + " ".join(["", *remark])
+            yield _Row(position, _case_name(position, name), outcome, reason.strip() or " ".join(comment))
+
+
+def read_case_list(path: Path) -> set[str]:
+    """Also takes deqp-vk's own `TEST: name` listing, and a list of failures, so that those can be run again."""
+    names = set()
+    for row in _rows(path):
+        if row.status and row.status.lower() not in _STATUSES:
+            raise CtsError(f"{row.position}: {row.status!r} follows the name; put one case on a line")
+        names.add(row.name)
+    if not names:
+        raise CtsError(f"{path} names no case")
+    return names
+
+
+def read_expectations(path: Path) -> dict[str, Expectation]:
+    expectations: dict[str, Expectation] = {}
+    for row in _rows(path):
+        outcome = _STATUSES.get(row.status.lower(), "")
+        if outcome not in status.FAILING:
+            raise CtsError(f"{row.position}: want name,status with one of {', '.join(sorted(status.FAILING))}, "
+                           f"not {row.status!r}")
+        earlier = expectations.setdefault(row.name, Expectation(outcome, row.reason))
+        if earlier.status != outcome:
+            raise CtsError(f"{row.position}: {row.name} is already listed as {earlier.status}")
+    return expectations
