@@ -1,0 +1,185 @@
+#include "icd/resource/format_support.h"
+
+#include <bit>
+
+#include "core/format.h"
+#include "icd/base/entry.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::icd {
+namespace {
+
+constexpr VkFormatFeatureFlags2 kAttachmentFeatures =
+    VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
+constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
+    VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+// The bits that VkFormatFeatureFlags has too.
+constexpr VkFormatFeatureFlags2 kNarrowFeatures = 0x7fffffff;
+
+constexpr VkImageCreateFlags kUnsupportedImageFlags =
+    VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT |
+    VK_IMAGE_CREATE_PROTECTED_BIT;
+
+// A usage needs any one of its features.
+struct UsageRule {
+  VkImageUsageFlags usage;
+  VkFormatFeatureFlags2 features;
+};
+
+constexpr UsageRule kUsageRules[] = {
+    {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
+    {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+    {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+    {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
+    {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
+    {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
+    {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
+    {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, kAttachmentFeatures},
+    {VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT, kAttachmentFeatures},
+    {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, kAttachmentFeatures},
+};
+
+// R10X6 and its kin have plain channels, but belong to YCbCr sampling.
+bool is_from_ycbcr_extension(VkFormat format) {
+  return format >= VK_FORMAT_G8B8G8R8_422_UNORM && format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM;
+}
+
+// Scaled formats exist for vertex attributes.
+bool has_texels(const FormatInfo& info) {
+  return jit::can_sample(info.format) && info.type != NumericType::Uscaled && info.type != NumericType::Sscaled &&
+         !is_from_ycbcr_extension(info.format);
+}
+
+VkFormatFeatureFlags2 when(bool condition, VkFormatFeatureFlags2 features) { return condition ? features : 0; }
+
+// With extended usage, a view of any compatible format may be the one that serves.
+VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info) {
+  VkFormatFeatureFlags2 features = image_features(info.format, info.tiling);
+  const FormatInfo& stored = format_info(info.format);
+  if (!(info.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) || !stored.is_color()) return features;
+  for (const FormatInfo& other : all_formats()) {
+    const bool same_class = other.is_color() && other.texel_bytes == stored.texel_bytes &&
+                            (other.format == VK_FORMAT_A8_UNORM) == (stored.format == VK_FORMAT_A8_UNORM);
+    if (same_class) features |= image_features(other.format, info.tiling);
+  }
+  return features;
+}
+
+bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
+  if (image_features(info.format, info.tiling) == 0 || (info.flags & kUnsupportedImageFlags)) return false;
+  const auto* external = find_in_chain<VkPhysicalDeviceExternalImageFormatInfo>(info.pNext);
+  if (external && external->handleType != 0) return false;
+  const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
+  const VkImageUsageFlags usage = info.usage | (stencil ? stencil->stencilUsage : 0);
+  return supported_usage(usage, view_features(info)) == usage;
+}
+
+VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& info) {
+  const bool volume = info.type == VK_IMAGE_TYPE_3D;
+  const uint32_t size = volume ? kMaxImageDimension3D : kMaxImageDimension;
+  const bool multisampled = info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL &&
+                            !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
+                            (image_features(info.format, info.tiling) & kAttachmentFeatures);
+  return {.maxExtent = {size, info.type == VK_IMAGE_TYPE_1D ? 1 : size, volume ? size : 1},
+          .maxMipLevels = static_cast<uint32_t>(std::bit_width(size)),
+          .maxArrayLayers = volume ? 1 : kMaxImageLayers,
+          .sampleCounts = multisampled ? kImageSampleCounts : VkSampleCountFlags{VK_SAMPLE_COUNT_1_BIT},
+          .maxResourceSize = jit::kMaxImageBytes};
+}
+
+}  // namespace
+
+VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
+  const FormatInfo& info = format_info(format);
+  const bool tiling_works = tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.is_color());
+  if (!has_texels(info) || !tiling_works) return 0;
+  return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
+         VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
+         VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT |
+         when(jit::can_filter(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+                                           VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT) |
+         when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormatFeatures) |
+         when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT) |
+         when(jit::can_render(format), VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT) |
+         when(jit::can_blend(format), VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT) |
+         when(!info.is_color(), VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT) |
+         when(info.has_depth(), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT);
+}
+
+VkFormatFeatureFlags2 buffer_features(VkFormat format) {
+  const FormatInfo& info = format_info(format);
+  if (!info.is_color() || info.is_srgb() || is_from_ycbcr_extension(format)) return 0;
+  return when(jit::can_fetch_vertex(format), VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT) |
+         when(has_texels(info), VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT) |
+         when(has_texels(info) && jit::can_store(format),
+              VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormatFeatures) |
+         when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT);
+}
+
+VkImageUsageFlags supported_usage(VkImageUsageFlags usage, VkFormatFeatureFlags2 features) {
+  VkImageUsageFlags supported = 0;
+  for (const UsageRule& rule : kUsageRules) {
+    if (features & rule.features) supported |= rule.usage;
+  }
+  return usage & supported;
+}
+
+void entry::GetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format, VkFormatProperties* properties) {
+  const auto narrow = [](VkFormatFeatureFlags2 all) {
+    return static_cast<VkFormatFeatureFlags>(all & kNarrowFeatures);
+  };
+  *properties = {narrow(image_features(format, VK_IMAGE_TILING_LINEAR)),
+                 narrow(image_features(format, VK_IMAGE_TILING_OPTIMAL)), narrow(buffer_features(format))};
+}
+
+void entry::GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physical_device, VkFormat format,
+                                               VkFormatProperties2* properties) {
+  GetPhysicalDeviceFormatProperties(physical_device, format, &properties->formatProperties);
+  if (auto* wide = find_in_chain<VkFormatProperties3>(properties->pNext)) {
+    wide->linearTilingFeatures = image_features(format, VK_IMAGE_TILING_LINEAR);
+    wide->optimalTilingFeatures = image_features(format, VK_IMAGE_TILING_OPTIMAL);
+    wide->bufferFeatures = buffer_features(format);
+  }
+}
+
+VkResult entry::GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physical_device, VkFormat format,
+                                                       VkImageType type, VkImageTiling tiling, VkImageUsageFlags usage,
+                                                       VkImageCreateFlags flags, VkImageFormatProperties* properties) {
+  const VkPhysicalDeviceImageFormatInfo2 info = {
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_IMAGE_FORMAT_INFO_2, nullptr, format, type, tiling, usage, flags};
+  VkImageFormatProperties2 chained{};
+  const VkResult result = GetPhysicalDeviceImageFormatProperties2(physical_device, &info, &chained);
+  *properties = chained.imageFormatProperties;
+  return result;
+}
+
+VkResult entry::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceImageFormatInfo2* info,
+                                                        VkImageFormatProperties2* properties) {
+  const bool supported = is_supported(*info);
+  properties->imageFormatProperties = supported ? image_limits(*info) : VkImageFormatProperties{};
+  if (auto* external = find_in_chain<VkExternalImageFormatProperties>(properties->pNext)) {
+    external->externalMemoryProperties = {};
+  }
+  if (auto* ycbcr = find_in_chain<VkSamplerYcbcrConversionImageFormatProperties>(properties->pNext)) {
+    ycbcr->combinedImageSamplerDescriptorCount = 1;
+  }
+  if (auto* host_copy = find_in_chain<VkHostImageCopyDevicePerformanceQuery>(properties->pNext)) {
+    host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;
+  }
+  return supported ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
+}
+
+// No format can be sparse.
+void entry::GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType, VkSampleCountFlagBits,
+                                                         VkImageUsageFlags, VkImageTiling, uint32_t* count,
+                                                         VkSparseImageFormatProperties*) {
+  *count = 0;
+}
+
+void entry::GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice,
+                                                          const VkPhysicalDeviceSparseImageFormatInfo2*,
+                                                          uint32_t* count, VkSparseImageFormatProperties2*) {
+  *count = 0;
+}
+
+}  // namespace scoria::icd

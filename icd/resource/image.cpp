@@ -1,0 +1,143 @@
+#include "icd/resource/image.h"
+
+#include <string>
+
+#include "core/format.h"
+#include "icd/base/entry.h"
+#include "icd/device/device.h"
+#include "icd/resource/binding.h"
+#include "icd/resource/format_support.h"
+#include "icd/resource/memory.h"
+#include "icd/wsi/swapchain.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::icd {
+namespace {
+
+// The ranges keep the layout's arithmetic from overflowing; finer rules are for the validation layer.
+ImageShape checked_shape(const VkImageCreateInfo& info) {
+  const FormatInfo& format = format_info(info.format);
+  if (format.kind == FormatKind::Unknown || format.kind == FormatKind::Ycbcr) {
+    throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, std::string("no image can have the format ") + format.name);
+  }
+  const auto require = [](const char* name, uint32_t value, uint32_t limit) {
+    if (value >= 1 && value <= limit) return;
+    throw Error(VK_ERROR_VALIDATION_FAILED_EXT, std::string("an image's ") + name + " is " + std::to_string(value) +
+                                                    ", not from 1 to " + std::to_string(limit));
+  };
+  require("width", info.extent.width, kMaxImageDimension);
+  require("height", info.extent.height, kMaxImageDimension);
+  require("depth", info.extent.depth, kMaxImageDimension3D);
+  require("mipLevels", info.mipLevels, kMaxMipLevels);
+  require("arrayLayers", info.arrayLayers, kMaxImageLayers);
+  require("samples", info.samples, VK_SAMPLE_COUNT_8_BIT);
+  return {info.format,
+          info.extent,
+          info.mipLevels,
+          info.arrayLayers,
+          static_cast<uint32_t>(info.samples),
+          info.tiling != VK_IMAGE_TILING_LINEAR};
+}
+
+void describe_subresource(const ImageLayout& layout, const VkImageSubresource& subresource,
+                          VkSubresourceLayout2& description) {
+  const uint32_t level = std::min(subresource.mipLevel, layout.shape().levels - 1);
+  const Surface surface = layout.surface(nullptr, subresource.aspectMask, level);
+  const uint64_t size = surface.slice_pitch * layout.level_extent(level).depth;
+  description.subresourceLayout = {
+      .offset = layout.offset(subresource.aspectMask, level) + subresource.arrayLayer * surface.slice_pitch,
+      .size = size,
+      .rowPitch = surface.row_pitch,
+      .arrayPitch = surface.slice_pitch,
+      .depthPitch = surface.slice_pitch};
+  if (auto* host_copy = find_in_chain<VkSubresourceHostMemcpySize>(description.pNext)) host_copy->size = size;
+}
+
+}  // namespace
+
+Image::Image(const VkImageCreateInfo& info) : layout_(checked_shape(info)), type_(info.imageType) {
+  if (layout_.size() > jit::kMaxImageBytes) {
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the image is larger than maxResourceSize");
+  }
+}
+
+Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
+  if (!data_ || level >= layout_.shape().levels || !(format_info(format()).aspects() & aspect)) return {};
+  return layout_.surface(data_, aspect, level);
+}
+
+VkResult entry::CreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                            VkImage* image) {
+  return create_child(device, callbacks, image, *info);
+}
+
+void entry::DestroyImage(VkDevice device, VkImage image, const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, image);
+}
+
+void entry::GetImageMemoryRequirements(VkDevice, VkImage image, VkMemoryRequirements* requirements) {
+  VkMemoryRequirements2 chained{};
+  report_memory_requirements(from_handle(image)->layout().size(), chained);
+  *requirements = chained.memoryRequirements;
+}
+
+void entry::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
+                                        VkMemoryRequirements2* requirements) {
+  report_memory_requirements(from_handle(info->image)->layout().size(), *requirements);
+}
+
+void entry::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
+                                             VkMemoryRequirements2* requirements) {
+  report_memory_requirements(ImageLayout(checked_shape(*info->pCreateInfo)).size(), *requirements);
+}
+
+VkResult entry::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
+  const VkBindImageMemoryInfo info = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, nullptr, image, memory, offset};
+  return BindImageMemory2(device, 1, &info);
+}
+
+VkResult entry::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
+  return bind_each(std::span(infos, count), [](const VkBindImageMemoryInfo& info) {
+    Image& image = *from_handle(info.image);
+    const auto* shared = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
+    if (shared && shared->swapchain) {
+      image.bind(from_handle(shared->swapchain)->memory(shared->imageIndex).place(0, image.layout().size()));
+    } else {
+      image.bind(from_handle(info.memory)->place(info.memoryOffset, image.layout().size()));
+    }
+  });
+}
+
+void entry::GetImageSubresourceLayout(VkDevice, VkImage image, const VkImageSubresource* subresource,
+                                      VkSubresourceLayout* layout) {
+  VkSubresourceLayout2 chained{};
+  describe_subresource(from_handle(image)->layout(), *subresource, chained);
+  *layout = chained.subresourceLayout;
+}
+
+void entry::GetImageSubresourceLayout2(VkDevice, VkImage image, const VkImageSubresource2* subresource,
+                                       VkSubresourceLayout2* layout) {
+  describe_subresource(from_handle(image)->layout(), subresource->imageSubresource, *layout);
+}
+
+void entry::GetDeviceImageSubresourceLayout(VkDevice, const VkDeviceImageSubresourceInfo* info,
+                                            VkSubresourceLayout2* layout) {
+  describe_subresource(ImageLayout(checked_shape(*info->pCreateInfo)), info->pSubresource->imageSubresource, *layout);
+}
+
+// No image is sparse.
+void entry::GetImageSparseMemoryRequirements(VkDevice, VkImage, uint32_t* count, VkSparseImageMemoryRequirements*) {
+  *count = 0;
+}
+
+void entry::GetImageSparseMemoryRequirements2(VkDevice, const VkImageSparseMemoryRequirementsInfo2*, uint32_t* count,
+                                              VkSparseImageMemoryRequirements2*) {
+  *count = 0;
+}
+
+void entry::GetDeviceImageSparseMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements*, uint32_t* count,
+                                                   VkSparseImageMemoryRequirements2*) {
+  *count = 0;
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,37 @@
+// Some levels and layers of an image, in the two forms that rendering needs: attachment surfaces and a descriptor.
+#pragma once
+
+#include "core/surface.h"
+#include "icd/base/object.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::icd {
+
+class ImageView : public Object {
+ public:
+  explicit ImageView(const VkImageViewCreateInfo& info);
+
+  VkFormat format() const { return format_; }
+  VkImageAspectFlags aspects() const { return aspects_; }
+
+  // The view's layers of its first level, for one aspect of the image's format, whether or not the view names it.
+  // No surface for an aspect that the format lacks.
+  Surface surface(VkImageAspectFlags aspect) const {
+    if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return stencil_;
+    return aspect & main_aspect_ ? main_ : Surface{};
+  }
+
+  // Of the depth, when the view names both depth and stencil.
+  const jit::ImageDescriptor& descriptor() const { return descriptor_; }
+
+ private:
+  VkFormat format_;
+  VkImageAspectFlags aspects_;
+  VkImageAspectFlags main_aspect_;  // colour or depth
+  Surface main_;
+  Surface stencil_;
+  jit::ImageDescriptor descriptor_;
+  alignas(64) jit::LevelTable levels_;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,151 @@
+#include "icd/resource/memory.h"
+
+#include <sys/mman.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <cstring>
+#include <string>
+
+#include "core/host_limits.h"
+#include "icd/base/entry.h"
+#include "icd/device/device.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::icd {
+namespace {
+
+constexpr size_t kPageBytes = 4096;
+constexpr size_t kHugePageBytes = size_t{2} << 20;
+// Below this, system calls and page faults cost more than clearing.
+constexpr size_t kSmallestMapping = size_t{64} << 10;
+
+std::atomic<uint64_t> used_bytes = 0;
+
+size_t round_up(size_t value, size_t multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+size_t padded_size(uint64_t size) {
+  return round_up(size + jit::kTexelReadSlack, size < kSmallestMapping ? kMemoryAlignment : kPageBytes);
+}
+
+// Huge pages matter: the rows of one tile lie on many small pages.
+std::byte* map_pages(size_t bytes) {
+  const size_t spare = bytes >= kHugePageBytes ? kHugePageBytes : 0;
+  void* mapping = mmap(nullptr, bytes + spare, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) return nullptr;
+  auto* start = static_cast<std::byte*>(mapping);
+  if (spare == 0) return start;
+  const size_t before = -reinterpret_cast<uintptr_t>(start) % kHugePageBytes;
+  if (before != 0) munmap(start, before);
+  munmap(start + before + bytes, spare - before);
+  madvise(start + before, bytes, MADV_HUGEPAGE);
+  return start + before;
+}
+
+std::byte* allocate_small(size_t bytes) {
+  void* memory = std::aligned_alloc(kMemoryAlignment, bytes);
+  return memory ? static_cast<std::byte*>(std::memset(memory, 0, bytes)) : nullptr;
+}
+
+bool take_from_heap(uint64_t size) {
+  uint64_t used = used_bytes.load();
+  while (size <= heap_size() - used) {
+    if (used_bytes.compare_exchange_weak(used, used + size)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+uint64_t heap_size() {
+  // The application and the driver's own work need the rest.
+  static const uint64_t size = available_memory_bytes() / 4 * 3 / kPageBytes * kPageBytes;
+  return size;
+}
+
+uint64_t heap_usage() { return used_bytes.load(); }
+
+Allocation::Allocation(uint64_t size) : size_(size) {
+  if (take_from_heap(size)) {
+    data_ = size < kSmallestMapping ? allocate_small(padded_size(size)) : map_pages(padded_size(size));
+    if (data_) return;
+    used_bytes -= size;
+  }
+  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size) + " bytes of device memory");
+}
+
+Allocation::~Allocation() {
+  if (size_ < kSmallestMapping) {
+    std::free(data_);
+  } else {
+    munmap(data_, padded_size(size_));
+  }
+  used_bytes -= size_;
+}
+
+std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
+  if (offset % kMemoryAlignment == 0 && offset <= size_ && size <= size_ - offset) return data_ + offset;
+  throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a resource of " + std::to_string(size) + " bytes, aligned to " +
+                                                  std::to_string(kMemoryAlignment) + ", cannot be bound at offset " +
+                                                  std::to_string(offset) + " of " + std::to_string(size_) + " bytes");
+}
+
+void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements) {
+  requirements.memoryRequirements = {size, kMemoryAlignment, kMemoryTypeBits};
+  if (auto* dedicated = find_in_chain<VkMemoryDedicatedRequirements>(requirements.pNext)) {
+    dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
+  }
+}
+
+void entry::GetPhysicalDeviceMemoryProperties(VkPhysicalDevice, VkPhysicalDeviceMemoryProperties* properties) {
+  *properties = {};
+  properties->memoryTypeCount = properties->memoryHeapCount = 1;
+  properties->memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
+                                             VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+  properties->memoryHeaps[0] = {heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+}
+
+void entry::GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical_device,
+                                               VkPhysicalDeviceMemoryProperties2* properties) {
+  GetPhysicalDeviceMemoryProperties(physical_device, &properties->memoryProperties);
+  if (auto* budget = find_in_chain<VkPhysicalDeviceMemoryBudgetPropertiesEXT>(properties->pNext)) {
+    *budget = {budget->sType, budget->pNext, {heap_size()}, {heap_usage()}};
+  }
+}
+
+VkResult entry::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
+                               const VkAllocationCallbacks* callbacks, VkDeviceMemory* memory) {
+  return create_child(device, callbacks, memory, info->allocationSize);
+}
+
+void entry::FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, memory);
+}
+
+VkResult entry::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize, VkMemoryMapFlags,
+                          void** data) {
+  if (offset >= from_handle(memory)->size()) throw Error(VK_ERROR_MEMORY_MAP_FAILED, "the offset is past the end");
+  *data = from_handle(memory)->data() + offset;
+  return VK_SUCCESS;
+}
+
+VkResult entry::MapMemory2(VkDevice device, const VkMemoryMapInfo* info, void** data) {
+  return MapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+}
+
+// Memory is always mapped and coherent.
+void entry::UnmapMemory(VkDevice, VkDeviceMemory) {}
+VkResult entry::UnmapMemory2(VkDevice, const VkMemoryUnmapInfo*) { return VK_SUCCESS; }
+VkResult entry::FlushMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) { return VK_SUCCESS; }
+VkResult entry::InvalidateMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) { return VK_SUCCESS; }
+
+void entry::GetDeviceMemoryCommitment(VkDevice, VkDeviceMemory memory, VkDeviceSize* bytes) {
+  *bytes = from_handle(memory)->size();
+}
+
+// Zero says that the address cannot be asked for again: there is no capture and replay.
+uint64_t entry::GetDeviceMemoryOpaqueCaptureAddress(VkDevice, const VkDeviceMemoryOpaqueCaptureAddressInfo*) {
+  return 0;
+}
+
+}  // namespace scoria::icd

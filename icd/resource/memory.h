@@ -1,0 +1,46 @@
+// Device memory: host memory that counts against the one heap.
+#pragma once
+
+#include <cstddef>
+
+#include "icd/base/object.h"
+
+namespace scoria::icd {
+
+inline constexpr uint32_t kMemoryTypeBits = 1;
+inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
+
+uint64_t heap_size();
+// By every device of this process.
+uint64_t heap_usage();
+
+// Zeroed, and followed by readable padding so that a vector load may start at its last byte. A large one takes up
+// physical pages only as they are touched.
+class Allocation {
+ public:
+  // Throws Error(VK_ERROR_OUT_OF_DEVICE_MEMORY).
+  explicit Allocation(uint64_t size);
+  ~Allocation();
+  Allocation(const Allocation&) = delete;
+  Allocation& operator=(const Allocation&) = delete;
+
+  std::byte* data() const { return data_; }
+  uint64_t size() const { return size_; }
+
+  // The address for a resource of `size` bytes at `offset`. Throws if it does not fit or is misaligned.
+  std::byte* place(uint64_t offset, uint64_t size) const;
+
+ private:
+  std::byte* data_ = nullptr;
+  uint64_t size_;
+};
+
+class DeviceMemory : public Object, public Allocation {
+ public:
+  using Allocation::Allocation;
+};
+
+// Fills in `requirements` and its chain, for a resource of `size` bytes.
+void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements);
+
+}  // namespace scoria::icd

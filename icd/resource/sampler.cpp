@@ -1,0 +1,34 @@
+#include "icd/resource/sampler.h"
+
+#include "icd/base/entry.h"
+#include "icd/device/device.h"
+
+namespace scoria::icd {
+
+Sampler::Sampler(const VkSamplerCreateInfo& info) {
+  const auto* reduction = find_in_chain<VkSamplerReductionModeCreateInfo>(info.pNext);
+  const auto* border = find_in_chain<VkSamplerCustomBorderColorCreateInfoEXT>(info.pNext);
+  descriptor_ = jit::make_sampler_descriptor(
+      info, reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
+      border ? border->customBorderColor : VkClearColorValue{});
+}
+
+VkResult entry::CreateSampler(VkDevice device, const VkSamplerCreateInfo* info, const VkAllocationCallbacks* callbacks,
+                              VkSampler* sampler) {
+  return create_child(device, callbacks, sampler, *info);
+}
+
+void entry::DestroySampler(VkDevice device, VkSampler sampler, const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, sampler);
+}
+
+// Vulkan 1.1 has these commands even without the feature.
+VkResult entry::CreateSamplerYcbcrConversion(VkDevice, const VkSamplerYcbcrConversionCreateInfo*,
+                                             const VkAllocationCallbacks*, VkSamplerYcbcrConversion* conversion) {
+  *conversion = VK_NULL_HANDLE;
+  throw Error(VK_ERROR_FEATURE_NOT_PRESENT, "the device lacks samplerYcbcrConversion");
+}
+
+void entry::DestroySamplerYcbcrConversion(VkDevice, VkSamplerYcbcrConversion, const VkAllocationCallbacks*) {}
+
+}  // namespace scoria::icd

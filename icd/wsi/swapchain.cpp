@@ -1,0 +1,146 @@
+#include "icd/wsi/swapchain.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/format.h"
+#include "icd/base/entry.h"
+#include "icd/device/device.h"
+#include "icd/device/queue.h"
+#include "icd/sync/fence.h"
+#include "icd/sync/semaphore.h"
+#include "icd/wsi/window_surface.h"
+
+namespace scoria::icd {
+namespace {
+
+VkImageCreateInfo image_info(const VkSwapchainCreateInfoKHR& swapchain) {
+  auto info = make_structure<VkImageCreateInfo>();
+  info.imageType = VK_IMAGE_TYPE_2D;
+  info.format = swapchain.imageFormat;
+  info.extent = {swapchain.imageExtent.width, swapchain.imageExtent.height, 1};
+  info.mipLevels = 1;
+  info.arrayLayers = swapchain.imageArrayLayers;
+  info.samples = VK_SAMPLE_COUNT_1_BIT;
+  info.tiling = VK_IMAGE_TILING_OPTIMAL;
+  info.usage = swapchain.imageUsage;
+  return info;
+}
+
+// A lost device outranks a lost surface, which outranks a resized one.
+VkResult worse(VkResult a, VkResult b) {
+  for (const VkResult result : {VK_ERROR_DEVICE_LOST, VK_ERROR_SURFACE_LOST_KHR}) {
+    if (a == result || b == result) return result;
+  }
+  return a != VK_SUCCESS ? a : b;
+}
+
+}  // namespace
+
+Swapchain::Slot::Slot(const VkImageCreateInfo& info, uint64_t ticket)
+    : image(info), memory(image.layout().size()), free_since(ticket) {
+  image.bind(memory.data());
+}
+
+Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : device_(device) {
+  const Window& window = from_handle(info.surface)->window();
+  const std::vector<VkFormat> formats = window.formats();
+  if (std::ranges::find(formats, info.imageFormat) == formats.end()) {
+    throw Error(VK_ERROR_INITIALIZATION_FAILED,
+                std::string("the surface cannot show the format ") + format_info(info.imageFormat).name);
+  }
+  do {
+    handles_.push_back(to_handle(&slots_.emplace_back(image_info(info), next_ticket_++).image));
+  } while (slots_.size() < info.minImageCount);
+  presenter_ = window.make_presenter(info.imageFormat, info.imageExtent);
+}
+
+Swapchain::~Swapchain() {
+  device_.wait([this] { return queued_presents_ == 0; });
+  // A lost device ends that wait early, and drops the presents that have not begun.
+  const std::lock_guard finished(presenter_mutex_);
+}
+
+Swapchain::Slot& Swapchain::slot(uint32_t index) {
+  if (index < slots_.size()) return slots_[index];
+  throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "the swapchain has no image " + std::to_string(index));
+}
+
+VkResult Swapchain::acquire(uint64_t timeout_ns, uint32_t& index) {
+  const auto oldest = [this] {
+    return std::ranges::min_element(slots_, {}, [](const Slot& slot) { return slot.free_since.load(); });
+  };
+  const VkResult waited =
+      device_.wait([&] { return status_ != VK_SUCCESS || oldest()->free_since != kInUse; }, timeout_ns);
+  if (waited != VK_SUCCESS) return waited == VK_TIMEOUT && timeout_ns == 0 ? VK_NOT_READY : waited;
+  if (const VkResult status = status_; status != VK_SUCCESS) return status;
+  const auto taken = oldest();
+  taken->free_since = kInUse;
+  index = static_cast<uint32_t>(taken - slots_.begin());
+  return VK_SUCCESS;
+}
+
+VkResult Swapchain::present(Queue& queue, uint32_t index) {
+  Slot& shown = slot(index);
+  ++queued_presents_;
+  try {
+    return worse(queue.submit_work({}, [this, &shown] { show(shown); }), status_);
+  } catch (...) {
+    --queued_presents_;
+    throw;
+  }
+}
+
+void Swapchain::show(Slot& slot) noexcept {
+  Monitor& monitor = device_.monitor();  // the swapchain may be destroyed as soon as nothing is queued
+  {
+    const std::lock_guard lock(presenter_mutex_);
+    try {
+      status_ = worse(status_, presenter_->present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
+    } catch (const std::bad_alloc&) {
+      status_ = worse(status_, VK_ERROR_OUT_OF_HOST_MEMORY);
+    }
+    slot.free_since = next_ticket_++;
+    --queued_presents_;
+  }
+  monitor.notify();
+}
+
+VkResult entry::CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR* info,
+                                   const VkAllocationCallbacks* callbacks, VkSwapchainKHR* swapchain) {
+  return create_child(device, callbacks, swapchain, *from_handle(device), *info);
+}
+
+void entry::DestroySwapchainKHR(VkDevice device, VkSwapchainKHR swapchain, const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, swapchain);
+}
+
+VkResult entry::GetSwapchainImagesKHR(VkDevice, VkSwapchainKHR swapchain, uint32_t* count, VkImage* images) {
+  return enumerate(from_handle(swapchain)->images(), count, images);
+}
+
+VkResult entry::AcquireNextImageKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t timeout_ns, VkSemaphore semaphore,
+                                    VkFence fence, uint32_t* index) {
+  const VkResult result = from_handle(swapchain)->acquire(timeout_ns, *index);
+  if (result != VK_SUCCESS) return result;
+  if (semaphore) from_handle(semaphore)->signal();
+  if (fence) from_handle(fence)->signal();
+  return VK_SUCCESS;
+}
+
+VkResult entry::AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR* info, uint32_t* index) {
+  return AcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
+}
+
+VkResult entry::QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR* info) {
+  Queue& queue = *from_handle(handle);
+  VkResult overall = queue.submit_work({info->pWaitSemaphores, info->waitSemaphoreCount}, {});
+  for (uint32_t i = 0; i < info->swapchainCount; ++i) {
+    const VkResult result = from_handle(info->pSwapchains[i])->present(queue, info->pImageIndices[i]);
+    if (info->pResults) info->pResults[i] = result;
+    overall = worse(overall, result);
+  }
+  return overall;
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,52 @@
+// A swapchain: ordinary tiled images that pass in turn between the application and a presenter.
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+
+#include "icd/resource/image.h"
+#include "icd/resource/memory.h"
+#include "icd/wsi/window.h"
+
+namespace scoria::icd {
+
+class Swapchain : public Object {
+ public:
+  Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info);
+  // Waits for its queued presents.
+  ~Swapchain();
+
+  const std::vector<VkImage>& images() const { return handles_; }
+  const Allocation& memory(uint32_t index) { return slot(index).memory; }
+
+  // Takes the image that has been free the longest. Nothing reads it any more when this succeeds.
+  VkResult acquire(uint64_t timeout_ns, uint32_t& index);
+  // Gives what is known of the window so far, which lags behind the queue.
+  VkResult present(Queue& queue, uint32_t index);
+
+ private:
+  struct Slot {
+    Slot(const VkImageCreateInfo& info, uint64_t ticket);
+
+    Image image;
+    Allocation memory;
+    std::atomic<uint64_t> free_since;  // a ticket; kInUse while acquired or queued
+  };
+
+  static constexpr uint64_t kInUse = UINT64_MAX;
+
+  Slot& slot(uint32_t index);
+  void show(Slot& slot) noexcept;
+
+  Device& device_;
+  std::deque<Slot> slots_;
+  std::vector<VkImage> handles_;
+  std::unique_ptr<Presenter> presenter_;
+  std::mutex presenter_mutex_;  // several queues may present; it also guards `next_ticket_`
+  uint64_t next_ticket_ = 0;
+  std::atomic<uint32_t> queued_presents_ = 0;
+  std::atomic<VkResult> status_ = VK_SUCCESS;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,35 @@
+// What a window system provides to surfaces and swapchains.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "core/surface.h"
+
+namespace scoria::icd {
+
+// Shows the images of one swapchain, on a queue's thread.
+class Presenter {
+ public:
+  virtual ~Presenter() = default;
+
+  // `image` may be overwritten once this returns. Gives VK_SUCCESS, VK_ERROR_OUT_OF_DATE_KHR or
+  // VK_ERROR_SURFACE_LOST_KHR.
+  virtual VkResult present(const Surface& image) = 0;
+};
+
+// Its functions throw Error(VK_ERROR_SURFACE_LOST_KHR) when the native window is gone.
+class Window {
+ public:
+  virtual ~Window() = default;
+
+  // None when the swapchain decides the size.
+  virtual std::optional<VkExtent2D> extent() const = 0;
+  // Empty when nothing can be shown in the window.
+  virtual std::vector<VkFormat> formats() const = 0;
+  virtual VkCompositeAlphaFlagsKHR composite_alpha() const = 0;
+  virtual std::unique_ptr<Presenter> make_presenter(VkFormat format, VkExtent2D extent) const = 0;
+};
+
+}  // namespace scoria::icd

@@ -1,0 +1,22 @@
+// VkSurfaceKHR: a window of any window system.
+#pragma once
+
+#include "icd/base/object.h"
+#include "icd/wsi/window.h"
+
+namespace scoria::icd {
+
+class WindowSurface : public Object {
+ public:
+  explicit WindowSurface(std::unique_ptr<Window> window) : window_(std::move(window)) {}
+
+  const Window& window() const { return *window_; }
+
+ private:
+  std::unique_ptr<Window> window_;
+};
+
+VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface,
+                        std::unique_ptr<Window> window);
+
+}  // namespace scoria::icd

@@ -1,0 +1,53 @@
+#include "icd/wsi/xcb_library.h"
+
+#include <dlfcn.h>
+
+#include <string>
+
+#include "core/error.h"
+
+namespace scoria::icd {
+namespace {
+
+// Libraries stay open, as the driver stays loaded.
+void* open_library(const char* name) { return dlopen(name, RTLD_NOW | RTLD_LOCAL); }
+
+template <typename Pointer>
+bool find_symbol(void* library, const char* name, Pointer& pointer) {
+  pointer = library ? reinterpret_cast<Pointer>(dlsym(library, name)) : nullptr;
+  return pointer != nullptr;
+}
+
+[[noreturn]] void fail_without(const char* library) {
+  throw Error(VK_ERROR_INITIALIZATION_FAILED, std::string("presenting to X11 needs ") + library);
+}
+
+XcbLibrary load_xcb() {
+  XcbLibrary functions;
+  bool complete = true;
+#define SCORIA_FIND(name) complete &= find_symbol(library, "xcb_" #name, functions.name);
+  void* library = open_library("libxcb.so.1");
+  SCORIA_XCB_FUNCTIONS(SCORIA_FIND)
+  if (!complete) fail_without("libxcb.so.1");
+  library = open_library("libxcb-shm.so.0");
+  SCORIA_XCB_SHM_FUNCTIONS(SCORIA_FIND)
+#undef SCORIA_FIND
+  if (complete) find_symbol(library, "xcb_shm_id", functions.shm_extension);
+  return functions;
+}
+
+}  // namespace
+
+const XcbLibrary& xcb() {
+  static const XcbLibrary functions = load_xcb();
+  return functions;
+}
+
+xcb_connection_t* connection_of(_XDisplay* display) {
+  static void* const library = open_library("libX11-xcb.so.1");
+  xcb_connection_t* (*get_connection)(_XDisplay*) = nullptr;
+  if (!find_symbol(library, "XGetXCBConnection", get_connection)) fail_without("libX11-xcb.so.1");
+  return get_connection(display);
+}
+
+}  // namespace scoria::icd
