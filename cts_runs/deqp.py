@@ -13,8 +13,7 @@ from .lists import PACKAGE
 
 _CACHE_VERSION = 1
 _RUN_OPTIONS = {
-    # Parallel processes would write the same file.
-    "--deqp-shadercache": "disable",
+    "--deqp-shadercache-truncate": "disable",
     "--deqp-log-images": "disable",
     "--deqp-log-shader-sources": "disable",
     "--deqp-log-decompiled-spirv": "disable",
@@ -33,11 +32,12 @@ class Deqp:
         identity = digest(map(str, [_CACHE_VERSION, self.program, file.st_size, file.st_mtime_ns]))
         self.cache = cache_folder() / "cts" / identity
 
-    def run_command(self, case_list: Path, log: Path) -> list[str]:
+    def run_command(self, case_list: Path, log: Path, shader_cache: Path) -> list[str]:
+        options = {"--deqp-caselist-file": case_list, "--deqp-log-filename": log,
+                   "--deqp-shadercache-filename": shader_cache, **_RUN_OPTIONS}
         overridden = {argument.partition("=")[0] for argument in self._arguments}
-        defaults = [f"{name}={value}" for name, value in _RUN_OPTIONS.items() if name not in overridden]
-        return [str(self.program), f"--deqp-caselist-file={case_list}", f"--deqp-log-filename={log}", *defaults,
-                *self._arguments]
+        defaults = [f"{name}={value}" for name, value in options.items() if name not in overridden]
+        return [str(self.program), *defaults, *self._arguments]
 
     def cases_under(self, group: str) -> list[str]:
         """The cases of a group such as `api.smoke`, or the one case of that name. The empty group has every case."""

@@ -17,7 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
-from . import status
+from . import shader_cache, status
 from .deqp import Deqp
 from .driver import Driver
 from .errors import CtsError
@@ -99,12 +99,13 @@ class Runner:
 
         transcript = Transcript(record)
         with tempfile.TemporaryDirectory(prefix="scoria-cts-") as scratch:
-            case_list, log = Path(scratch, "cases.txt"), Path(scratch, "log.qpa")
+            case_list, log, shaders = (Path(scratch, name) for name in ("cases.txt", "log.qpa", "shaders.bin"))
             write_lines(case_list, names)
-            finished_list = self._supervise(self.deqp.run_command(case_list, log), transcript)
+            with shader_cache.private_copy(self.deqp.cache / shaders.name, shaders):
+                finished_list = self._supervise(self.deqp.run_command(case_list, log, shaders), transcript)
             _keep_logs(log, failed, self.log_folder)
 
-        # A list that a case cut short without saying so gets a second process before its rest counts as missing.
+        # Cases count as missing only once a process that had no others to run has passed them all by.
         if len(left) == len(names) and not self._stop.is_set():
             if not finished_list:
                 raise CtsError(f"deqp-vk died or hung before its first case, {names[0]}. It printed:\n"

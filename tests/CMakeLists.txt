@@ -8,9 +8,7 @@ find_package(GTest 1.12 REQUIRED CONFIG)
 # Test code runs once, so optimising it costs more time than it saves.
 add_compile_options(-O0)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/support/CMakeLists.txt)
-  add_subdirectory(support)
-endif()
+add_subdirectory(support)
 
 set(test_environment
     VK_ICD_FILENAMES=set:${SCORIA_MANIFEST} VK_DRIVER_FILES=unset: SCORIA_CACHE=set:off
@@ -18,13 +16,14 @@ set(test_environment
 
 function(scoria_add_test_program name)
   add_executable(${name} ${ARGN})
-  scoria_expose_folder(${name} tests)
-  target_link_libraries(${name} PRIVATE GTest::gmock GTest::gtest_main)
+  target_link_libraries(${name} PRIVATE scoria_test_support GTest::gmock GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION "${test_environment}" TIMEOUT 900)
 endfunction()
 
-foreach(folder IN LISTS SCORIA_ROOMS ITEMS bench examples)
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+list(REMOVE_ITEM folders support CMakeLists.txt)
+foreach(folder IN LISTS folders)
   file(GLOB_RECURSE shared_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   set(unit_sources ${shared_sources})
   set(loader_sources ${shared_sources})
@@ -37,9 +36,8 @@ foreach(folder IN LISTS SCORIA_ROOMS ITEMS bench examples)
     scoria_add_test_program(${folder}_unit_tests ${unit_sources} ${shared_sources})
     target_link_libraries(${folder}_unit_tests PRIVATE scoria_${folder})
   endif()
-  if(loader_sources AND TARGET scoria_test_support)
+  if(loader_sources)
     scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
-    target_link_libraries(${folder}_tests PRIVATE scoria_test_support)
     add_dependencies(${folder}_tests vulkan_scoria)
   endif()
 endforeach()
@@ -48,3 +46,15 @@ if(TARGET shader_jit_unit_tests)
   find_package(SPIRV-Tools REQUIRED CONFIG)
   target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)
 endif()
+
+# A folder's *_test.py files are one more test.
+foreach(folder IN LISTS folders)
+  file(GLOB scripts CONFIGURE_DEPENDS ${folder}/*_test.py)
+  if(scripts)
+    add_test(NAME ${folder}_python_tests
+             COMMAND Python3::Interpreter -B -m unittest discover -s tests/${folder} -p *_test.py
+             WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+    set_tests_properties(${folder}_python_tests PROPERTIES TIMEOUT 900
+                         ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_BUILD_FOLDER=set:${PROJECT_BINARY_DIR}")
+  endif()
+endforeach()
