@@ -6,3 +6,37 @@ file(GLOB kit_sources CONFIGURE_DEPENDS kit/*.cpp)
 add_library(scoria_kit STATIC ${kit_sources})
 scoria_expose_folder(scoria_kit examples)
 target_link_libraries(scoria_kit PUBLIC Vulkan::Headers Vulkan::Loader PRIVATE PNG::PNG)
+
+# scoria_embed_shaders(<target> <folder>)
+# Compiles the GLSL in <folder> and in kit/shaders, and links it into <target> for kit::embedded_shader.
+function(scoria_embed_shaders target folder)
+  set(stage_vert VERTEX_BIT)
+  set(stage_tesc TESSELLATION_CONTROL_BIT)
+  set(stage_tese TESSELLATION_EVALUATION_BIT)
+  set(stage_geom GEOMETRY_BIT)
+  set(stage_task TASK_BIT_EXT)
+  set(stage_mesh MESH_BIT_EXT)
+  set(stage_frag FRAGMENT_BIT)
+  set(stage_comp COMPUTE_BIT)
+  set(kit ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/kit)
+  set(out ${CMAKE_CURRENT_BINARY_DIR}/${target}_shaders)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/* ${kit}/shaders/*)
+  list(FILTER sources EXCLUDE REGEX "\\.glsl$")
+  foreach(source IN LISTS sources)
+    cmake_path(GET source FILENAME name)
+    string(REGEX REPLACE ".*\\." "" stage ${name})
+    string(MAKE_C_IDENTIFIER ${name} array)
+    add_custom_command(
+      OUTPUT ${out}/${name}.inc
+      COMMAND ${SCORIA_GLSLANG} --quiet -V --target-env vulkan1.2 -I${kit}/shaders --depfile ${out}/${name}.d -x -o
+              ${out}/${name}.inc ${source}
+      DEPENDS ${source}
+      DEPFILE ${out}/${name}.d
+      VERBATIM)
+    target_sources(${target} PRIVATE ${out}/${name}.inc)
+    string(APPEND arrays "constexpr uint32_t ${array}[] = {\n#include \"${name}.inc\"\n};\n")
+    string(APPEND rows "    {\"${name}\", VK_SHADER_STAGE_${stage_${stage}}, ${array}},\n")
+  endforeach()
+  configure_file(${kit}/embedded.cpp.in ${out}/embedded.cpp @ONLY)
+  target_sources(${target} PRIVATE ${out}/embedded.cpp)
+endfunction()

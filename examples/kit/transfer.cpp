@@ -48,24 +48,25 @@ Buffer download_bytes(const Device& device, const Image& image, size_t texel_byt
   return staging;
 }
 
-Image make_mipmapped_texture(const Device& device, uint32_t size, const std::function<Rgba8(uint32_t, uint32_t)>& texel,
-                             VkFormat format) {
-  if (!std::has_single_bit(size)) throw std::invalid_argument("a mipmapped texture's size must be a power of two");
-  const auto levels = static_cast<uint32_t>(std::bit_width(size));
-  Image image = make_image(device, {.format = format,
-                                    .width = size,
-                                    .height = size,
-                                    .levels = levels,
-                                    .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT});
-  Pixels<Rgba8> pixels{size, size};
-  pixels.texels.reserve(size_t{size} * size);
+MipChain make_mip_chain(uint32_t size, const std::function<Rgba8(uint32_t, uint32_t)>& texel) {
+  if (!std::has_single_bit(size)) throw std::invalid_argument("a mip chain's size must be a power of two");
+  MipChain levels = {{size, size}};
+  levels[0].texels.reserve(size_t{size} * size);
   for (uint32_t y = 0; y < size; ++y) {
-    for (uint32_t x = 0; x < size; ++x) pixels.texels.push_back(texel(x, y));
+    for (uint32_t x = 0; x < size; ++x) levels[0].texels.push_back(texel(x, y));
   }
-  for (uint32_t level = 0; level < levels; ++level) {
-    if (level != 0) pixels = halve(pixels);
-    upload(device, image, pixels.texels, {.index = level});
-  }
+  while (levels.back().width > 1) levels.push_back(halve(levels.back()));
+  return levels;
+}
+
+Image make_texture(const Device& device, const MipChain& levels, VkFormat format) {
+  Image image = make_image(device, {.format = format,
+                                    .width = levels.at(0).width,
+                                    .height = levels[0].height,
+                                    .levels = static_cast<uint32_t>(levels.size()),
+                                    .usage = VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT});
+  for (uint32_t level = 0; level < levels.size(); ++level)
+    upload(device, image, levels[level].texels, {.index = level});
   return image;
 }
 

@@ -47,8 +47,10 @@ Pixels<T> download(const Device& device, const Image& image, Level level = {}) {
   return {extent.width, extent.height, download_bytes(device, image, sizeof(T), level).template to_vector<T>()};
 }
 
-// A square RGBA8 texture with all its mip levels. They are averaged on the host, so every driver gets the same texels.
-Image make_mipmapped_texture(const Device& device, uint32_t size, const std::function<Rgba8(uint32_t, uint32_t)>& texel,
-                             VkFormat format = VK_FORMAT_R8G8B8A8_UNORM);
+// The levels of a square texture, largest first. They are averaged on the host, so every driver gets the same texels.
+using MipChain = std::vector<Pixels<Rgba8>>;
+// `size` is a power of two.
+MipChain make_mip_chain(uint32_t size, const std::function<Rgba8(uint32_t, uint32_t)>& texel);
+Image make_texture(const Device& device, const MipChain& levels, VkFormat format = VK_FORMAT_R8G8B8A8_UNORM);
 
 }  // namespace kit

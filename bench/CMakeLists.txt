@@ -1,0 +1,13 @@
+find_package(CLI11 2.1 REQUIRED CONFIG)
+find_package(nlohmann_json 3.11 REQUIRED CONFIG)
+
+add_library(scoria_bench STATIC agreement.cpp)
+scoria_expose_folder(scoria_bench bench)
+target_link_libraries(scoria_bench PUBLIC scoria_kit)
+
+file(GLOB scene_sources CONFIGURE_DEPENDS *_scenes.cpp)
+add_executable(scoria-bench main.cpp measure.cpp scene.cpp ${scene_sources})
+target_link_libraries(scoria-bench PRIVATE scoria_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
+scoria_embed_shaders(scoria-bench shaders)
+# Nothing here is timed, and its two libraries are slow to optimise.
+set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

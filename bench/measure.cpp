@@ -1,0 +1,66 @@
+#include "bench/measure.h"
+
+#include <algorithm>
+#include <ctime>
+#include <fstream>
+
+#include "examples/kit/png.h"
+
+namespace bench {
+namespace {
+
+constexpr size_t kFewestFrames = 3;
+
+double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
+
+double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+// getrusage would also count the peak of the program that started this one.
+double peak_resident_mib() {
+  std::ifstream status("/proc/self/status");
+  for (std::string word; status >> word;) {
+    double kib = 0;
+    if (word == "VmHWM:" && status >> kib) return kib / 1024;
+  }
+  throw std::runtime_error("/proc/self/status does not give the peak memory");
+}
+
+}  // namespace
+
+Measurement measure(const Scene& scene, const RunOptions& options) {
+  const Clock::time_point start = Clock::now();
+  const kit::Device device;
+  Measurement result{.device = device.properties().deviceName};
+  result.supported = scene.supported == nullptr || scene.supported(device.features());
+  if (!result.supported) return result;
+
+  Setup setup{device, options.scale};
+  const Frame frame = scene.set_up(setup);
+  kit::Commands commands(device);
+  const auto draw_frame = [&] {
+    const Clock::time_point before = Clock::now();
+    frame.record(commands);
+    commands.submit();
+    return milliseconds(Clock::now() - before);
+  };
+  draw_frame();
+  result.first_image_ms = milliseconds(Clock::now() - start - setup.content_time);
+
+  std::vector<double> times;
+  const double cpu_before = process_cpu_ms();
+  double total_ms = 0;
+  while (options.frames != 0 ? times.size() < options.frames
+                             : times.size() < kFewestFrames || total_ms < 1000 * options.seconds) {
+    total_ms += times.emplace_back(draw_frame());
+  }
+  result.frames = static_cast<uint32_t>(times.size());
+  result.cpu_ms = (process_cpu_ms() - cpu_before) / result.frames;
+  std::ranges::sort(times);
+  result.frame_ms = (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2;
+  result.fastest_frame_ms = times.front();
+  result.peak_mib = peak_resident_mib();
+  if (!options.png.empty()) kit::write_png(options.png, kit::download(device, frame.image));
+  return result;
+}
+
+}  // namespace bench

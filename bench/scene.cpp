@@ -1,0 +1,63 @@
+#include "bench/scene.h"
+
+#include <algorithm>
+
+namespace bench {
+namespace {
+
+constexpr Scene kScenes[] = {
+    {"fill", "8 blended full-screen layers", fill_scene},
+    {"texture", "3 textured, blended layers", texture_scene},
+    {"raymarch", "ray marching, a divergent loop", raymarch_scene},
+    {"material", "textured material with 4 lights, 74,000 triangles", material_scene},
+    {"overdraw", "the same material, heavy overdraw in no order", overdraw_scene},
+    {"triangles", "a million small triangles, instanced", triangles_scene},
+    {"strips", "half a million triangles in strips with restart", strips_scene},
+    {"lines", "line strips", lines_scene},
+    {"draws", "20,000 tiny draws with push constants", draws_scene},
+    {"msaa", "4x MSAA with resolve", msaa_scene},
+    {"tessellation", "displaced quad patches", tessellation_scene,
+     [](const kit::Features& f) { return f.core.tessellationShader != VK_FALSE; }},
+    {"geometry", "points that a geometry shader makes into quads", geometry_scene,
+     [](const kit::Features& f) { return f.core.geometryShader != VK_FALSE; }},
+    {"mesh", "meshlets, culled by a task shader", mesh_scene,
+     [](const kit::Features& f) { return f.mesh.taskShader && f.mesh.meshShader; }},
+    {"generated", "draws that a compute shader culls and generates", generated_scene,
+     [](const kit::Features& f) { return f.generated_commands.deviceGeneratedCommands != VK_FALSE; }},
+    {"blur", "compute blur with shared memory", blur_scene},
+};
+
+}  // namespace
+
+uint32_t Setup::scaled(uint32_t count) const { return static_cast<uint32_t>(std::max(1.0, std::round(count * scale))); }
+
+kit::Pass Setup::make_pass(VkFormat depth, VkSampleCountFlagBits samples) const {
+  return kit::make_pass(device, {.width = kWidth,
+                                 .height = kHeight,
+                                 .depth = depth,
+                                 .samples = samples,
+                                 .clear = {{0.04F, 0.06F, 0.12F, 1}},
+                                 .transient = true});
+}
+
+kit::Binding Setup::camera(const kit::View& view) const {
+  return kit::uniform(kit::make_buffer(device, std::vector{kit::make_camera(view)}));
+}
+
+Frame frame_of(const kit::Pass& pass, const kit::Recorder& draw) {
+  return {pass.color(), [=](kit::Commands& commands) {
+            commands.begin(pass);
+            draw(commands);
+            commands.end();
+          }};
+}
+
+std::span<const Scene> scenes() { return kScenes; }
+
+const Scene& find_scene(std::string_view name) {
+  const auto* scene = std::ranges::find(kScenes, name, &Scene::name);
+  if (scene == std::end(kScenes)) throw std::invalid_argument("no scene is named " + std::string(name));
+  return *scene;
+}
+
+}  // namespace bench
