@@ -1,5 +1,6 @@
 """The options of scripts/cts, and its exit statuses."""
 
+import io
 import math
 import os
 import re
@@ -109,6 +110,8 @@ def _parser() -> ArgumentParser:
 
 def main() -> int:
     options = _parser().parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     # deqp-vk runs in sessions of its own, so only an orderly stop ends it with the runner.
     for number in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(number) != signal.SIG_IGN:

@@ -91,6 +91,8 @@ def run_cases(options: Namespace) -> bool:
             finally:
                 progress.close()
         ok = _publish(options.out, Summary(run, expectations), options.json)
+    if find_driver(options.manifest, options.wrapper).identity != driver.identity:
+        print("cts: warning: the driver was rebuilt during the run, so the results may mix two builds", file=sys.stderr)
     if errors:
         raise CtsError(f"{len(errors)} batches could not start. {errors[0]}")
     return ok

@@ -33,8 +33,8 @@ class Deqp:
         self.cache = cache_folder() / "cts" / identity
 
     def run_command(self, case_list: Path, log: Path, shader_cache: Path) -> list[str]:
-        options = {"--deqp-caselist-file": case_list, "--deqp-log-filename": log,
-                   "--deqp-shadercache-filename": shader_cache, **_RUN_OPTIONS}
+        options = {"--deqp-caselist-file": str(case_list), "--deqp-log-filename": str(log),
+                   "--deqp-shadercache-filename": str(shader_cache), **_RUN_OPTIONS}
         overridden = {argument.partition("=")[0] for argument in self._arguments}
         defaults = [f"{name}={value}" for name, value in options.items() if name not in overridden]
         return [str(self.program), *defaults, *self._arguments]

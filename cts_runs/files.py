@@ -15,15 +15,19 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\x1a"))
+# A no-break space becomes a space; stray marks, zero-width spaces and DOS's end of file go.
+_INVISIBLE = str.maketrans("\xa0", " ", "\ufeff\u200b\x1a")
 
 
 def read_lines(path: Path) -> Iterator[tuple[str, str]]:
     """Yields each line, trimmed, after its position as `path:number`."""
     data = path.read_bytes()
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "utf-8")
-    # Names and statuses are ASCII, so bytes of another code page can only spoil a comment.
-    text = data.decode(encoding, errors="replace")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        number = data[:error.start].decode(encoding, errors="replace").count("\n") + 1
+        raise CtsError(f"{path}:{number}: this is not {encoding.upper()} text; save it as UTF-8") from None
     if "\0" in text:
         raise CtsError(f"{path}: this is not UTF-8 text, and it has no byte-order mark; save it as UTF-8")
     for number, line in enumerate(text.translate(_INVISIBLE).splitlines(), 1):

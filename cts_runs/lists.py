@@ -14,7 +14,7 @@ PACKAGE = "dEQP-VK."
 _NAME = re.compile(r"[\w-]+(\.[\w-]+)+", re.ASCII)
 _SEPARATOR = re.compile(r"[,;\t]")
 _COMMENT = re.compile(r"\s#")
-_HEADINGS = {"name", "case", "test"}
+_HEADINGS = ["name", "status", "reason"]
 _STATUSES = {name.lower(): name for name in status.ALL}
 
 
@@ -39,6 +39,14 @@ def _split(position: str, line: str) -> list[str]:
     return [field.strip() for field in fields]
 
 
+def _heading_columns(fields: list[str]) -> list[int]:
+    """Where a heading row puts the name, the status and the reason. Empty for any other row."""
+    words = [field.lower() for field in fields]
+    if "name" not in words or any(_NAME.fullmatch(word) for word in words):
+        return []
+    return [words.index(heading) if heading in words else len(words) for heading in _HEADINGS]
+
+
 def _case_name(position: str, text: str) -> str:
     if "*" in text:
         raise CtsError(f"{position}: {text[:200]!r} is a pattern, but a list names whole cases, one a line")
@@ -53,6 +61,7 @@ def _rows(path: Path) -> Iterator[_Row]:
     """A row without a reason of its own takes the comment above it, back to the last blank line."""
     comment: list[str] = []
     in_comment = False
+    columns: list[int] = []
     for position, line in read_lines(path):
         if line.lstrip('"').startswith("#"):
             comment = (comment if in_comment else []) + [line.strip('"#,; \t')]
@@ -63,7 +72,11 @@ def _rows(path: Path) -> Iterator[_Row]:
         fields = _split(position, row)
         if not any(fields):
             comment = []
-        elif not (fields[0].lower() in _HEADINGS or line.startswith(("GROUP:", "sep="))):
+        elif heading := _heading_columns(fields):
+            columns = heading
+        elif not line.startswith(("GROUP:", "sep=")):
+            if columns:
+                fields = [fields[column] if column < len(fields) else "" for column in columns]
             name, outcome, *rest = fields + [""]
             reason = ", ".join(filter(None, rest)) + " ".join(["", *remark])
             yield _Row(position, _case_name(position, name), outcome, reason.strip() or " ".join(comment))

@@ -103,7 +103,8 @@ class Summary:
                            [f"`{result.name}`: {result.status}" for result in self.stale])
         reasons = Counter(self.expectations[result.name].reason for result in self.failures if self.is_expected(result))
         yield from section(f"Expected failures: {sum(reasons.values())}",
-                           [f"{count} x {reason or 'no reason given'}" for reason, count in reasons.most_common()])
+                           [printable(f"{count} x {reason or 'no reason given'}")
+                            for reason, count in reasons.most_common()])
 
     def json(self) -> str:
         return json.dumps({

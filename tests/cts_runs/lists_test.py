@@ -38,9 +38,11 @@ class CaseList(unittest.TestCase):
         with self.assertRaisesRegex(CtsError, "names no case"):
             parse(read_case_list, "# nothing\n")
 
-    def test_wide_text_without_a_mark_is_refused(self):
+    def test_an_encoding_that_would_have_to_be_guessed_is_refused(self):
         with self.assertRaisesRegex(CtsError, "save it as UTF-8"):
             parse(read_case_list, A, "utf-16-le")
+        with self.assertRaisesRegex(CtsError, "list.txt:2: .*save it as UTF-8"):
+            parse(read_case_list, f"{A}\n# caf\xe9", "cp1252")
 
 
 class Expectations(unittest.TestCase):
@@ -51,7 +53,8 @@ class Expectations(unittest.TestCase):
 
     def test_spreadsheet_forms_are_read(self):
         for text in [f"name,status,reason\n{A},Fail,why\n,,\n", f"sep=;\n{A};FAIL;why;", f"{A}\tfail\twhy",
-                     f'"{A}", "Fail", "why"', f"# why,,\n{A},Fail,"]:
+                     f'"{A}", "Fail", "why"', f"# why,,\n{A},Fail,", f"#\xa0why\n{A},Fail",
+                     f"Reason,Owner,Name,Status\nwhy,me,{A},Fail"]:
             with self.subTest(text):
                 self.assertEqual(parse(read_expectations, text), {A: ("Fail", "why")})
 
