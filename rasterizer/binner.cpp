@@ -1,0 +1,271 @@
+#include "rasterizer/binner.h"
+
+#include <algorithm>
+#include <bit>
+#include <climits>
+
+#include "rasterizer/clipper.h"
+#include "rasterizer/culling.h"
+
+namespace scoria::raster {
+namespace {
+
+constexpr size_t kArenaBlockBytes = size_t{1} << 20;
+constexpr int32_t kTileUnitShift = kTileShift + kSubPixelBits;
+
+// The least and greatest x of a line or triangle between two heights.
+std::pair<int32_t, int32_t> span_between(const ScreenVertex* const* corners, Shape shape, int32_t top, int32_t bottom) {
+  int32_t left = INT32_MAX / 2;
+  int32_t right = INT32_MIN / 2;
+  for (int edge = 0; edge < (shape == Shape::Triangle ? 3 : 1); ++edge) {
+    const ScreenVertex* a = corners[edge];
+    const ScreenVertex* b = corners[(edge + 1) % 3];
+    if (a->y > b->y) std::swap(a, b);
+    if (b->y < top || a->y > bottom) continue;
+    const auto x_at = [&](int32_t y) {
+      return a->x + static_cast<int32_t>(static_cast<double>(y - a->y) * (b->x - a->x) / (b->y - a->y));
+    };
+    const int32_t from = a->y < top ? x_at(top) : a->x;
+    const int32_t to = b->y > bottom ? x_at(bottom) : b->x;
+    left = std::min({left, from, to});
+    right = std::max({right, from, to});
+  }
+  return {left, right};
+}
+
+// The tiles that a piece may touch.
+PixelBounds tile_bounds(const Piece& piece, int32_t reach, const PixelBounds& scissor) {
+  const auto [left, right] = std::minmax({piece.corners[0].x, piece.corners[1].x, piece.corners[2].x});
+  const auto [top, bottom] = std::minmax({piece.corners[0].y, piece.corners[1].y, piece.corners[2].y});
+  return {std::max((left - reach) >> kSubPixelBits, scissor.x_min) >> kTileShift,
+          std::max((top - reach) >> kSubPixelBits, scissor.y_min) >> kTileShift,
+          std::min((right + reach) >> kSubPixelBits, scissor.x_max) >> kTileShift,
+          std::min((bottom + reach) >> kSubPixelBits, scissor.y_max) >> kTileShift};
+}
+
+int32_t reach_of(const DrawSetup& setup, const float* record) {
+  if (setup.rasterized != Shape::Point) return setup.rasterized == Shape::Line ? line_reach(setup) : 0;
+  const float size = setup.in_vertex.point_size != BuiltinWords::kAbsent ? record[setup.in_vertex.point_size] : 1;
+  return static_cast<int32_t>((size > 1 ? std::min(size, kMaxPointSize) : 1) * kPixel / 2) + 1;
+}
+
+bool has_routing(const BuiltinWords& words) {
+  return (words.layer & words.viewport & words.primitive_id) != BuiltinWords::kAbsent;
+}
+
+}  // namespace
+
+struct Binner::Scratch {
+  alignas(64) float clip_positions[kMaxBatchVertices + 16][4];
+  alignas(64) int32_t outcodes[kMaxBatchVertices + 16];
+  alignas(64) int32_t primitives[kMaxBatchPrimitives + 16];
+  alignas(64) int32_t tiles[kMaxBatchPrimitives + 16];
+  Projection projection{clip_positions, outcodes};
+  ClipResult clipped;
+};
+
+Binner::Binner() : arena_(kArenaBlockBytes), scratch_(std::make_unique_for_overwrite<Scratch>()) {}
+Binner::~Binner() = default;
+
+void Binner::reset(const TileGrid& grid) {
+  grid_ = grid;
+  arena_.reset();
+  runs_ = {};
+  // A batch is left open only by a failed allocation.
+  if (!entries_.empty()) slot_of_tile_.clear();
+  slots_.clear();
+  entries_.clear();
+  placements_.clear();
+  pieces_.clear();
+}
+
+// Counts the newest entry in `tile`.
+[[gnu::always_inline]] inline void Binner::place(uint32_t tile) {
+  if (tile >= slot_of_tile_.size()) [[unlikely]] {
+    slot_of_tile_.resize(tile + size_t{grid_.columns} * grid_.rows);
+  }
+  uint32_t& slot = slot_of_tile_[tile];
+  if (slot == 0) {
+    slots_.push_back({tile, 0, nullptr});
+    slot = static_cast<uint32_t>(slots_.size());
+  }
+  ++slots_[slot - 1].count;
+  placements_.push_back({slot - 1, static_cast<uint32_t>(entries_.size() - 1)});
+}
+
+void Binner::place_in_bounds(const PixelBounds& tiles, uint32_t layer, const ScreenVertex* const* corners,
+                             const DrawSetup& setup) {
+  // A long diagonal touches few of the tiles in its bounds.
+  const bool trim = setup.rasterized != Shape::Point && tiles.x_max > tiles.x_min && tiles.y_max > tiles.y_min &&
+                    tiles.x_max - tiles.x_min + tiles.y_max - tiles.y_min > 2;
+  const int32_t reach = kPixel + (setup.rasterized == Shape::Line ? line_reach(setup) : 0);
+  for (int32_t row = tiles.y_min; row <= tiles.y_max; ++row) {
+    int32_t first = tiles.x_min;
+    int32_t last = tiles.x_max;
+    if (trim) {
+      const auto [left, right] = span_between(corners, setup.rasterized, (row << kTileUnitShift) - reach,
+                                              ((row + 1) << kTileUnitShift) + reach);
+      first = std::max(first, (left - reach) >> kTileUnitShift);
+      last = std::min(last, (right + reach) >> kTileUnitShift);
+    }
+    for (int32_t column = first; column <= last; ++column) place(grid_.index(column, row, layer));
+  }
+}
+
+// Fills in all of `entry` but its facing. Returns false for a primitive that goes to no layer of the framebuffer.
+[[gnu::always_inline]] inline bool Binner::describe(const Primitives& primitives, uint32_t primitive, BinEntry& entry,
+                                                    uint32_t& layer) {
+  const DrawSetup& setup = *primitives.setup;
+  const uint32_t last = static_cast<uint32_t>(setup.input) - 1;
+  const uint32_t provoking = setup.rasterization.provoking_last ? last : 0;
+  entry = {{primitives.corners[0][primitive], primitives.corners[last != 0 ? 1 : 0][primitive],
+            primitives.corners[last & 2][primitive]},
+           static_cast<uint8_t>(provoking << BinEntry::kProvokingShift),
+           0,
+           primitives.primitive_ids[primitive],
+           static_cast<uint16_t>(primitive),
+           0};
+  layer = primitives.view_index;
+  if (has_routing(setup.in_vertex) || has_routing(setup.in_primitive)) [[unlikely]] {
+    const float* vertex = primitives.vertices + size_t{entry.vertices[provoking]} * setup.vertex_words;
+    const auto read = [&](uint8_t BuiltinWords::* word, uint32_t otherwise) {
+      if (setup.in_primitive.*word != BuiltinWords::kAbsent) {
+        const float* record = primitives.primitive_records + size_t{primitive} * setup.primitive_words;
+        return std::bit_cast<uint32_t>(record[setup.in_primitive.*word]);
+      }
+      if (setup.in_vertex.*word == BuiltinWords::kAbsent) return otherwise;
+      return std::bit_cast<uint32_t>(vertex[setup.in_vertex.*word]);
+    };
+    layer = read(&BuiltinWords::layer, layer);
+    entry.primitive_id = read(&BuiltinWords::primitive_id, entry.primitive_id);
+    const uint32_t viewport = read(&BuiltinWords::viewport, 0);
+    entry.viewport = static_cast<uint8_t>(viewport < setup.viewports.size() ? viewport : 0);
+  }
+  return layer < grid_.layers;
+}
+
+void Binner::add_clipped(const Primitives& primitives, BinEntry entry, uint32_t layer) {
+  const DrawSetup& setup = *primitives.setup;
+  const Viewport& viewport = setup.viewports[entry.viewport];
+  ClipInput input;
+  for (int i = 0; i < 3; ++i) {
+    input.positions[i] = scratch_->clip_positions[entry.vertices[i]];
+    input.records[i] = primitives.vertices + size_t{entry.vertices[i]} * setup.vertex_words;
+  }
+  ClipResult& result = scratch_->clipped;
+  clip_primitive(setup, viewport, input, result);
+  outside_ += result.outside ? 1 : 0;
+
+  entry.flags |= BinEntry::kIsPiece | (result.front_facing ? BinEntry::kFrontFacing : 0);
+  for (uint32_t i = 0; i < result.count; ++i) {
+    const Piece& piece = result.pieces[i];
+    BinEntry& placed = entries_.emplace_back(entry);
+    placed.piece = static_cast<uint16_t>(pieces_.size());
+    if (setup.rasterized == Shape::Point) {
+      // A point takes its inputs from the entry's first vertex, so the provoking vertex moves out of the way.
+      placed.vertices[0] = entry.vertices[result.point_corners[i]];
+      placed.vertices[2] = entry.vertices[entry.flags >> BinEntry::kProvokingShift];
+      placed.flags |= 2 << BinEntry::kProvokingShift;
+    }
+    pieces_.push_back(piece);
+    const int32_t reach = reach_of(setup, input.records[result.point_corners[i]]);
+    const ScreenVertex* corners[3] = {&piece.corners[0], &piece.corners[1], &piece.corners[2]};
+    place_in_bounds(tile_bounds(piece, reach, viewport.scissor), layer, corners, setup);
+  }
+}
+
+void Binner::add_survivors(const Primitives& batch) {
+  const Primitives primitives = batch;  // a local copy cannot alias the stores below
+  const DrawSetup& setup = *primitives.setup;
+  Survivors survivors{scratch_->primitives, scratch_->tiles};
+  cull_primitives(primitives, scratch_->projection, survivors);
+  outside_ += survivors.outside;
+
+  for (uint32_t i = 0; i < survivors.count; ++i) {
+    const int32_t verdict = survivors.primitives[i];
+    BinEntry entry;
+    uint32_t layer;
+    if (!describe(primitives, verdict & 0xffff, entry, layer)) continue;
+    if ((verdict & Survivors::kNeedsClipping) != 0) [[unlikely]] {
+      add_clipped(batch, entry, layer);
+      continue;
+    }
+    entry.flags |= (verdict & Survivors::kFrontFacing) != 0 ? BinEntry::kFrontFacing : 0;
+    entries_.push_back(entry);
+    const int32_t tiles = survivors.tiles[i];
+    const PixelBounds bounds{tiles & 0xff, (tiles >> 8) & 0xff, (tiles >> 16) & 0xff, (tiles >> 24) & 0xff};
+    if (((tiles ^ (tiles >> 16)) & 0xffff) == 0) {
+      place(grid_.index(bounds.x_min, bounds.y_min, layer));
+      continue;
+    }
+    const ScreenVertex* corners[3];
+    for (int corner = 0; corner < 3; ++corner) {
+      corners[corner] = reinterpret_cast<const ScreenVertex*>(primitives.vertices +
+                                                              size_t{entry.vertices[corner]} * setup.vertex_words);
+    }
+    place_in_bounds(bounds, layer, corners, setup);
+  }
+}
+
+// A counting sort of the placements by tile.
+void Binner::close_batch(const Primitives& primitives) {
+  if (placements_.empty()) {
+    if (primitives.primitive_records == nullptr) arena_.undo_last(primitives.vertices);
+  } else {
+    const Batch* batch =
+        arena_.make<Batch>(primitives.setup, primitives.resources, primitives.vertices, primitives.primitive_records,
+                           arena_.copy_array(pieces_.data(), pieces_.size()).data(), primitives.view_index);
+    Run* run = arena_.allocate_array<Run>(slots_.size());
+    auto* sorted = arena_.allocate_array<BinEntry>(placements_.size(), sizeof(BinEntry));
+    for (Slot& slot : slots_) {
+      *run = {nullptr, batch, sorted, slot.count, slot.tile};
+      runs_.append(run++);
+      slot.cursor = sorted;
+      sorted += slot.count;
+      slot_of_tile_[slot.tile] = 0;
+    }
+    Slot* slots = slots_.data();
+    const BinEntry* entries = entries_.data();
+    for (const Placement placement : placements_) *slots[placement.slot].cursor++ = entries[placement.entry];
+  }
+  slots_.clear();
+  entries_.clear();
+  placements_.clear();
+  pieces_.clear();
+}
+
+void Binner::add(const Primitives& primitives) {
+  const DrawSetup& setup = *primitives.setup;
+  for (uint32_t corner = 0; corner < static_cast<uint32_t>(setup.input); ++corner) {
+    std::fill_n(primitives.corners[corner] + primitives.count, -primitives.count & 15, uint16_t{0});
+  }
+  outside_ = 0;
+  project_vertices(primitives, scratch_->projection);
+  if (setup.rasterized == setup.input && setup.viewports.size() == 1) {
+    add_survivors(primitives);
+  } else {
+    for (uint32_t primitive = 0; primitive < primitives.count; ++primitive) {
+      BinEntry entry;
+      uint32_t layer;
+      if (describe(primitives, primitive, entry, layer)) add_clipped(primitives, entry, layer);
+    }
+  }
+  close_batch(primitives);
+  if (setup.clipping_invocations != nullptr) {
+    *setup.clipping_invocations += primitives.count;
+    *setup.clipping_primitives += primitives.count - outside_;
+  }
+}
+
+void Binner::add_clear(const Clear& clear, uint32_t layer) {
+  if (layer >= grid_.layers) return;
+  Batch* batch = arena_.make<Batch>();
+  batch->clear = arena_.make<Clear>(clear);
+  for (int32_t row = clear.bounds.y_min >> kTileShift; row <= clear.bounds.y_max >> kTileShift; ++row) {
+    for (int32_t column = clear.bounds.x_min >> kTileShift; column <= clear.bounds.x_max >> kTileShift; ++column) {
+      runs_.append(arena_.make<Run>(nullptr, batch, nullptr, 0u, grid_.index(column, row, layer)));
+    }
+  }
+}
+
+}  // namespace scoria::raster

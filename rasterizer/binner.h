@@ -1,0 +1,71 @@
+// One geometry worker's way into the tiles: it culls and clips a batch of primitives and sorts the rest into runs.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "core/arena.h"
+#include "rasterizer/bins.h"
+#include "rasterizer/primitives.h"
+
+namespace scoria::raster {
+
+class Binner {
+ public:
+  Binner();
+  ~Binner();
+
+  // Forgets all that was binned.
+  void reset(const TileGrid& grid);
+
+  // Room for `count` records rounded up to a whole vector, which lasts until the tiles have been rendered.
+  float* allocate_records(uint32_t count, uint32_t words) {
+    return arena_.allocate_array<float>(size_t{(count + 15) & ~15u} * words, 64);
+  }
+
+  // If nothing survives and the vertices were the last allocation, their memory is reused.
+  void add(const Primitives& primitives);
+  void add_clear(const Clear& clear, uint32_t layer);
+
+  // The runs added since the last call, in order.
+  RunList take_runs() { return std::exchange(runs_, {}); }
+  size_t bytes_used() const { return arena_.bytes_used(); }
+
+ private:
+  struct Scratch;
+  // A tile that the open batch touches.
+  struct Slot {
+    uint32_t tile;
+    uint32_t count;
+    BinEntry* cursor;
+  };
+  // One entry in one tile.
+  struct Placement {
+    uint32_t slot;
+    uint32_t entry;
+  };
+
+  bool describe(const Primitives& primitives, uint32_t primitive, BinEntry& entry, uint32_t& layer);
+  void add_survivors(const Primitives& primitives);
+  void add_clipped(const Primitives& primitives, BinEntry entry, uint32_t layer);
+  void place(uint32_t tile);
+  void place_in_bounds(const PixelBounds& tiles, uint32_t layer, const ScreenVertex* const* corners,
+                       const DrawSetup& setup);
+  void close_batch(const Primitives& primitives);
+
+  Arena arena_;
+  TileGrid grid_;
+  RunList runs_;
+  std::unique_ptr<Scratch> scratch_;
+  uint32_t outside_ = 0;
+  std::vector<uint32_t> slot_of_tile_;  // the slot plus one, or 0
+  std::vector<Slot> slots_;
+  std::vector<BinEntry> entries_;
+  std::vector<Placement> placements_;
+  std::vector<Piece> pieces_;
+};
+
+}  // namespace scoria::raster

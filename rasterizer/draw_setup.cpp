@@ -1,0 +1,221 @@
+#include "rasterizer/draw_setup.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+#include <cstdlib>
+#include <initializer_list>
+
+#include "core/arena.h"
+#include "core/format.h"
+#include "shader_jit/shader.h"
+
+namespace scoria::raster {
+namespace {
+
+// Positions are in sixteenths of a pixel.
+constexpr SamplePattern make_pattern(std::initializer_list<std::array<int32_t, 2>> positions) {
+  SamplePattern pattern{};
+  for (const auto& position : positions) {
+    for (int axis = 0; axis < 2; ++axis) {
+      const int32_t offset = (position[axis] - 8) * (kPixel / 16);
+      pattern.positions[pattern.count][axis] = static_cast<float>(position[axis]) / 16;
+      pattern.offsets[pattern.count][axis] = offset;
+      pattern.reach = std::max({pattern.reach, offset, -offset});
+    }
+    ++pattern.count;
+  }
+  return pattern;
+}
+
+constexpr SamplePattern kStandardPatterns[] = {
+    make_pattern({{8, 8}}),
+    make_pattern({{12, 12}, {4, 4}}),
+    make_pattern({{6, 2}, {14, 6}, {2, 10}, {10, 14}}),
+    make_pattern({{9, 5}, {7, 11}, {13, 9}, {5, 3}, {3, 13}, {1, 7}, {11, 15}, {15, 1}}),
+};
+
+// A NaN gives `low`.
+float bounded(float value, float low, float high) { return value > low ? std::min(value, high) : low; }
+
+void intersect(PixelBounds& bounds, const VkRect2D& rect) {
+  const auto last = [](int32_t offset, uint32_t extent) {
+    return static_cast<int32_t>(std::clamp<int64_t>(int64_t{offset} + extent - 1, -1, kMaxFramebufferSize));
+  };
+  bounds.x_min = std::max(bounds.x_min, std::min<int32_t>(rect.offset.x, kMaxFramebufferSize));
+  bounds.y_min = std::max(bounds.y_min, std::min<int32_t>(rect.offset.y, kMaxFramebufferSize));
+  bounds.x_max = std::min(bounds.x_max, last(rect.offset.x, rect.extent.width));
+  bounds.y_max = std::min(bounds.y_max, last(rect.offset.y, rect.extent.height));
+}
+
+// Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines may
+// reach past the viewport by their width, so they are clipped at the view volume itself.
+Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, const DrawSetup& setup,
+                       const VkRect2D& area) {
+  const bool filled = setup.rasterized == Shape::Triangle;
+  const float corner[2] = {viewport.x, viewport.y};
+  const float size[2] = {viewport.width, viewport.height};
+  int32_t first[2] = {0, 0};
+  int32_t last[2] = {kMaxFramebufferSize - 1, kMaxFramebufferSize - 1};
+  Viewport result{};
+  for (int axis = 0; axis < 2; ++axis) {
+    result.scale[axis] = size[axis] / 2 * kPixel;
+    result.offset[axis] = (corner[axis] + size[axis] / 2) * kPixel;
+    const float limit = filled ? 0x1p20f : 1.0f;
+    const float a = bounded((kGuardMin - result.offset[axis]) / result.scale[axis], -limit, limit);
+    const float b = bounded((kGuardMax - result.offset[axis]) / result.scale[axis], -limit, limit);
+    result.clip_min[axis] = std::min(a, b);
+    result.clip_max[axis] = std::max(a, b);
+    if (!filled) continue;
+    const auto first_centre_from = [](float edge) {
+      return static_cast<int32_t>(std::ceil(bounded(edge, 0, kMaxFramebufferSize) - 0.5f));
+    };
+    first[axis] = first_centre_from(std::min(corner[axis], corner[axis] + size[axis]));
+    last[axis] = first_centre_from(std::max(corner[axis], corner[axis] + size[axis])) - 1;
+  }
+  result.scissor = {first[0], first[1], last[0], last[1]};
+  intersect(result.scissor, scissor);
+  intersect(result.scissor, area);
+
+  const RasterizationState& state = setup.rasterization;
+  const float range = viewport.maxDepth - viewport.minDepth;
+  result.scale[2] = state.negative_one_to_one ? range / 2 : range;
+  result.offset[2] = state.negative_one_to_one ? (viewport.maxDepth + viewport.minDepth) / 2 : viewport.minDepth;
+  result.depth_min = state.depth_clamp ? bounded(std::min(viewport.minDepth, viewport.maxDepth), 0, 1) : 0;
+  result.depth_max = state.depth_clamp ? bounded(std::max(viewport.minDepth, viewport.maxDepth), 0, 1) : 1;
+  return result;
+}
+
+BuiltinWords find_builtins(const jit::SlotSet& slots) {
+  const auto word = [&](uint32_t slot) {
+    return slots.has(slot) ? static_cast<uint8_t>(slots.word(slot)) : BuiltinWords::kAbsent;
+  };
+  return {word(jit::slot::kPointSize), word(jit::slot::kLayer), word(jit::slot::kViewportIndex),
+          word(jit::slot::kPrimitiveId)};
+}
+
+DepthFormat depth_format_of(const RenderTargets& targets) {
+  if (targets.depth.surface.base == nullptr) return DepthFormat::None;
+  if (targets.depth.surface.format == VK_FORMAT_D16_UNORM) return DepthFormat::Unorm16;
+  return targets.depth.surface.format == VK_FORMAT_D32_SFLOAT ? DepthFormat::Float32 : DepthFormat::Unorm24;
+}
+
+FragmentTests reduce_tests(const DepthStencilState& state, const RenderTargets& targets) {
+  FragmentTests tests;
+  if (const DepthFormat format = depth_format_of(targets); format != DepthFormat::None) {
+    if (state.depth_test) tests.depth_compare = state.depth_compare;
+    tests.depth_write = state.depth_test && state.depth_write;
+    tests.depth_bounds = state.depth_bounds_test;
+    tests.min_depth = state.min_depth_bounds;
+    tests.max_depth = state.max_depth_bounds;
+    if (tests.depth_compare != VK_COMPARE_OP_ALWAYS || tests.depth_write || tests.depth_bounds) {
+      tests.depth_format = format;
+    }
+  }
+  tests.stencil = state.stencil_test && targets.stencil.surface.base != nullptr;
+  tests.faces[0] = state.back;
+  tests.faces[1] = state.front;
+  return tests;
+}
+
+bool writes_stencil(const FragmentTests& tests) {
+  return tests.stencil && std::ranges::any_of(tests.faces, [](const VkStencilOpState& face) {
+           return (face.writeMask & 0xff) != 0 &&
+                  (face.failOp != VK_STENCIL_OP_KEEP || face.passOp != VK_STENCIL_OP_KEEP ||
+                   face.depthFailOp != VK_STENCIL_OP_KEEP);
+         });
+}
+
+// Whether a sample that fails now also fails after the writes of samples that are still waiting for their shader.
+bool failure_is_final(const FragmentTests& tests) {
+  return !tests.depth_write || tests.depth_compare != VK_COMPARE_OP_NOT_EQUAL;
+}
+
+bool replaces_all_colors(const jit::FragmentKey& key, const RenderTargets& targets) {
+  for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) {
+    if (targets.colors[i].surface.base == nullptr) continue;
+    const jit::ColorKey& color = key.colors[i];
+    if (color.format == VK_FORMAT_UNDEFINED || color.blend_enable != 0 || color.logic_op_enable != 0) return false;
+    const FormatInfo& format = format_info(color.format);
+    for (uint32_t channel = 0; channel < 4; ++channel) {
+      if (format.channels[channel].bits != 0 && ((color.write_mask >> channel) & 1) == 0) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+const SamplePattern& standard_sample_pattern(uint32_t samples) {
+  return kStandardPatterns[std::countr_zero(samples | jit::kMaxSamples)];
+}
+
+void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& rasterization,
+                     const ViewportState& viewports, const jit::SlotSet& vertex_slots,
+                     const jit::SlotSet& primitive_slots, const RenderTargets& targets, Arena& arena) {
+  setup.input = setup.rasterized = input;
+  if (input == Shape::Triangle && rasterization.polygon_mode == VK_POLYGON_MODE_LINE) setup.rasterized = Shape::Line;
+  if (input == Shape::Triangle && rasterization.polygon_mode == VK_POLYGON_MODE_POINT) setup.rasterized = Shape::Point;
+  setup.rasterization = rasterization;
+  setup.vertex_words = vertex_slots.record_words();
+  setup.primitive_words = primitive_slots.record_words();
+  setup.in_vertex = find_builtins(vertex_slots);
+  setup.in_primitive = find_builtins(primitive_slots);
+  setup.clip_distance_word = static_cast<uint8_t>(vertex_slots.word(jit::slot::kClipDistance));
+  setup.cull_distance_word = static_cast<uint8_t>(vertex_slots.word(jit::slot::kCullDistance));
+  setup.clip_distances = static_cast<uint8_t>(setup.cull_distance_word - setup.clip_distance_word);
+  setup.cull_distances = static_cast<uint8_t>(vertex_slots.word(jit::slot::kTessLevelOuter) - setup.cull_distance_word);
+
+  setup.bresenham = setup.rasterized == Shape::Line && rasterization.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM;
+  const float width = bounded(rasterization.line_width, 1, kMaxLineWidth);
+  setup.half_line_width = static_cast<int32_t>(std::rint((setup.bresenham ? std::rint(width) : width) * kPixel / 2));
+  const DepthFormat depth = depth_format_of(targets);
+  setup.depth_bias_unit = depth == DepthFormat::Unorm16 ? 1.0f / 0xffff : depth == DepthFormat::Unorm24 ? 0x1p-23f : 0;
+
+  const bool indexed = vertex_slots.has(jit::slot::kViewportIndex) || primitive_slots.has(jit::slot::kViewportIndex);
+  const uint32_t count = indexed ? std::clamp(viewports.count, 1u, kMaxViewports) : 1;
+  auto* derived = arena.allocate_array<Viewport>(count);
+  for (uint32_t i = 0; i < count; ++i) {
+    derived[i] = make_viewport(viewports.viewports[i], viewports.scissors[i], setup, targets.area);
+  }
+  setup.viewports = {derived, count};
+}
+
+bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::ShaderInfo* shader,
+                      const MultisampleState& multisample, const DepthStencilState& depth_stencil,
+                      const RenderTargets& targets) {
+  setup.samples = &standard_sample_pattern(key.samples);
+  setup.sample_mask = multisample.sample_mask & ((1u << key.samples) - 1);
+  setup.invocations_per_pixel = key.sample_shading != 0 ? key.samples : 1;
+  const FragmentTests tests = reduce_tests(depth_stencil, targets);
+  setup.early = tests;
+  if (shader == nullptr) return false;
+
+  const bool writes = tests.depth_write || writes_stencil(tests);
+  const bool counted = setup.samples_passed != nullptr;
+  const bool kills = shader->discards || shader->writes_sample_mask || key.alpha_to_coverage != 0;
+  const bool exports =
+      (shader->writes_depth && tests.depth_format != DepthFormat::None) || (shader->writes_stencil && tests.stencil);
+  const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) && shader->reads_attachments;
+  const bool must_run = shader->side_effects && (tests.any() || counted);
+  setup.has_late_tests =
+      !shader->early_fragment_tests && (exports || must_run || feedback || (kills && (writes || counted)));
+  if (setup.has_late_tests) {
+    key.late_tests = 1;
+    setup.late = tests;
+    setup.early = {};
+    if (!exports && !shader->side_effects && !writes_stencil(tests) && failure_is_final(tests)) {
+      setup.early.depth_format = tests.depth_format;
+      setup.early.depth_compare = tests.depth_compare;
+    }
+  }
+
+  const bool observed = shader->side_effects || setup.fragment_invocations != nullptr || setup.has_late_tests;
+  setup.can_be_hidden = !observed && !shader->observes_coverage;
+  setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
+  return observed || std::ranges::any_of(
+                         key.colors, [](const jit::ColorKey& color) { return color.format != VK_FORMAT_UNDEFINED; });
+}
+
+}  // namespace scoria::raster

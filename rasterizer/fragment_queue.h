@@ -1,0 +1,125 @@
+// The fragments of one tile that passed the early tests and wait for their shader. Shading is put off for as long as
+// possible, so that samples which a later opaque primitive replaces are never shaded, and so that the quads of small
+// primitives fill whole vectors.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+#include "rasterizer/bins.h"
+
+namespace scoria::raster {
+
+inline constexpr uint32_t kTileBlocks = (kTileSize / 4) * (kTileSize / 4);
+
+// The samples of a 4x4 block. With one sample a pixel, a bit for each lane.
+struct PixelCoverage {
+  uint16_t bits = 0;
+
+  void add_sample(uint32_t /*sample*/, uint32_t lanes) { bits = static_cast<uint16_t>(lanes); }
+  bool any() const { return bits != 0; }
+  uint32_t quad(uint32_t q) const { return (bits >> (q * 4)) & 15; }
+  uint32_t count() const { return std::popcount(bits); }
+  bool overlaps(PixelCoverage other) const { return (bits & other.bits) != 0; }
+  void add(PixelCoverage other) { bits |= other.bits; }
+  void remove(PixelCoverage other) { bits &= ~other.bits; }
+};
+
+// With several, the Quad::coverage of each of the four quads.
+struct SampleCoverage {
+  uint64_t halves[2] = {};
+
+  void add_sample(uint32_t sample, uint64_t lanes) {
+    halves[0] |= ((lanes & 0xf) | ((lanes & 0xf0) << 28)) << (sample * 4);
+    halves[1] |= (((lanes >> 8) & 0xf) | ((lanes & 0xf000) << 20)) << (sample * 4);
+  }
+  bool any() const { return (halves[0] | halves[1]) != 0; }
+  uint32_t quad(uint32_t q) const { return static_cast<uint32_t>(halves[q / 2] >> (q % 2 * 32)); }
+  uint32_t count() const { return std::popcount(halves[0]) + std::popcount(halves[1]); }
+  bool overlaps(const SampleCoverage& other) const {
+    return ((halves[0] & other.halves[0]) | (halves[1] & other.halves[1])) != 0;
+  }
+  void add(const SampleCoverage& other) {
+    for (int i = 0; i < 2; ++i) halves[i] |= other.halves[i];
+  }
+  void remove(const SampleCoverage& other) {
+    for (int i = 0; i < 2; ++i) halves[i] &= ~other.halves[i];
+  }
+};
+
+// What FragmentArgs::late_tests_context points to.
+struct LateTestContext {
+  const DrawSetup* setup = nullptr;
+  jit::TileTarget depth{};
+  jit::TileTarget stencil{};
+  uint64_t samples_passed = 0;
+};
+
+template <typename Coverage>
+class FragmentQueue {
+ public:
+  struct Block {
+    uint16_t setup;
+    uint16_t position;  // row * 16 + column
+    Coverage coverage;
+  };
+
+  // `args` has the tile's own fields filled in, and outlives the tile.
+  void begin_tile(jit::FragmentArgs& args) {
+    args_ = &args;
+    segment_count_ = block_count_ = setup_count_ = 0;
+  }
+
+  // The following primitives belong to `batch`.
+  void begin_batch(const Batch& batch);
+
+  // Makes room for one primitive, and returns where its blocks go. They name next_setup().
+  Block* begin_primitive() {
+    if (setup_count_ == kMaxSetups || block_count_ > kMaxBlocks - kTileBlocks - 1) [[unlikely]] {
+      make_room();
+    }
+    return blocks_ + block_count_;
+  }
+  uint16_t next_setup() const { return static_cast<uint16_t>(setup_count_); }
+  // Keeps the blocks before `end`, and returns the record for the caller to fill.
+  jit::PrimitiveSetup& end_primitive(const Block* end) {
+    block_count_ = static_cast<uint32_t>(end - blocks_);
+    return setups_[setup_count_++];
+  }
+
+  // Shades all that waits.
+  void flush();
+
+ private:
+  static constexpr uint32_t kMaxSetups = 2048;
+  static constexpr uint32_t kMaxBlocks = 8192;
+  static constexpr uint32_t kMaxSegments = 512;
+  static constexpr uint32_t kMaxQuads = 4 * kTileBlocks;
+
+  // Consecutive blocks of one draw.
+  struct Segment {
+    const Batch* batch;
+    uint32_t first_block;
+  };
+
+  void make_room();
+  void remove_hidden_samples();
+  void shade(const Batch& batch, const Block* first, const Block* end);
+  void run(const DrawSetup& setup, jit::Routine* routine, jit::Quad* quads, uint32_t count);
+
+  jit::FragmentArgs* args_ = nullptr;
+  uint32_t segment_count_ = 0;
+  uint32_t block_count_ = 0;
+  uint32_t setup_count_ = 0;
+  Coverage marks_[kTileBlocks] = {};  // all clear between uses
+  Segment segments_[kMaxSegments + 1];
+  Block blocks_[kMaxBlocks];
+  jit::Quad quads_[kMaxQuads + 8];
+  jit::Quad block_quads_[kMaxQuads + 8];
+  jit::PrimitiveSetup setups_[kMaxSetups];
+};
+
+extern template class FragmentQueue<PixelCoverage>;
+extern template class FragmentQueue<SampleCoverage>;
+
+}  // namespace scoria::raster

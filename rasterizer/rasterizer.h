@@ -1,0 +1,49 @@
+// The bins of one render pass instance, and the parallel sweep over its tiles.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "rasterizer/binner.h"
+#include "rasterizer/bins.h"
+
+namespace scoria::raster {
+
+class TileRenderer;
+
+class Rasterizer {
+ public:
+  Rasterizer();
+  ~Rasterizer();
+
+  // Forgets any earlier pass. The render area and the layers are cut to what every attachment has.
+  void begin(const RenderTargets& targets);
+  const RenderTargets& targets() const { return targets_; }
+
+  // Different workers may call this at once.
+  Binner& binner(uint32_t worker);
+
+  // Lists must arrive in primitive order.
+  void append(const RunList& runs);
+  void clear(const VkClearAttachment& attachment, const VkClearRect& rect);
+  size_t binned_bytes() const;
+
+  // Renders what has been appended and empties the bins. The fragment routines must be compiled.
+  void render(bool ends_pass);
+
+ private:
+  void empty_bins();
+
+  RenderTargets targets_;
+  TileGrid grid_;
+  bool first_sweep_ = true;
+  std::vector<RunList> bins_;         // by tile, grown on demand
+  std::vector<uint32_t> used_tiles_;  // whose bins are not empty
+  std::vector<std::unique_ptr<Binner>> binners_;
+  std::vector<std::unique_ptr<TileRenderer>> renderers_;
+  std::vector<uint8_t> in_sweep_;  // by worker
+};
+
+}  // namespace scoria::raster

@@ -1,0 +1,330 @@
+#include "rasterizer/scan_conversion.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <limits>
+
+#include "core/simd.h"
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "rasterizer/scan_conversion.cpp"
+#include <hwy/foreach_target.h>  // must precede the headers below
+
+#include "rasterizer/fragment_tests-inl.h"
+#include "rasterizer/primitive_setup-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace scoria::raster::HWY_NAMESPACE {
+namespace {
+
+// For each set of a block's four columns or rows, its lanes.
+constexpr std::array<uint16_t, 16> lanes_of_lines(const int32_t* line_of_lane) {
+  std::array<uint16_t, 16> table{};
+  for (uint32_t lines = 0; lines < 16; ++lines) {
+    for (uint32_t lane = 0; lane < 16; ++lane) table[lines] |= ((lines >> line_of_lane[lane]) & 1) << lane;
+  }
+  return table;
+}
+constexpr auto kLanesOfColumns = lanes_of_lines(kLaneX);
+constexpr auto kLanesOfRows = lanes_of_lines(kLaneY);
+
+// Up to this many blocks are tested one by one; for more, rows of blocks are classified first.
+constexpr int32_t kFewBlocks = 6;
+
+HWY_INLINE uint64_t bits_from_to(int32_t first, int32_t last) {
+  return (~uint64_t{0} << first) & (~uint64_t{0} >> (63 - last));
+}
+
+float depth_direction(const FragmentTests& tests) {
+  if (tests.depth_compare == VK_COMPARE_OP_LESS || tests.depth_compare == VK_COMPARE_OP_LESS_OR_EQUAL) return 1;
+  if (tests.depth_compare == VK_COMPARE_OP_GREATER || tests.depth_compare == VK_COMPARE_OP_GREATER_OR_EQUAL) return -1;
+  return 0;
+}
+
+// kFloatDepth: the only test is against 32-bit float depth, which saves the commonest case its branches.
+template <int kEdges, typename Coverage, bool kFloatDepth>
+class Scanner {
+ public:
+  using Block = typename FragmentQueue<Coverage>::Block;
+  static constexpr bool kMultisample = std::is_same_v<Coverage, SampleCoverage>;
+
+  HWY_INLINE Scanner(const DrawSetup& setup, Tile& tile, const SetupLanes& lanes)
+      : setup_(setup),
+        tile_(tile),
+        lanes_(lanes),
+        depth_(tile.depth),
+        format_(kFloatDepth ? DepthFormat::Float32 : setup.early.depth_format),
+        compare_(setup.early.depth_compare),
+        write_(setup.early.depth_write),
+        depth_only_(kFloatDepth || setup.early.depth_only()),
+        direction_(depth_only_ ? depth_direction(setup.early) : 0) {}
+
+  // Writes the blocks of one primitive from `out` on, and returns their end.
+  HWY_INLINE Block* scan(int lane, const BinEntry& entry, uint16_t setup_index, Block* out) {
+    lane_ = lane;
+    front_facing_ = (entry.flags & BinEntry::kFrontFacing) != 0;
+    viewport_ = &setup_.viewports[entry.viewport];
+    setup_index_ = setup_index;
+    out_ = out;
+    columns_ = bits_from_to(lanes_.x_min[lane], lanes_.x_max[lane]);
+    rows_ = bits_from_to(lanes_.y_min[lane], lanes_.y_max[lane]);
+    if constexpr (kMultisample) offset_edges_to_samples();
+
+    const PixelBounds blocks{lanes_.x_min[lane] / 4, lanes_.y_min[lane] / 4, lanes_.x_max[lane] / 4,
+                             lanes_.y_max[lane] / 4};
+    const int32_t count = (blocks.x_max - blocks.x_min + 1) * (blocks.y_max - blocks.y_min + 1);
+    if (count > kFewBlocks) {
+      scan_rows(blocks);
+      return out_;
+    }
+    // One flat loop has one hard branch to predict, where two nested ones have several.
+    int32_t column = blocks.x_min;
+    int32_t row = blocks.y_min;
+    for (int32_t i = 0; i < count; ++i) {
+      scan_block<false>(column, row);
+      const bool wrap = column == blocks.x_max;
+      row += wrap ? 1 : 0;
+      column = wrap ? blocks.x_min : column + 1;
+    }
+    return out_;
+  }
+
+ private:
+  HWY_INLINE void offset_edges_to_samples() {
+    const SamplePattern& samples = *setup_.samples;
+    for (int e = 0; e < kEdges; ++e) {
+      const EdgeLanes& edge = lanes_.edges[e];
+      for (uint32_t s = 0; s < samples.count; ++s) {
+        const int64_t offset =
+            int64_t{edge.a[lane_]} * samples.offsets[s][0] + int64_t{edge.b[lane_]} * samples.offsets[s][1];
+        // A Bresenham line covers all samples of a pixel or none.
+        sample_steps_[s][e] =
+            setup_.bresenham ? 0 : static_cast<int32_t>((offset + edge.remainder[lane_]) >> kSubPixelBits);
+      }
+    }
+  }
+
+  // At `x` and `y` pixels from the tile's corner. Rounding keeps it monotonic in both.
+  HWY_INLINE Float depth_at(const Float& x, float x_offset, const Float& y, float y_offset) const {
+    constexpr int kDepth = jit::PrimitiveSetup::kDepth;
+    const SetupLanes::Planes& planes = lanes_.planes[lane_];
+    const Float dx = x + (static_cast<float>(tile_.x) + x_offset - planes.origin[0]);
+    const Float dy = y + (static_cast<float>(tile_.y) + y_offset - planes.origin[1]);
+    return clamp(planes.at_origin[kDepth] + dx * planes.per_x[kDepth] + dy * planes.per_y[kDepth], viewport_->depth_min,
+                 viewport_->depth_max);
+  }
+
+  HWY_INLINE uint32_t test(int32_t column, int32_t row, const Int& x, const Int& y, uint32_t sample, uint32_t covered) {
+    if (depth_only_ && format_ == DepthFormat::None) return covered;
+    const float* position = setup_.samples->positions[sample];
+    const Float depth =
+        depth_at(to_float(x), kMultisample ? position[0] : 0.5f, to_float(y), kMultisample ? position[1] : 0.5f);
+    std::byte* memory = depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch +
+                        size_t{depth_bytes(format_)} * 16 * column;
+    if (depth_only_) return test_depth(format_, compare_, write_, memory, depth, covered);
+    const jit::TileTarget& stencil = tile_.stencil;
+    return test_samples(
+        setup_.early, front_facing_,
+        {memory, stencil.base + sample * stencil.sample_pitch + row * stencil.row_pitch + size_t{16} * column}, depth,
+        nullptr, covered);
+  }
+
+  template <bool kInside>
+  HWY_INLINE void scan_block(int32_t column, int32_t row) {
+    const Int x = Int::load(kLaneX) + column * 4;
+    const Int y = Int::load(kLaneY) + row * 4;
+    uint32_t in_bounds = 0xffff;
+    Int edges[kEdges];
+    if constexpr (!kInside) {
+      in_bounds = kLanesOfColumns[(columns_ >> (column * 4)) & 15] & kLanesOfRows[(rows_ >> (row * 4)) & 15];
+      for (int e = 0; e < kEdges; ++e) {
+        const EdgeLanes& edge = lanes_.edges[e];
+        edges[e] = x * edge.a[lane_] + y * edge.b[lane_] + edge.c[lane_];
+      }
+    }
+    Coverage coverage;
+    for (uint32_t samples = kMultisample ? setup_.sample_mask : 1; samples != 0; samples &= samples - 1) {
+      const uint32_t sample = std::countr_zero(samples);
+      uint32_t covered = in_bounds;
+      if constexpr (!kInside) {
+        Int signs = 0;
+        for (int e = 0; e < kEdges; ++e)
+          signs = signs | (kMultisample ? edges[e] + sample_steps_[sample][e] : edges[e]);
+        covered &= ~(signs < 0).bits();
+      }
+      coverage.add_sample(sample, test(column, row, x, y, sample, covered));
+    }
+    *out_ = {setup_index_, static_cast<uint16_t>(row * 16 + column), coverage};
+    out_ += coverage.any() ? 1 : 0;
+  }
+
+  // Returns the blocks of a row that may hold a sample which passes, and notes the depth of those that are `inside`.
+  HWY_INLINE uint32_t test_coarse_depth(int32_t row, uint32_t inside) {
+    CoarseDepth& coarse = tile_.coarse;
+    if (coarse.direction != direction_) {
+      coarse.direction = direction_;
+      for (auto& bounds : coarse.farthest) Float(std::numeric_limits<float>::infinity()).store(bounds);
+    }
+    constexpr int kDepth = jit::PrimitiveSetup::kDepth;
+    const SetupLanes::Planes& planes = lanes_.planes[lane_];
+    const float far_x = planes.per_x[kDepth] * direction_ > 0 ? 4 : 0;
+    const float far_y = planes.per_y[kDepth] * direction_ > 0 ? 4 : 0;
+    const Float x = to_float(lane_numbers() << 2);
+    const Float y = static_cast<float>(row * 4);
+    const Float nearest = quantise_depth(format_, depth_at(x, 4 - far_x, y, 4 - far_y)) * direction_;
+    const Float bound = Float::load(coarse.farthest[row]);
+    if (write_ && inside != 0 && setup_.sample_mask + 1 == 1u << setup_.samples->count) {
+      const Float farthest = quantise_depth(format_, depth_at(x, far_x, y, far_y)) * direction_;
+      select(Mask::from_bits(inside), min(farthest, bound), bound).store(coarse.farthest[row]);
+    }
+    return ~(nearest > bound).bits();
+  }
+
+  // A row of a tile is 16 blocks, so each lane classifies one.
+  HWY_INLINE void scan_rows(const PixelBounds& blocks) {
+    Int least[kEdges];
+    int32_t range[kEdges];
+    for (int e = 0; e < kEdges; ++e) {
+      const int32_t a = lanes_.edges[e].a[lane_];
+      const int32_t b = lanes_.edges[e].b[lane_];
+      const int32_t size = std::abs(a) + std::abs(b);
+      const int32_t margin = kMultisample ? size / 2 + 1 : 0;
+      range[e] = 3 * size + 2 * margin;
+      least[e] = lane_numbers() * (4 * a) + (lanes_.edges[e].c[lane_] + 3 * (std::min(a, 0) + std::min(b, 0)) - margin);
+    }
+    const auto touched = static_cast<uint32_t>(bits_from_to(blocks.x_min, blocks.x_max));
+    const uint32_t whole =
+        ~((1u << ((lanes_.x_min[lane_] + 3) / 4)) - 1) & ((1u << ((lanes_.x_max[lane_] + 1) / 4)) - 1);
+    for (int32_t row = blocks.y_min; row <= blocks.y_max; ++row) {
+      Int partly_outside = 0;
+      Int wholly_outside = 0;
+      for (int e = 0; e < kEdges; ++e) {
+        const Int value = least[e] + 4 * row * lanes_.edges[e].b[lane_];
+        partly_outside = partly_outside | value;
+        wholly_outside = wholly_outside | (value + range[e]);
+      }
+      uint32_t candidates = touched & ~(wholly_outside < 0).bits();
+      if (candidates == 0) continue;
+      const uint32_t inside = ((rows_ >> (row * 4)) & 15) == 15 ? whole & ~(partly_outside < 0).bits() : 0;
+      if (kEdges == 3 && direction_ != 0) candidates &= test_coarse_depth(row, inside);
+      for (uint32_t left = candidates & ~inside; left != 0; left &= left - 1) {
+        scan_block<false>(std::countr_zero(left), row);
+      }
+      for (uint32_t left = candidates & inside; left != 0; left &= left - 1) {
+        scan_block<true>(std::countr_zero(left), row);
+      }
+    }
+  }
+
+  const DrawSetup& setup_;
+  Tile& tile_;
+  const SetupLanes& lanes_;
+  const jit::TileTarget depth_;
+  const DepthFormat format_;
+  const VkCompareOp compare_;
+  const bool write_;
+  const bool depth_only_;
+  const float direction_;
+
+  // Of the primitive being scanned.
+  int lane_ = 0;
+  bool front_facing_ = true;
+  const Viewport* viewport_ = nullptr;
+  uint16_t setup_index_ = 0;
+  Block* out_ = nullptr;
+  uint64_t columns_ = 0;  // a bit for each pixel column of the tile within its bounds
+  uint64_t rows_ = 0;
+  int32_t sample_steps_[kMultisample ? jit::kMaxSamples : 1][kEdges];  // from a pixel's centre to each sample
+};
+
+HWY_INLINE void fill_setup(jit::PrimitiveSetup& out, const SetupLanes::Planes& planes, const Batch& batch,
+                           const BinEntry& entry) {
+  static_assert(offsetof(jit::PrimitiveSetup, vertices) == sizeof planes);
+  const DrawSetup& setup = *batch.setup;
+  const auto vertex = [&](uint32_t corner) {
+    return batch.vertices + size_t{entry.vertices[corner]} * setup.vertex_words;
+  };
+  const bool point = setup.rasterized == Shape::Point;
+  std::memcpy(&out, &planes, sizeof planes);
+  out.vertices[0] = vertex(0);
+  out.vertices[1] = vertex(point ? 0 : 1);
+  out.vertices[2] = vertex(point ? 0 : 2);
+  out.provoking = vertex(entry.flags >> BinEntry::kProvokingShift);
+  out.primitive = batch.primitive_records + size_t{entry.primitive} * setup.primitive_words;
+  out.primitive_id = entry.primitive_id;
+  out.viewport_index = entry.viewport;
+  out.front_facing = entry.flags & BinEntry::kFrontFacing;
+  out.depth_min = setup.viewports[entry.viewport].depth_min;
+  out.depth_max = setup.viewports[entry.viewport].depth_max;
+}
+
+HWY_NOINLINE uint32_t set_up(const Batch& batch, const Tile& tile, const BinEntry* entries, uint32_t count,
+                             SetupLanes& lanes) {
+  PrimitiveSetupKernel kernel(batch, tile.x, tile.y, lanes);
+  if (batch.setup->rasterized == Shape::Triangle) return kernel.run<Shape::Triangle>(entries, count);
+  if (batch.setup->rasterized == Shape::Line) return kernel.run<Shape::Line>(entries, count);
+  return kernel.run<Shape::Point>(entries, count);
+}
+
+template <int kEdges, typename Coverage, bool kFloatDepth>
+HWY_NOINLINE void scan_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
+  const Batch& batch = *run.batch;
+  const DrawSetup& setup = *batch.setup;
+  const bool shaded = setup.fragment != nullptr;
+  const bool counted = setup.samples_passed != nullptr && !setup.has_late_tests;
+  uint64_t passed = 0;
+  SetupLanes lanes;
+  Scanner<kEdges, Coverage, kFloatDepth> scanner(setup, tile, lanes);
+  for (uint32_t first = 0; first < run.count; first += 16) {
+    const BinEntry* entries = run.entries + first;
+    for (uint32_t live = set_up(batch, tile, entries, std::min(run.count - first, 16u), lanes); live != 0;
+         live &= live - 1) {
+      const int lane = std::countr_zero(live);
+      auto* begin = queue.begin_primitive();
+      auto* end = scanner.scan(lane, entries[lane], queue.next_setup(), begin);
+      if (counted) {
+        for (const auto* block = begin; block != end; ++block) passed += block->coverage.count();
+      }
+      if (shaded && end != begin) fill_setup(queue.end_primitive(end), lanes.planes[lane], batch, entries[lane]);
+    }
+  }
+  if (counted) *setup.samples_passed += passed;
+}
+
+template <typename Coverage>
+HWY_INLINE void scan_any_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
+  const DrawSetup& setup = *run.batch->setup;
+  const FragmentTests& tests = setup.has_late_tests ? setup.late : setup.early;
+  if (tests.depth_write && depth_direction(tests) != tile.coarse.direction) tile.coarse.direction = 0;
+  queue.begin_batch(*run.batch);
+  if (setup.rasterized != Shape::Triangle) return scan_run<4, Coverage, false>(run, tile, queue);
+  if (setup.early.depth_only() && setup.early.depth_format == DepthFormat::Float32) {
+    return scan_run<3, Coverage, true>(run, tile, queue);
+  }
+  scan_run<3, Coverage, false>(run, tile, queue);
+}
+
+}  // namespace
+
+void scan_pixels(const Run& run, Tile& tile, FragmentQueue<PixelCoverage>& queue) { scan_any_run(run, tile, queue); }
+void scan_samples(const Run& run, Tile& tile, FragmentQueue<SampleCoverage>& queue) { scan_any_run(run, tile, queue); }
+
+}  // namespace scoria::raster::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace scoria::raster {
+
+void scan_convert(const Run& run, Tile& tile, FragmentQueue<PixelCoverage>& queue) {
+  SCORIA_DISPATCH(scan_pixels)(run, tile, queue);
+}
+
+void scan_convert(const Run& run, Tile& tile, FragmentQueue<SampleCoverage>& queue) {
+  SCORIA_DISPATCH(scan_samples)(run, tile, queue);
+}
+
+jit::LateTests late_tests_function() { return SCORIA_DISPATCH(late_tests); }
+
+}  // namespace scoria::raster
+#endif

@@ -1,0 +1,31 @@
+// Finds the samples that a run of primitives covers in a tile, runs the early tests on them, and queues the rest.
+#pragma once
+
+#include <cstdint>
+
+#include "rasterizer/bins.h"
+#include "rasterizer/fragment_queue.h"
+
+namespace scoria::raster {
+
+// For each block of a tile, a depth that none of its samples lies beyond. A large primitive is tested against a whole
+// row of blocks at once, and tightens the bound of those that it covers.
+struct CoarseDepth {
+  float direction = 0;  // 1 while less passes, -1 while greater passes, 0 while nothing is known
+  alignas(64) float farthest[kTileSize / 4][kTileSize / 4];  // multiplied by `direction`
+};
+
+struct Tile {
+  int32_t x = 0;  // of the first pixel
+  int32_t y = 0;
+  jit::TileTarget depth{};
+  jit::TileTarget stencil{};
+  CoarseDepth coarse;
+};
+
+void scan_convert(const Run& run, Tile& tile, FragmentQueue<PixelCoverage>& queue);
+void scan_convert(const Run& run, Tile& tile, FragmentQueue<SampleCoverage>& queue);
+
+jit::LateTests late_tests_function();
+
+}  // namespace scoria::raster

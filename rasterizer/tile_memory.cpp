@@ -1,0 +1,134 @@
+#include "rasterizer/tile_memory.h"
+
+#include <algorithm>
+#include <span>
+
+namespace scoria::raster {
+namespace {
+
+const Attachment& attachment_at(const RenderTargets& targets, uint32_t index) {
+  if (index < TileMemory::kDepth) return targets.colors[index];
+  return index == TileMemory::kDepth ? targets.depth : targets.stencil;
+}
+
+PackedTexel pack_clear_value(uint32_t index, VkFormat format, const VkClearValue& value) {
+  if (index < TileMemory::kDepth) return pack_color(format, value.color);
+  if (index == TileMemory::kDepth) return pack_depth(format, value.depthStencil.depth);
+  return pack_stencil(value.depthStencil.stencil);
+}
+
+bool clears(const Attachment& attachment, const Sweep& sweep) { return sweep.first && attachment.load == Load::Clear; }
+
+bool resolves(const Attachment& attachment, const Sweep& sweep) {
+  return sweep.last && attachment.resolve.base != nullptr && attachment.resolve_mode != VK_RESOLVE_MODE_NONE;
+}
+
+Rect intersection(const Rect& a, const Rect& b) {
+  const uint32_t x = std::max(a.x, b.x);
+  const uint32_t y = std::max(a.y, b.y);
+  return {x, y, std::max(x, std::min(a.x + a.width, b.x + b.width)) - x,
+          std::max(y, std::min(a.y + a.height, b.y + b.height)) - y};
+}
+
+}  // namespace
+
+bool has_work_in_every_tile(const Sweep& sweep) {
+  for (uint32_t index = 0; index <= TileMemory::kStencil; ++index) {
+    const Attachment& attachment = attachment_at(*sweep.targets, index);
+    if (attachment.surface.base != nullptr && (clears(attachment, sweep) || resolves(attachment, sweep))) return true;
+  }
+  return false;
+}
+
+void TileMemory::begin_sweep(const Sweep& sweep) {
+  sweep_ = sweep;
+  scratch_.reset();
+  plane_count_ = 0;
+  for (uint32_t index = 0; index <= kStencil; ++index) {
+    const Attachment& attachment = attachment_at(*sweep.targets, index);
+    targets_[index] = {};
+    if (attachment.surface.base == nullptr) continue;
+    Plane& plane = planes_[plane_count_++] = {&attachment, index, Home::Image, attachment.surface, {}};
+    if (clears(attachment, sweep)) {
+      plane.clear_value = pack_clear_value(index, attachment.surface.format, attachment.clear);
+    }
+    // Undefined contents stay in the image too: what scratch memory holds depends on which worker had it.
+    if (clears(attachment, sweep) && sweep.last && !attachment.store && !attachment.readable) {
+      plane.home = Home::Transient;
+    } else if (!attachment.surface.tiled) {
+      plane.home = Home::Staged;
+    } else {
+      continue;
+    }
+    Surface& scratch = plane.scratch;
+    scratch.width = scratch.height = kTileSize;
+    scratch.slices = 1;
+    scratch.tiled = true;
+    scratch.row_pitch = kTileSize * 4 * scratch.texel_bytes;
+    // The extra line keeps the samples of a pixel out of one cache set.
+    scratch.sample_pitch = uint64_t{scratch.row_pitch} * (kTileSize / 4) + 64;
+    scratch.slice_pitch = scratch.sample_pitch * scratch.samples;
+    scratch.base = scratch_.allocate_array<std::byte>(scratch.slice_pitch, 64);
+    targets_[index] = {scratch.base, scratch.row_pitch, scratch.sample_pitch};
+  }
+}
+
+void TileMemory::fill(const Plane& plane, bool scratch, Rect rect, const PackedTexel& value) const {
+  if (!scratch) return fill_rect(plane.attachment->surface, layer_, rect, value);
+  fill_rect(plane.scratch, 0, {rect.x % kTileSize, rect.y % kTileSize, rect.width, rect.height}, value);
+}
+
+void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn) {
+  const VkRect2D& area = sweep_.targets->area;
+  rect_ = intersection({x, y, kTileSize, kTileSize},
+                       {static_cast<uint32_t>(area.offset.x), static_cast<uint32_t>(area.offset.y), area.extent.width,
+                        area.extent.height});
+  layer_ = layer;
+  drawn_ = drawn;
+  for (const Plane& plane : std::span(planes_, plane_count_)) {
+    const Attachment& attachment = *plane.attachment;
+    const Surface& image = attachment.surface;
+    const bool transient = plane.home == Home::Transient;
+    if (clears(attachment, sweep_) && (!transient || drawn || resolves(attachment, sweep_))) {
+      fill(plane, transient, rect_, plane.clear_value);
+    }
+    if (plane.home == Home::Image) {
+      targets_[plane.index] = {image.texel(x, y, layer), image.row_pitch, image.sample_pitch};
+    } else if (plane.home == Home::Staged && drawn) {
+      copy_rect(image, in_image(), plane.scratch, in_scratch(), {rect_.width, rect_.height});
+    }
+  }
+}
+
+void TileMemory::clear(const Clear& clear) {
+  const PixelBounds& bounds = clear.bounds;
+  const Rect rect = intersection(rect_, {static_cast<uint32_t>(bounds.x_min), static_cast<uint32_t>(bounds.y_min),
+                                         static_cast<uint32_t>(bounds.x_max - bounds.x_min + 1),
+                                         static_cast<uint32_t>(bounds.y_max - bounds.y_min + 1)});
+  const VkImageAspectFlags aspects = clear.attachment.aspectMask;
+  for (const Plane& plane : std::span(planes_, plane_count_)) {
+    const bool named = plane.index == kDepth     ? (aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0
+                       : plane.index == kStencil ? (aspects & VK_IMAGE_ASPECT_STENCIL_BIT) != 0
+                                                 : (aspects & VK_IMAGE_ASPECT_COLOR_BIT) != 0 &&
+                                                       plane.index == clear.attachment.colorAttachment;
+    if (!named) continue;
+    fill(plane, plane.home != Home::Image, rect,
+         pack_clear_value(plane.index, plane.attachment->surface.format, clear.attachment.clearValue));
+  }
+}
+
+void TileMemory::store() {
+  const VkExtent2D extent{rect_.width, rect_.height};
+  for (const Plane& plane : std::span(planes_, plane_count_)) {
+    const Attachment& attachment = *plane.attachment;
+    if (plane.home == Home::Staged && drawn_) {
+      copy_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent);
+    }
+    if (!resolves(attachment, sweep_)) continue;
+    const bool transient = plane.home == Home::Transient;
+    resolve_rect(transient ? plane.scratch : attachment.surface, transient ? in_scratch() : in_image(),
+                 attachment.resolve, in_image(), extent, attachment.resolve_mode);
+  }
+}
+
+}  // namespace scoria::raster

@@ -1,0 +1,63 @@
+// The attachments of the tile that a worker owns: where they lie, and their load, clear, resolve and store operations.
+#pragma once
+
+#include <cstdint>
+
+#include "core/arena.h"
+#include "core/surface_rect.h"
+#include "rasterizer/bins.h"
+
+namespace scoria::raster {
+
+// One sweep over the tiles. A pass takes several if it is flushed, or if its bins overflow.
+struct Sweep {
+  const RenderTargets* targets = nullptr;
+  bool first = true;
+  bool last = true;
+};
+
+// Optimal images are rendered in place. Linear ones, and those whose contents never leave the tile, are rendered in
+// memory of the worker's own, which stays in its cache.
+class TileMemory {
+ public:
+  static constexpr uint32_t kDepth = jit::kMaxColorAttachments;
+  static constexpr uint32_t kStencil = kDepth + 1;
+
+  void begin_sweep(const Sweep& sweep);
+
+  // `x` and `y` are the tile's first pixel. Without `drawn`, only what the pass itself asks for is done.
+  void load(uint32_t x, uint32_t y, uint32_t layer, bool drawn);
+  void clear(const Clear& clear);
+  void store();
+
+  // Colour attachments by number, then kDepth and kStencil.
+  const jit::TileTarget* targets() const { return targets_; }
+
+ private:
+  enum class Home : uint8_t { Image, Transient, Staged };
+  struct Plane {
+    const Attachment* attachment;
+    uint32_t index;
+    Home home;
+    Surface scratch;
+    PackedTexel clear_value;
+  };
+
+  TexelPosition in_image() const { return {rect_.x, rect_.y, layer_}; }
+  TexelPosition in_scratch() const { return {rect_.x % kTileSize, rect_.y % kTileSize, 0}; }
+  void fill(const Plane& plane, bool scratch, Rect rect, const PackedTexel& value) const;
+
+  Sweep sweep_;
+  Arena scratch_;
+  Plane planes_[kStencil + 1] = {};
+  uint32_t plane_count_ = 0;
+  jit::TileTarget targets_[kStencil + 1] = {};
+  Rect rect_;  // the tile within the render area
+  uint32_t layer_ = 0;
+  bool drawn_ = false;
+};
+
+// Whether tiles that nothing is drawn to still have work in this sweep.
+bool has_work_in_every_tile(const Sweep& sweep);
+
+}  // namespace scoria::raster

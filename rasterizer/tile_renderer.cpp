@@ -1,0 +1,61 @@
+#include "rasterizer/tile_renderer.h"
+
+#include <algorithm>
+#include <type_traits>
+
+namespace scoria::raster {
+
+template <typename Coverage>
+const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Coverage>>& queue) {
+  if (!queue) queue = std::make_unique_for_overwrite<FragmentQueue<Coverage>>();
+  queue->begin_tile(args_);
+  const DrawSetup* previous = run->batch->setup;
+  for (; run != nullptr && run->batch->clear == nullptr; run = run->next) {
+    const DrawSetup* setup = run->batch->setup;
+    if (run->next != nullptr) {
+      __builtin_prefetch(run->next->next);
+      __builtin_prefetch(run->next->batch);
+      __builtin_prefetch(run->next->entries);
+    }
+    if (setup != previous) {
+      if ((setup->samples->count > 1) != std::is_same_v<Coverage, SampleCoverage>) break;
+      // Late writes must be in memory before another draw's early tests read it, and late reads done before they write.
+      if (previous->has_late_tests) queue->flush();
+      previous = setup;
+    }
+    if (setup->sample_mask != 0) scan_convert(*run, tile_, *queue);
+  }
+  queue->flush();
+  return run;
+}
+
+void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const Run* runs) {
+  const uint32_t x = column * kTileSize;
+  const uint32_t y = row * kTileSize;
+  memory_.load(x, y, layer, runs != nullptr);
+  const jit::TileTarget* targets = memory_.targets();
+  tile_.x = static_cast<int32_t>(x);
+  tile_.y = static_cast<int32_t>(y);
+  tile_.depth = late_.depth = targets[TileMemory::kDepth];
+  tile_.stencil = late_.stencil = targets[TileMemory::kStencil];
+  tile_.coarse.direction = 0;
+  args_.tile_x = x;
+  args_.tile_y = y;
+  args_.layer = layer;
+  args_.late_tests = late_tests_function();
+  args_.late_tests_context = &late_;
+  std::copy_n(targets, jit::kMaxColorAttachments, args_.colors);
+
+  for (const Run* run = runs; run != nullptr;) {
+    if (const Clear* clear = run->batch->clear) {
+      memory_.clear(*clear);
+      tile_.coarse.direction = 0;
+      run = run->next;
+    } else {
+      run = run->batch->setup->samples->count > 1 ? draw(run, samples_) : draw(run, pixels_);
+    }
+  }
+  memory_.store();
+}
+
+}  // namespace scoria::raster
