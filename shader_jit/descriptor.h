@@ -59,6 +59,9 @@ struct LevelTable {
   uint32_t slice_pitch[kSize] = {};
 };
 
+// See texel/shared_routine.h.
+using ImageRoutineFinder = void* (*)(uint64_t operation, uint64_t image_key, uint32_t sampler_key);
+
 // Sampled and storage images, input attachments and texel buffers. Sizes and pitches are those of the view's first
 // level. The view type is not here: the shader's instruction states it.
 struct ImageDescriptor {
@@ -68,13 +71,14 @@ struct ImageDescriptor {
   uint32_t width = 0;                  // a texel buffer's elements
   uint32_t height = 0;
   uint32_t slices = 0;  // layers (6 for each cube), or depth
-  uint32_t level_count = 0;
   uint32_t row_pitch = 0;
   uint32_t slice_pitch = 0;
   uint32_t sample_pitch = 0;
-  uint32_t samples = 0;
+  uint16_t level_count = 0;
+  uint16_t samples = 0;
   float min_lod = 0;  // relative to the view's first level
-  uint32_t reserved = 0;
+  // Cached code holds no host address, so it gets this one here.
+  ImageRoutineFinder find_routine = nullptr;
 };
 
 struct SamplerKey {

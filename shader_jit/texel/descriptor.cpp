@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/format.h"
+#include "shader_jit/texel/shared_routine.h"
 
 namespace scoria::jit {
 namespace {
@@ -54,8 +55,8 @@ uint32_t pack_address_modes(const VkSamplerCreateInfo& info) {
 
 // One plane of at most four channels, none wider than a word.
 bool has_codec(const FormatInfo& info) {
-  const bool plain = info.kind == FormatKind::Plain || info.kind == FormatKind::PackedFloat ||
-                     info.kind == FormatKind::SharedExponent;
+  const bool plain =
+      info.kind == FormatKind::Plain || info.kind == FormatKind::PackedFloat || info.kind == FormatKind::SharedExponent;
   return plain && std::ranges::all_of(info.channels, [](const Channel& channel) { return channel.bits <= 32; });
 }
 
@@ -109,12 +110,13 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.width = first.width;
   image.height = first.height;
   image.slices = first.slices;
-  image.level_count = static_cast<uint32_t>(levels.size());
+  image.level_count = static_cast<uint16_t>(levels.size());
   image.row_pitch = first.row_pitch;
   image.slice_pitch = static_cast<uint32_t>(first.slice_pitch);
   image.sample_pitch = static_cast<uint32_t>(first.sample_pitch);
-  image.samples = first.samples;
+  image.samples = static_cast<uint16_t>(first.samples);
   image.min_lod = std::max(0.0f, min_lod);
+  image.find_routine = find_image_routine;
   return image;
 }
 
@@ -127,7 +129,9 @@ ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, 
   image.key.one_level = 1;
   image.base = address;
   image.width = static_cast<uint32_t>(std::min<uint64_t>(size / info.texel_bytes, kMaxTexelBufferElements));
-  image.height = image.slices = image.level_count = image.samples = 1;
+  image.height = image.slices = 1;
+  image.level_count = image.samples = 1;
+  image.find_routine = find_image_routine;
   return image;
 }
 

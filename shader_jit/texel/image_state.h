@@ -10,16 +10,9 @@
 #include "shader_jit/descriptor.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/resources.h"
+#include "shader_jit/texel/image_operation.h"
 
 namespace scoria::jit {
-
-// The state of an image and the sampler that is used with it, if any.
-struct ImageState {
-  ImageKey image;
-  SamplerKey sampler;
-
-  friend bool operator==(const ImageState&, const ImageState&) = default;
-};
 
 // Has no padding, so it can be compared and hashed as bytes. An access whose entry is zeros calls a shared routine that
 // is chosen at run time, so a default key suits any descriptors, and gives the same bits as a specialised one.
@@ -40,6 +33,12 @@ struct ResourceElement {
 
   friend bool operator==(const ResourceElement&, const ResourceElement&) = default;
 };
+
+// Whether an operation is ever inlined. The code for the others is long, and a call adds little to their time.
+bool can_inline(const ImageOperation& operation);
+
+// From a descriptor's start to its SamplerDescriptor. `layout` may be null.
+uint32_t sampler_offset(const ir::Resource& resource, const BindingLayout* layout);
 
 // Made once for a shader. It stays valid for the copies that ir::specialise() makes.
 class ImagePlan {
@@ -64,7 +63,10 @@ class ImagePlan {
     ResourceElement sampler;
     Place image_place;
     Place sampler_place;
+    ImageState relevant;  // the bits that some access depends on
   };
+
+  void add(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ir::Value access);
 
   std::vector<Entry> entries_;
 };

@@ -16,6 +16,7 @@ class TexelEmitter final : public ImageEmitter {
  private:
   const ImagePlan& plan_;
   ImageStateKey key_;
+  Val call_frame_;  // the stack memory that all calls to shared routines use
 };
 
 }  // namespace scoria::jit

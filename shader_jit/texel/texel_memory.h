@@ -7,7 +7,8 @@
 
 namespace scoria::jit {
 
-// Lane i is the texel at `base` + offsets[i] bytes. Lanes outside `mask` are zeros, and their offsets may be anything.
+// Lane i is the texel at `base` + offsets[i] bytes. Lanes outside `mask` are zeros, and their offsets may be
+// anything, but `base` itself must be readable.
 TexelWords gather_texels(const FormatInfo& format, Val base, Val offsets, Val mask = {});
 // Writes just the texels' bytes, in rising lane order.
 void scatter_texels(const FormatInfo& format, Val base, Val offsets, const TexelWords& words, Val mask);

@@ -1,0 +1,144 @@
+#include "shader_jit/texel/direct_access.h"
+
+#include <cstddef>
+
+#include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/memory.h"
+#include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/texel_memory.h"
+
+namespace scoria::jit {
+namespace {
+
+using ir::ImageArg;
+
+struct TexelPlace {
+  Val offset;  // U32
+  Val in_range;
+};
+
+Val is_below(Val index, Val count) { return as_unsigned(index) < as_unsigned(count); }
+
+TexelPlace locate(const ImageRequest& request) {
+  Val in_range = constant(kBool, true);
+  Val level_index;
+  if (const Val lod = request.arg(ImageArg::Lod); lod.present() && known_bits(lod) != 0) {
+    in_range = is_below(lod, request.level_count());
+    if (!request.state.image.one_level) level_index = select(in_range, lod, zero(kI32));
+  }
+  if (request.state.image.has_min_lod && request.operation.op == ir::Op::ImageFetch) {
+    const Val lowest = convert(request.image_field(kF32, offsetof(ImageDescriptor, min_lod)), kI32);
+    in_range &= (level_index.present() ? level_index : zero(kI32)) >= lowest;
+  }
+
+  const Level level = request.level(level_index);
+  Val offset = level.offset + request.column_offset(request.arg(ImageArg::X));
+  in_range &= is_below(request.arg(ImageArg::X), level.size[0]);
+  if (const Val y = request.arg(ImageArg::Y); y.present()) {
+    offset += request.row_offset(y, level.row_pitch);
+    in_range &= is_below(y, level.size[1]);
+  }
+  for (const Val& slice : {request.arg(ImageArg::Z), request.arg(ImageArg::Layer)}) {
+    if (!slice.present()) continue;
+    offset += as_unsigned(slice) * level.slice_pitch;
+    in_range &= is_below(slice, level.size[2]);
+  }
+  if (const Val sample = request.arg(ImageArg::Sample); sample.present()) {
+    offset += as_unsigned(sample) * request.image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
+    in_range &= is_below(sample, request.sample_count());
+  }
+  return {offset, in_range};
+}
+
+// Operands and result are U32 bits.
+Val apply_atomic(ir::AtomicOp op, Val address, Val value, Val comparator) {
+  const auto update = [&](Atomic kind, Type type) {
+    return bitcast(atomic(kind, address, bitcast(value, type)), kU32);
+  };
+  switch (op) {
+    case ir::AtomicOp::Load:
+      return atomic_load(kU32, address);
+    case ir::AtomicOp::Store:
+    case ir::AtomicOp::Exchange:
+      return update(Atomic::Exchange, kU32);
+    case ir::AtomicOp::CompareExchange:
+      return atomic_compare_exchange(address, comparator, value);
+    case ir::AtomicOp::Add:
+      return update(Atomic::Add, kU32);
+    case ir::AtomicOp::SMin:
+      return update(Atomic::Min, kI32);
+    case ir::AtomicOp::UMin:
+      return update(Atomic::Min, kU32);
+    case ir::AtomicOp::SMax:
+      return update(Atomic::Max, kI32);
+    case ir::AtomicOp::UMax:
+      return update(Atomic::Max, kU32);
+    case ir::AtomicOp::And:
+      return update(Atomic::And, kU32);
+    case ir::AtomicOp::Or:
+      return update(Atomic::Or, kU32);
+    case ir::AtomicOp::Xor:
+      return update(Atomic::Xor, kU32);
+    case ir::AtomicOp::FAdd:
+      return update(Atomic::Add, kF32);
+    case ir::AtomicOp::FMin:
+      return update(Atomic::Min, kF32);
+    case ir::AtomicOp::FMax:
+      return update(Atomic::Max, kF32);
+  }
+  return zero(kU32);
+}
+
+}  // namespace
+
+Channels read_texel(const ImageRequest& request) {
+  const TexelPlace place = locate(request);
+  const TexelWords words =
+      gather_texels(request.format(), request.base(), request.gather_offsets(place.offset), place.in_range);
+  return request.swizzled(decode(request.format(), words));
+}
+
+void write_texel(const ImageRequest& request) {
+  const FormatInfo& format = request.format();
+  if (!can_render(format.format)) return;
+  Channels data;
+  for (uint32_t i = 0; i < 4; ++i) data[i] = request.arg(ImageArg::Data0, i);
+  const TexelPlace place = locate(request);
+  const Val mask = broadcast(request.mask & place.in_range, request.lanes());
+  scatter_texels(format, request.base(), place.offset, encode(format, data), mask);
+}
+
+Val update_texel_atomically(const ImageRequest& request) {
+  const Type words = kU32[request.lanes()];
+  if (request.format().texel_bytes != 4) return zero(words);
+  const auto save = [&](Val value) {
+    const Val memory = stack_memory(words.bytes());
+    store(memory, value.present() ? broadcast(bitcast(value, kU32), words.lanes) : zero(words));
+    return memory;
+  };
+  const TexelPlace place = locate(request);
+  const Val offsets = save(place.offset);
+  const Val values = save(request.arg(ImageArg::Data0));
+  const Val comparators = save(request.arg(ImageArg::Data1));
+  const Val results = save({});
+  for_each_lane(broadcast(request.mask & place.in_range, words.lanes), [&](Val lane) {
+    const auto own = [&](Val memory) { return load(kU32, memory + lane * 4); };
+    store(results + lane * 4,
+          apply_atomic(request.operation.atomic, request.base() + own(offsets), own(values), own(comparators)));
+  });
+  return load(words, results);
+}
+
+Channels query_descriptor(const ImageRequest& request, bool arrayed) {
+  const ImageOperation& operation = request.operation;
+  if (operation.op == ir::Op::ImageLevels) return {request.level_count()};
+  if (operation.op == ir::Op::ImageSamples) return {request.sample_count()};
+  const std::array<Val, 3> size = request.level_size(request.arg(ImageArg::Lod));
+  Channels result = {size[0], size[1], size[2], zero(kI32)};
+  if (arrayed) {
+    result[operation.axes()] = operation.dim == ir::ImageDim::Cube ? as_unsigned(size[2]) / kCubeFaces : size[2];
+  }
+  return result;
+}
+
+}  // namespace scoria::jit

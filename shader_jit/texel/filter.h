@@ -1,0 +1,44 @@
+// The arithmetic of filtering: what a tap's bits become, and how two values are mixed by an 8-bit weight.
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "shader_jit/texel/image_request.h"
+
+namespace scoria::jit {
+
+// Formats of 8-bit unorm or sRGB channels are filtered two channels to a lane, as 16-bit numbers in which 255 * 256
+// is 1. All others are filtered as one F32 vector for each channel.
+class Filter {
+ public:
+  // A value on its way through the filter. Parts that no result needs are absent.
+  using Value = std::array<Val, 4>;
+
+  // `channel_mask` names the format's channels that are wanted. `may_pack` promises that rows are filtered, and that no
+  // tap is a border texel.
+  Filter(const ImageRequest& request, uint32_t channel_mask, bool may_pack);
+
+  // Decodes a tap, replaces it where `is_border` (which may be absent), and compares its depth.
+  Value tap(const TexelWords& words, Val is_border) const;
+  // Each weight is that of `b`: I32 from 0 to 255, in 256ths. The two taps of a row must be mixed by mix_taps().
+  Value mix_taps(const Value& a, const Value& b, Val weight) const;
+  Value mix(const Value& a, const Value& b, Val weight) const;
+  // Gives exactly `a` where the weight is 0, even beside an infinity.
+  Value mix_levels(const Value& a, const Value& b, Val weight) const;
+  // The wanted channels, and the constants for those that the format lacks.
+  Channels finish(const Value& value) const;
+
+ private:
+  Value packed_tap(Val word) const;
+  Val border_channel(uint32_t channel) const;
+  Val compare(Val depth) const;
+  Value mix_floats(const Value& a, const Value& b, Val weight, bool guard) const;
+
+  const ImageRequest& request_;
+  const FormatInfo& format_;
+  uint32_t channel_mask_ = 0;  // wanted, and in the format
+  bool packed_ = false;
+};
+
+}  // namespace scoria::jit

@@ -1,0 +1,26 @@
+// Loads the up to 2x2 texels that each lane's filter reads in one slice of one level.
+#pragma once
+
+#include <array>
+
+#include "shader_jit/texel/image_request.h"
+#include "shader_jit/texel/wrap.h"
+
+namespace scoria::jit {
+
+struct Footprint {
+  Level level;
+  AxisTaps x;
+  AxisTaps y;  // no index in a 1D image
+  Val slice;   // I32, or absent; in a cube, that of the first face
+  Val face;    // I32; only in a cube
+  // Taps beyond the face come from its neighbours.
+  bool seamless = false;
+};
+
+// Tap (i, j) is at 2 * j + i. Those that the footprint lacks are absent.
+using TapWords = std::array<TexelWords, 4>;
+
+TapWords load_footprint(const ImageRequest& request, const Footprint& footprint);
+
+}  // namespace scoria::jit

@@ -1,0 +1,69 @@
+#include "shader_jit/texel/image_request.h"
+
+#include <cstddef>
+
+#include "shader_jit/codegen/memory.h"
+
+namespace scoria::jit {
+
+Val ImageRequest::image_field(Type type, size_t offset) const { return load_invariant(type, image + offset); }
+
+Val ImageRequest::sampler_field(Type type, size_t offset) const { return load_invariant(type, sampler + offset); }
+
+Val ImageRequest::level_count() const {
+  return convert(image_field(kU16, offsetof(ImageDescriptor, level_count)), kI32);
+}
+
+Val ImageRequest::sample_count() const { return convert(image_field(kU16, offsetof(ImageDescriptor, samples)), kI32); }
+
+Val ImageRequest::base() const { return image_field(kPtr, offsetof(ImageDescriptor, base)); }
+
+std::array<Val, 3> ImageRequest::level_size(Val index) const {
+  std::array<Val, 3> size = {image_field(kI32, offsetof(ImageDescriptor, width)),
+                             image_field(kI32, offsetof(ImageDescriptor, height)),
+                             image_field(kI32, offsetof(ImageDescriptor, slices))};
+  if (!index.present()) return size;
+  const bool may_be_null = state.image.format == VK_FORMAT_UNDEFINED;
+  for (uint32_t axis = 0; axis < operation.axes(); ++axis) {
+    size[axis] = max(size[axis] >> index, may_be_null ? min(size[axis], 1) : constant(kI32, 1));
+  }
+  return size;
+}
+
+Level ImageRequest::level(Val index) const {
+  if (!index.present()) {
+    return {level_size(index), zero(kU32), image_field(kU32, offsetof(ImageDescriptor, row_pitch)),
+            image_field(kU32, offsetof(ImageDescriptor, slice_pitch))};
+  }
+  const Val table = image_field(kPtr, offsetof(ImageDescriptor, levels));
+  const auto entry = [&](size_t row) {
+    if (!index.is_vector()) return load_invariant(kU32, table + row + index * 4);
+    return permute(load_invariant(kU32[LevelTable::kSize], table + row), index);
+  };
+  return {level_size(index), entry(offsetof(LevelTable, offset)), entry(offsetof(LevelTable, row_pitch)),
+          entry(offsetof(LevelTable, slice_pitch))};
+}
+
+Val ImageRequest::column_offset(Val x) const {
+  x = as_unsigned(x);
+  if (state.image.tiled) x = x + (x & ~1u) + ((x & ~3u) << 1);
+  return x * uint32_t{format().texel_bytes};
+}
+
+Val ImageRequest::row_offset(Val y, Val row_pitch) const {
+  y = as_unsigned(y);
+  if (!state.image.tiled) return y * row_pitch;
+  return (y >> 2) * row_pitch + ((y & 3) + (y & 2)) * (2u * format().texel_bytes);
+}
+
+Val ImageRequest::swizzled(const Channels& channels, uint32_t component) const {
+  const Swizzle source = state.image.swizzle(component);
+  if (source < Swizzle::Zero) return channels[static_cast<uint32_t>(source)];
+  return constant(channel_type(format()), source == Swizzle::One ? 1 : 0);
+}
+
+Channels ImageRequest::swizzled(const Channels& channels) const {
+  return {swizzled(channels, 0), swizzled(channels, 1), swizzled(channels, 2), swizzled(channels, 3)};
+}
+
+}  // namespace scoria::jit

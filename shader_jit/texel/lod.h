@@ -1,0 +1,26 @@
+// The level of detail of a sampling instruction, and the levels and filter that it selects.
+#pragma once
+
+#include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/image_request.h"
+
+namespace scoria::jit {
+
+// Values are scalars when the shader gave a uniform level of detail. An implicit one is the same across a quad, except
+// on a cube.
+struct LevelSelection {
+  Val linear;       // Bool: the filter within a level
+  Val level;        // I32; absent for the first
+  Val next_weight;  // of the level after it: I32 from 0 to 255, in 256ths; absent without linear mipmapping
+  // With anisotropy: how many F32 probes to spread along the footprint's major axis.
+  Val probes;
+  Coordinates major_axis;
+};
+
+// `cube` is null unless the image is one.
+LevelSelection select_levels(const ImageRequest& request, const CubeProjection* cube);
+
+// The two results of ImageLod.
+Channels query_lod(const ImageRequest& request, const CubeProjection* cube);
+
+}  // namespace scoria::jit

@@ -1,0 +1,18 @@
+// Generates an image instruction for known descriptor state, inline in a shader or as the body of a shared routine.
+#pragma once
+
+#include "shader_jit/texel/direct_access.h"
+#include "shader_jit/texel/sample.h"
+
+namespace scoria::jit {
+
+// The image is not null. Results outside the operation's result mask may be absent.
+inline Channels emit_specialised_access(const ImageRequest& request) {
+  if (request.operation.uses_sampler()) return sample_image(request);
+  if (request.operation.op == ir::Op::ImageAtomic) return {update_texel_atomically(request)};
+  if (request.operation.op != ir::Op::ImageWrite) return read_texel(request);
+  write_texel(request);
+  return {};
+}
+
+}  // namespace scoria::jit

@@ -1,0 +1,77 @@
+#include "shader_jit/texel/wrap.h"
+
+#include "shader_jit/descriptor.h"
+
+namespace scoria::jit {
+namespace {
+
+constexpr int32_t kSubTexels = 1 << kSubTexelBits;
+// Far outside any image, and far from overflow.
+constexpr float kFarAway = 0x1p30f;
+
+bool repeats(const Axis& axis) {
+  return axis.mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || axis.mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT;
+}
+
+// Without an offset, `first` is at most one texel outside the first period.
+std::array<Val, 2> repeat(const Axis& axis, Val first, Val period) {
+  if (axis.offset.present() && axis.power_of_two) return {first & (period - 1), (first + 1) & (period - 1)};
+  if (axis.offset.present()) {
+    first -= convert(floor((convert(first, kF32) + 0.5f) / convert(period, kF32)), kI32) * period;
+  }
+  first = as_signed(min(as_unsigned(first), as_unsigned(period - 1)));
+  return {first, select(first == period - 1, zero(kI32), first + 1)};
+}
+
+AxisTaps apply_address_mode(const Axis& axis, Val first, Val size) {
+  AxisTaps taps;
+  const Val last = size - 1;
+  taps.index = {first, first + 1};
+  if (repeats(axis)) taps.index = repeat(axis, first, axis.mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ? size : size * 2);
+  for (uint32_t i = 0; i < 2; ++i) {
+    Val& index = taps.index[i];
+    switch (axis.mode) {
+      case VK_SAMPLER_ADDRESS_MODE_REPEAT:
+        break;
+      case VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT:
+        index = min(index, size + last - index);
+        break;
+      case VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE:
+        index = min(index ^ (index >> 31), last);
+        break;
+      case VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER:
+        taps.beyond[i] = as_unsigned(index) > as_unsigned(last);
+        [[fallthrough]];
+      default:
+        index = clamp(index, 0, last);
+    }
+  }
+  return taps;
+}
+
+}  // namespace
+
+Val reduce_coordinate(const Axis& axis, Val coordinate) {
+  if (!repeats(axis)) return coordinate;
+  if (axis.mode == VK_SAMPLER_ADDRESS_MODE_REPEAT) return coordinate - floor(coordinate);
+  return coordinate - floor(coordinate * 0.5f) * 2.0f;
+}
+
+AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val linear) {
+  const std::optional<uint64_t> known_linear = known_bits(linear);
+  Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : convert(size << kSubTexelBits, kF32));
+  if (!repeats(axis)) scaled = clamp(scaled, -kFarAway, kFarAway);
+
+  // Rounding, so that a coordinate which is meant to be a texel's centre reads that texel alone.
+  Val fixed = round_to_int(scaled - kSubTexels / 2);
+  if (known_linear.value_or(0) == 0) fixed = select(linear, fixed, convert(floor(scaled), kI32) & -kSubTexels);
+  Val first = fixed >> kSubTexelBits;
+  if (axis.offset.present()) first += axis.offset;
+
+  AxisTaps taps = apply_address_mode(axis, first, size);
+  taps.weight = fixed & (kSubTexels - 1);
+  if (known_linear == 0) taps.index[1] = taps.beyond[1] = taps.weight = {};
+  return taps;
+}
+
+}  // namespace scoria::jit
