@@ -8,6 +8,9 @@
 
 namespace scoria::jit {
 
+inline constexpr uint32_t kMaxGeometryVertices = 1024;
+inline constexpr uint32_t kMaxGeometryInvocations = 32;
+
 // Keys have no padding, and are compared and hashed as bytes.
 struct GeometryKey {
   SlotSet inputs;   // inputs that the records lack read as 0
@@ -20,7 +23,7 @@ inline constexpr uint8_t kVertexBeginsStrip = 4;  // the first of its stream, or
 
 // Item `i` is invocation `i % ShaderInfo::invocations` on primitive `i / ShaderInfo::invocations`, so items are in
 // primitive order. The n-th vertex that it emits, on any stream, is number `i * ShaderInfo::max_vertices + n`; those
-// past the maximum are dropped.
+// past the maximum are dropped. The arrays by vertex number need room for one more, which inactive lanes overwrite.
 struct GeometryArgs {
   Resources resources;
   const float* inputs;

@@ -9,9 +9,11 @@
 
 namespace scoria::jit {
 
+inline constexpr uint32_t kMaxMeshVertices = 256;
+inline constexpr uint32_t kMaxMeshPrimitives = 512;
+
 struct WorkgroupArgs {
   Resources resources;
-  std::byte* scratch;  // Routine::scratch_bytes(), 64-byte aligned, of the calling worker
   uint32_t id[3];
   uint32_t count[3];
   uint32_t draw_index;
@@ -27,10 +29,10 @@ struct TaskArgs {
 
 using TaskFunction = void (*)(TaskArgs*);
 
-// Keys have no padding, and are compared and hashed as bytes. Slots that the shader does not write are undefined.
+// Keys have no padding, and are compared and hashed as bytes. Slots that the shader does not write are 0.
 struct MeshKey {
-  SlotSet outputs;            // must include ShaderInfo::outputs_read
-  SlotSet primitive_outputs;  // must include ShaderInfo::primitive_outputs_read; slot::kCullPrimitive is 0 or 1
+  SlotSet outputs;
+  SlotSet primitive_outputs;  // slot::kCullPrimitive is 0 or 1
 };
 
 // The three arrays have room for ShaderInfo::max_vertices or max_primitives, rounded up to a whole vector.

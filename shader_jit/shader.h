@@ -46,10 +46,9 @@ struct ShaderInfo {
   SlotSet outputs;
   SlotSet primitive_inputs;  // per-patch or per-primitive slots
   SlotSet primitive_outputs;
-  SlotSet outputs_read;  // control and mesh shaders: outputs that are read back, so their records must hold them
-  SlotSet primitive_outputs_read;
   bool side_effects = false;  // stores or atomics to buffers or images
   bool uses_push_constants = false;
+  uint32_t push_constant_bytes = 0;  // none past these is read
   bool reads_primitive_id = false;
 
   std::vector<FeedbackOutput> feedback_outputs;
@@ -96,12 +95,8 @@ class Routine {
     return reinterpret_cast<Function>(entry_);
   }
 
-  // After compile(): the memory that one running workgroup needs.
-  uint32_t scratch_bytes() const { return scratch_bytes_; }
-
  protected:
   void* entry_ = nullptr;
-  uint32_t scratch_bytes_ = 0;
 };
 
 // All members are thread-safe. A routine lives as long as its shader. Each *_routine() reads the bound image and

@@ -8,6 +8,8 @@
 
 namespace scoria::jit {
 
+inline constexpr uint32_t kMaxPatchVertices = 32;
+
 enum class TessellationDomain : uint8_t { Unspecified, Triangles, Quads, Isolines };
 enum class TessellationSpacing : uint8_t { Unspecified, Equal, FractionalEven, FractionalOdd };
 enum class VertexOrder : uint8_t { Unspecified, Clockwise, CounterClockwise };
@@ -35,16 +37,15 @@ constexpr TessellationMode merge(TessellationMode a, const TessellationMode& b) 
 
 // Keys have no padding, and are compared and hashed as bytes. Inputs that a record lacks read as 0.
 struct TessControlKey {
-  SlotSet inputs;   // the layout of the vertex shader's records
-  SlotSet outputs;  // must include ShaderInfo::outputs_read
-  // Must include ShaderInfo::primitive_outputs_read and the six levels, and no slot below them: so a patch's record
-  // opens with its levels, as the tessellator takes them.
+  SlotSet inputs;  // the layout of the vertex shader's records
+  SlotSet outputs;
+  // Must include the six levels and no slot below them, so that a patch's record opens with its levels.
   SlotSet patch_outputs;
   uint32_t input_vertices = 0;
   uint32_t output_vertices = 0;
 };
 
-// Outputs that the shader does not write are undefined, but unwritten levels are 0.
+// Outputs that the shader does not write are 0. Both output arrays need room for 16 records more.
 struct TessControlArgs {
   Resources resources;
   const float* inputs;

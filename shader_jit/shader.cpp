@@ -1,0 +1,247 @@
+#include "shader_jit/shader.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cstring>
+#include <mutex>
+#include <string>
+#include <type_traits>
+#include <unordered_map>
+#include <vector>
+
+#include "core/error.h"
+#include "core/hash.h"
+#include "core/log.h"
+#include "shader_jit/cache/code_cache.h"
+#include "shader_jit/emit/compute_stage.h"
+#include "shader_jit/fragment_abi.h"
+#include "shader_jit/geometry_abi.h"
+#include "shader_jit/ir/print.h"
+#include "shader_jit/mesh_abi.h"
+#include "shader_jit/spirv/lower.h"
+#include "shader_jit/stages/shader_info.h"
+#include "shader_jit/stages/stage.h"
+#include "shader_jit/texel/texel_emitter.h"
+#include "shader_jit/vertex_abi.h"
+
+namespace scoria::jit {
+namespace {
+
+// Past this many states of its images and samplers, a shader takes the routine that suits any.
+constexpr size_t kMaxImageStates = 8;
+
+// All that follows from a ShaderSource's content. Shaders made from equal sources share it.
+struct Program {
+  Hash128 hash;
+  std::vector<SetLayout> set_layouts;
+  ir::Shader shader;
+  ImagePlan images;
+  ShaderInfo info;
+};
+
+Hash128 hash_source(const ShaderSource& source) {
+  Hasher hasher;
+  hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point);
+  if (const VkSpecializationInfo* info = source.specialization) {
+    for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
+      hasher.add(entry.constantID).add(entry.offset).add(entry.size);
+    }
+    hasher.add_bytes(info->pData, info->dataSize);
+  }
+  static_assert(std::has_unique_object_representations_v<BindingLayout>);
+  for (const SetLayout* layout : source.set_layouts) {
+    hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
+  }
+  return hasher.add(source.set_layouts.size()).finish();
+}
+
+std::shared_ptr<const Program> make_program(const ShaderSource& source, const Hash128& hash) {
+  auto program = std::make_shared<Program>();
+  program->hash = hash;
+  for (const SetLayout* layout : source.set_layouts) program->set_layouts.push_back(layout ? *layout : SetLayout());
+  program->shader =
+      spirv::lower(source.spirv,
+                   {.stage = source.stage, .entry_point = source.entry_point, .specialization = source.specialization});
+  check_shader(program->shader.reflection, program->set_layouts);
+  program->images = ImagePlan(program->shader, program->set_layouts);
+  program->info = describe_shader(program->shader);
+  if (log_enabled(LogLevel::Debug)) {
+    log_message(LogLevel::Debug, "%s shader %.8s:\n%s", stage_name(source.stage), hash.hex().c_str(),
+                ir::print(program->shader).c_str());
+  }
+  return program;
+}
+
+// The programs that some shader still uses.
+class ProgramTable {
+ public:
+  std::shared_ptr<const Program> obtain(const ShaderSource& source) {
+    const Hash128 hash = hash_source(source);
+    {
+      const std::lock_guard lock(mutex_);
+      if (const auto found = programs_.find(hash); found != programs_.end()) {
+        if (auto program = found->second.lock()) return program;
+      }
+    }
+    std::shared_ptr<const Program> program = make_program(source, hash);
+    const std::lock_guard lock(mutex_);
+    if (programs_.size() >= sweep_size_) {
+      std::erase_if(programs_, [](const auto& entry) { return entry.second.expired(); });
+      sweep_size_ = 2 * programs_.size() + kFirstSweep;
+    }
+    programs_[hash] = program;
+    return program;
+  }
+
+ private:
+  static constexpr size_t kFirstSweep = 64;
+
+  std::mutex mutex_;
+  std::unordered_map<Hash128, std::weak_ptr<const Program>> programs_;
+  size_t sweep_size_ = kFirstSweep;
+};
+
+// `key` points to the bytes of the stage's key.
+using Generator = void (*)(const Stage& stage, const void* key);
+
+class Variant final : public Routine {
+ public:
+  Variant(const Program& program, CodeStore* store, Generator generator, std::span<const std::byte> key,
+          const ImageStateKey& images)
+      : program_(program), store_(store), generator_(generator), key_(key.begin(), key.end()), images_(images) {}
+
+  bool matches(std::span<const std::byte> key, const ImageStateKey& images) const {
+    return std::memcmp(key.data(), key_.data(), key.size()) == 0 && std::memcmp(&images, &images_, sizeof images) == 0;
+  }
+
+  bool ready() const override { return ready_.load(std::memory_order_acquire); }
+
+  void compile() override {
+    if (ready()) return;
+    const std::lock_guard lock(mutex_);
+    if (ready()) return;
+    const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(images_).finish();
+    const std::string name = std::string(stage_name(program_.info.stage)) + " " + program_.hash.hex().substr(0, 8);
+    code_ = obtain_routine(hash, name, store_, [&](Val args) {
+      TexelEmitter images(program_.images, images_);
+      generator_({program_.shader, program_.set_layouts, images, args}, key_.data());
+    });
+    entry_ = code_->entry();
+    ready_.store(true, std::memory_order_release);
+  }
+
+ private:
+  const Program& program_;
+  CodeStore* store_;
+  Generator generator_;
+  std::vector<std::byte> key_;
+  ImageStateKey images_;
+  std::mutex mutex_;
+  std::atomic<bool> ready_ = false;
+  std::shared_ptr<const Executable> code_;
+};
+
+// The key of the stages that depend on no state.
+struct NoKey {
+  uint8_t zero = 0;
+};
+
+void emit_task(const Stage& stage, const NoKey& /*key*/) { emit_task_routine(stage); }
+void emit_cluster_culling(const Stage& stage, const NoKey& /*key*/) { emit_cluster_culling_routine(stage); }
+void emit_compute(const Stage& stage, const NoKey& /*key*/) {
+  emit_compute_routine(stage.shader, stage.set_layouts, stage.images, stage.args);
+}
+
+class ShaderVariants final : public Shader {
+ public:
+  ShaderVariants(std::shared_ptr<const Program> program, std::shared_ptr<CodeStore> store)
+      : program_(std::move(program)), store_(std::move(store)) {}
+
+  const ShaderInfo& info() const override { return program_->info; }
+  bool specialises_on_descriptors() const override { return !program_->images.empty(); }
+
+  Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) override {
+    return routine<emit_vertex_routine>(VK_SHADER_STAGE_VERTEX_BIT, key, sets);
+  }
+  Routine& tess_control_routine(const TessControlKey& key, const BoundSets& sets) override {
+    return routine<emit_tess_control_routine>(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, key, sets);
+  }
+  Routine& tess_evaluation_routine(const TessEvaluationKey& key, const BoundSets& sets) override {
+    return routine<emit_tess_evaluation_routine>(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, key, sets);
+  }
+  Routine& geometry_routine(const GeometryKey& key, const BoundSets& sets) override {
+    return routine<emit_geometry_routine>(VK_SHADER_STAGE_GEOMETRY_BIT, key, sets);
+  }
+  Routine& task_routine(const BoundSets& sets) override {
+    return routine<emit_task>(VK_SHADER_STAGE_TASK_BIT_EXT, NoKey(), sets);
+  }
+  Routine& mesh_routine(const MeshKey& key, const BoundSets& sets) override {
+    return routine<emit_mesh_routine>(VK_SHADER_STAGE_MESH_BIT_EXT, key, sets);
+  }
+  Routine& cluster_culling_routine(const BoundSets& sets) override {
+    return routine<emit_cluster_culling>(VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI, NoKey(), sets);
+  }
+  Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) override {
+    return routine<emit_fragment_routine>(VK_SHADER_STAGE_FRAGMENT_BIT, key, sets);
+  }
+  Routine& compute_routine(const BoundSets& sets) override {
+    return routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets);
+  }
+
+ private:
+  template <auto kEmit, typename Key>
+  Routine& routine(VkShaderStageFlagBits stage, const Key& key, const BoundSets& sets) {
+    static_assert(std::has_unique_object_representations_v<Key>);
+    if (stage != info().stage) {
+      throw Error(VK_ERROR_UNKNOWN, std::string("a ") + stage_name(info().stage) + " shader is bound as the " +
+                                        stage_name(stage) + " shader");
+    }
+    const Generator generator = [](const Stage& target, const void* bytes) {
+      Key copy;
+      std::memcpy(&copy, bytes, sizeof copy);
+      kEmit(target, copy);
+    };
+    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), sets);
+  }
+
+  Variant& find_or_add(Generator generator, std::span<const std::byte> key, const BoundSets& sets) {
+    ImageStateKey images = program_->images.read_key(sets);
+    // Draws mostly repeat the last state, or the last two: a fragment shader has a routine for whole blocks too.
+    for (const std::atomic<Variant*>& entry : recent_) {
+      if (Variant* variant = entry.load(std::memory_order_acquire); variant && variant->matches(key, images)) {
+        return *variant;
+      }
+    }
+
+    const std::lock_guard lock(mutex_);
+    if (std::ranges::find(image_states_, images) == image_states_.end()) {
+      if (image_states_.size() < kMaxImageStates) {
+        image_states_.push_back(images);
+      } else {
+        images = {};
+      }
+    }
+    std::unique_ptr<Variant>& variant = variants_[Hasher().add_range(key).add(images).finish()];
+    if (!variant) variant = std::make_unique<Variant>(*program_, store_.get(), generator, key, images);
+    recent_[next_recent_++ % recent_.size()].store(variant.get(), std::memory_order_release);
+    return *variant;
+  }
+
+  std::shared_ptr<const Program> program_;
+  std::shared_ptr<CodeStore> store_;
+  std::array<std::atomic<Variant*>, 2> recent_{};
+  std::mutex mutex_;
+  size_t next_recent_ = 0;
+  std::vector<ImageStateKey> image_states_;
+  std::unordered_map<Hash128, std::unique_ptr<Variant>> variants_;
+};
+
+}  // namespace
+
+std::shared_ptr<Shader> Shader::create(const ShaderSource& source) {
+  // Never destroyed: other threads may still create shaders while the process exits.
+  static ProgramTable& programs = *new ProgramTable();
+  return std::make_shared<ShaderVariants>(programs.obtain(source), source.store);
+}
+
+}  // namespace scoria::jit

@@ -1,0 +1,193 @@
+#include "shader_jit/stages/blend.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "shader_jit/stages/stage.h"
+
+namespace scoria::jit {
+namespace {
+
+enum class Operand : uint8_t { Zero, Source, Destination, Constant, SecondSource, Saturate };
+
+struct FactorInfo {
+  Operand operand;
+  bool alpha;  // takes the operand's alpha for every channel
+  bool one_minus;
+};
+
+// By VkBlendFactor.
+constexpr FactorInfo kFactors[] = {
+    {Operand::Zero, false, false},         {Operand::Zero, false, true},         {Operand::Source, false, false},
+    {Operand::Source, false, true},        {Operand::Destination, false, false}, {Operand::Destination, false, true},
+    {Operand::Source, true, false},        {Operand::Source, true, true},        {Operand::Destination, true, false},
+    {Operand::Destination, true, true},    {Operand::Constant, false, false},    {Operand::Constant, false, true},
+    {Operand::Constant, true, false},      {Operand::Constant, true, true},      {Operand::Saturate, false, false},
+    {Operand::SecondSource, false, false}, {Operand::SecondSource, false, true}, {Operand::SecondSource, true, false},
+    {Operand::SecondSource, true, true},
+};
+
+const FactorInfo& factor_info(VkBlendFactor factor) {
+  return kFactors[static_cast<size_t>(factor) < std::size(kFactors) ? factor : 0];
+}
+
+bool uses_factors(VkBlendOp op) { return op != VK_BLEND_OP_MIN && op != VK_BLEND_OP_MAX; }
+
+// Whether a sum of two values in [0, 1] under these factors stays within it.
+bool is_weighted_average(VkBlendFactor source, VkBlendFactor destination) {
+  const FactorInfo& a = factor_info(source);
+  const FactorInfo& b = factor_info(destination);
+  return source == VK_BLEND_FACTOR_ZERO || destination == VK_BLEND_FACTOR_ZERO ||
+         (a.operand == b.operand && a.alpha == b.alpha && a.one_minus != b.one_minus);
+}
+
+// Such a format blends in units of its lowest bit, so the destination is never scaled, down or up.
+bool blends_in_steps(const FormatInfo& format) { return format.type == NumericType::Unorm && format.texel_bytes <= 4; }
+
+Val channel_steps(Val word, const Channel& channel) {
+  if (channel.bits != 8 || channel.offset % 8 != 0) {
+    return convert(as_signed((word >> channel.offset) & ((1u << channel.bits) - 1)), kF32);
+  }
+  const Val bytes = bitcast(word, kU8);
+  const int count = static_cast<int>(bytes.lanes());
+  const Val alone = shuffle(bytes, zero(bytes.type()), bytes.lanes(),
+                            [&](int i) { return i % 4 == 0 ? i + channel.offset / 8 : count + i; });
+  return convert(bitcast(alone, kI32), kF32);
+}
+
+// Bit i of a VkLogicOp is its result for, in turn: both set, the source alone, the destination alone, neither.
+Val apply_logic_op(uint32_t op, Val source, Val destination) {
+  const auto for_source = [&](uint32_t bits) {
+    return bits == 0 ? zero(kU32) : bits == 1 ? destination : bits == 2 ? ~destination : ~zero(kU32);
+  };
+  return (source & for_source(op & 3)) | (~source & for_source(op >> 2 & 3));
+}
+
+bool logic_op_reads_destination(uint32_t op) { return ((op ^ (op >> 1)) & 5) != 0; }
+
+}  // namespace
+
+Blender::Blender(const ColorKey& key) : key_(key), format_(format_info(key.format)) {
+  for (uint32_t c = 0; c < 4; ++c) present_channels_ |= uint32_t{format_.channels[c].bits != 0} << c;
+  written_channels_ = present_channels_ & key.write_mask;
+  const bool is_float = format_.type == NumericType::Sfloat || format_.type == NumericType::Ufloat;
+  // An enabled logic operation turns blending off even for the formats that it does not apply to.
+  logic_op_ = key.logic_op_enable && !is_float && !format_.is_srgb();
+  blends_ = key.blend_enable && !key.logic_op_enable && !format_.is_integer();
+}
+
+bool Blender::writes_anything() const {
+  return written_channels_ != 0 && !(logic_op_ && key_.logic_op == VK_LOGIC_OP_NO_OP);
+}
+
+Blender::Equation Blender::equation(uint32_t channel) const {
+  Equation result = {static_cast<VkBlendOp>(channel < 3 ? key_.color_op : key_.alpha_op),
+                     static_cast<VkBlendFactor>(channel < 3 ? key_.src_color : key_.src_alpha),
+                     static_cast<VkBlendFactor>(channel < 3 ? key_.dst_color : key_.dst_alpha)};
+  for (VkBlendFactor* factor : {&result.source, &result.destination}) {
+    if (!uses_factors(result.op) || (channel == 3 && *factor == VK_BLEND_FACTOR_SRC_ALPHA_SATURATE)) {
+      *factor = VK_BLEND_FACTOR_ONE;
+    }
+  }
+  return result;
+}
+
+bool Blender::blend_reads_destination() const {
+  return blends_ && std::ranges::any_of(std::array{equation(0), equation(3)}, [](const Equation& e) {
+           const Operand operand = factor_info(e.source).operand;
+           return e.destination != VK_BLEND_FACTOR_ZERO || operand == Operand::Destination ||
+                  operand == Operand::Saturate;
+         });
+}
+
+bool Blender::reads_destination() const {
+  return written_channels_ != present_channels_ || (logic_op_ && logic_op_reads_destination(key_.logic_op)) ||
+         blend_reads_destination();
+}
+
+bool Blender::uses_second_color() const {
+  return blends_ && std::ranges::any_of(std::array{equation(0), equation(3)}, [](const Equation& e) {
+           return factor_info(e.source).operand == Operand::SecondSource ||
+                  factor_info(e.destination).operand == Operand::SecondSource;
+         });
+}
+
+TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destination_words) const {
+  const bool is_snorm = format_.type == NumericType::Snorm;
+  const bool is_fixed = is_snorm || format_.type == NumericType::Unorm || format_.is_srgb();
+  const auto limit = [&](Val value) { return is_fixed ? clamp(value, is_snorm ? -1.0f : 0.0f, 1.0f) : value; };
+
+  // Channel c of `destination`, and of the result, is its value times scale[c].
+  const bool in_steps = blends_in_steps(format_);
+  std::array<float, 4> scale = {1, 1, 1, 1};
+  Channels destination = {zero(kF32), zero(kF32), zero(kF32), constant(kF32, 1)};
+  for (uint32_t c = 0; in_steps && c < 4; ++c) {
+    const Channel& channel = format_.channels[c];
+    if (channel.bits == 0) continue;
+    scale[c] = static_cast<float>((1u << channel.bits) - 1);
+    if (blend_reads_destination()) destination[c] = channel_steps(destination_words[0], channel);
+  }
+  if (!in_steps && blend_reads_destination()) destination = decode(format_, destination_words);
+  const auto scaled = [](Val value, float by) { return by == 1 ? value : value * by; };
+
+  const auto factor = [&](VkBlendFactor which, uint32_t channel) {
+    const FactorInfo& info = factor_info(which);
+    const uint32_t c = info.alpha ? 3 : channel;
+    Val value = zero(kF32);
+    if (info.operand == Operand::Source) value = limit(sources.color[c]);
+    if (info.operand == Operand::SecondSource) value = limit(sources.second_color[c]);
+    if (info.operand == Operand::Constant) value = limit(sources.constants[c]);
+    if (info.operand == Operand::Destination) value = scaled(destination[c], 1 / scale[c]);
+    if (info.operand == Operand::Saturate) {
+      value = min(limit(sources.color[3]), 1.0f - scaled(destination[3], 1 / scale[3]));
+    }
+    if (!info.one_minus) return value;
+    return is_snorm ? min(1.0f - value, 1.0f) : 1.0f - value;
+  };
+
+  Channels result;
+  for (uint32_t c = 0; c < 4; ++c) {
+    if (!(written_channels_ >> c & 1)) continue;
+    const Equation e = equation(c);
+    Val source = zero(kF32);
+    if (e.source == VK_BLEND_FACTOR_ONE) {
+      source = scaled(limit(sources.color[c]), scale[c]);
+    } else if (e.source != VK_BLEND_FACTOR_ZERO) {
+      source = limit(sources.color[c]) * scaled(factor(e.source, c), scale[c]);
+    }
+    if (!uses_factors(e.op)) {
+      result[c] = e.op == VK_BLEND_OP_MIN ? min(source, destination[c]) : max(source, destination[c]);
+      continue;
+    }
+    if (e.op == VK_BLEND_OP_REVERSE_SUBTRACT) source = zero(kF32) - source;
+    const Val term = e.op == VK_BLEND_OP_SUBTRACT ? -destination[c] : destination[c];
+    result[c] = e.destination == VK_BLEND_FACTOR_ZERO  ? source
+                : e.destination == VK_BLEND_FACTOR_ONE ? source + term
+                                                       : fma(term, factor(e.destination, c), source);
+    if (in_steps && e.op != VK_BLEND_OP_ADD) {
+      result[c] = max(result[c], 0.0f);
+    } else if (in_steps && !is_weighted_average(e.source, e.destination)) {
+      result[c] = min(result[c], scale[c]);
+    }
+  }
+  if (!in_steps) return encode(format_, result);
+
+  Val word = zero(kU32);
+  for (uint32_t c = 0; c < 4; ++c) {
+    if (result[c].present()) word |= as_unsigned(round_to_int(result[c])) << format_.channels[c].offset;
+  }
+  return {word};
+}
+
+TexelWords Blender::apply(const BlendSources& sources, const TexelWords& destination) const {
+  TexelWords words = blends_ ? blend(sources, destination) : encode(format_, sources.color);
+  const std::array<uint32_t, 4> written = channel_bits(format_, written_channels_);
+  for (uint32_t i = 0; i < texel_words(format_); ++i) {
+    if (logic_op_) words[i] = apply_logic_op(key_.logic_op, words[i], destination[i]);
+    if (written_channels_ != present_channels_) words[i] = (words[i] & written[i]) | (destination[i] & ~written[i]);
+    words[i] = as_words(words[i]);
+  }
+  return words;
+}
+
+}  // namespace scoria::jit

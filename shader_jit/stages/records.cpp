@@ -1,0 +1,189 @@
+#include "shader_jit/stages/records.h"
+
+#include <algorithm>
+#include <bit>
+
+#include "shader_jit/codegen/control.h"
+#include "shader_jit/stages/stage.h"
+
+namespace scoria::jit {
+namespace {
+
+constexpr uint32_t kVectorBytes = kLanes * 4;
+
+// Transposes a power of two of vectors, so that in order they hold lane 0 of each, then lane 1 of each, and so on.
+std::vector<Val> interleave_words(std::span<const Val> words) {
+  std::vector<Val> vectors(words.begin(), words.end());
+  const size_t half = vectors.size() / 2;
+  for (size_t merged = 1; merged < vectors.size(); merged *= 2) {
+    std::vector<Val> next;
+    for (size_t i = 0; i < half; ++i) {
+      for (const int first : {0, int{kLanes / 2}}) {
+        next.push_back(shuffle(vectors[i], vectors[i + half], kLanes,
+                               [&](int lane) { return first + lane / 2 + lane % 2 * int{kLanes}; }));
+      }
+    }
+    vectors = std::move(next);
+  }
+  return vectors;
+}
+
+Val unsigned_index(Val index) { return convert(index, kU32); }
+
+}  // namespace
+
+std::vector<uint32_t> slots_of(const SlotSet& layout) {
+  std::vector<uint32_t> slots;
+  for (uint32_t s = 0; s < slot::kCount; ++s) {
+    if (layout.has(s)) slots.push_back(s);
+  }
+  return slots;
+}
+
+std::vector<Val> record_words(const SlotSet& layout, FunctionRef<Val(uint32_t slot)> value) {
+  std::vector<Val> words(layout.record_words(), zero(kU32[kLanes]));
+  for (const uint32_t s : slots_of(layout)) {
+    if (const Val word = value(s); word.present()) words[layout.word(s)] = as_words(word);
+  }
+  return words;
+}
+
+void store_consecutive_records(Val address, std::span<const Val> words) {
+  // With two-source permutes, small records are cheaper to put in order than to store 16 bytes at a time.
+  if (target_isa() == Isa::Avx512 && (words.size() == 4 || words.size() == 8)) {
+    const std::vector<Val> vectors = interleave_words(words);
+    for (size_t i = 0; i < vectors.size(); ++i) store(address + i * kVectorBytes, vectors[i]);
+    return;
+  }
+  for (size_t first = 0; first < words.size(); first += 4) {
+    std::array<Val, kLanes> addresses;
+    for (size_t lane = 0; lane < kLanes; ++lane) addresses[lane] = address + (lane * words.size() + first) * 4;
+    store_records(addresses, words.subspan(first, 4));
+  }
+}
+
+void store_scattered_records(Val base, Val offsets, std::span<const Val> words) {
+  for (size_t first = 0; first < words.size(); first += 4) {
+    store_records(base + first * 4, offsets, words.subspan(first, 4));
+  }
+}
+
+QuadRecords QuadRecords::follow(size_t offset) const {
+  std::vector<Val> targets;
+  for (const Val& address : addresses_) targets.push_back(load_invariant(kPtr, address + offset));
+  return QuadRecords(std::move(targets));
+}
+
+Val QuadRecords::row(Val offset) const {
+  std::vector<Val> parts;
+  for (const Val& address : addresses_) parts.push_back(load_invariant(kF32[4], address + offset));
+  return parts.size() == 1 ? parts[0] : concat(parts);
+}
+
+Val QuadRecords::pick(Val row, uint32_t k) {
+  if (row.lanes() == 4) return extract(row, k);
+  return shuffle(row, kLanes, [&](int lane) { return lane / 4 * 4 + static_cast<int>(k); });
+}
+
+OutputSlots::OutputSlots(const SlotSet& written) {
+  for (const uint32_t s : slots_of(written)) values_[s] = Var(zero(kU32[kLanes]));
+}
+
+void OutputSlots::store(const IoAccess& access, Val value) const { values_[access.io.slot].set(as_words(value)); }
+
+Val OutputSlots::get(uint32_t slot) const { return values_[slot].present() ? values_[slot].get() : Val(); }
+
+SlotTable::SlotTable(const SlotSet& slots, uint32_t elements)
+    : slots_(slots), elements_(std::max(elements, 1u)), pitch_((elements_ + 2 * kLanes - 1) / kLanes * kLanes) {
+  if (const std::vector<uint32_t> list = slots_of(slots); !list.empty()) {
+    first_slot_ = list.front();
+    last_slot_ = list.back();
+  }
+  memory_ = stack_memory(size_t{last_slot_ - first_slot_ + 1} * pitch_ * 4);
+}
+
+Val SlotTable::slot_of(const IoAccess& access) {
+  const Val first = constant(kU32, access.io.slot);
+  return access.slot_offset.present() ? first + unsigned_index(access.slot_offset) : first;
+}
+
+Val SlotTable::offset_of(Val slot, Val element) const {
+  // Inactive lanes may hold any slot. The sum stays far below 2^31, and signed offsets gather fastest.
+  const Val row = min(unsigned_index(slot) - first_slot_, last_slot_ - first_slot_);
+  return as_signed((row * pitch_ + unsigned_index(element)) * 4);
+}
+
+void SlotTable::clear() const {
+  for_range(0u, elements_, kLanes, [&](Val first) {
+    for (const uint32_t s : slots_of(slots_)) jit::store(memory_ + offset_of(s, first), zero(kU32[kLanes]));
+  });
+}
+
+void SlotTable::read_records(Val first, const SlotSet& layout, Val base, Val offsets) const {
+  std::array<Val, 4> words;
+  uint32_t loaded_row = ~0u;
+  for (const uint32_t s : slots_of(slots_)) {
+    const uint32_t word = layout.word(s);
+    if (layout.has(s) && word / 4 != loaded_row) {
+      loaded_row = word / 4;
+      words = load_records(kU32, base + loaded_row * 16, offsets);
+    }
+    jit::store(memory_ + offset_of(s, first), layout.has(s) ? words[word % 4] : zero(kU32[kLanes]));
+  }
+}
+
+Val SlotTable::row(uint32_t slot, Val first) const {
+  return slots_.has(slot) ? jit::load(kU32[kLanes], memory_ + offset_of(slot, first)) : Val();
+}
+
+void SlotTable::write_records(Val first, const SlotSet& layout, Val address) const {
+  store_consecutive_records(address, record_words(layout, [&](uint32_t s) { return row(s, first); }));
+}
+
+Val SlotTable::load(Val slot, Val element) const {
+  element = unsigned_index(element);
+  if (!slot.is_vector() && element.is_vector() && elements_ <= 2 * kLanes) {
+    return permute(jit::load(kU32[elements_ <= kLanes ? kLanes : 2 * kLanes], memory_ + offset_of(slot, 0u)), element);
+  }
+  const Val offsets = offset_of(slot, min(element, elements_ - 1));
+  return offsets.is_vector() ? gather(kU32, memory_, offsets) : jit::load(kU32, memory_ + offsets);
+}
+
+void SlotTable::store_run(Val slot, Val first, Val value, Val mask) const {
+  const Val address = memory_ + offset_of(slot, first);
+  jit::store(address, select(mask, as_words(value), jit::load(kU32[kLanes], address)));
+}
+
+void SlotTable::store(Val slot, Val element, Val value, Val mask) const {
+  element = unsigned_index(element);
+  mask = mask & (element < elements_);
+  const Val offsets = offset_of(slot, element);
+  if (!offsets.is_vector()) {
+    when(any(mask),
+         [&] { jit::store(memory_ + offsets, extract(bitcast(value, kU32), 31 - leading_zeros(mask_bits(mask)))); });
+    return;
+  }
+  const auto lane_by_lane = [&] {
+    const Val arguments[] = {memory_, mask_bits(mask), offsets, as_words(value)};
+    call_outlined("store_slot_lanes", arguments, [](std::span<const Val> in) {
+      const Val spill = stack_memory(2 * kVectorBytes);
+      jit::store(spill, in[2]);
+      jit::store(spill + kVectorBytes, in[3]);
+      for_each_lane(mask_from_bits(in[1], kLanes), [&](Val lane) {
+        const Val own = spill + lane * 4;
+        jit::store(in[0] + jit::load(kI32, own), jit::load(kU32, own + kVectorBytes));
+      });
+      return std::vector<Val>();
+    });
+  };
+  if (slot.is_vector()) {
+    lane_by_lane();
+    return;
+  }
+  const Val first = min(extract(element, 0), elements_ - 1);
+  when(
+      none(mask & (element != first + lane_numbers())), [&] { store_run(slot, first, value, mask); }, lane_by_lane,
+      Odds::Likely);
+}
+
+}  // namespace scoria::jit

@@ -1,0 +1,228 @@
+#include "shader_jit/stages/shader_info.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/error.h"
+#include "shader_jit/geometry_abi.h"
+#include "shader_jit/mesh_abi.h"
+#include "shader_jit/stages/records.h"
+
+namespace scoria::jit {
+namespace {
+
+using ir::Builtin;
+using ir::BuiltinOutput;
+
+[[noreturn]] void reject(const ir::Reflection& shader, const std::string& reason) {
+  throw Error(VK_ERROR_INITIALIZATION_FAILED, std::string(stage_name(shader.stage)) + " shader: " + reason);
+}
+
+// Whether reading the one as the other would take a size for an address.
+bool is_wrong_kind(ir::ResourceKind kind, VkDescriptorType type) {
+  if (type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT) return false;
+  const bool holds_buffer =
+      (type >= VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER && type <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) ||
+      type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+  const bool holds_sampler = type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+  switch (kind) {
+    case ir::ResourceKind::UniformBuffer:
+    case ir::ResourceKind::StorageBuffer:
+      return !holds_buffer;
+    case ir::ResourceKind::Sampler:
+      return !holds_sampler;
+    default:
+      return holds_buffer || type == VK_DESCRIPTOR_TYPE_SAMPLER;
+  }
+}
+
+void check_resource(const ir::Reflection& shader, const ir::Resource& resource, std::span<const SetLayout> layouts) {
+  const auto name = [&] {
+    return "binding " + std::to_string(resource.binding) + " of set " + std::to_string(resource.set);
+  };
+  if (resource.set >= layouts.size()) reject(shader, name() + " is used, but the layout has no such set");
+  const SetLayout& set = layouts[resource.set];
+  const auto binding = std::ranges::find(set, resource.binding, &BindingLayout::binding);
+  if (binding == set.end()) reject(shader, name() + " is used, but the set's layout has no such binding");
+  if (is_wrong_kind(resource.kind, binding->type)) {
+    reject(shader, name() + " is declared as another kind of descriptor than the layout gives it");
+  }
+}
+
+uint32_t locations_of(const SlotSet& slots) {
+  uint32_t locations = 0;
+  for (const uint32_t s : slots_of(slots)) {
+    if (s >= slot::kGeneric) locations |= 1u << (s - slot::kGeneric) / 4;
+  }
+  return locations;
+}
+
+// Calls `visit` for every instruction that some region lists.
+template <typename Visit>
+void for_each_instruction(const ir::Shader& shader, ir::RegionId region, const Visit& visit) {
+  for (const ir::Value value : shader.regions[region]) {
+    const ir::Inst& inst = shader[value];
+    visit(inst);
+    if (ir::has_body(inst.op)) for_each_instruction(shader, inst.body(), visit);
+    if (inst.op == ir::Op::If) for_each_instruction(shader, inst.else_body(), visit);
+  }
+}
+
+void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
+  const ir::Reflection& r = shader.reflection;
+  info.color_locations = locations_of(r.outputs_written[0]);
+  info.discards = r.demotes;
+  info.writes_depth = r.writes(BuiltinOutput::FragDepth);
+  info.writes_stencil = r.writes(BuiltinOutput::StencilRef);
+  info.writes_sample_mask = r.writes(BuiltinOutput::SampleMask);
+  info.early_fragment_tests = r.early_fragment_tests;
+  info.per_sample = r.sample_rate;
+  info.reads_attachments = r.reads_input_attachments;
+  info.observes_coverage = r.reads(Builtin::SampleMaskIn) || r.uses_subgroup_ops;
+  for (const uint32_t s : slots_of(r.inputs_read[0])) {
+    info.observes_coverage |= r.inputs[s].point == ir::InterpolationPoint::Centroid;
+  }
+  for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
+    info.observes_coverage |= inst.op == ir::Op::IsHelper || inst.op == ir::Op::InterpolateCentroid;
+  });
+}
+
+uint32_t push_constant_bytes(const ir::Shader& shader) {
+  uint32_t end = 0;
+  for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
+    if (inst.op != ir::Op::Load || inst.memory().space != ir::Space::PushConstant) return;
+    const ir::Inst& offset = shader[shader.operands[inst.first_arg + 1]];
+    const uint64_t last = offset.op != ir::Op::Const
+                              ? kMaxPushConstantBytes
+                              : offset.imm + inst.memory().offset + inst.memory().count * ir::bit_width(inst.type) / 8;
+    end = std::max(end, static_cast<uint32_t>(std::min<uint64_t>(last, kMaxPushConstantBytes)));
+  });
+  return end;
+}
+
+TessellationMode tessellation_mode(const ir::Reflection& r) {
+  TessellationMode mode;
+  if (r.input_primitive == ir::Primitive::Triangles) mode.domain = TessellationDomain::Triangles;
+  if (r.input_primitive == ir::Primitive::Quads) mode.domain = TessellationDomain::Quads;
+  if (r.input_primitive == ir::Primitive::Isolines) mode.domain = TessellationDomain::Isolines;
+  static_assert(static_cast<int>(ir::TessSpacing::FractionalOdd) ==
+                static_cast<int>(TessellationSpacing::FractionalOdd));
+  static_assert(static_cast<int>(ir::TessWinding::Clockwise) == static_cast<int>(VertexOrder::Clockwise));
+  mode.spacing = static_cast<TessellationSpacing>(r.spacing);
+  mode.order = static_cast<VertexOrder>(r.winding);
+  mode.point_mode = r.point_mode;
+  mode.output_vertices = r.output_vertices;
+  return mode;
+}
+
+}  // namespace
+
+uint32_t vertices_of(ir::Primitive primitive) {
+  switch (primitive) {
+    case ir::Primitive::Lines:
+    case ir::Primitive::LineStrip:
+      return 2;
+    case ir::Primitive::Triangles:
+    case ir::Primitive::TriangleStrip:
+      return 3;
+    case ir::Primitive::LinesAdjacency:
+      return 4;
+    case ir::Primitive::TrianglesAdjacency:
+      return 6;
+    default:
+      return 1;
+  }
+}
+
+const char* stage_name(VkShaderStageFlagBits stage) {
+  switch (stage) {
+    case VK_SHADER_STAGE_VERTEX_BIT:
+      return "vertex";
+    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT:
+      return "tessellation control";
+    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
+      return "tessellation evaluation";
+    case VK_SHADER_STAGE_GEOMETRY_BIT:
+      return "geometry";
+    case VK_SHADER_STAGE_FRAGMENT_BIT:
+      return "fragment";
+    case VK_SHADER_STAGE_TASK_BIT_EXT:
+      return "task";
+    case VK_SHADER_STAGE_MESH_BIT_EXT:
+      return "mesh";
+    case VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI:
+      return "cluster culling";
+    default:
+      return "compute";
+  }
+}
+
+void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts) {
+  for (const ir::Resource& resource : shader.resources) {
+    if (resource.used) check_resource(shader, resource, set_layouts);
+  }
+  const auto check_limit = [&](const char* mode, uint32_t value, uint32_t limit) {
+    if (value <= limit) return;
+    reject(shader, std::string(mode) + " is " + std::to_string(value) + "; the limit is " + std::to_string(limit));
+  };
+  if (shader.stage == VK_SHADER_STAGE_GEOMETRY_BIT) {
+    check_limit("OutputVertices", shader.output_vertices, kMaxGeometryVertices);
+    check_limit("Invocations", shader.invocations, kMaxGeometryInvocations);
+  } else if (shader.stage == VK_SHADER_STAGE_MESH_BIT_EXT) {
+    check_limit("OutputVertices", shader.output_vertices, kMaxMeshVertices);
+    check_limit("OutputPrimitives", shader.output_primitives, kMaxMeshPrimitives);
+  } else {
+    check_limit("OutputVertices", shader.output_vertices, kMaxPatchVertices);
+  }
+}
+
+ShaderInfo describe_shader(const ir::Shader& shader) {
+  const ir::Reflection& r = shader.reflection;
+  ShaderInfo info;
+  info.stage = r.stage;
+  info.inputs = r.inputs_read[0];
+  info.outputs = r.outputs_written[0];
+  info.primitive_inputs = r.inputs_read[1];
+  info.primitive_outputs = r.outputs_written[1];
+  info.side_effects = r.has_side_effects;
+  info.uses_push_constants = r.uses_push_constants;
+  info.push_constant_bytes = push_constant_bytes(shader);
+  info.reads_primitive_id = r.reads(Builtin::PrimitiveId);
+  info.payload_bytes = r.task_payload_bytes;
+  std::ranges::copy(r.workgroup_size, info.workgroup_size);
+  std::ranges::copy(r.xfb_strides, info.feedback_strides);
+  for (const ir::XfbOutput& out : r.xfb_outputs) {
+    info.feedback_outputs.push_back({out.slot, out.buffer, out.stream, out.offset, out.bytes, out.is_float});
+  }
+
+  switch (r.stage) {
+    case VK_SHADER_STAGE_VERTEX_BIT:
+      info.attribute_locations = locations_of(r.inputs_read[0]);
+      break;
+    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT:
+    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
+      info.tessellation = tessellation_mode(r);
+      break;
+    case VK_SHADER_STAGE_GEOMETRY_BIT:
+      info.input_vertices = vertices_of(r.input_primitive);
+      info.invocations = std::max(r.invocations, 1u);
+      for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
+        if (inst.op == ir::Op::EmitVertex) info.streams |= 1u << (inst.imm & kVertexStreamMask);
+      });
+      [[fallthrough]];
+    case VK_SHADER_STAGE_MESH_BIT_EXT:
+      info.output_primitive_vertices = std::min(vertices_of(r.output_primitive), 3u);
+      info.max_vertices = r.output_vertices;
+      info.max_primitives = r.output_primitives;
+      break;
+    case VK_SHADER_STAGE_FRAGMENT_BIT:
+      describe_fragment(shader, info);
+      break;
+    default:
+      info.indexed_clusters = r.writes(BuiltinOutput::ClusterIndexCount);
+      break;
+  }
+  return info;
+}
+
+}  // namespace scoria::jit

@@ -1,0 +1,23 @@
+// Checks a shader against what the stages can run, and sums it up for the fixed-function code.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "shader_jit/ir/ir.h"
+#include "shader_jit/shader.h"
+
+namespace scoria::jit {
+
+// Of one primitive, adjacent vertices included. A strip counts as its primitives do.
+uint32_t vertices_of(ir::Primitive primitive);
+
+// As messages and listings spell it.
+const char* stage_name(VkShaderStageFlagBits stage);
+
+// Throws Error if the shader uses a descriptor that the layouts lack, or declares more outputs than a stage can hold.
+void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts);
+
+ShaderInfo describe_shader(const ir::Shader& shader);
+
+}  // namespace scoria::jit
