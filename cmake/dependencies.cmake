@@ -20,7 +20,7 @@ find_file(SCORIA_VK_XML vk.xml HINTS ${vulkan_include_dir}/../share/vulkan/regis
 
 # LLVM's version file accepts only an exact minor version.
 find_package(LLVM 22.1 REQUIRED CONFIG HINTS /usr/lib/llvm-22)
-llvm_map_components_to_libnames(llvm_libraries OrcJIT Passes X86CodeGen X86AsmParser X86Desc X86Info)
+llvm_map_components_to_libnames(llvm_libraries Passes X86CodeGen X86AsmParser X86Desc X86Info)
 add_library(scoria_llvm INTERFACE)
 target_include_directories(scoria_llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
 target_link_libraries(scoria_llvm INTERFACE ${llvm_libraries})

@@ -47,6 +47,11 @@ if(TARGET shader_jit_unit_tests)
   target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)
 endif()
 
+if(TARGET icd_tests)
+  pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
+  target_link_libraries(icd_tests PRIVATE PkgConfig::xcb)
+endif()
+
 # A folder's *_test.py files are one more test.
 foreach(folder IN LISTS folders)
   file(GLOB scripts CONFIGURE_DEPENDS ${folder}/*_test.py)
