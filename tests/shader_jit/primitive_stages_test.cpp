@@ -118,6 +118,7 @@ TEST_F(PrimitiveStages, MeshOutputsMayBeStoredInAnyOrder) {
     layout(local_size_x = 24) in;
     layout(points, max_vertices = 40, max_primitives = 40) out;
     layout(location = 0) flat out int value[];
+    perprimitiveEXT out gl_MeshPerPrimitiveEXT { bool gl_CullPrimitiveEXT; } gl_MeshPrimitivesEXT[];
     void main() {
       SetMeshOutputsEXT(40, 40);
       for (int i = int(gl_LocalInvocationIndex); i < 40; i += 24) {
