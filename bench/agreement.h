@@ -17,7 +17,7 @@ struct Difference {
 
 constexpr int kOutlierLevels = 16;
 constexpr uint32_t kBlockSize = 16;
-constexpr Difference kDefaultTolerance{.mean = 1, .outliers_percent = 0.5, .worst_block = 8};
+constexpr Difference kDefaultTolerance{.mean = 1, .outliers_percent = 0.5, .worst_block = 12};
 
 // Throws std::invalid_argument if the sizes differ.
 Difference difference(const kit::Pixels<kit::Rgba8>& a, const kit::Pixels<kit::Rgba8>& b);

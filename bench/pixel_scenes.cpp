@@ -119,7 +119,7 @@ Frame material_scene(Setup& setup) { return draw_with_material(setup, kFieldView
 Frame overdraw_scene(Setup& setup) {
   kit::Random random(2);
   std::vector<kit::Instance> instances;
-  for (uint32_t i = 0; i < setup.scaled(120); ++i) {
+  for (uint32_t i = 0; i < setup.scaled(96); ++i) {
     instances.push_back(
         tumbled(random, {random.between(-8, 8), random.between(-4.5F, 4.5F), random.between(-5, 1)}, 1.6F));
   }

@@ -13,7 +13,8 @@ constexpr Scene kScenes[] = {
     {"overdraw", "the same material, heavy overdraw in no order", overdraw_scene},
     {"triangles", "a million small triangles, instanced", triangles_scene},
     {"strips", "half a million triangles in strips with restart", strips_scene},
-    {"lines", "line strips", lines_scene},
+    // Drivers may draw lines as rectangles or as parallelograms.
+    {"lines", "line strips", lines_scene, nullptr, {.mean = 4, .outliers_percent = 5, .worst_block = 32}},
     {"draws", "20,000 tiny draws with push constants", draws_scene},
     {"msaa", "4x MSAA with resolve", msaa_scene},
     {"tessellation", "displaced quad patches", tessellation_scene,

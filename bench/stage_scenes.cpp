@@ -38,9 +38,9 @@ Frame tessellation_scene(Setup& setup) {
                           .bindings = {setup.camera({.eye = {0, 9, 11}, .target = {0, 0, 1}})},
                           .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
                           .patch_points = 4});
-  return frame_of(pass, [pipeline, patches = setup.scaled(32 * 32)](kit::Commands& commands) {
+  return frame_of(pass, [pipeline, rows = setup.scaled(32)](kit::Commands& commands) {
     commands.bind(pipeline);
-    vkCmdDraw(commands, 4 * patches, 1, 0, 0);
+    vkCmdDraw(commands, 4 * 32, rows, 0, 0);
   });
 }
 

@@ -40,3 +40,8 @@ function(scoria_embed_shaders target folder)
   configure_file(${kit}/embedded.cpp.in ${out}/embedded.cpp @ONLY)
   target_sources(${target} PRIVATE ${out}/embedded.cpp)
 endfunction()
+
+file(GLOB gallery_sources CONFIGURE_DEPENDS gallery/*.cpp)
+add_executable(scoria-gallery ${gallery_sources})
+target_link_libraries(scoria-gallery PRIVATE scoria_kit)
+scoria_embed_shaders(scoria-gallery gallery/shaders)
