@@ -33,12 +33,15 @@ function(scoria_embed_shaders target folder)
       DEPENDS ${source}
       DEPFILE ${out}/${name}.d
       VERBATIM)
-    target_sources(${target} PRIVATE ${out}/${name}.inc)
+    list(APPEND outputs ${out}/${name}.inc)
     string(APPEND arrays "constexpr uint32_t ${array}[] = {\n#include \"${name}.inc\"\n};\n")
     string(APPEND rows "    {\"${name}\", VK_SHADER_STAGE_${stage_${stage}}, ${array}},\n")
   endforeach()
   configure_file(${kit}/embedded.cpp.in ${out}/embedded.cpp @ONLY)
   target_sources(${target} PRIVATE ${out}/embedded.cpp)
+  add_custom_target(${target}-shaders DEPENDS ${outputs})
+  add_dependencies(${target} ${target}-shaders)
+  add_dependencies(scoria_generated ${target}-shaders)
 endfunction()
 
 file(GLOB gallery_sources CONFIGURE_DEPENDS gallery/*.cpp)

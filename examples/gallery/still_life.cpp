@@ -3,6 +3,7 @@
 #include "examples/kit/embedded.h"
 #include "examples/kit/noise.h"
 #include "examples/kit/shapes.h"
+#include "examples/kit/transfer.h"
 
 namespace gallery {
 namespace {

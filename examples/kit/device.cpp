@@ -34,27 +34,28 @@ Device::Device(DeviceOptions options) : options_(std::move(options)) {
 }
 
 void Device::create_instance() {
-  bool messages = false;
-  if (options_.on_error) {
+  if (options_.on_error) options_.instance_extensions.push_back(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+  if (!options_.instance_extensions.empty()) {
     uint32_t count = 0;
     check(vkEnumerateInstanceExtensionProperties(nullptr, &count, nullptr), "vkEnumerateInstanceExtensionProperties");
     std::vector<VkExtensionProperties> offered(count);
     vkEnumerateInstanceExtensionProperties(nullptr, &count, offered.data());
-    messages = lists(offered, VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+    for (const char* name : options_.instance_extensions) {
+      if (lists(offered, name) && !has_extension(name)) instance_extensions_.push_back(name);
+    }
   }
-  const char* const debug_utils = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
   const VkApplicationInfo application{.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_4};
   const VkInstanceCreateInfo info{.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                   .pApplicationInfo = &application,
-                                  .enabledExtensionCount = messages ? 1U : 0U,
-                                  .ppEnabledExtensionNames = &debug_utils};
+                                  .enabledExtensionCount = static_cast<uint32_t>(instance_extensions_.size()),
+                                  .ppEnabledExtensionNames = instance_extensions_.data()};
   const VkResult result = vkCreateInstance(&info, nullptr, &instance_);
   if (result == VK_ERROR_INCOMPATIBLE_DRIVER) {
     throw Error(result, "the loader found no Vulkan driver: set VK_ICD_FILENAMES to a driver's manifest");
   }
   check(result, "vkCreateInstance");
   instance_owner_ = make_owner([this] { vkDestroyInstance(instance_, nullptr); });
-  if (!messages) return;
+  if (!options_.on_error || !has_extension(VK_EXT_DEBUG_UTILS_EXTENSION_NAME)) return;
 
   const VkDebugUtilsMessengerCreateInfoEXT messenger_info{
       .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
@@ -161,7 +162,8 @@ void Device::create_device() {
 }
 
 bool Device::has_extension(std::string_view name) const {
-  return std::ranges::any_of(extensions_, [&](const char* enabled) { return name == enabled; });
+  const auto is_named = [&](const char* enabled) { return name == enabled; };
+  return std::ranges::any_of(extensions_, is_named) || std::ranges::any_of(instance_extensions_, is_named);
 }
 
 VkFormatProperties Device::format_properties(VkFormat format) const {

@@ -36,6 +36,8 @@ struct DeviceOptions {
   bool robust = false;
   // Enabled where offered, besides those whose features are in Features.
   std::vector<const char*> extensions{};
+  // Enabled where offered.
+  std::vector<const char*> instance_extensions{};
   // A chain of further feature structures. It is filled in by the driver, then enabled.
   void* more_features = nullptr;
   // Receives the errors that layers report through VK_EXT_debug_utils.
@@ -76,7 +78,7 @@ class Device {
   const Features& features() const { return features_; }
   const VkPhysicalDeviceProperties& properties() const { return properties_; }
 
-  // Whether the extension is enabled.
+  // Whether the instance or device extension is enabled.
   bool has_extension(std::string_view name) const;
   VkFormatProperties format_properties(VkFormat format) const;
   // Throws Error if the device has no such command.
@@ -97,6 +99,7 @@ class Device {
   uint32_t queue_family_ = 0;
   Features features_;
   VkPhysicalDeviceProperties properties_{};
+  std::vector<const char*> instance_extensions_;
   std::vector<const char*> extensions_;
   Owner instance_owner_;
   Owner messenger_owner_;
