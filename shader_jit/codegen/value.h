@@ -1,5 +1,5 @@
 // Typed values of the function being generated, and arithmetic on them. Each call appends code at this thread's
-// current position (codegen/module.h), and gives the same bits on every instruction set.
+// current position (codegen/module.h), and gives the same bits on every instruction set, apart from which NaN it is.
 //
 // Where operands must agree, a scalar is broadcast to the other's lanes, a C++ number takes the other's kind, and of
 // two integers of one width the unsigned kind wins. Any other mismatch throws Error.
@@ -15,8 +15,8 @@
 
 namespace scoria::jit {
 
-// F16 is for storage: convert it to compute. Ptr is scalar only.
-enum class Kind : uint8_t { Void, Bool, I8, U8, I16, U16, I32, U32, I64, U64, F16, F32, F64, Ptr };
+// F16 is for storage: convert it to compute. Ptr and the 128-bit integers are scalar only.
+enum class Kind : uint8_t { Void, Bool, I8, U8, I16, U16, I32, U32, I64, U64, I128, U128, F16, F32, F64, Ptr };
 
 struct Type {
   Kind kind = Kind::Void;
@@ -27,12 +27,12 @@ struct Type {
   constexpr Type with_kind(Type other) const { return {other.kind, lanes}; }
   constexpr Type element() const { return {kind, 1}; }
   constexpr bool is_vector() const { return lanes > 1; }
-  constexpr bool is_integer() const { return kind >= Kind::I8 && kind <= Kind::U64; }
+  constexpr bool is_integer() const { return kind >= Kind::I8 && kind <= Kind::U128; }
   constexpr bool is_signed() const { return is_integer() && static_cast<int>(kind) % 2 == 0; }
   constexpr bool is_float() const { return kind >= Kind::F16 && kind <= Kind::F64; }
   // Of one lane.
   constexpr uint32_t bits() const {
-    constexpr uint8_t kBits[] = {0, 1, 8, 8, 16, 16, 32, 32, 64, 64, 16, 32, 64, 64};
+    constexpr uint8_t kBits[] = {0, 1, 8, 8, 16, 16, 32, 32, 64, 64, 128, 128, 16, 32, 64, 64};
     return kBits[static_cast<int>(kind)];
   }
   constexpr uint32_t bytes() const { return bits() / 8 * lanes; }

@@ -1,0 +1,18 @@
+// The steps that need LLVM's C++ interface. Private to shader_jit/codegen.
+#pragma once
+
+#include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/module.h"
+
+namespace scoria::jit {
+
+// Sets LLVM up, once. From then on its fatal errors are thrown as Error or std::bad_alloc.
+void start_llvm();
+
+// Makes the suspensions of `turns` real, saving the values that live across them. Its function must be complete.
+void split_at_suspends(const Interleaving& turns);
+
+// Optimises, selects instructions and links. If it throws, the module may be in any state.
+MachineCode compile_module(LLVMModuleRef module, Isa isa, Listings* listings);
+
+}  // namespace scoria::jit

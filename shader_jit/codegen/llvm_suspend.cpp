@@ -1,0 +1,195 @@
+// Splits the body of interleave() at its suspensions.
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/SetVector.h>
+#include <llvm/IR/CFG.h>
+#include <llvm/IR/Dominators.h>
+#include <llvm/IR/IRBuilder.h>
+#include <llvm/Transforms/Utils/PromoteMemToReg.h>
+
+#include <algorithm>
+
+#include "shader_jit/codegen/llvm_backend.h"
+
+namespace scoria::jit {
+namespace {
+
+using llvm::BasicBlock;
+using llvm::Instruction;
+using Blocks = llvm::SmallSetVector<BasicBlock*, 16>;
+
+// A value of up to this many simple instructions is computed again rather than saved.
+constexpr int kRecomputeBudget = 12;
+
+class Splitter {
+ public:
+  explicit Splitter(const Interleaving& turns)
+      : turns_(turns),
+        dispatch_(llvm::unwrap<llvm::SwitchInst>(turns.dispatch)),
+        next_(llvm::unwrap(turns.next)),
+        function_(*dispatch_->getFunction()) {}
+
+  void split() {
+    const llvm::DominatorTree reachable(function_);
+    if (!reachable.isReachableFromEntry(dispatch_->getParent())) return;
+    for (size_t i = 0; i < turns_.suspensions.size(); ++i) {
+      BasicBlock* const block = llvm::unwrap(turns_.suspensions[i]);
+      if (reachable.isReachableFromEntry(block)) suspensions_.push_back({block, static_cast<uint32_t>(i + 1)});
+    }
+    body_.insert(llvm::unwrap(turns_.start));
+    extend(body_, nullptr);
+    promote_variables();
+    save_crossing_values();
+    for (const Suspension& suspension : suspensions_) {
+      dispatch_->addCase(llvm::IRBuilder<>(dispatch_).getInt32(suspension.state), suspension.block->getSingleSuccessor());
+      suspension.block->getTerminator()->setSuccessor(0, next_);
+    }
+  }
+
+ private:
+  struct Suspension {
+    BasicBlock* block;
+    uint32_t state;
+  };
+
+  // Adds what `blocks` reach within the body without entering `avoided`.
+  void extend(Blocks& blocks, const BasicBlock* avoided) const {
+    for (size_t i = 0; i < blocks.size(); ++i) {
+      for (BasicBlock* successor : llvm::successors(blocks[i])) {
+        if (successor != next_ && successor != avoided) blocks.insert(successor);
+      }
+    }
+  }
+
+  void promote_variables() {
+    // Blocks that nothing reaches may use the body's values, or lead into it.
+    for (BasicBlock& block : function_) {
+      if (body_.contains(&block) || &block == dispatch_->getParent()) continue;
+      for (BasicBlock* successor : llvm::successors(&block)) {
+        if (!body_.contains(successor)) continue;
+        block.getTerminator()->eraseFromParent();
+        llvm::IRBuilder<>(&block).CreateUnreachable();
+        break;
+      }
+    }
+    // Setting each at the start keeps one instance's values from flowing into the next.
+    BasicBlock* const start = body_.front();
+    llvm::IRBuilder<> code(start, start->begin());
+    std::vector<llvm::AllocaInst*> variables;
+    for (LLVMValueRef variable : turns_.variables) {
+      variables.push_back(llvm::unwrap<llvm::AllocaInst>(variable));
+      code.CreateStore(llvm::UndefValue::get(variables.back()->getAllocatedType()), variables.back());
+    }
+    llvm::DominatorTree dominators(function_);
+    llvm::PromoteMemToReg(variables, dominators);
+  }
+
+  // The blocks where a value of `definition` may have been made before a suspension.
+  Blocks resumed_blocks(const BasicBlock* definition) const {
+    Blocks blocks;
+    for (const Suspension& suspension : suspensions_) {
+      if (suspension.block->getSingleSuccessor() != definition) blocks.insert(suspension.block->getSingleSuccessor());
+    }
+    extend(blocks, definition);
+    return blocks;
+  }
+
+  Instruction* in_body(llvm::Value* value) const {
+    auto* const instruction = llvm::dyn_cast<Instruction>(value);
+    return instruction != nullptr && body_.contains(instruction->getParent()) ? instruction : nullptr;
+  }
+
+  bool can_recompute(Instruction* value, int& budget) const {
+    const bool simple =
+        llvm::isa<llvm::BinaryOperator, llvm::CastInst, llvm::CmpInst, llvm::SelectInst, llvm::GetElementPtrInst,
+                  llvm::InsertElementInst, llvm::ShuffleVectorInst, llvm::FreezeInst>(value);
+    if (!simple || --budget < 0) return false;
+    return std::ranges::all_of(value->operand_values(), [&](llvm::Value* operand) {
+      return in_body(operand) == nullptr || can_recompute(in_body(operand), budget);
+    });
+  }
+
+  Instruction* recompute(Instruction* value, llvm::IRBuilder<>& code) const {
+    Instruction* const copy = value->clone();
+    for (llvm::Use& operand : copy->operands()) {
+      if (Instruction* const source = in_body(operand)) operand.set(recompute(source, code));
+    }
+    return code.Insert(copy);
+  }
+
+  // Stores `value` where it is defined. Returns its offset in the instance's frame.
+  uint64_t save(Instruction* value) {
+    const uint64_t bits = value->getType()->isPointerTy() ? 64 : value->getType()->getPrimitiveSizeInBits().getFixedValue();
+    const uint64_t size = llvm::PowerOf2Ceil((bits + 7) / 8);
+    const uint64_t offset = llvm::alignTo(frame_bytes_, std::min<uint64_t>(size, 64));
+    frame_bytes_ = offset + size;
+    llvm::IRBuilder<> code(value->getParent(), *value->getInsertionPointAfterDef());
+    code.CreateAlignedStore(value, code.CreatePtrAdd(frame_, code.getInt64(offset)), llvm::Align(1));
+    return offset;
+  }
+
+  void restore_for(Instruction* value, std::span<llvm::Use* const> uses) {
+    int budget = kRecomputeBudget;
+    const bool recomputed = can_recompute(value, budget);
+    const uint64_t offset = recomputed ? 0 : save(value);
+    llvm::SmallDenseMap<BasicBlock*, llvm::Value*> restored;
+    for (llvm::Use* use : uses) {
+      BasicBlock* const block = block_of(*use);
+      llvm::Value*& copy = restored[block];
+      if (copy == nullptr) {
+        llvm::IRBuilder<> code(block, block->getFirstInsertionPt());
+        copy = recomputed ? recompute(value, code)
+                          : code.CreateAlignedLoad(value->getType(), code.CreatePtrAdd(frame_, code.getInt64(offset)),
+                                                   llvm::Align(1));
+      }
+      use->set(copy);
+    }
+  }
+
+  static BasicBlock* block_of(const llvm::Use& use) {
+    auto* const phi = llvm::dyn_cast<llvm::PHINode>(use.getUser());
+    return phi != nullptr ? phi->getIncomingBlock(use) : llvm::cast<Instruction>(use.getUser())->getParent();
+  }
+
+  void save_crossing_values() {
+    std::vector<std::pair<Instruction*, std::vector<llvm::Use*>>> crossing;
+    for (BasicBlock* block : body_) {
+      const Blocks resumed = resumed_blocks(block);
+      for (Instruction& value : *block) {
+        std::vector<llvm::Use*> uses;
+        for (llvm::Use& use : value.uses()) {
+          if (resumed.contains(block_of(use))) uses.push_back(&use);
+        }
+        if (!uses.empty()) crossing.emplace_back(&value, std::move(uses));
+      }
+    }
+
+    llvm::IRBuilder<> code(&function_.getEntryBlock(), function_.getEntryBlock().begin());
+    llvm::AllocaInst* const frames = code.CreateAlloca(code.getInt8Ty(), code.getInt64(0));
+    frames->setAlignment(llvm::Align(64));
+    code.SetInsertPoint(dispatch_);
+    llvm::Value* const instance = code.CreateZExt(llvm::unwrap(turns_.instance), code.getInt64Ty());
+    Instruction* const start = code.Insert(llvm::BinaryOperator::CreateMul(instance, code.getInt64(0)));
+    frame_ = code.CreatePtrAdd(frames, start);
+
+    for (const auto& [value, uses] : crossing) restore_for(value, uses);
+
+    const uint64_t stride = llvm::alignTo(frame_bytes_, 64);
+    start->setOperand(1, code.getInt64(stride));
+    frames->setOperand(0, code.getInt64(stride * turns_.max_count));
+  }
+
+  const Interleaving& turns_;
+  llvm::SwitchInst* dispatch_;
+  BasicBlock* next_;
+  llvm::Function& function_;
+  std::vector<Suspension> suspensions_;
+  Blocks body_;
+  llvm::Value* frame_ = nullptr;
+  uint64_t frame_bytes_ = 0;
+};
+
+}  // namespace
+
+void split_at_suspends(const Interleaving& turns) { Splitter(turns).split(); }
+
+}  // namespace scoria::jit
