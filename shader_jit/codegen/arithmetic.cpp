@@ -5,9 +5,7 @@
 namespace scoria::jit {
 namespace {
 
-constexpr Type twice_as_wide(Type type) {
-  return {static_cast<Kind>(static_cast<int>(type.kind) + 2), type.lanes};
-}
+constexpr Type twice_as_wide(Type type) { return {static_cast<Kind>(static_cast<int>(type.kind) + 2), type.lanes}; }
 
 void require_number(Val a) {
   require(a.type().is_integer() || a.kind() == Kind::F32 || a.kind() == Kind::F64, "arithmetic on Bool, F16 or Ptr");
@@ -47,7 +45,8 @@ Val divide(Val a, Val b, bool remainder) {
     Val traps = b == 0;
     if (is_signed) traps |= (a == lowest(a.type())) & (b == -1);
     b = select(traps, 1, b);
-    if (a.is_vector() && a.type().bits() <= 32) return remainder ? a - vector_quotient(a, b) * b : vector_quotient(a, b);
+    if (a.is_vector() && a.type().bits() <= 32)
+      return remainder ? a - vector_quotient(a, b) * b : vector_quotient(a, b);
   }
   if (remainder) return bitwise(a, b, is_signed ? LLVMSRem : LLVMURem);
   return bitwise(a, b, is_signed ? LLVMSDiv : LLVMUDiv);
@@ -60,7 +59,8 @@ Val shift(Val a, Val count, LLVMOpcode op) {
   return is_zero(count) ? a : bitwise(a, count, op);
 }
 
-LLVMValueRef compare(Val a, Val b, LLVMIntPredicate if_signed, LLVMIntPredicate if_unsigned, LLVMRealPredicate if_float) {
+LLVMValueRef compare(Val a, Val b, LLVMIntPredicate if_signed, LLVMIntPredicate if_unsigned,
+                     LLVMRealPredicate if_float) {
   require(a.kind() != Kind::F16, "a comparison of F16");
   if (a.type().is_float()) return LLVMBuildFCmp(code(), if_float, raw(a), raw(b), "");
   return LLVMBuildICmp(code(), a.type().is_signed() ? if_signed : if_unsigned, raw(a), raw(b), "");
@@ -71,7 +71,9 @@ Val comparison(Val a, Val b, LLVMIntPredicate if_signed, LLVMIntPredicate if_uns
   return wrap_condition(compare(a, b, if_signed, if_unsigned, if_float), a.lanes());
 }
 
-Val unary_intrinsic(const char* name, Val a) { return wrap(intrinsic(name, {llvm_type(a.type())}, {raw(a)}), a.type()); }
+Val unary_intrinsic(const char* name, Val a) {
+  return wrap(intrinsic(name, {llvm_type(a.type())}, {raw(a)}), a.type());
+}
 
 Val float_intrinsic(const char* name, Val a) {
   require(a.kind() == Kind::F32 || a.kind() == Kind::F64, "a float function of another kind");
@@ -228,9 +230,11 @@ Val mul_high(Val a, Val b) {
   unify(a, b);
   if (a.type().bits() == 16) {
     if (a.type().is_signed()) {
-      return packed_multiply({"llvm.x86.sse2.pmulh.w", "llvm.x86.avx2.pmulh.w", "llvm.x86.avx512.pmulh.w.512"}, a, b, kI16);
+      return packed_multiply({"llvm.x86.sse2.pmulh.w", "llvm.x86.avx2.pmulh.w", "llvm.x86.avx512.pmulh.w.512"}, a, b,
+                             kI16);
     }
-    return packed_multiply({"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}, a, b, kU16);
+    return packed_multiply({"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}, a, b,
+                           kU16);
   }
   if (a.type().bits() < 64 || !a.is_vector()) return convert(mul_wide(a, b) >> a.type().bits(), a.type());
 
@@ -245,15 +249,16 @@ Val mul_high(Val a, Val b) {
 Val mul_round_q15(Val a, Val b) {
   unify(a, b);
   require(a.type().is_integer() && a.type().bits() == 16, "mul_round_q15 of another kind");
-  return packed_multiply({"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"},
-                         a, b, kI16);
+  return packed_multiply(
+      {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"}, a, b, kI16);
 }
 
 Val mul_add_pairs(Val a, Val b) {
   unify(a, b);
   require(a.type().is_integer() && a.type().bits() <= 16 && a.lanes() % 2 == 0, "mul_add_pairs of another type");
   if (a.type().bits() == 16) {
-    return packed_multiply({"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"}, a, b, kI32);
+    return packed_multiply({"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"}, a, b,
+                           kI32);
   }
   return packed_multiply(
       {"llvm.x86.ssse3.pmadd.ub.sw.128", "llvm.x86.avx2.pmadd.ub.sw", "llvm.x86.avx512.pmaddubs.w.512"}, a, b, kI16);

@@ -172,8 +172,9 @@ void unify(Val& a, Val& b) {
     b = adopt_literal(b, a.type());
   }
   if (a.type() == b.type()) return;
-  require(a.kind() == b.kind() || (a.type().is_integer() && b.type().is_integer() && a.type().bits() == b.type().bits()),
-          "operands of different kinds");
+  require(
+      a.kind() == b.kind() || (a.type().is_integer() && b.type().is_integer() && a.type().bits() == b.type().bits()),
+      "operands of different kinds");
   const Type type = Type{std::max(a.kind(), b.kind())}[std::max(a.lanes(), b.lanes())];
   a = coerce(a, type);
   b = coerce(b, type);
@@ -229,7 +230,8 @@ LLVMValueRef frame_slot(LLVMTypeRef type, uint32_t alignment) {
 
 void add_attribute(LLVMValueRef function, std::string_view name, uint64_t value) {
   const unsigned kind = LLVMGetEnumAttributeKindForName(name.data(), name.size());
-  LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex, LLVMCreateEnumAttribute(builder().context, kind, value));
+  LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                          LLVMCreateEnumAttribute(builder().context, kind, value));
 }
 
 void define_function(LLVMValueRef function, FunctionRef<void()> body) {

@@ -56,9 +56,6 @@ struct Builder {
   std::vector<Interleaving> interleavings;
 };
 
-inline constexpr const char* kEntrySymbol = "routine";
-inline constexpr const char* kImportsSymbol = "imports";
-
 // This thread's. Throws Error outside compile_routine().
 Builder& builder();
 inline LLVMBuilderRef code() { return builder().code; }

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "shader_jit/codegen/builder.h"
-#include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/memory.h"
 
 namespace scoria::jit {
@@ -204,16 +203,6 @@ Val call(Type result, Val function, std::initializer_list<Val> arguments) {
   LLVMValueRef value = LLVMBuildCall2(code(), function_type(llvm_type(result), arguments), raw(function), values.data(),
                                       static_cast<unsigned>(values.size()), "");
   return result.kind == Kind::Void ? Val() : wrap(value, result);
-}
-
-Val imported_pointer(uint32_t index) {
-  require(index < kMaxImports, "an import beyond the table");
-  LLVMValueRef table = LLVMGetNamedGlobal(builder().module, kImportsSymbol);
-  if (table == nullptr) {
-    table = LLVMAddGlobal(builder().module, LLVMArrayType2(llvm_type(kPtr), kMaxImports), kImportsSymbol);
-    LLVMSetVisibility(table, LLVMHiddenVisibility);
-  }
-  return load_invariant(kPtr, wrap(table, kPtr) + index * sizeof(void*));
 }
 
 std::vector<Val> call_outlined(std::string_view name, std::span<const Val> arguments, OutlinedBody body) {

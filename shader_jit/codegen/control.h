@@ -54,9 +54,6 @@ inline Val entry_value(FunctionRef<Val()> code) {
 // Calls C code through a pointer. Arguments and result are scalars.
 Val call(Type result, Val function, std::initializer_list<Val> arguments);
 
-// Entry `index` of the imports that the Executable is given: the way for cached code to reach the host.
-Val imported_pointer(uint32_t index);
-
 // Calls a function of this module, which `body` defines on the first call with this name. The body sees its parameters
 // only, never the caller's values. Parameters and results may be of any type.
 std::vector<Val> call_outlined(std::string_view name, std::span<const Val> arguments,

@@ -33,7 +33,8 @@ Val packed_float_to_int(Val a, bool truncate) {
     if (bits == 512) {
       constexpr int kCurrentRounding = 4;
       const char* name = truncate ? "llvm.x86.avx512.mask.cvttps2dq.512" : "llvm.x86.avx512.mask.cvtps2dq.512";
-      return wrap(intrinsic(name, {}, {raw(x), raw(zero(result)), raw(uint16_t{0xffff}), raw(kCurrentRounding)}), result);
+      return wrap(intrinsic(name, {}, {raw(x), raw(zero(result)), raw(uint16_t{0xffff}), raw(kCurrentRounding)}),
+                  result);
     }
     const char* const names[2][2] = {{"llvm.x86.sse2.cvtps2dq", "llvm.x86.sse2.cvttps2dq"},
                                      {"llvm.x86.avx.cvt.ps2dq.256", "llvm.x86.avx.cvtt.ps2dq.256"}};

@@ -22,21 +22,18 @@ void* map_through_file(const void* image, size_t size) {
 
 }  // namespace
 
-Executable::Executable(std::span<const std::byte> code, std::span<void* const> imports) : size_(code.size()) {
-  const size_t size = kImportBytes + size_;
-  void* const pages = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (pages == MAP_FAILED) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a shader's code");
-  pages_ = static_cast<std::byte*>(pages);
-  std::copy_n(imports.begin(), std::min<size_t>(imports.size(), kMaxImports), static_cast<void**>(pages));
-  std::ranges::copy(code, pages_ + kImportBytes);
-  if (mprotect(pages, size, PROT_READ | PROT_EXEC) == 0) return;
+Executable::Executable(std::span<const std::byte> code)
+    : pages_(mmap(nullptr, code.size(), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)),
+      size_(code.size()) {
+  if (pages_ == MAP_FAILED) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "no memory for a shader's code");
+  std::ranges::copy(code, static_cast<std::byte*>(pages_));
+  if (mprotect(pages_, size_, PROT_READ | PROT_EXEC) == 0) return;
 
-  void* const mapped = map_through_file(pages, size);
-  munmap(pages, size);
-  if (mapped == MAP_FAILED) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "the system gives no executable memory");
-  pages_ = static_cast<std::byte*>(mapped);
+  munmap(pages_, size_);
+  pages_ = map_through_file(code.data(), size_);
+  if (pages_ == MAP_FAILED) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "the system gives no executable memory");
 }
 
-Executable::~Executable() { munmap(pages_, kImportBytes + size_); }
+Executable::~Executable() { munmap(pages_, size_); }
 
 }  // namespace scoria::jit

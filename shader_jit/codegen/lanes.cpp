@@ -29,7 +29,9 @@ Val permute_words(Val table, Val indices) {
     return select((indices & half) == 0, permute_words(slice(table, 0, half), indices),
                   permute_words(slice(table, half, half), indices));
   }
-  const auto fill = [&](Val a) { return shuffle(a, native, [&](int i) { return static_cast<uint32_t>(i) % a.lanes(); }); };
+  const auto fill = [&](Val a) {
+    return shuffle(a, native, [&](int i) { return static_cast<uint32_t>(i) % a.lanes(); });
+  };
   const char* name = native == 16 ? "llvm.x86.avx512.permvar.si.512" : "llvm.x86.avx2.permd";
   return by_register(indices, indices, [&](Val piece, Val /*unused*/, uint32_t /*bits*/) {
     return slice(wrap(intrinsic(name, {}, {raw(fill(table)), raw(fill(piece))}), kI32[native]), 0, piece.lanes());
@@ -47,7 +49,9 @@ Val fold_to_register(Val mask, Val (*combine)(Val, Val)) {
 
 LLVMTypeRef bit_field_type(uint32_t lanes) { return LLVMIntTypeInContext(builder().context, lanes); }
 
-LLVMValueRef bit_field(Val mask) { return LLVMBuildBitCast(code(), raw_condition(mask), bit_field_type(mask.lanes()), ""); }
+LLVMValueRef bit_field(Val mask) {
+  return LLVMBuildBitCast(code(), raw_condition(mask), bit_field_type(mask.lanes()), "");
+}
 
 }  // namespace
 
@@ -56,7 +60,8 @@ Val broadcast(Val a, uint32_t lanes) {
   require(!a.is_vector() && a.kind() != Kind::Ptr, "vectors of different lanes");
   if (const auto bits = known_bits(a)) return constant_bits(a.type()[lanes], *bits);
   const Val first = insert(poison(a.type()[lanes]), 0, a);
-  return wrap(LLVMBuildShuffleVector(code(), raw(first), raw(poison(first.type())), raw(zero(kI32[lanes])), ""), first.type());
+  return wrap(LLVMBuildShuffleVector(code(), raw(first), raw(poison(first.type())), raw(zero(kI32[lanes])), ""),
+              first.type());
 }
 
 Val extract(Val a, Val lane) {
@@ -99,10 +104,12 @@ Val shuffle(Val a, Val b, std::span<const int> lanes) {
   for (uint32_t i = 0; i < count; ++i) {
     require(lanes[i] < 2 * width, "a shuffle from beyond the vectors");
     identity = identity && lanes[i] == static_cast<int>(i);
-    indices[i] = lanes[i] < 0 ? LLVMGetPoison(index_type) : LLVMConstInt(index_type, static_cast<uint64_t>(lanes[i]), 0);
+    indices[i] =
+        lanes[i] < 0 ? LLVMGetPoison(index_type) : LLVMConstInt(index_type, static_cast<uint64_t>(lanes[i]), 0);
   }
   if (identity) return a;
-  return wrap(LLVMBuildShuffleVector(code(), raw(a), raw(b), LLVMConstVector(indices.data(), count), ""), a.type()[count]);
+  return wrap(LLVMBuildShuffleVector(code(), raw(a), raw(b), LLVMConstVector(indices.data(), count), ""),
+              a.type()[count]);
 }
 
 Val slice(Val a, uint32_t first, uint32_t count) {

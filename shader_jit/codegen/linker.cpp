@@ -7,7 +7,6 @@
 #include <string>
 
 #include "shader_jit/codegen/builder.h"
-#include "shader_jit/codegen/executable.h"
 
 namespace scoria::jit {
 namespace {
@@ -46,7 +45,6 @@ class Linker {
       const Elf64_Shdr& section = sections_[i];
       if (section.sh_type != SHT_PROGBITS || (section.sh_flags & (SHF_ALLOC | SHF_EXECINSTR)) != flags) continue;
       const size_t alignment = std::max<size_t>(section.sh_addralign, 1);
-      require(alignment <= kImportBytes, "an over-aligned section");
       const size_t start = (code_.size() + alignment - 1) / alignment * alignment;
       code_.resize(start + section.sh_size);
       std::memcpy(code_.data() + start, object_.data() + section.sh_offset, section.sh_size);
@@ -58,8 +56,7 @@ class Linker {
     const auto symbol = read<Elf64_Sym>(table.sh_offset, index);
     if (symbol.st_shndx == SHN_UNDEF) {
       const std::string name = object_.data() + sections_.at(table.sh_link).sh_offset + symbol.st_name;
-      require(name == kImportsSymbol, ("generated code needs " + name).c_str());
-      return -static_cast<int64_t>(kImportBytes);
+      misuse(("generated code needs " + name).c_str());
     }
     require(places_.at(symbol.st_shndx) != kNotPlaced, "a symbol in writable data");
     return places_[symbol.st_shndx] + static_cast<int64_t>(symbol.st_value);

@@ -7,7 +7,7 @@
 
 namespace scoria::jit {
 
-// Throws Error if the object needs any symbol but the import table.
+// Throws Error if the object needs any outside symbol.
 MachineCode link_object(std::span<const char> object);
 
 }  // namespace scoria::jit

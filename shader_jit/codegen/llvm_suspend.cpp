@@ -40,7 +40,8 @@ class Splitter {
     promote_variables();
     save_crossing_values();
     for (const Suspension& suspension : suspensions_) {
-      dispatch_->addCase(llvm::IRBuilder<>(dispatch_).getInt32(suspension.state), suspension.block->getSingleSuccessor());
+      dispatch_->addCase(llvm::IRBuilder<>(dispatch_).getInt32(suspension.state),
+                         suspension.block->getSingleSuccessor());
       suspension.block->getTerminator()->setSuccessor(0, next_);
     }
   }
@@ -118,7 +119,8 @@ class Splitter {
 
   // Stores `value` where it is defined. Returns its offset in the instance's frame.
   uint64_t save(Instruction* value) {
-    const uint64_t bits = value->getType()->isPointerTy() ? 64 : value->getType()->getPrimitiveSizeInBits().getFixedValue();
+    const uint64_t bits =
+        value->getType()->isPointerTy() ? 64 : value->getType()->getPrimitiveSizeInBits().getFixedValue();
     const uint64_t size = llvm::PowerOf2Ceil((bits + 7) / 8);
     const uint64_t offset = llvm::alignTo(frame_bytes_, std::min<uint64_t>(size, 64));
     frame_bytes_ = offset + size;

@@ -200,7 +200,8 @@ void scatter(Val base, Val offsets, Val values, Val mask) {
   const Val spilled_offsets = spill(offsets);
   const Val spilled_values = spill(values);
   for_each_lane(mask, [&](Val lane) {
-    store(base + spilled_lane(spilled_offsets, offsets.type(), lane), spilled_lane(spilled_values, values.type(), lane));
+    store(base + spilled_lane(spilled_offsets, offsets.type(), lane),
+          spilled_lane(spilled_values, values.type(), lane));
   });
 }
 
@@ -240,7 +241,8 @@ void store_records(std::span<const Val> addresses, std::span<const Val> words) {
 Val atomic(Atomic op, Val address, Val value) {
   const Type type = value.type();
   if (type.is_float()) {
-    return op == Atomic::Exchange ? bitcast(atomic(op, address, as_unsigned(value)), type) : float_atomic(op, address, value);
+    return op == Atomic::Exchange ? bitcast(atomic(op, address, as_unsigned(value)), type)
+                                  : float_atomic(op, address, value);
   }
   const LLVMAtomicRMWBinOp ops[] = {LLVMAtomicRMWBinOpXchg,
                                     LLVMAtomicRMWBinOpAdd,
@@ -249,7 +251,8 @@ Val atomic(Atomic op, Val address, Val value) {
                                     LLVMAtomicRMWBinOpAnd,
                                     LLVMAtomicRMWBinOpOr,
                                     LLVMAtomicRMWBinOpXor};
-  return wrap(LLVMBuildAtomicRMW(code(), ops[static_cast<int>(op)], raw_address(address), raw(value), kOrdering, 0), type);
+  return wrap(LLVMBuildAtomicRMW(code(), ops[static_cast<int>(op)], raw_address(address), raw(value), kOrdering, 0),
+              type);
 }
 
 Val atomic_compare_exchange(Val address, Val expected, Val value) {
@@ -268,7 +271,7 @@ Val atomic_load(Type type, Val address) {
 
 void atomic_store(Val address, Val value) { atomic(Atomic::Exchange, address, value); }
 
-void memory_fence() { LLVMBuildFence(code(), kOrdering, 0, ""); }
+void memory_fence() { LLVMBuildFence(code(), LLVMAtomicOrderingAcquireRelease, 0, ""); }
 
 Val stack_memory(size_t bytes) { return wrap(frame_slot(LLVMArrayType2(llvm_type(kU8), bytes), 64), kPtr); }
 
@@ -302,10 +305,13 @@ void fill_zero(Val address, size_t bytes) {
 
 Var::Var(Type type) : address_(wrap(frame_slot(llvm_type(type), 0), kPtr)), type_(type) {
   const FunctionState& function = *builder().function;
-  if (function.interleaving != nullptr && !function.in_prologue) function.interleaving->variables.push_back(raw(address_));
+  if (function.interleaving != nullptr && !function.in_prologue)
+    function.interleaving->variables.push_back(raw(address_));
 }
 
 Var::Var(Val initial) : Var(initial.type()) { set(initial); }
+
+void Var::forget() const { LLVMBuildStore(code(), LLVMGetUndef(llvm_type(type_)), raw(address_)); }
 
 Val Var::get() const { return wrap(LLVMBuildLoad2(code(), llvm_type(type_), raw(address_), ""), type_); }
 

@@ -40,7 +40,7 @@ Val atomic(Atomic op, Val address, Val value);
 Val atomic_compare_exchange(Val address, Val expected, Val value);
 Val atomic_load(Type type, Val address);
 void atomic_store(Val address, Val value);
-void memory_fence();
+void memory_fence();  // acquire and release
 
 // Uninitialised bytes in the function's frame, 64-byte aligned.
 Val stack_memory(size_t bytes);
@@ -60,6 +60,7 @@ class Var {
   Type type() const { return type_; }
   Val get() const;
   void set(Val value) const;  // broadcasts, and takes any kind of the same width as bits
+  void forget() const;        // from here it holds any value, so no register carries it around a loop
   void set(Val value, Val mask) const { set(select(mask, value, get())); }
 
  private:

@@ -57,7 +57,7 @@ MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
   BuilderScope scope(isa);
   LLVMTypeRef parameter = llvm_type(kPtr);
   LLVMValueRef function =
-      LLVMAddFunction(builder().module, kEntrySymbol, LLVMFunctionType(llvm_type(kVoid), &parameter, 1, 0));
+      LLVMAddFunction(builder().module, "routine", LLVMFunctionType(llvm_type(kVoid), &parameter, 1, 0));
   define_function(function, [&] {
     body(wrap(LLVMGetParam(function, 0), kPtr));
     LLVMBuildRetVoid(code());

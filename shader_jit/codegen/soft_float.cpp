@@ -75,7 +75,8 @@ Val fma_double(Val a, Val b, Val c) {
 
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const auto is_ordinary = [&](Val v) { return (abs(v) < kInfinity) & (v != 0.0); };
-  return select(is_ordinary(a) & is_ordinary(b), select(is_ordinary(c), general, select(c == 0.0, a * b, c)), a * b + c);
+  return select(is_ordinary(a) & is_ordinary(b), select(is_ordinary(c), general, select(c == 0.0, a * b, c)),
+                a * b + c);
 }
 
 }  // namespace

@@ -1,0 +1,44 @@
+#include "pipeline/dispatch.h"
+
+#include <algorithm>
+#include <cstdint>
+
+#include "core/scheduler.h"
+#include "shader_jit/compute_abi.h"
+
+namespace scoria::pipeline {
+namespace {
+
+// Enough tasks to even out uneven workgroups, and no more: each runs the routine's prologue.
+constexpr uint64_t kTasksPerWorker = 32;
+constexpr uint64_t kMaxTaskLength = uint64_t{1} << 31;
+
+}  // namespace
+
+void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch& dispatch) {
+  const uint64_t row = dispatch.count[0];
+  const uint64_t plane = row * dispatch.count[1];
+  const uint64_t total = plane * dispatch.count[2];
+  if (total == 0) return;
+
+  jit::Routine& routine = shader.compute_routine(bindings.sets);
+  routine.compile();
+  const auto function = routine.entry<jit::ComputeFunction>();
+
+  const uint64_t length = std::min((total - 1) / (worker_count() * kTasksPerWorker) + 1, kMaxTaskLength);
+  const auto tasks = static_cast<uint32_t>(std::min<uint64_t>((total - 1) / length + 1, UINT32_MAX));
+  parallel_for(tasks, [&](uint32_t task, uint32_t /*worker*/) {
+    const uint64_t first = task * length;
+    jit::ComputeArgs args = {};
+    args.resources = {&bindings.sets, bindings.push_constants};
+    std::ranges::copy(dispatch.base, args.base);
+    std::ranges::copy(dispatch.count, args.count);
+    args.first[0] = static_cast<uint32_t>(first % row);
+    args.first[1] = static_cast<uint32_t>(first % plane / row);
+    args.first[2] = static_cast<uint32_t>(first / plane);
+    args.length = static_cast<uint32_t>(std::min(length, total - first));
+    function(&args);
+  });
+}
+
+}  // namespace scoria::pipeline

@@ -1,0 +1,33 @@
+// Routines kept between runs, one file each. Any failure of the file system only makes it miss.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/hash.h"
+
+namespace scoria::jit {
+
+// Threads and processes may share a folder. Files are spread over subfolders that each get an equal part of the
+// capacity, so that making room lists few files.
+class DiskCache {
+ public:
+  static constexpr uint64_t kDefaultCapacity = uint64_t{512} << 20;
+  static constexpr uint32_t kSubfolders = 256;
+
+  explicit DiskCache(std::string folder, uint64_t capacity_bytes = kDefaultCapacity);
+
+  std::vector<std::byte> find(const Hash128& key) const;  // empty if absent
+  void add(const Hash128& key, std::span<const std::byte> code) const;
+
+ private:
+  std::string path(const Hash128& key) const;
+
+  std::string folder_;
+  uint64_t capacity_bytes_;
+};
+
+}  // namespace scoria::jit

@@ -1,0 +1,158 @@
+#include "shader_jit/emit/address_facts.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstdlib>
+
+namespace scoria::jit {
+namespace {
+
+uint32_t saturated(uint64_t bound) { return static_cast<uint32_t>(std::min<uint64_t>(bound, ~0u)); }
+
+std::optional<int32_t> if_small(int64_t stride) {
+  return std::abs(stride) <= 0xffff ? std::optional(static_cast<int32_t>(stride)) : std::nullopt;
+}
+
+}  // namespace
+
+AddressFacts::AddressFacts(const ValueTable& values, uint32_t subgroups)
+    : values_(values),
+      shader_(values.shader()),
+      subgroups_(subgroups),
+      run_length_(values.lanes()),
+      facts_(shader_.insts.size()) {
+  const auto& size = shader_.reflection.workgroup_size;
+  const uint32_t aligned_width = 1u << std::countr_zero(size[0]);
+  if (size[1] * size[2] > 1 && aligned_width >= 4) run_length_ = std::min(run_length_, aligned_width);
+  for (ir::Value value = 0; value < facts_.size(); ++value) {
+    if (!shader_.is_constant(value)) continue;
+    const auto bits = static_cast<uint32_t>(shader_[value].imm);
+    facts_[value] = {bits, static_cast<uint32_t>(std::countr_zero(bits)), 0};
+  }
+  visit(ir::kRootRegion, ir::kNone);
+}
+
+void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
+  for (const ir::Value value : shader_.regions[region]) {
+    const ir::Inst& inst = shader_[value];
+    if (ir::has_body(inst.op)) visit(inst.body(), value);
+    if (inst.op == ir::Op::If) visit(inst.else_body(), value);
+    if (inst.type == ir::Type::I32) facts_[value] = bounds(value);
+    if (ir::has_body(inst.op)) continue;
+    facts_[value].likely_stride = values_.is_varying(value)
+                                      ? guess_stride(value, owner)
+                                      : if_small(values_.is_linear(value) ? values_.info(value).stride : 0);
+  }
+}
+
+AddressFact AddressFacts::bounds(ir::Value value) const {
+  using enum ir::Op;
+  const ir::Inst& inst = shader_[value];
+  if (inst.op == LoadBuiltin) {
+    if (inst.builtin() == ir::Builtin::SubgroupInvocation) return {values_.lanes() - 1, 0, {}};
+    if (inst.builtin() == ir::Builtin::SubgroupId) return {subgroups_ - 1, 0, {}};
+  }
+  if (!ir::is_arithmetic(inst.op) || inst.arg_count < 2) return {};
+  const ir::Value right = shader_.arg(value, inst.arg_count - 1);
+  const AddressFact& a = facts_[shader_.arg(value, inst.arg_count - 2)];
+  const AddressFact& b = facts_[right];
+  const bool constant = shader_.is_constant(right);
+  const uint32_t common_zeros = std::min(a.trailing_zeros, b.trailing_zeros);
+  switch (inst.op) {
+    case Add:
+    case Or:
+      return {saturated(uint64_t{a.upper_bound} + b.upper_bound), common_zeros, {}};
+    case Sub:
+    case SMin:
+    case SMax:
+      return {~0u, common_zeros, {}};
+    case Mul:
+      return {
+          saturated(uint64_t{a.upper_bound} * b.upper_bound), std::min(a.trailing_zeros + b.trailing_zeros, 32u), {}};
+    case Shl:
+      if (!constant) return {~0u, a.trailing_zeros, {}};
+      return {saturated(uint64_t{a.upper_bound} << (b.upper_bound % 32)),
+              std::min(a.trailing_zeros + b.upper_bound % 32, 32u),
+              {}};
+    case LShr:
+      return {constant ? a.upper_bound >> (b.upper_bound % 32) : a.upper_bound, 0, {}};
+    case UDiv:
+      return {constant ? a.upper_bound / std::max(b.upper_bound, 1u) : a.upper_bound, 0, {}};
+    case URem:
+      return {std::min(a.upper_bound, b.upper_bound), 0, {}};
+    case And:
+      return {std::min(a.upper_bound, b.upper_bound), std::max(a.trailing_zeros, b.trailing_zeros), {}};
+    case UMin:
+      return {std::min(a.upper_bound, b.upper_bound), common_zeros, {}};
+    case UMax:
+    case Select:
+      return {std::max(a.upper_bound, b.upper_bound), common_zeros, {}};
+    default:
+      return {};
+  }
+}
+
+std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value owner) const {
+  using enum ir::Op;
+  const ir::Inst& inst = shader_[value];
+  const auto stride = [&](size_t index) { return facts_[shader_.arg(value, index)].likely_stride; };
+  switch (inst.op) {
+    case Carried:
+      return facts_[shader_.arg(owner, inst.imm)].likely_stride;
+    case LoadBuiltin:
+      return inst.builtin() == ir::Builtin::InstanceIndex ? std::optional(0) : std::nullopt;
+    case Extract:
+      return stride(0);
+    case Load:
+      return stride(1) == 0 && inst.memory().space < ir::Space::Shared ? std::optional(0) : std::nullopt;
+    case Select:
+      return stride(1) == 0 ? stride(2) : stride(1);
+    default:
+      break;
+  }
+  if (!ir::is_arithmetic(inst.op) || !stride(0)) return std::nullopt;
+  if (inst.arg_count != 2) return inst.arg_count == 1 && stride(0) == 0 ? stride(0) : std::nullopt;
+  if (!stride(1)) return std::nullopt;
+
+  const int64_t a = *stride(0);
+  const int64_t b = *stride(1);
+  if (a == 0 && b == 0) return 0;
+  const bool constant = shader_.is_constant(shader_.arg(value, 1));
+  const int64_t number = static_cast<int32_t>(shader_[shader_.arg(value, 1)].imm);
+  const int64_t span = std::abs(a) * run_length_;
+  const auto quotient = [&](int64_t divisor) -> std::optional<int32_t> {
+    if (divisor > 0 && a % divisor == 0) return if_small(a / divisor);
+    return divisor % std::max<int64_t>(span, 1) == 0 || divisor >= 4 * span ? std::optional(0) : std::nullopt;
+  };
+  switch (inst.op) {
+    case Add:
+    case Or:
+    case UMin:
+    case UMax:
+    case SMin:
+    case SMax:
+      return if_small(a + b);
+    case Sub:
+      return if_small(a - b);
+    case Mul:
+      return constant ? if_small(a * number) : std::nullopt;
+    case Shl:
+      return constant ? if_small(a << (number & 31)) : std::nullopt;
+    case LShr:
+    case AShr:
+      return constant ? quotient(int64_t{1} << (number & 31)) : std::nullopt;
+    case UDiv:
+    case SDiv:
+      return constant ? quotient(number) : if_small(0);
+    case URem:
+    case SRem:
+      return !constant || quotient(number) == 0 ? if_small(a) : std::nullopt;
+    case And:
+      if (!constant || (number & (span - 1)) == span - 1) return if_small(a + b);
+      return (number & (span - 1)) == 0 ? if_small(0) : std::nullopt;
+    default:
+      return std::nullopt;
+  }
+}
+
+}  // namespace scoria::jit

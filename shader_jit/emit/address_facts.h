@@ -1,0 +1,40 @@
+// What is known, or likely, of the 32-bit integers that addresses are made of.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "shader_jit/emit/value_table.h"
+
+namespace scoria::jit {
+
+struct AddressFact {
+  uint32_t upper_bound = ~0u;  // unsigned, in every lane
+  uint32_t trailing_zeros = 0;
+  // A guess at the step from lane to lane within a run; generated code tests it before relying on it.
+  std::optional<int32_t> likely_stride;
+};
+
+class AddressFacts {
+ public:
+  // `subgroups` is the count in a workgroup, or 0 in other stages.
+  AddressFacts(const ValueTable& values, uint32_t subgroups);
+
+  const AddressFact& operator[](ir::Value value) const { return facts_[value]; }
+  // Neighbouring lanes that lie in one row of the workgroup.
+  uint32_t run_length() const { return run_length_; }
+
+ private:
+  void visit(ir::RegionId region, ir::Value owner);
+  AddressFact bounds(ir::Value value) const;
+  std::optional<int32_t> guess_stride(ir::Value value, ir::Value owner) const;
+
+  const ValueTable& values_;
+  const ir::Shader& shader_;
+  uint32_t subgroups_;
+  uint32_t run_length_;
+  std::vector<AddressFact> facts_;
+};
+
+}  // namespace scoria::jit

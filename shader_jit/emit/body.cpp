@@ -1,0 +1,65 @@
+#include "shader_jit/emit/body.h"
+
+#include <string>
+
+#include "core/error.h"
+#include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/control_flow.h"
+
+namespace scoria::jit {
+namespace {
+
+[[noreturn]] void not_in_stage(const char* what) {
+  throw Error(VK_ERROR_UNKNOWN, std::string("this shader stage has no ") + what);
+}
+
+ir::ValueInfo shaped(ir::Shape shape, int32_t stride = 0) {
+  ir::ValueInfo info;
+  info.shape = shape;
+  info.stride = stride;
+  return info;
+}
+
+}  // namespace
+
+Val StageIo::load_builtin(ir::Builtin) { not_in_stage("such built-in input"); }
+void StageIo::store_builtin(ir::BuiltinOutput, Val, Val, Val) { not_in_stage("such built-in output"); }
+Val StageIo::load_input(const IoAccess&) { not_in_stage("inputs"); }
+Val StageIo::load_output(const IoAccess&) { not_in_stage("outputs to read"); }
+void StageIo::store_output(const IoAccess&, Val) { not_in_stage("outputs"); }
+Val StageIo::interpolate(ir::Op, ir::IoInfo, Val, Val) { not_in_stage("interpolation"); }
+void StageIo::emit_vertex(uint32_t, Val) { not_in_stage("OpEmitVertex"); }
+void StageIo::end_primitive(uint32_t, Val) { not_in_stage("OpEndPrimitive"); }
+void StageIo::set_mesh_outputs(Val, Val) { not_in_stage("OpSetMeshOutputsEXT"); }
+void StageIo::emit_mesh_tasks(Val, Val, Val) { not_in_stage("OpEmitMeshTasksEXT"); }
+void StageIo::dispatch_cluster(Val) { not_in_stage("cluster dispatch"); }
+
+Val emit_body(const Body& body, Val active, Val live) {
+  const uint32_t lanes = body.shader->reflection.subgroup_size;
+  Body shaped_body = body;
+  shaped_body.shapes[ir::Builtin::SubgroupInvocation] = shaped(ir::Shape::Linear, 1);
+  return emit_regions(shaped_body, {}, broadcast(active.present() ? active : Val(true), lanes), live);
+}
+
+void emit_workgroup(const Body& body, uint32_t invocations) {
+  const uint32_t lanes = body.shader->reflection.subgroup_size;
+  const uint32_t subgroups = (invocations + lanes - 1) / lanes;
+  Body shaped_body = body;
+  shaped_body.shapes[ir::Builtin::SubgroupId] = shaped(ir::Shape::Uniform);
+  // A lone invocation runs as scalar code.
+  shaped_body.shapes[ir::Builtin::SubgroupInvocation] =
+      invocations == 1 ? shaped(ir::Shape::Uniform) : shaped(ir::Shape::Linear, 1);
+  const auto run = [&](Val index) {
+    body.io->begin_subgroup(index);
+    const Val active = invocations % lanes == 0 ? constant(kBool[lanes], true)
+                                                : lane_indices(kI32[lanes]) < as_signed(invocations - index * lanes);
+    emit_regions(shaped_body, {subgroups, index}, active, {});
+  };
+  if (subgroups > 1 && body.shader->reflection.uses_barrier) {
+    interleave(subgroups, subgroups, run);
+  } else {
+    for_range(0u, subgroups, 1u, run);
+  }
+}
+
+}  // namespace scoria::jit

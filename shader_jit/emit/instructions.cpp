@@ -1,0 +1,245 @@
+#include "shader_jit/emit/instructions.h"
+
+#include <algorithm>
+
+#include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/lane_ops.h"
+
+namespace scoria::jit {
+
+using ir::Op;
+
+InstructionEmitter::InstructionEmitter(const Body& body, ValueTable& values, const Subgroup& subgroup, Var live)
+    : body_(body),
+      shader_(*body.shader),
+      values_(values),
+      subgroup_(subgroup),
+      live_(live),
+      descriptors_(shader_, body.set_layouts, body.resources),
+      spaces_(values, descriptors_, subgroup, body.task_payload),
+      hoisted_(shader_.insts.size()) {
+  find_hoisted(ir::kRootRegion);
+}
+
+// The analysis does not know which descriptors may be invalid until an invocation uses them.
+void InstructionEmitter::find_hoisted(ir::RegionId region) {
+  for (const ir::Value value : shader_.regions[region]) {
+    const ir::Inst& inst = shader_[value];
+    if (ir::has_body(inst.op)) find_hoisted(inst.body());
+    if (inst.op == Op::If) find_hoisted(inst.else_body());
+    if (!values_.info(value).invariant) continue;
+    if (inst.op == Op::Descriptor && descriptors_.layout(value).volatile_descriptors != 0) continue;
+    hoisted_[value] = std::ranges::all_of(shader_.args(value), [&](ir::Value operand) {
+      return operand == ir::kNone || shader_.is_constant(operand) || hoisted_[operand];
+    });
+  }
+}
+
+void InstructionEmitter::emit(ir::Value value, Val mask) {
+  const ir::Inst& inst = shader_[value];
+  const auto run = [&](Val lanes) {
+    if (inst.op == Op::Extract) return values_.define(value, last_results_[inst.imm], lanes);
+    last_results_ = generate(value, lanes);
+    const bool has_extracts = inst.op == Op::Load || ir::is_image(inst.op);
+    if (!has_extracts && scalar_type(inst.type) != kVoid) values_.define(value, last_results_[0], lanes);
+  };
+  if (!hoisted_[value]) return run(mask);
+  at_entry([&] { run(constant(mask.type(), true)); });
+}
+
+Results InstructionEmitter::generate(ir::Value value, Val mask) {
+  const ir::Inst& inst = shader_[value];
+  if (ir::is_arithmetic(inst.op)) return {arithmetic(value)};
+  if (ir::is_image(inst.op)) return image(value, mask);
+  if (inst.op >= Op::Ballot) return {across_lanes(value, mask)};
+  switch (inst.op) {
+    case Op::Descriptor:
+      if (hoisted_[value]) prepare_descriptor(value);
+      return {};
+    case Op::Load:
+    case Op::Store:
+    case Op::Atomic:
+    case Op::BufferSize:
+      return memory(value, mask);
+    case Op::Barrier:
+      if (subgroup_.count > 1) suspend();
+      return {};
+    case Op::MemoryFence:
+      memory_fence();
+      return {};
+    case Op::LoadBuiltin:
+      return {builtin(inst.builtin())};
+    case Op::Demote:
+      live_.set(live_.get() & ~(mask & values_.operand(value, 0)));
+      return {};
+    case Op::IsHelper:
+      return {live_.present() ? ~live_.get() : Val(false)};
+    case Op::DdxFine:
+    case Op::DdyFine:
+    case Op::DdxCoarse:
+    case Op::DdyCoarse:
+      return {emit_derivative(inst.op, values_.vector(shader_.arg(value, 0)))};
+    default:
+      return {stage_interface(value, mask)};
+  }
+}
+
+Val InstructionEmitter::arithmetic(ir::Value value) const {
+  const ir::Inst& inst = shader_[value];
+  std::array<Val, 3> operands;
+  for (uint32_t i = 0; i < inst.arg_count; ++i) {
+    const ir::Value operand = shader_.arg(value, i);
+    // Where the result is uniform or linear, a linear operand's first lane tells it.
+    operands[i] =
+        !values_.is_varying(value) && values_.is_linear(operand) ? values_.first_lane(operand) : values_.get(operand);
+  }
+  return emit_arithmetic(inst.op, scalar_type(inst.type), operands[0], operands[1], operands[2]);
+}
+
+Val InstructionEmitter::builtin(ir::Builtin which) const {
+  if (which == ir::Builtin::SubgroupInvocation) return 0;
+  if (which == ir::Builtin::SubgroupId && subgroup_.count != 0) return subgroup_.index;
+  return body_.io->load_builtin(which);
+}
+
+Val InstructionEmitter::across_lanes(ir::Value value, Val mask) const {
+  const ir::Inst& inst = shader_[value];
+  const Val operand = values_.operand(value, 0);
+  switch (inst.op) {
+    case Op::Ballot:
+      return convert(mask_bits(mask & operand), kU64);
+    case Op::BroadcastFirst:
+      return first_active(operand, mask);
+    case Op::Shuffle:
+      return permute(operand, values_.operand(value, 1));
+    case Op::Reduce:
+      return reduce(inst.group().op, operand, mask, inst.group().cluster_size);
+    default:
+      return scan(inst.group().op, operand, mask, inst.op == Op::InclusiveScan);
+  }
+}
+
+Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
+  const ir::Inst& inst = shader_[value];
+  StageIo& io = *body_.io;
+  const auto operand = [&](uint32_t index) { return index < inst.arg_count ? values_.operand(value, index) : Val(); };
+  const auto scalar = [&](uint32_t index) { return first_active(operand(index), mask); };
+  const auto slot = [&](ir::Value typed) {
+    return IoAccess{inst.io(), scalar_type(shader_.type(typed)), operand(0), operand(1), mask};
+  };
+  switch (inst.op) {
+    case Op::LoadInput:
+      return io.load_input(slot(value));
+    case Op::LoadOutput:
+      return io.load_output(slot(value));
+    case Op::StoreOutput:
+      io.store_output(slot(shader_.arg(value, 2)), operand(2));
+      break;
+    case Op::StoreBuiltin:
+      io.store_builtin(inst.builtin_output(), operand(0), operand(1), mask);
+      break;
+    case Op::EmitVertex:
+      io.emit_vertex(static_cast<uint32_t>(inst.imm), mask);
+      break;
+    case Op::EndPrimitive:
+      io.end_primitive(static_cast<uint32_t>(inst.imm), mask);
+      break;
+    case Op::SetMeshOutputs:
+      io.set_mesh_outputs(scalar(0), scalar(1));
+      break;
+    case Op::EmitMeshTasks:
+      io.emit_mesh_tasks(scalar(0), scalar(1), scalar(2));
+      break;
+    case Op::DispatchCluster:
+      io.dispatch_cluster(mask);
+      break;
+    default:
+      return io.interpolate(inst.op, inst.io(), operand(0), operand(1));
+  }
+  return {};
+}
+
+void InstructionEmitter::prepare_descriptor(ir::Value descriptor) {
+  const ir::ResourceKind kind = shader_.reflection.resources[shader_[descriptor].imm].kind;
+  const Val index = values_.operand(descriptor, 0);
+  if (kind == ir::ResourceKind::UniformBuffer || kind == ir::ResourceKind::StorageBuffer) {
+    buffers_[descriptor] = descriptors_.buffer(descriptor, index);
+  } else {
+    images_[descriptor] = descriptors_.locate(descriptor, index);
+    images_[descriptor].invariant = true;
+  }
+}
+
+// An index that is not marked non-uniform gets the loop too: it runs once when the lanes agree.
+Results InstructionEmitter::for_each_descriptor(ir::Value first, ir::Value second, Val mask,
+                                                FunctionRef<Results(Val, Val, Val)> access) const {
+  const Val first_index = values_.operand(first, 0);
+  const Val second_index = second == ir::kNone ? Val(0) : values_.operand(second, 0);
+  if (!first_index.is_vector() && !second_index.is_vector()) return access(first_index, second_index, mask);
+
+  std::array<Var, 4> merged;
+  const Var remaining(mask);
+  do_while([&] {
+    const Val waiting = remaining.get();
+    const Val first_now = first_active(first_index, waiting);
+    const Val second_now = first_active(second_index, waiting);
+    const Val lanes = waiting & (first_index == first_now) & (second_index == second_now);
+    const Results results = access(first_now, second_now, lanes);
+    for (size_t k = 0; k < results.size(); ++k) {
+      if (!results[k].present()) continue;
+      merged[k] = Var(results[k].type()[mask.lanes()]);
+      merged[k].set(results[k], lanes);
+    }
+    remaining.set(waiting & ~lanes);
+    return any(remaining.get());
+  });
+  Results results;
+  for (size_t k = 0; k < results.size(); ++k) results[k] = merged[k].present() ? merged[k].get() : Val();
+  return results;
+}
+
+Results InstructionEmitter::memory(ir::Value value, Val mask) {
+  const ir::Inst& inst = shader_[value];
+  const auto access = [&](const BufferRange& buffer, Val lanes) {
+    if (inst.op == Op::BufferSize) return Results{buffer.size};
+    const bool reads = inst.op == Op::Load || inst.memory().space == ir::Space::Private;
+    return spaces_.emit(value, buffer, reads ? lanes : without_helpers(lanes));
+  };
+  if (inst.op != Op::BufferSize && inst.memory().space != ir::Space::Buffer) return access({}, mask);
+
+  const ir::Value descriptor = shader_.arg(value, 0);
+  if (const auto known = buffers_.find(descriptor); known != buffers_.end()) {
+    const std::optional<Results> fixed = spaces_.load_fixed(value, known->second);
+    return fixed ? *fixed : access(known->second, mask);
+  }
+  return for_each_descriptor(descriptor, ir::kNone, mask, [&](Val index, Val /*unused*/, Val lanes) {
+    return access(descriptors_.buffer(descriptor, index), lanes);
+  });
+}
+
+Results InstructionEmitter::image(ir::Value value, Val mask) {
+  const ir::Inst& inst = shader_[value];
+  ImageAccess access;
+  access.op = inst.op;
+  access.info = inst.image();
+  access.result_type = scalar_type(inst.type);
+  access.lanes = values_.lanes();
+  for (auto i = static_cast<size_t>(ir::ImageArg::X); i < ir::kImageArgCount; ++i)
+    access.args[i] = values_.operand(value, i);
+
+  const ir::Value image = shader_.arg(value, ir::ImageArg::Image);
+  const ir::Value sampler = shader_.arg(value, ir::ImageArg::Sampler);
+  const auto locate = [&](ir::Value descriptor, Val index) {
+    const auto known = images_.find(descriptor);
+    return known != images_.end() ? known->second : descriptors_.locate(descriptor, index);
+  };
+  return for_each_descriptor(
+      image, sampler == image ? ir::kNone : sampler, mask, [&](Val image_index, Val sampler_index, Val lanes) {
+        access.image = locate(image, image_index);
+        if (sampler != ir::kNone) access.sampler = sampler == image ? access.image : locate(sampler, sampler_index);
+        access.mask = inst.op == Op::ImageWrite || inst.op == Op::ImageAtomic ? without_helpers(lanes) : lanes;
+        return body_.images->emit(access);
+      });
+}
+
+}  // namespace scoria::jit

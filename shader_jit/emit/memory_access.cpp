@@ -1,0 +1,367 @@
+#include "shader_jit/emit/memory_access.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <vector>
+
+#include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/memory.h"
+#include "shader_jit/emit/lane_ops.h"
+#include "shader_jit/emit/value_table.h"
+
+namespace scoria::jit {
+namespace {
+
+bool is_uniform(const MemoryAccess& access) { return !access.offset.is_vector() && access.stride == 0; }
+
+// Whether the components follow each other in memory.
+bool is_dense(const MemoryAccess& access) {
+  return access.displacements[0] == 0 &&
+         access.displacements[access.count - 1] == (access.count - 1) * access.element.bytes();
+}
+
+bool is_record(const MemoryAccess& access) {
+  return access.count > 1 && access.element.bits() == 32 && is_dense(access);
+}
+
+uint32_t extent(const MemoryAccess& access) { return access.displacements[access.count - 1] + access.element.bytes(); }
+
+Val lane_offsets(const MemoryAccess& access) {
+  if (access.offset.is_vector()) return access.offset;
+  return access.offset + lane_indices(access.offset.type()[access.mask.lanes()]) * access.stride.value_or(0);
+}
+
+// Whether `bytes` bytes at each offset are in bounds.
+Val fits(const MemoryAccess& access, Val offsets, uint32_t bytes) {
+  if (access.bounds != Bounds::Checked) return constant(kBool[offsets.lanes()], true);
+  return offsets < max(access.size, bytes - 1) - (bytes - 1);
+}
+
+Val component_mask(const MemoryAccess& access, Val offsets, uint32_t component) {
+  return access.mask & fits(access, offsets, access.displacements[component] + access.element.bytes());
+}
+
+Val load_plain(const MemoryAccess& access, Type type, Val address) {
+  return access.is_volatile ? load_volatile(type, address) : load(type, address);
+}
+
+Results load_at(const MemoryAccess& access, Val address) {
+  Results results;
+  for (uint32_t k = 0; k < access.count; ++k)
+    results[k] = load_plain(access, access.element, address + access.displacements[k]);
+  return results;
+}
+
+Results choose_results(Val condition, uint32_t count, FunctionRef<Results()> usual, FunctionRef<Results()> rare,
+                       uint32_t lanes, Odds odds) {
+  if (const auto known = known_bits(condition)) return *known != 0 ? usual() : rare();
+  std::array<Var, 4> merged;
+  when(
+      condition,
+      [&] {
+        const Results results = usual();
+        for (uint32_t k = 0; k < count; ++k) merged[k] = Var(broadcast(results[k], lanes));
+      },
+      [&] {
+        const Results results = rare();
+        for (uint32_t k = 0; k < count; ++k) merged[k].set(results[k]);
+      },
+      odds);
+  Results results;
+  for (uint32_t k = 0; k < count; ++k) results[k] = merged[k].get();
+  return results;
+}
+
+// Lanes whose addresses step by the access's stride, in one or more runs.
+class Runs {
+ public:
+  explicit Runs(const MemoryAccess& access)
+      : access_(access),
+        stride_(access.stride.value_or(0)),
+        lanes_(access.mask.lanes()),
+        length_(access.offset.is_vector() ? access.run_length : lanes_) {
+    const int32_t bytes = static_cast<int32_t>(access.element.bytes());
+    if (stride_ % bytes == 0 && stride_ > 0 && stride_ <= 4 * bytes) step_ = static_cast<uint32_t>(stride_ / bytes);
+    if (step_ * length_ > 128 || (step_ > 1 && (!is_dense(access) || access.count > step_))) step_ = 0;
+  }
+
+  bool can_load() const { return access_.stride && (stride_ == 0 || step_ != 0 || is_record(access_)); }
+  bool can_store() const { return step_ == 1 ? access_.count == 1 || !is_dense(access_) : step_ == access_.count; }
+  bool is_contiguous() const { return step_ == 1; }
+
+  // Whether the lanes really form runs, and `bytes` bytes of each are in bounds.
+  Val hold(uint32_t bytes) const {
+    if (access_.offset.is_vector()) {
+      const Val firsts =
+          shuffle(access_.offset, lanes_, [&](int i) { return static_cast<uint32_t>(i) / length_ * length_; });
+      const Val steps = (lane_indices(access_.offset.type()) & (length_ - 1)) * stride_;
+      return all((access_.offset == firsts + steps) & fits(access_, access_.offset, bytes));
+    }
+    const auto span = static_cast<uint32_t>(std::abs(stride_)) * (lanes_ - 1);
+    return fits(access_, stride_ < 0 ? access_.offset - span : access_.offset, span + bytes);
+  }
+
+  // The bytes that load() reads for each lane.
+  uint32_t load_bytes() const {
+    if (stride_ == 0) return extent(access_);
+    if (reads_records()) return access_.count == 2 ? 8 : 16;
+    return std::max(extent(access_), static_cast<uint32_t>(stride_));
+  }
+
+  Results load() const {
+    if (reads_records()) {
+      std::vector<Val> addresses;
+      for (uint32_t first = 0; first < lanes_; first += length_) {
+        const Val start = address(first);
+        for (uint32_t i = 0; i < length_; ++i) addresses.push_back(start + static_cast<int32_t>(i) * stride_);
+      }
+      return load_records(access_.element, addresses, access_.count);
+    }
+    std::array<std::vector<Val>, 4> parts;
+    for (uint32_t first = 0; first < lanes_; first += length_) {
+      const Results run = load_run(address(first));
+      for (uint32_t k = 0; k < access_.count; ++k) parts[k].push_back(broadcast(run[k], length_));
+    }
+    Results results;
+    for (uint32_t k = 0; k < access_.count; ++k) results[k] = concat(parts[k]);
+    return results;
+  }
+
+  // Unless the runs are contiguous, every lane is written.
+  void store(std::span<const Val> values) const {
+    for (uint32_t first = 0; first < lanes_; first += length_) {
+      const Val start = address(first);
+      Results run;
+      for (uint32_t k = 0; k < access_.count; ++k) run[k] = slice(values[k], first, length_);
+      if (step_ == 1) {
+        const Val mask = slice(access_.mask, first, length_);
+        for (uint32_t k = 0; k < access_.count; ++k) store_masked(start + access_.displacements[k], run[k], mask);
+      } else if (step_ == 3) {
+        const Val pairs = concat(run[0], run[1]);
+        jit::store(start, shuffle(pairs, concat(run[2], run[2]), 3 * length_,
+                                  [&](int i) { return i % 3 * static_cast<int>(length_) + i / 3; }));
+      } else {
+        jit::store(start, step_ == 2 ? zip(run[0], run[1]) : zip(zip(run[0], run[2]), zip(run[1], run[3])));
+      }
+    }
+  }
+
+ private:
+  static Val zip(Val a, Val b) {
+    return shuffle(a, b, 2 * a.lanes(), [&](int i) { return i / 2 + i % 2 * static_cast<int>(a.lanes()); });
+  }
+  static Val every(Val a, uint32_t step, uint32_t first) {
+    return shuffle(a, a.lanes() / step, [&](int i) { return static_cast<uint32_t>(i) * step + first; });
+  }
+
+  // Only AVX-512 picks lanes from two whole registers in one instruction.
+  bool reads_records() const {
+    return stride_ != 0 && is_record(access_) && (step_ == 0 || (step_ == 4 && target_isa() != Isa::Avx512));
+  }
+
+  Val address(uint32_t lane) const { return access_.base + extract(access_.offset, lane); }
+
+  Results load_run(Val start) const {
+    if (stride_ == 0) return load_at(access_, start);
+    Results results;
+    const Type type = access_.element[length_ * step_];
+    if (step_ == 1) {
+      for (uint32_t k = 0; k < access_.count; ++k)
+        results[k] = load_plain(access_, type, start + access_.displacements[k]);
+      return results;
+    }
+    const Val whole = load_plain(access_, type, start);
+    for (uint32_t k = 0; k < access_.count; ++k) {
+      results[k] = step_ == 4 ? every(every(whole, 2, k % 2), 2, k / 2) : every(whole, step_, k);
+    }
+    return results;
+  }
+
+  const MemoryAccess& access_;
+  int32_t stride_;
+  uint32_t lanes_;
+  uint32_t length_;
+  uint32_t step_ = 0;  // the stride in elements, when whole vectors can be moved; else 0
+};
+
+Results gather_components(const MemoryAccess& access) {
+  const Val offsets = lane_offsets(access);
+  Results results;
+  for (uint32_t k = 0; k < access.count; ++k) {
+    const Val mask = access.bounds == Bounds::Safe ? Val() : component_mask(access, offsets, k);
+    results[k] = gather(access.element, access.base + access.displacements[k], offsets, mask);
+  }
+  return results;
+}
+
+Results load_scattered(const MemoryAccess& access) {
+  if (!is_record(access) || (access.bounds == Bounds::ActiveOnly && access.count == 3))
+    return gather_components(access);
+  // Some lane is active, so if all those fit then offset 0 does.
+  const Val offsets =
+      access.bounds == Bounds::Safe ? lane_offsets(access) : select(access.mask, lane_offsets(access), 0);
+  return choose_results(
+      all(fits(access, offsets, access.count == 2 ? 8 : 16)), access.count,
+      [&] { return load_records(access.element, access.base, offsets, access.count); },
+      [&] { return gather_components(access); }, offsets.lanes(), Odds::Likely);
+}
+
+void store_scattered(const MemoryAccess& access, std::span<const Val> values) {
+  const Val offsets = lane_offsets(access);
+  const auto by_component = [&] {
+    for (uint32_t k = 0; k < access.count; ++k) {
+      scatter(access.base + access.displacements[k], offsets, values[k], component_mask(access, offsets, k));
+    }
+  };
+  if (!is_record(access)) return by_component();
+  when(
+      all(component_mask(access, offsets, access.count - 1)), [&] { store_records(access.base, offsets, values); },
+      by_component);
+}
+
+// The same operation on the lanes of a vector, for those that can be combined before one atomic.
+std::optional<ir::GroupOp> group_op(ir::AtomicOp op) {
+  switch (op) {
+      // clang-format off
+    case ir::AtomicOp::Add: return ir::GroupOp::Add;
+    case ir::AtomicOp::SMin: return ir::GroupOp::SMin;
+    case ir::AtomicOp::UMin: return ir::GroupOp::UMin;
+    case ir::AtomicOp::SMax: return ir::GroupOp::SMax;
+    case ir::AtomicOp::UMax: return ir::GroupOp::UMax;
+    case ir::AtomicOp::And: return ir::GroupOp::And;
+    case ir::AtomicOp::Or: return ir::GroupOp::Or;
+    case ir::AtomicOp::Xor: return ir::GroupOp::Xor;
+    default: return std::nullopt;
+      // clang-format on
+  }
+}
+
+Val scalar_atomic(ir::AtomicOp op, Type type, Val address, Val value, Val comparator, bool exclusive) {
+  using enum ir::AtomicOp;
+  if (const auto combined = group_op(op); combined && exclusive) {
+    const Val old = load(type, address);
+    store(address, combine(*combined, old, value));
+    return old;
+  }
+  switch (op) {
+      // clang-format off
+    case Load: return atomic_load(type, address);
+    case Store: case Exchange: return atomic(Atomic::Exchange, address, value);
+    case CompareExchange: return atomic_compare_exchange(address, comparator, value);
+    case Add: case FAdd: return atomic(Atomic::Add, address, value);
+    case SMin: case FMin: return atomic(Atomic::Min, address, value);
+    case SMax: case FMax: return atomic(Atomic::Max, address, value);
+    case UMin: return as_signed(atomic(Atomic::Min, address, as_unsigned(value)));
+    case UMax: return as_signed(atomic(Atomic::Max, address, as_unsigned(value)));
+    case And: return atomic(Atomic::And, address, value);
+    case Or: return atomic(Atomic::Or, address, value);
+    case Xor: return atomic(Atomic::Xor, address, value);
+      // clang-format on
+  }
+  return value;
+}
+
+// Reads the lanes of a vector by a number known only at run time.
+class LaneReader {
+ public:
+  explicit LaneReader(Val value) : value_(value) {
+    if (!value.is_vector()) return;
+    memory_ = stack_memory(value.type().bytes());
+    store(memory_, value);
+  }
+  Val operator[](Val lane) const {
+    const Type element = value_.type().element();
+    return memory_.present() ? load(element, memory_ + lane * element.bytes()) : value_;
+  }
+
+ private:
+  Val value_;
+  Val memory_;
+};
+
+}  // namespace
+
+Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes) {
+  const auto copy = [](std::span<const Val> v) {
+    const Val destination = v[0], source = v[1], first = v[2], end = v[3], limit = v[4];
+    for_range(first, end, 1,
+              [&](Val at) { store(destination + (at - first), load_masked(kU8, source + at, at < limit)); });
+    return std::vector<Val>();
+  };
+  const Val first = convert(offset, kU64);
+  const Val limit = convert(size, kU64);
+  const auto padded = [&] {
+    const Val memory = stack_memory(bytes);
+    call_outlined("copy_padded", std::array{memory, base, first, first + bytes, limit}, copy);
+    return memory;
+  };
+  return choose(first + bytes <= limit, [&] { return base + first; }, padded, Odds::Likely);
+}
+
+Results load_components(const MemoryAccess& access) {
+  if (is_uniform(access)) {
+    if (access.bounds != Bounds::Checked) return load_at(access, access.base + access.offset);
+    if (access.count > 1)
+      return load_at(access, readable_bytes(access.base, access.size, access.offset, extent(access)));
+    constexpr uint64_t kZero = 0;
+    const Val outside = constant_memory(&kZero, sizeof kZero);
+    return load_at(access, select(fits(access, access.offset, extent(access)), access.base + access.offset, outside));
+  }
+  const Runs runs(access);
+  if (!runs.can_load()) return load_scattered(access);
+  Val usable = runs.hold(runs.load_bytes());
+  if (access.bounds == Bounds::ActiveOnly) usable &= all(access.mask) & (runs.load_bytes() == extent(access));
+  // Where a guess at a stride fails, it tends to fail often; an exact stride fails only at the end of a buffer.
+  const bool guessed = access.offset.is_vector();
+  return choose_results(
+      usable, access.count, [&] { return runs.load(); },
+      [&] { return guessed || known_bits(usable) ? load_scattered(access) : gather_components(access); },
+      access.mask.lanes(), Odds::Likely);
+}
+
+void store_components(const MemoryAccess& access, std::span<const Val> values) {
+  if (is_uniform(access)) {
+    for (uint32_t k = 0; k < access.count; ++k) {
+      when(any(access.mask) & fits(access, access.offset, access.displacements[k] + access.element.bytes()),
+           [&] { store(access.base + access.offset + access.displacements[k], first_active(values[k], access.mask)); });
+    }
+    return;
+  }
+  Results vectors;
+  for (uint32_t k = 0; k < access.count; ++k) vectors[k] = broadcast(values[k], access.mask.lanes());
+  values = std::span(vectors).first(access.count);
+  const Runs runs(access);
+  if (!runs.can_store()) return store_scattered(access, values);
+  Val usable = runs.hold(extent(access));
+  if (!runs.is_contiguous()) usable &= all(access.mask);
+  when(usable, [&] { runs.store(values); }, [&] { store_scattered(access, values); }, Odds::Likely);
+}
+
+Val apply_atomic(const MemoryAccess& access, ir::AtomicOp op, Val value, Val comparator, bool exclusive) {
+  const Type type = access.element;
+  const uint32_t lanes = access.mask.lanes();
+  // A locked instruction across two cache lines can be fatal.
+  const Val offsets = (is_uniform(access) ? access.offset : lane_offsets(access)) & -static_cast<int32_t>(type.bytes());
+  const Val mask = component_mask(access, offsets, 0);
+  const Val base = access.base + access.displacements[0];
+  if (const auto combined = group_op(op); combined && is_uniform(access)) {
+    const auto once = [&] {
+      const Val old = scalar_atomic(op, type, base + offsets, reduce(*combined, value, mask), {}, exclusive);
+      return combine(*combined, old, scan(*combined, value, mask, false));
+    };
+    return choose(any(mask), once, [&] { return zero(type[lanes]); });
+  }
+  const LaneReader lane_offset(offsets);
+  const LaneReader lane_value(value);
+  const LaneReader lane_comparator(comparator);
+  const Val results = stack_memory(type[lanes].bytes());
+  store(results, zero(type[lanes]));
+  for_each_lane(mask, [&](Val lane) {
+    const Val address = base + lane_offset[lane];
+    store(results + lane * type.bytes(),
+          scalar_atomic(op, type, address, lane_value[lane], lane_comparator[lane], exclusive));
+  });
+  return load(type[lanes], results);
+}
+
+}  // namespace scoria::jit
