@@ -1,5 +1,13 @@
 scoria_add_room(icd)
 
+# The generator looks through the sources for the entry points that they define.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+scoria_generate(icd SCRIPT generate/generate.py
+  OUTPUTS generated/entry_points.h generated/structure_types.h generated/entry_table.inc generated/capabilities.inc
+  DEPENDS capabilities.toml ${sources})
+set_source_files_properties(device/capabilities.cpp PROPERTIES COMPILE_DEFINITIONS
+  "SCORIA_VERSION_MAJOR=${PROJECT_VERSION_MAJOR};SCORIA_VERSION_MINOR=${PROJECT_VERSION_MINOR};SCORIA_VERSION_PATCH=${PROJECT_VERSION_PATCH}")
+
 # Only the headers: the X libraries are opened at run time, so the driver loads on machines without them.
 pkg_check_modules(x11 REQUIRED xcb xcb-shm x11-xcb)
 target_include_directories(scoria_icd SYSTEM PRIVATE ${x11_INCLUDE_DIRS})

@@ -13,7 +13,7 @@ class Executor;
 
 class CommandBuffer : public Object {
  public:
-  CommandBuffer(CommandPool& pool, VkCommandBufferLevel level);
+  CommandBuffer(const VkAllocationCallbacks* callbacks, size_t index_in_pool);
 
   // `body` takes an Executor& or nothing, and runs on the queue's thread each time the buffer is executed. It captures
   // by value, and what it points to is an object or a copy(). Commands outside a render pass run one after another,
@@ -43,18 +43,21 @@ class CommandBuffer : public Object {
   VkResult status() const { return status_; }
   void reset(bool release_memory) noexcept;
 
-  VkCommandBufferLevel level() const { return level_; }
+  size_t& index_in_pool() { return index_in_pool_; }
 
   // The render pass instance that is being recorded, if it was begun with a VkRenderPass.
   struct PassProgress {
     const RenderPass* pass = nullptr;
     uint32_t subpass = 0;
-    std::span<const ImageView* const> views;
+    std::span<const VkImageView> views;
     std::span<const VkClearValue> clear_values;
     VkRect2D area{};
     uint32_t layers = 1;
   };
   PassProgress& pass_progress() { return pass_progress_; }
+
+  // The memory of the latest push descriptors, which the next push starts from.
+  std::span<const std::byte>& pushed_descriptors(bool compute) { return pushed_descriptors_[compute ? 1 : 0]; }
 
  private:
   struct Command {
@@ -79,8 +82,9 @@ class CommandBuffer : public Object {
   Command* first_ = nullptr;
   Command** tail_ = &first_;
   VkResult status_ = VK_SUCCESS;
-  VkCommandBufferLevel level_;
+  size_t index_in_pool_;
   PassProgress pass_progress_;
+  std::span<const std::byte> pushed_descriptors_[2];
 };
 
 template <typename Body>

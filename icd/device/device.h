@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "icd/base/object.h"
+#include "icd/device/address_map.h"
+#include "icd/pipeline/shader_table.h"
 #include "icd/sync/monitor.h"
 
 namespace scoria::icd {
@@ -21,17 +23,21 @@ class Device : public Object {
   Allocator allocator(const VkAllocationCallbacks* given = nullptr) const { return allocator_.for_child(given); }
   // `extension` indexes device_extensions().
   bool extension_enabled(uint32_t extension) const { return enabled_extensions_[extension]; }
+  // Whether the application may rely on the result of a read past the end of a buffer.
+  bool robust_access_enabled() const { return robust_access_enabled_; }
 
   std::span<Queue* const> queues() const { return queues_; }
   Monitor& monitor() { return monitor_; }
+  ShaderTable& shaders() { return shaders_; }
+  AddressMap& addresses() { return addresses_; }
   std::mutex& annotation_mutex() { return annotation_mutex_; }
 
   bool lost() const { return lost_.load(); }
-  // Logs `reason`, and ends every wait with VK_ERROR_DEVICE_LOST.
-  void lose(const char* reason) noexcept;
+  // Ends every wait with VK_ERROR_DEVICE_LOST, and makes the queues drop their work.
+  void lose() noexcept;
 
   // Waits until `ready()`, which reads only atomics whose writers then notify the monitor. Returns VK_SUCCESS,
-  // VK_TIMEOUT or VK_ERROR_DEVICE_LOST.
+  // VK_TIMEOUT or VK_ERROR_DEVICE_LOST. Not for a queue's thread: a loss is reported once all queues are idle.
   VkResult wait(FunctionRef<bool()> ready, uint64_t timeout_ns = UINT64_MAX);
 
  private:
@@ -40,7 +46,10 @@ class Device : public Object {
   PhysicalDevice& physical_device_;
   Allocator allocator_;
   std::vector<bool> enabled_extensions_;
+  bool robust_access_enabled_;
   Monitor monitor_;
+  ShaderTable shaders_;
+  AddressMap addresses_;
   std::mutex annotation_mutex_;
   std::atomic<bool> lost_ = false;
   std::vector<Queue*> queues_;

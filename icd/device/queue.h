@@ -61,6 +61,7 @@ class Queue : public Object {
   std::mutex mutex_;
   std::list<Batch> pending_;
   Monitor arrivals_;
+  Monitor completions_;
   std::atomic<uint64_t> submitted_ = 0;
   std::atomic<uint64_t> completed_ = 0;
   std::atomic<bool> stopping_ = false;

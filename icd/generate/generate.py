@@ -3,7 +3,9 @@
 import sys
 from pathlib import Path
 
+from capabilities import Capabilities, capabilities_source
 from declarations import entry_points_header, structure_types_header
+from entry_table import defined_commands, entry_table_source
 from registry import Registry
 
 
@@ -17,13 +19,15 @@ def write_if_changed(path: Path, text: str) -> None:
 def main() -> None:
     if len(sys.argv) != 3:
         sys.exit(__doc__)
+    room = Path(__file__).resolve().parent.parent
     registry = Registry(Path(sys.argv[1]))
-    output = Path(sys.argv[2])
+    capabilities = Capabilities(room / "capabilities.toml", registry)
+    output = Path(sys.argv[2]) / "generated"
     output.mkdir(parents=True, exist_ok=True)
     write_if_changed(output / "entry_points.h", entry_points_header(registry))
     write_if_changed(output / "structure_types.h", structure_types_header(registry))
-    write_if_changed(output / "entry_table.inc", "")
-    write_if_changed(output / "capabilities.inc", "")
+    write_if_changed(output / "entry_table.inc", entry_table_source(registry, capabilities, defined_commands(room)))
+    write_if_changed(output / "capabilities.inc", capabilities_source(registry, capabilities))
 
 
 if __name__ == "__main__":

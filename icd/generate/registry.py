@@ -38,7 +38,7 @@ class Provider:
     platform: str | None = None
     revision: str = "0"
     types: list[str] = field(default_factory=list)
-    commands: list[str] = field(default_factory=list)
+    commands: list[tuple[str, str]] = field(default_factory=list)  # with the registry's further condition, or ""
 
 
 def _for_vulkan(element: ET.Element, attribute: str = "api") -> bool:
@@ -77,6 +77,13 @@ class Registry:
             name = self.aliases[name]
         return name
 
+    def portable_structs(self) -> list[Struct]:
+        """The structures of vulkan_core.h that have an sType."""
+        providers = [provider for provider in self.providers.values() if provider.platform is None]
+        names = {self.resolve(name) for provider in providers for name in provider.types}
+        structs = [self.structs[name] for name in sorted(names & self.structs.keys())]
+        return [s for s in structs if s.structure_type and s.structure_type not in self.provisional_enums]
+
     def _add_struct(self, element: ET.Element) -> None:
         name = element.get("name", "")
         if alias := element.get("alias"):
@@ -102,7 +109,7 @@ class Registry:
         provider = self.providers.setdefault(name, Provider(name, kind, element.get("platform")))
         for block in filter(_for_vulkan, element.iterfind("require")):
             provider.types += [item.get("name", "") for item in block.iterfind("type")]
-            provider.commands += [item.get("name", "") for item in block.iterfind("command")]
+            provider.commands += [(item.get("name", ""), block.get("depends", "")) for item in block.iter("command")]
             for item in block.iterfind("enum"):
                 if item.get("name", "").endswith("_SPEC_VERSION") and item.get("value"):
                     provider.revision = item.get("value", "0")

@@ -1,7 +1,5 @@
 #include "icd/sync/semaphore.h"
 
-#include <algorithm>
-
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 

@@ -1,4 +1,5 @@
-// Binary and timeline semaphores. A binary one is a timeline whose signals and waits are numbered as they are submitted.
+// Binary and timeline semaphores. A binary one is a timeline whose signals and waits are numbered as they are
+// submitted.
 #pragma once
 
 #include <atomic>

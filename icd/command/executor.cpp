@@ -1,0 +1,94 @@
+#include "icd/command/executor.h"
+
+#include <algorithm>
+#include <bit>
+#include <numeric>
+
+#include "core/error.h"
+#include "core/log.h"
+#include "icd/device/device.h"
+#include "icd/query/query_pool.h"
+
+namespace scoria::icd {
+
+void Executor::run(const CommandBuffer& commands) {
+  graphics = {};
+  compute_shader = nullptr;
+  compute_bindings = {};
+  discarding = false;
+  commands.execute(*this);
+  if (rendering_) throw Error(VK_ERROR_DEVICE_LOST, "a command buffer ended inside a render pass instance");
+}
+
+void Executor::abandon() noexcept {
+  context_.abandon();
+  rendering_ = false;
+  view_count_ = 1;
+  pending_queries_.clear();
+}
+
+void Executor::wait(FunctionRef<bool()> ready) {
+  device_.monitor().wait([&] { return device_.lost() || ready(); });
+  if (device_.lost()) throw Error(VK_ERROR_DEVICE_LOST, "a queue was still waiting when its device ended");
+}
+
+void Executor::begin_rendering(const raster::RenderTargets& targets) {
+  context_.begin_rendering(targets);
+  rendering_ = true;
+  view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
+  std::iota(std::begin(graphics.blend.locations), std::end(graphics.blend.locations), 0u);
+  graphics.dirty = pipeline::dirty::kAll;
+}
+
+void Executor::end_rendering() {
+  context_.end_rendering();
+  rendering_ = false;
+  view_count_ = 1;
+  publish_queries();
+}
+
+void Executor::flush() {
+  if (!rendering_) return;
+  context_.flush();
+  publish_queries();
+}
+
+void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
+  if (!discarding) context_.clear_attachment(attachment, rect);
+}
+
+void Executor::dispatch(const pipeline::Dispatch& dispatch) {
+  if (discarding) return;
+  if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");
+  context_.dispatch(*compute_shader, compute_bindings, dispatch, graphics.queries);
+}
+
+void Executor::finish_query(QueryPool& pool, uint32_t query) {
+  for (uint32_t view = 0; view < view_count_; ++view) pending_queries_.push_back({&pool, query + view});
+  if (!rendering_) publish_queries();
+}
+
+void Executor::publish_queries() {
+  if (pending_queries_.empty()) return;
+  for (const PendingQuery& pending : pending_queries_) pending.pool->publish(pending.query);
+  pending_queries_.clear();
+  device_.monitor().notify();
+}
+
+void Executor::report(Garbage kind) {
+  static constexpr const char* kWhat[] = {
+      "indirect parameters lie past the end of their buffer",
+      "an indirect draw reads past the end of its index buffer",
+      "an indirect workgroup count is past the device's limit",
+      "a generated command names a range outside device memory",
+      "a count of generated command sequences is past its limit",
+      "a generated command names an empty entry of its execution set",
+  };
+  static_assert(std::size(kWhat) == static_cast<size_t>(Garbage::Count));
+  const auto index = static_cast<size_t>(kind);
+  if (reported_[index]) return;
+  reported_[index] = true;
+  log_message(LogLevel::Warn, "%s; the command is cut short", kWhat[index]);
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,88 @@
+// The state of a queue while it runs command buffers. Recorded commands change it and draw through it.
+#pragma once
+
+#include <algorithm>
+#include <bitset>
+#include <vector>
+
+#include "core/function_ref.h"
+#include "icd/command/command_buffer.h"
+#include "icd/command/draw_state.h"
+#include "pipeline/context.h"
+
+namespace scoria::icd {
+
+// The ways in which parameters that shaders wrote can be out of range.
+enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, Sequences, ExecutionSet, Count };
+
+class Executor {
+ public:
+  explicit Executor(Device& device) : device_(device) {}
+
+  Device& device() const { return device_; }
+
+  // Runs a primary command buffer from the initial state.
+  void run(const CommandBuffer& commands);
+  // Drops what a failed command left unfinished.
+  void abandon() noexcept;
+  // For a condition whose writers notify the device's monitor. Throws Error if the device is lost first.
+  void wait(FunctionRef<bool()> ready);
+
+  void begin_rendering(const raster::RenderTargets& targets);
+  void end_rendering();
+  // Completes the draws so far, if a render pass instance is open.
+  void flush();
+  void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
+
+  void push_constants(VkShaderStageFlags stages, uint32_t offset, std::span<const std::byte> values) {
+    if (stages & VK_SHADER_STAGE_COMPUTE_BIT) std::ranges::copy(values, compute_bindings.push_constants + offset);
+    if (stages == VK_SHADER_STAGE_COMPUTE_BIT) return;
+    std::ranges::copy(values, graphics.bindings.push_constants + offset);
+    graphics.dirty |= pipeline::dirty::kPushConstants;
+  }
+
+  void draw(const pipeline::Draw& draw) {
+    if (discarding) [[unlikely]]
+      return;
+    if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
+    context_.draw(graphics, draw);
+  }
+  void dispatch(const pipeline::Dispatch& dispatch);
+
+  // Makes the query available, with those of the other views, once the work before it is complete.
+  void finish_query(QueryPool& pool, uint32_t query);
+
+  // Warns, once for each kind, that a command is cut short.
+  void report(Garbage kind);
+
+  DrawState graphics;
+  jit::Shader* compute_shader = nullptr;
+  pipeline::Bindings compute_bindings;
+  bool discarding = false;  // by conditional rendering
+
+ private:
+  struct PendingQuery {
+    QueryPool* pool;
+    uint32_t query;
+  };
+
+  void publish_queries();
+
+  Device& device_;
+  pipeline::Context context_;
+  bool rendering_ = false;
+  uint32_t view_count_ = 1;
+  std::vector<PendingQuery> pending_queries_;
+  std::bitset<static_cast<size_t>(Garbage::Count)> reported_;
+};
+
+// Records a change of the graphics state. `change` takes a DrawState&.
+template <uint32_t kDirty = pipeline::dirty::kFixedFunction, typename Change>
+void record_state(VkCommandBuffer commands, const Change& change) {
+  record(commands, [change](Executor& executor) {
+    change(executor.graphics);
+    executor.graphics.dirty |= kDirty;
+  });
+}
+
+}  // namespace scoria::icd

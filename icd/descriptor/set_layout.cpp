@@ -1,0 +1,148 @@
+#include "icd/descriptor/set_layout.h"
+
+#include <cstring>
+#include <numeric>
+
+#include "icd/base/entry.h"
+#include "icd/device/device.h"
+#include "icd/device/limits.h"
+#include "icd/resource/sampler.h"
+
+namespace scoria::icd {
+namespace {
+
+constexpr uint32_t kBindingAlignment = 16;
+constexpr uint64_t kMaxSetBytes = uint64_t{1} << 30;
+
+uint64_t padded_bytes(VkDescriptorType type, uint32_t count) {
+  return (uint64_t{count} * descriptor_bytes(type) + kBindingAlignment - 1) / kBindingAlignment * kBindingAlignment;
+}
+
+VkDescriptorBindingFlags binding_flags(const VkDescriptorSetLayoutCreateInfo& info, uint32_t index) {
+  const auto* flags = find_in_chain<VkDescriptorSetLayoutBindingFlagsCreateInfo>(info.pNext);
+  return flags && index < flags->bindingCount ? flags->pBindingFlags[index] : 0;
+}
+
+bool is_supported(const VkDescriptorSetLayoutCreateInfo& info) {
+  uint64_t bytes = 0;
+  for (const VkDescriptorSetLayoutBinding& binding : std::span(info.pBindings, info.bindingCount)) {
+    if (binding.descriptorCount != 0 && descriptor_bytes(binding.descriptorType) == 0) return false;
+    bytes += padded_bytes(binding.descriptorType, binding.descriptorCount);
+  }
+  return bytes <= kMaxSetBytes;
+}
+
+uint32_t max_variable_count(const VkDescriptorSetLayoutCreateInfo& info) {
+  uint64_t room = kMaxSetBytes;
+  const VkDescriptorSetLayoutBinding* variable = nullptr;
+  for (uint32_t i = 0; i < info.bindingCount; ++i) {
+    if (binding_flags(info, i) & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT) {
+      variable = &info.pBindings[i];
+    } else {
+      room -= std::min(room, padded_bytes(info.pBindings[i].descriptorType, info.pBindings[i].descriptorCount));
+    }
+  }
+  if (!variable || descriptor_bytes(variable->descriptorType) == 0) return 0;
+  const bool is_inline = variable->descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+  return static_cast<uint32_t>(std::min<uint64_t>(room / descriptor_bytes(variable->descriptorType),
+                                                  is_inline ? kMaxInlineUniformBytes : UINT32_MAX));
+}
+
+}  // namespace
+
+uint32_t descriptor_bytes(VkDescriptorType type) {
+  switch (type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER:
+      return sizeof(jit::SamplerDescriptor);
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+      return sizeof(jit::CombinedDescriptor);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+      return sizeof(jit::ImageDescriptor);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
+      return sizeof(jit::BufferDescriptor);
+    case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
+      return 1;
+    default:
+      return 0;
+  }
+}
+
+SetLayout::SetLayout(const VkDescriptorSetLayoutCreateInfo& info) {
+  if (!is_supported(info)) {
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "a descriptor set layout is too large, or has an unsupported type");
+  }
+  std::vector<uint32_t> order(info.bindingCount);
+  std::iota(order.begin(), order.end(), 0u);
+  std::ranges::sort(order, {}, [&](uint32_t index) { return info.pBindings[index].binding; });
+  for (const uint32_t index : order) add_binding(info.pBindings[index], binding_flags(info, index));
+}
+
+void SetLayout::add_binding(const VkDescriptorSetLayoutBinding& binding, VkDescriptorBindingFlags flags) {
+  const VkDescriptorType type = binding.descriptorType;
+  const uint32_t count = binding.descriptorCount;
+  const uint32_t stride = descriptor_bytes(type);
+  bindings_.push_back({binding.binding, type, count, bytes_, stride, dynamic_offset_count_, flags != 0});
+
+  const bool combined = type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+  immutable_.push_back((combined || type == VK_DESCRIPTOR_TYPE_SAMPLER) && binding.pImmutableSamplers);
+  if (immutable_.back()) {
+    const uint32_t first = bytes_ + (combined ? offsetof(jit::CombinedDescriptor, sampler) : 0);
+    for (uint32_t i = 0; i < count; ++i) {
+      samplers_.push_back({first + i * stride, from_handle(binding.pImmutableSamplers[i])->descriptor()});
+    }
+  }
+
+  if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) {
+    dynamic_offset_count_ += count;
+  }
+  variable_ = (flags & VK_DESCRIPTOR_BINDING_VARIABLE_DESCRIPTOR_COUNT_BIT) != 0;
+  bytes_ += static_cast<uint32_t>(padded_bytes(type, count));
+}
+
+size_t SetLayout::bytes(uint32_t variable_count) const {
+  if (!variable_) return bytes_;
+  const jit::BindingLayout& last = bindings_.back();
+  // Shaders bound their reads of an inline block by the layout's size, so such a block is always whole.
+  if (last.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) return bytes_;
+  return last.offset + padded_bytes(last.type, std::min(variable_count, last.count));
+}
+
+size_t SetLayout::index_of(uint32_t binding) const {
+  if (binding < bindings_.size() && bindings_[binding].binding == binding) return binding;
+  return static_cast<size_t>(std::ranges::lower_bound(bindings_, binding, {}, &jit::BindingLayout::binding) -
+                             bindings_.begin());
+}
+
+void SetLayout::write_samplers(std::span<std::byte> memory) const {
+  for (const ImmutableSampler& sampler : samplers_) {
+    if (sampler.offset < memory.size())
+      std::memcpy(&memory[sampler.offset], &sampler.descriptor, sizeof sampler.descriptor);
+  }
+}
+
+VkResult entry::CreateDescriptorSetLayout(VkDevice device, const VkDescriptorSetLayoutCreateInfo* info,
+                                          const VkAllocationCallbacks* callbacks, VkDescriptorSetLayout* layout) {
+  return create_child(device, callbacks, layout, *info);
+}
+
+void entry::DestroyDescriptorSetLayout(VkDevice device, VkDescriptorSetLayout layout,
+                                       const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, layout);
+}
+
+void entry::GetDescriptorSetLayoutSupport(VkDevice, const VkDescriptorSetLayoutCreateInfo* info,
+                                          VkDescriptorSetLayoutSupport* support) {
+  support->supported = is_supported(*info);
+  if (auto* variable = find_in_chain<VkDescriptorSetVariableDescriptorCountLayoutSupport>(support->pNext)) {
+    variable->maxVariableDescriptorCount = max_variable_count(*info);
+  }
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,154 @@
+#include "icd/device/capabilities.h"
+
+#include <algorithm>
+#include <cstring>
+#include <string>
+#include <string_view>
+
+#include "core/error.h"
+#include "core/hash.h"
+#include "core/isa.h"
+#include "icd/base/enumeration.h"
+#include "icd/device/limits.h"
+#include "icd/resource/memory.h"
+#include "pipeline/graphics_state.h"
+#include "shader_jit/cache/code_store.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::icd {
+namespace {
+
+constexpr uint32_t kDriverVersion =
+    VK_MAKE_API_VERSION(0, SCORIA_VERSION_MAJOR, SCORIA_VERSION_MINOR, SCORIA_VERSION_PATCH);
+constexpr uint32_t kMaxComponents = jit::kMaxLocations * 4;
+constexpr VkSampleCountFlags kSampleCounts = 2 * jit::kMaxSamples - 1;
+constexpr VkResolveModeFlags kStencilResolveModes =
+    VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
+constexpr VkShaderStageFlags kSubgroupStages =
+    VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+constexpr VkSubgroupFeatureFlags kSubgroupOperations =
+    VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
+    VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+    VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT | VK_SUBGROUP_FEATURE_ROTATE_BIT |
+    VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+
+std::string version_text() {
+  return std::to_string(SCORIA_VERSION_MAJOR) + "." + std::to_string(SCORIA_VERSION_MINOR) + "." +
+         std::to_string(SCORIA_VERSION_PATCH);
+}
+
+uint64_t max_allocation_bytes() { return std::min(heap_size(), uint64_t{1} << 32); }
+
+std::string device_name() { return std::string("Scoria (") + isa_name(active_isa()) + ")"; }
+
+Hash128 uuid_of(std::string_view subject) { return Hasher().add_string("Scoria").add_string(subject).finish(); }
+
+// A layout never changes where texels lie, so the host can copy in any of them.
+uint32_t list_host_copy_layouts(uint32_t capacity, VkImageLayout* layouts) {
+  static constexpr VkImageLayout kLayouts[] = {
+      VK_IMAGE_LAYOUT_GENERAL,
+      VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+      VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+      VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+  };
+  enumerate(kLayouts, &capacity, layouts);
+  return capacity;
+}
+
+template <typename Target, typename Value>
+void assign(Target& target, const Value& value) {
+  target = static_cast<Target>(value);
+}
+
+template <size_t kSize>
+void assign(char (&target)[kSize], const std::string& text) {
+  std::memset(target, 0, kSize);
+  text.copy(target, kSize - 1);
+}
+
+void assign(uint8_t (&target)[VK_UUID_SIZE], const Hash128& hash) { std::memcpy(target, &hash, VK_UUID_SIZE); }
+
+// A structure that holds only VkBool32 members after its sType and pNext.
+struct FeatureStructure {
+  VkStructureType type;
+  uint32_t count;
+  uint64_t supported;      // a bit for each member
+  std::string_view names;  // separated by spaces
+
+  bool supports(uint32_t member) const { return ((supported >> member) & 1) != 0; }
+};
+
+#include "icd/generated/capabilities.inc"
+
+const FeatureStructure* find_feature_structure(VkStructureType type) {
+  const auto* found = std::ranges::find(kFeatureStructures, type, &FeatureStructure::type);
+  return found == std::end(kFeatureStructures) ? nullptr : found;
+}
+
+void check_members(const FeatureStructure& structure, const void* members) {
+  std::string_view names = structure.names;
+  for (uint32_t i = 0; i < structure.count; ++i) {
+    const size_t end = names.find(' ');
+    if (static_cast<const VkBool32*>(members)[i] && !structure.supports(i)) {
+      throw Error(VK_ERROR_FEATURE_NOT_PRESENT,
+                  "the feature " + std::string(names.substr(0, end)) + " is not supported");
+    }
+    names.remove_prefix(end + 1);
+  }
+}
+
+}  // namespace
+
+std::span<const VkExtensionProperties> instance_extensions() { return kInstanceExtensions; }
+
+std::span<const VkExtensionProperties> device_extensions() { return kDeviceExtensions; }
+
+std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offered,
+                                    std::span<const char* const> names) {
+  std::vector<bool> selected(offered.size());
+  for (const std::string_view name : names) {
+    const auto found = std::ranges::find_if(offered, [&](const auto& item) { return name == item.extensionName; });
+    if (found == offered.end()) {
+      throw Error(VK_ERROR_EXTENSION_NOT_PRESENT, "the extension " + std::string(name) + " is not supported");
+    }
+    selected[static_cast<size_t>(found - offered.begin())] = true;
+  }
+  return selected;
+}
+
+void fill_features(VkPhysicalDeviceFeatures2& features) {
+  for (auto* link = reinterpret_cast<VkBaseOutStructure*>(&features); link; link = link->pNext) {
+    const FeatureStructure* structure = find_feature_structure(link->sType);
+    if (!structure) continue;
+    auto* members = reinterpret_cast<VkBool32*>(link + 1);
+    for (uint32_t i = 0; i < structure->count; ++i) members[i] = structure->supports(i);
+  }
+}
+
+void fill_properties(VkPhysicalDeviceProperties2& properties) {
+  for (auto* link = reinterpret_cast<VkBaseOutStructure*>(&properties); link; link = link->pNext) {
+    fill_property_structure(*link);
+  }
+}
+
+void check_features(const VkDeviceCreateInfo& info) {
+  if (info.pEnabledFeatures) {
+    check_members(*find_feature_structure(VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2), info.pEnabledFeatures);
+  }
+  for (const auto* link = static_cast<const VkBaseInStructure*>(info.pNext); link; link = link->pNext) {
+    if (const FeatureStructure* structure = find_feature_structure(link->sType)) check_members(*structure, link + 1);
+  }
+}
+
+}  // namespace scoria::icd

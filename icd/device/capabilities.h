@@ -1,0 +1,24 @@
+// The extensions, features and properties of icd/capabilities.toml, as Vulkan's structures.
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include <span>
+#include <vector>
+
+namespace scoria::icd {
+
+std::span<const VkExtensionProperties> instance_extensions();
+std::span<const VkExtensionProperties> device_extensions();
+
+// A flag for each of `offered`. Throws Error for a name that is not among them.
+std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offered, std::span<const char* const> names);
+
+// These fill in the whole chain.
+void fill_features(VkPhysicalDeviceFeatures2& features);
+void fill_properties(VkPhysicalDeviceProperties2& properties);
+
+// Throws Error, with the feature's name, if `info` enables one that is not supported.
+void check_features(const VkDeviceCreateInfo& info);
+
+}  // namespace scoria::icd

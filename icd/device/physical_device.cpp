@@ -1,0 +1,68 @@
+// The queries of what the physical device offers.
+#include <array>
+
+#include "icd/base/entry.h"
+#include "icd/device/capabilities.h"
+#include "icd/device/instance.h"
+
+namespace scoria::icd {
+namespace {
+
+constexpr std::array<VkQueueFamilyProperties, kQueueFamilyCount> kQueueFamilies = {{
+    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
+}};
+
+}  // namespace
+
+void entry::GetPhysicalDeviceFeatures2(VkPhysicalDevice, VkPhysicalDeviceFeatures2* features) {
+  fill_features(*features);
+}
+
+void entry::GetPhysicalDeviceFeatures(VkPhysicalDevice, VkPhysicalDeviceFeatures* features) {
+  auto chain = make_structure<VkPhysicalDeviceFeatures2>();
+  fill_features(chain);
+  *features = chain.features;
+}
+
+void entry::GetPhysicalDeviceProperties2(VkPhysicalDevice, VkPhysicalDeviceProperties2* properties) {
+  fill_properties(*properties);
+}
+
+void entry::GetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProperties* properties) {
+  auto chain = make_structure<VkPhysicalDeviceProperties2>();
+  fill_properties(chain);
+  *properties = chain.properties;
+}
+
+void entry::GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice, uint32_t* count,
+                                                   VkQueueFamilyProperties* families) {
+  enumerate(kQueueFamilies, count, families);
+}
+
+void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count,
+                                                    VkQueueFamilyProperties2* families) {
+  enumerate(kQueueFamilies, count, families, [](const VkQueueFamilyProperties& family, VkQueueFamilyProperties2& out) {
+    out.queueFamilyProperties = family;
+    if (auto* priorities = find_in_chain<VkQueueFamilyGlobalPriorityProperties>(out.pNext)) {
+      priorities->priorityCount = 1;
+      priorities->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
+    }
+  });
+}
+
+VkResult entry::EnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer, uint32_t* count,
+                                                   VkExtensionProperties* properties) {
+  return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(device_extensions(), count, properties);
+}
+
+VkResult entry::EnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count, VkLayerProperties*) {
+  *count = 0;
+  return VK_SUCCESS;
+}
+
+VkResult entry::GetPhysicalDeviceToolProperties(VkPhysicalDevice, uint32_t* count, VkPhysicalDeviceToolProperties*) {
+  *count = 0;
+  return VK_SUCCESS;
+}
+
+}  // namespace scoria::icd

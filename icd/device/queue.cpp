@@ -1,0 +1,119 @@
+#include "icd/device/queue.h"
+
+#include <csignal>
+
+#include "core/error.h"
+#include "core/float_mode.h"
+#include "core/scheduler.h"
+#include "icd/base/failure.h"
+#include "icd/command/executor.h"
+#include "icd/device/device.h"
+#include "icd/sync/fence.h"
+#include "icd/sync/semaphore.h"
+
+namespace scoria::icd {
+
+Queue::Queue(Device& device, uint32_t family, uint32_t index) : device_(device), family_(family), index_(index) {}
+
+Queue::~Queue() {
+  if (!executor_) return;
+  stopping_.store(true);
+  arrivals_.notify();
+  pthread_join(thread_, nullptr);
+}
+
+void Queue::start_thread() {
+  executor_ = std::make_unique<Executor>(device_);
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kWorkerStackBytes);
+
+  // The thread inherits this mask, so that the application's signals go to its own threads. Faults stay deliverable.
+  sigset_t blocked;
+  sigset_t previous;
+  sigfillset(&blocked);
+  for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS}) sigdelset(&blocked, fault);
+  pthread_sigmask(SIG_SETMASK, &blocked, &previous);
+  const auto start = [](void* queue) -> void* {
+    static_cast<Queue*>(queue)->serve();
+    return nullptr;
+  };
+  const int failure = pthread_create(&thread_, &attributes, start, this);
+  pthread_sigmask(SIG_SETMASK, &previous, nullptr);
+  pthread_attr_destroy(&attributes);
+
+  if (failure != 0) {
+    executor_.reset();
+    throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "cannot start a thread for the queue");
+  }
+}
+
+VkResult Queue::submit(std::list<Batch>& batches) {
+  if (device_.lost()) return VK_ERROR_DEVICE_LOST;
+  {
+    const std::lock_guard lock(mutex_);
+    if (!executor_) start_thread();
+    for (Batch& batch : batches) {
+      for (Batch::Point& wait : batch.waits) wait.value = wait.semaphore->claim_wait(wait.value);
+      for (Batch::Point& signal : batch.signals) signal.value = signal.semaphore->claim_signal(signal.value);
+    }
+    submitted_ += batches.size();
+    pending_.splice(pending_.end(), batches);
+  }
+  arrivals_.notify();
+  return VK_SUCCESS;
+}
+
+VkResult Queue::submit_work(std::span<const VkSemaphore> waits, std::function<void()> work) {
+  std::list<Batch> batches(1);
+  for (VkSemaphore semaphore : waits) batches.front().waits.push_back({from_handle(semaphore), 0});
+  batches.front().work = std::move(work);
+  return submit(batches);
+}
+
+VkResult Queue::wait_idle() {
+  const uint64_t target = submitted_.load();
+  completions_.wait([&] { return completed_.load() >= target; });
+  return device_.lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
+}
+
+void Queue::serve() noexcept {
+  pthread_setname_np(pthread_self(), "scoria-queue");
+  const FloatMode float_mode;
+  while (true) {
+    arrivals_.wait([&] { return completed_.load() != submitted_.load() || stopping_.load(); });
+    std::list<Batch> batches;
+    {
+      const std::lock_guard lock(mutex_);
+      batches.swap(pending_);
+    }
+    if (batches.empty()) return;
+    while (!batches.empty()) {
+      run(batches.front());
+      batches.pop_front();
+      ++completed_;
+      completions_.notify();
+    }
+  }
+}
+
+void Queue::run(const Batch& batch) noexcept {
+  try {
+    for (const Batch::Point& wait : batch.waits) {
+      device_.monitor().wait([&] { return device_.lost() || wait.semaphore->value() >= wait.value; });
+    }
+    for (const CommandBuffer* commands : batch.command_buffers) {
+      if (!device_.lost()) executor_->run(*commands);
+    }
+    if (device_.lost()) return;
+    if (batch.work) batch.work();
+    for (const Batch::Point& signal : batch.signals) signal.semaphore->advance(signal.value);
+    if (batch.fence) batch.fence->signal();
+  } catch (...) {
+    report_current_exception();
+    executor_->abandon();
+    device_.lose();
+  }
+}
+
+}  // namespace scoria::icd

@@ -1,0 +1,98 @@
+// Dynamic rendering, which every render pass instance goes through.
+#include <array>
+#include <numeric>
+
+#include "icd/base/entry.h"
+#include "icd/command/executor.h"
+#include "icd/resource/image_view.h"
+
+namespace scoria::icd {
+namespace {
+
+bool shaders_can_read(VkImageLayout layout) {
+  switch (layout) {
+    case VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL:
+    case VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL:
+    case VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL:
+    case VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL:
+    case VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL:
+      return false;
+    default:
+      return true;
+  }
+}
+
+// A suspended instance stores everything and resolves nothing, and the one that resumes it loads everything.
+raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info, VkImageAspectFlags aspect,
+                                   VkRenderingFlags flags) {
+  raster::Attachment attachment;
+  if (!info || !info->imageView) return attachment;
+  attachment.surface = from_handle(info->imageView)->surface(aspect);
+  if (!attachment.surface.base) return attachment;
+  attachment.readable = shaders_can_read(info->imageLayout);
+  attachment.clear = info->clearValue;
+
+  if (!(flags & VK_RENDERING_RESUMING_BIT)) {
+    if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) attachment.load = raster::Load::Clear;
+    if (info->loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE) attachment.load = raster::Load::Discard;
+  }
+  if (flags & VK_RENDERING_SUSPENDING_BIT) return attachment;
+
+  attachment.store = info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE;
+  if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView) {
+    attachment.resolve = from_handle(info->resolveImageView)->surface(aspect);
+    if (attachment.resolve.base) attachment.resolve_mode = info->resolveMode;
+  }
+  return attachment;
+}
+
+}  // namespace
+
+void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* info) {
+  if (info->colorAttachmentCount > jit::kMaxColorAttachments) {
+    throw Error(VK_ERROR_UNKNOWN, "vkCmdBeginRendering has more colour attachments than maxColorAttachments");
+  }
+  auto* targets = from_handle(commands)->arena().make<raster::RenderTargets>();
+  targets->area = info->renderArea;
+  const auto* group = find_in_chain<VkDeviceGroupRenderPassBeginInfo>(info->pNext);
+  if (group && group->deviceRenderAreaCount != 0) targets->area = group->pDeviceRenderAreas[0];
+  targets->layers = info->viewMask != 0 ? 1 : info->layerCount;
+  targets->view_mask = info->viewMask;
+  for (uint32_t i = 0; i < info->colorAttachmentCount; ++i) {
+    targets->colors[i] = make_attachment(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
+  }
+  targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info->flags);
+  targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info->flags);
+  record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
+}
+
+void entry::CmdEndRendering(VkCommandBuffer commands) {
+  record(commands, [](Executor& executor) { executor.end_rendering(); });
+}
+
+void entry::CmdClearAttachments(VkCommandBuffer commands, uint32_t attachment_count,
+                                const VkClearAttachment* attachments, uint32_t rect_count, const VkClearRect* rects) {
+  const std::span cleared = from_handle(commands)->copy(attachments, attachment_count);
+  const std::span areas = from_handle(commands)->copy(rects, rect_count);
+  record(commands, [=](Executor& executor) {
+    for (const VkClearAttachment& attachment : cleared) {
+      for (const VkClearRect& area : areas) executor.clear_attachment(attachment, area);
+    }
+  });
+}
+
+void entry::CmdSetRenderingAttachmentLocations(VkCommandBuffer commands,
+                                               const VkRenderingAttachmentLocationInfo* info) {
+  std::array<uint32_t, jit::kMaxColorAttachments> locations;
+  std::iota(locations.begin(), locations.end(), 0u);
+  if (info->pColorAttachmentLocations) {
+    std::copy_n(info->pColorAttachmentLocations, std::min(info->colorAttachmentCount, jit::kMaxColorAttachments),
+                locations.begin());
+  }
+  record_state(commands, [=](DrawState& state) { std::ranges::copy(locations, state.blend.locations); });
+}
+
+// Shaders read input attachments through their descriptors, which name the image whatever its index.
+void entry::CmdSetRenderingInputAttachmentIndices(VkCommandBuffer, const VkRenderingInputAttachmentIndexInfo*) {}
+
+}  // namespace scoria::icd

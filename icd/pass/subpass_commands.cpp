@@ -1,0 +1,118 @@
+// Records each subpass of a render pass object as a dynamic rendering instance.
+#include <array>
+
+#include "core/format.h"
+#include "icd/base/entry.h"
+#include "icd/command/command_buffer.h"
+#include "icd/pass/render_pass.h"
+#include "shader_jit/fragment_abi.h"
+
+namespace scoria::icd {
+namespace {
+
+using Progress = CommandBuffer::PassProgress;
+
+VkRenderingAttachmentInfo describe(const Progress& progress, const AttachmentReference& reference,
+                                   VkImageAspectFlags aspect) {
+  auto info = make_structure<VkRenderingAttachmentInfo>();
+  if (!reference.used()) return info;
+  const VkAttachmentDescription& attachment = progress.pass->attachment(reference.index);
+  if (!(format_info(attachment.format).aspects() & aspect)) return info;
+
+  const bool stencil = aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+  info.imageView = progress.views[reference.index];
+  info.imageLayout = reference.also_input ? VK_IMAGE_LAYOUT_GENERAL : reference.layout;
+  if (reference.first_use) info.loadOp = stencil ? attachment.stencilLoadOp : attachment.loadOp;
+  if (reference.last_use) info.storeOp = stencil ? attachment.stencilStoreOp : attachment.storeOp;
+  if (reference.index < progress.clear_values.size()) info.clearValue = progress.clear_values[reference.index];
+  return info;
+}
+
+void add_resolve(VkRenderingAttachmentInfo& info, const Progress& progress, const AttachmentReference& target,
+                 VkResolveModeFlagBits mode) {
+  if (!target.used()) return;
+  info.resolveImageView = progress.views[target.index];
+  info.resolveMode = mode;
+}
+
+void begin_instance(VkCommandBuffer commands, const Progress& progress, const Subpass& subpass) {
+  std::array<VkRenderingAttachmentInfo, jit::kMaxColorAttachments> colors;
+  for (size_t i = 0; i < subpass.colors.size(); ++i) {
+    colors[i] = describe(progress, subpass.colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
+    if (subpass.resolves.empty() || !subpass.colors[i].used()) continue;
+    const bool integer = format_info(progress.pass->attachment(subpass.colors[i].index).format).is_integer();
+    add_resolve(colors[i], progress, subpass.resolves[i],
+                integer ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT);
+  }
+  VkRenderingAttachmentInfo depth = describe(progress, subpass.depth_stencil, VK_IMAGE_ASPECT_DEPTH_BIT);
+  VkRenderingAttachmentInfo stencil = describe(progress, subpass.depth_stencil, VK_IMAGE_ASPECT_STENCIL_BIT);
+  add_resolve(depth, progress, subpass.depth_stencil_resolve, subpass.depth_resolve_mode);
+  add_resolve(stencil, progress, subpass.depth_stencil_resolve, subpass.stencil_resolve_mode);
+
+  const VkRenderingInfo info{
+      .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+      .renderArea = progress.area,
+      .layerCount = progress.layers,
+      .viewMask = subpass.view_mask,
+      .colorAttachmentCount = static_cast<uint32_t>(subpass.colors.size()),
+      .pColorAttachments = colors.data(),
+      .pDepthAttachment = &depth,
+      .pStencilAttachment = &stencil,
+  };
+  entry::CmdBeginRendering(commands, &info);
+}
+
+void begin_subpass(VkCommandBuffer commands, const Progress& progress) {
+  if (!progress.pass) throw Error(VK_ERROR_UNKNOWN, "vkCmdNextSubpass is called outside a render pass");
+  const Subpass& subpass = progress.pass->subpass(progress.subpass);
+  for (const SeparateLoad& load : subpass.separate_loads) {
+    const AttachmentReference reference{.index = load.index, .first_use = true};
+    begin_instance(commands, progress,
+                   {.view_mask = load.view_mask, .colors = {reference}, .depth_stencil = reference});
+    entry::CmdEndRendering(commands);
+  }
+  begin_instance(commands, progress, subpass);
+}
+
+}  // namespace
+
+void entry::CmdBeginRenderPass2(VkCommandBuffer commands, const VkRenderPassBeginInfo* info,
+                                const VkSubpassBeginInfo*) {
+  CommandBuffer& buffer = *from_handle(commands);
+  const RenderPass& pass = *from_handle(info->renderPass);
+  const Framebuffer& framebuffer = *from_handle(info->framebuffer);
+  std::span<const VkImageView> views = framebuffer.views();
+  if (const auto* given = find_in_chain<VkRenderPassAttachmentBeginInfo>(info->pNext); given && views.empty()) {
+    views = buffer.copy(given->pAttachments, given->attachmentCount);
+  }
+  if (views.size() < pass.attachment_count())
+    throw Error(VK_ERROR_UNKNOWN, "a framebuffer lacks attachments of its render pass");
+
+  // The array need not be valid when nothing is cleared.
+  const size_t clear_count = std::min<size_t>(info->clearValueCount, pass.clear_value_count());
+  buffer.pass_progress() = {
+      &pass, 0, views, buffer.copy(info->pClearValues, clear_count), info->renderArea, framebuffer.layers()};
+  begin_subpass(commands, buffer.pass_progress());
+}
+
+void entry::CmdNextSubpass2(VkCommandBuffer commands, const VkSubpassBeginInfo*, const VkSubpassEndInfo*) {
+  CmdEndRendering(commands);
+  Progress& progress = from_handle(commands)->pass_progress();
+  ++progress.subpass;
+  if (from_handle(commands)->status() == VK_SUCCESS) begin_subpass(commands, progress);
+}
+
+void entry::CmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo*) {
+  from_handle(commands)->pass_progress() = {};
+  CmdEndRendering(commands);
+}
+
+void entry::CmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo* info, VkSubpassContents) {
+  CmdBeginRenderPass2(commands, info, nullptr);
+}
+
+void entry::CmdNextSubpass(VkCommandBuffer commands, VkSubpassContents) { CmdNextSubpass2(commands, nullptr, nullptr); }
+
+void entry::CmdEndRenderPass(VkCommandBuffer commands) { CmdEndRenderPass2(commands, nullptr); }
+
+}  // namespace scoria::icd

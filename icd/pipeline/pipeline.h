@@ -1,0 +1,41 @@
+// A pipeline or a pipeline library: shaders plus saved state. Machine code is made later, for the state a draw meets.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "icd/base/chain.h"
+#include "icd/base/object.h"
+#include "icd/pipeline/state_patch.h"
+
+namespace scoria::icd {
+
+class Executor;
+class StageLoader;
+
+class Pipeline : public Object {
+ public:
+  Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info);
+  Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info);
+
+  void bind(Executor& executor) const;
+
+ private:
+  void link(const Pipeline& library, StatePatch::Builder& patch);
+  void add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlags wanted,
+                   StatePatch::Builder& patch);
+
+  std::vector<std::shared_ptr<jit::Shader>> shaders_;
+  VkShaderStageFlags stages_ = 0;
+  bool always_discards_ = false;
+  StatePatch patch_;
+};
+
+// The flags of either kind of create info.
+template <typename Info>
+VkPipelineCreateFlags2 pipeline_flags(const Info& info) {
+  const auto* wide = find_in_chain<VkPipelineCreateFlags2CreateInfo>(info.pNext);
+  return wide ? wide->flags : info.flags;
+}
+
+}  // namespace scoria::icd

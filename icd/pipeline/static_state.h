@@ -1,0 +1,43 @@
+// Reads the fixed-function parts of a graphics pipeline's description into a patch, leaving out what is dynamic.
+#pragma once
+
+#include <span>
+
+#include "icd/pipeline/state_patch.h"
+
+namespace scoria::icd {
+
+// Each part follows only the pointers that the specification requires to be valid for it; the rest may be garbage.
+class StaticState {
+ public:
+  StaticState(const VkGraphicsPipelineCreateInfo& info, StatePatch::Builder& patch);
+
+  void add_vertex_input();
+  void add_tessellation();
+  void add_rasterization();
+  void add_viewports();
+  void add_sample_shading();
+  void add_depth_stencil(bool has_attachment);
+  void add_multisample();
+  void add_blend(bool has_attachment);
+
+  // Whether the rasterization state discards all primitives, whatever is set dynamically.
+  bool always_discards() const;
+
+ private:
+  bool is_dynamic(VkDynamicState state) const;
+  template <typename T>
+  void set(VkDynamicState state, const T& field, const std::type_identity_t<T>& value) {
+    if (!is_dynamic(state)) patch_.set(field, value);
+  }
+  void add_stencil_face(const VkStencilOpState& field, const VkStencilOpState& face);
+  void add_blend_attachment(const VkPipelineColorBlendAttachmentState& field,
+                            const VkPipelineColorBlendAttachmentState& blend);
+
+  const VkGraphicsPipelineCreateInfo& info_;
+  StatePatch::Builder& patch_;
+  const DrawState& fields_;
+  std::span<const VkDynamicState> dynamic_;
+};
+
+}  // namespace scoria::icd

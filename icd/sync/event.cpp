@@ -1,0 +1,90 @@
+// Events and barriers. A queue completes each command before the next, except for the draws of a render pass instance,
+// and image layouts are all alike; so stages, accesses and layouts need no work.
+#include <atomic>
+
+#include "icd/base/entry.h"
+#include "icd/command/executor.h"
+#include "icd/device/device.h"
+
+namespace scoria::icd {
+
+class Event : public Object {
+ public:
+  explicit Event(Monitor& monitor) : monitor_(monitor) {}
+
+  bool is_set() const { return set_.load(); }
+  void reset() { set_.store(false); }
+  void set() {
+    Monitor& monitor = monitor_;  // the event may be destroyed as soon as it is set
+    set_.store(true);
+    monitor.notify();
+  }
+
+ private:
+  Monitor& monitor_;
+  std::atomic<bool> set_ = false;
+};
+
+VkResult entry::CreateEvent(VkDevice device, const VkEventCreateInfo*, const VkAllocationCallbacks* callbacks,
+                            VkEvent* event) {
+  return create_child(device, callbacks, event, from_handle(device)->monitor());
+}
+
+void entry::DestroyEvent(VkDevice device, VkEvent event, const VkAllocationCallbacks* callbacks) {
+  destroy_child(device, callbacks, event);
+}
+
+VkResult entry::GetEventStatus(VkDevice device, VkEvent event) {
+  if (from_handle(device)->lost()) return VK_ERROR_DEVICE_LOST;
+  return from_handle(event)->is_set() ? VK_EVENT_SET : VK_EVENT_RESET;
+}
+
+VkResult entry::SetEvent(VkDevice, VkEvent event) {
+  from_handle(event)->set();
+  return VK_SUCCESS;
+}
+
+VkResult entry::ResetEvent(VkDevice, VkEvent event) {
+  from_handle(event)->reset();
+  return VK_SUCCESS;
+}
+
+void entry::CmdSetEvent2(VkCommandBuffer commands, VkEvent event, const VkDependencyInfo*) {
+  record(commands, [event] { from_handle(event)->set(); });
+}
+
+void entry::CmdSetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags) {
+  CmdSetEvent2(commands, event, nullptr);
+}
+
+void entry::CmdResetEvent2(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags2) {
+  record(commands, [event] { from_handle(event)->reset(); });
+}
+
+void entry::CmdResetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineStageFlags stages) {
+  CmdResetEvent2(commands, event, stages);
+}
+
+void entry::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events, const VkDependencyInfo*) {
+  for (VkEvent event : std::span(events, count)) {
+    record(commands, [event](Executor& executor) { executor.wait([&] { return from_handle(event)->is_set(); }); });
+  }
+}
+
+void entry::CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent* events, VkPipelineStageFlags,
+                          VkPipelineStageFlags, uint32_t, const VkMemoryBarrier*, uint32_t,
+                          const VkBufferMemoryBarrier*, uint32_t, const VkImageMemoryBarrier*) {
+  CmdWaitEvents2(commands, count, events, nullptr);
+}
+
+void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo*) {
+  record(commands, [](Executor& executor) { executor.flush(); });
+}
+
+void entry::CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipelineStageFlags, VkDependencyFlags,
+                               uint32_t, const VkMemoryBarrier*, uint32_t, const VkBufferMemoryBarrier*, uint32_t,
+                               const VkImageMemoryBarrier*) {
+  CmdPipelineBarrier2(commands, nullptr);
+}
+
+}  // namespace scoria::icd
