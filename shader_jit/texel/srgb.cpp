@@ -37,7 +37,7 @@ Val srgb_to_linear_fixed(Val codes) {
   // A minimax fit over the curved part, weighted toward the dark codes.
   const Val tail = 41705 - times_x(17426 - times_x(constant(x.type(), 4530)));
   const Val curved = 64 + times_x(2051 + times_x(34941 + times_x(tail)));
-  const Val straight = times_x(constant(x.type(), 5120));  // 1 / 12.92, raised to offset the truncation
+  const Val straight = times_x(constant(x.type(), 5090));  // 1 / 12.92, raised to offset the truncation
   return select(as_signed(codes) > 10, curved, straight);
 }
 
