@@ -11,6 +11,8 @@
 
 namespace scoria::pipeline {
 
+class Pass;
+
 // Every vertex draw command, direct, multi, indirect or generated, becomes one of these.
 struct Draw {
   bool indexed = false;
@@ -44,12 +46,14 @@ class Context {
   // Drops the open pass and its unfinished work.
   void abandon();
 
+  // The open pass, for draws that do not start from vertices.
+  Pass& pass() { return *pass_; }
+
   // Complete when it returns.
   void dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch& dispatch, const QueryCounters& queries);
 
  private:
-  struct Impl;
-  std::unique_ptr<Impl> impl_;
+  std::unique_ptr<Pass> pass_;
 };
 
 }  // namespace scoria::pipeline

@@ -118,12 +118,12 @@ void Binner::place_in_bounds(const PixelBounds& tiles, uint32_t layer, const Scr
   const DrawSetup& setup = *primitives.setup;
   const uint32_t last = static_cast<uint32_t>(setup.input) - 1;
   const uint32_t provoking = setup.rasterization.provoking_last ? last : 0;
-  entry = {{primitives.corners[0][primitive], primitives.corners[last != 0 ? 1 : 0][primitive],
-            primitives.corners[last & 2][primitive]},
+  const uint16_t* indices = primitives.indices + size_t{primitive} * (last + 1);
+  entry = {{indices[0], indices[last != 0 ? 1 : 0], indices[last & 2]},
            static_cast<uint8_t>(provoking << BinEntry::kProvokingShift),
            0,
            primitives.primitive_ids[primitive],
-           static_cast<uint16_t>(primitive),
+           primitive,
            0};
   layer = primitives.view_index;
   if (has_routing(setup.in_vertex) || has_routing(setup.in_primitive)) [[unlikely]] {
@@ -160,7 +160,7 @@ void Binner::add_clipped(const Primitives& primitives, BinEntry entry, uint32_t 
   for (uint32_t i = 0; i < result.count; ++i) {
     const Piece& piece = result.pieces[i];
     BinEntry& placed = entries_.emplace_back(entry);
-    placed.piece = static_cast<uint16_t>(pieces_.size());
+    placed.piece = static_cast<uint32_t>(pieces_.size());
     if (setup.rasterized == Shape::Point) {
       // A point takes its inputs from the entry's first vertex, so the provoking vertex moves out of the way.
       placed.vertices[0] = entry.vertices[result.point_corners[i]];
@@ -210,10 +210,15 @@ void Binner::add_survivors(const Primitives& batch) {
 // A counting sort of the placements by tile.
 void Binner::close_batch(const Primitives& primitives) {
   if (placements_.empty()) {
-    if (primitives.primitive_records == nullptr) arena_.undo_last(primitives.vertices);
+    arena_.undo_last(primitives.vertices);
   } else {
+    const DrawSetup& setup = *primitives.setup;
+    arena_.shrink_last(primitives.vertices, sizeof(float) * primitives.vertex_count * setup.vertex_words);
+    const size_t primitive_words = size_t{primitives.count} * setup.primitive_words;
+    auto* records = arena_.allocate_array<float>(primitive_words, 16);
+    std::copy_n(primitives.primitive_records, primitive_words, records);
     const Batch* batch =
-        arena_.make<Batch>(primitives.setup, primitives.resources, primitives.vertices, primitives.primitive_records,
+        arena_.make<Batch>(primitives.setup, primitives.resources, primitives.vertices, records,
                            arena_.copy_array(pieces_.data(), pieces_.size()).data(), primitives.view_index);
     Run* run = arena_.allocate_array<Run>(slots_.size());
     auto* sorted = arena_.allocate_array<BinEntry>(placements_.size(), sizeof(BinEntry));
@@ -236,9 +241,8 @@ void Binner::close_batch(const Primitives& primitives) {
 
 void Binner::add(const Primitives& primitives) {
   const DrawSetup& setup = *primitives.setup;
-  for (uint32_t corner = 0; corner < static_cast<uint32_t>(setup.input); ++corner) {
-    std::fill_n(primitives.corners[corner] + primitives.count, -primitives.count & 15, uint16_t{0});
-  }
+  const auto corners = static_cast<size_t>(setup.input);
+  std::fill_n(primitives.indices + primitives.count * corners, (-primitives.count & 15) * corners, uint16_t{0});
   outside_ = 0;
   project_vertices(primitives, scratch_->projection);
   if (setup.rasterized == setup.input && setup.viewports.size() == 1) {

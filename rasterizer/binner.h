@@ -21,12 +21,14 @@ class Binner {
   // Forgets all that was binned.
   void reset(const TileGrid& grid);
 
-  // Room for `count` records rounded up to a whole vector, which lasts until the tiles have been rendered.
+  // Room for the vertices of the next batch, rounded up to a whole vector. What add() does not need is reused.
   float* allocate_records(uint32_t count, uint32_t words) {
     return arena_.allocate_array<float>(size_t{(count + 15) & ~15u} * words, 64);
   }
 
-  // If nothing survives and the vertices were the last allocation, their memory is reused.
+  // Takes back the last records instead of adding them.
+  void release_records(float* records) { arena_.undo_last(records); }
+
   void add(const Primitives& primitives);
   void add_clear(const Clear& clear, uint32_t layer);
 

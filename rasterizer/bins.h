@@ -32,8 +32,8 @@ struct BinEntry {
   uint8_t flags;
   uint8_t viewport;
   uint32_t primitive_id;
-  uint16_t primitive;  // its number in the batch
-  uint16_t piece;
+  uint32_t primitive : 13;  // its number in the batch
+  uint32_t piece : 19;
 };
 
 // A vkCmdClearAttachments rectangle, which is binned so that it keeps its place among the draws.

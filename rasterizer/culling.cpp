@@ -61,13 +61,15 @@ void cull_shape(const Primitives& primitives, const Projection& projection, Surv
 
   uint32_t count = 0;
   for (uint32_t first = 0; first < primitives.count; first += 16) {
+    const auto number = [indices = primitives.indices + size_t{first} * kCorners](int lane, int corner) {
+      return indices[lane * kCorners + corner];
+    };
     Corner corners[kCorners];
+#pragma GCC unroll 3
     for (int i = 0; i < kCorners; ++i) {
-      const uint16_t* numbers = primitives.corners[i] + first;
-      corners[i] = load_corner([&](int lane) { return vertices + numbers[lane] * stride; });
+      corners[i] = load_corner([&](int lane) { return vertices + number(lane, i) * stride; });
     }
-    const Int half =
-        half_width<kShape>(setup, [&](int lane) { return vertices + primitives.corners[0][first + lane] * stride; });
+    const Int half = half_width<kShape>(setup, [&](int lane) { return vertices + number(lane, 0) * stride; });
     Extent extent = extent_of<kShape>(corners, half, *setup.samples);
     extent.intersect(scissor);
 
@@ -84,7 +86,7 @@ void cull_shape(const Primitives& primitives, const Projection& projection, Surv
       Int any = 0;
       Int all = -1;
       for (int i = 0; i < kCorners; ++i) {
-        const Int codes = load_each([&](int lane) { return projection.outcodes[primitives.corners[i][first + lane]]; });
+        const Int codes = load_each([&](int lane) { return projection.outcodes[number(lane, i)]; });
         any = any | codes;
         all = all & codes;
       }

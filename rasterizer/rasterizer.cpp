@@ -69,7 +69,7 @@ void Rasterizer::append(const RunList& runs) {
   }
 }
 
-void Rasterizer::clear(const VkClearAttachment& attachment, const VkClearRect& rect) {
+void Rasterizer::bin_clear(Binner& binner, const VkClearAttachment& attachment, const VkClearRect& rect) const {
   const VkRect2D cut = intersection(rect.rect, targets_.area);
   if (cut.extent.width == 0) return;
   const Clear clear{attachment,
@@ -79,9 +79,8 @@ void Rasterizer::clear(const VkClearAttachment& attachment, const VkClearRect& r
     const bool named = targets_.view_mask != 0
                            ? ((targets_.view_mask >> layer) & 1) != 0
                            : layer >= rect.baseArrayLayer && layer - rect.baseArrayLayer < rect.layerCount;
-    if (named) binner(0).add_clear(clear, layer);
+    if (named) binner.add_clear(clear, layer);
   }
-  append(binner(0).take_runs());
 }
 
 size_t Rasterizer::binned_bytes() const {

@@ -25,9 +25,11 @@ class Rasterizer {
   // Different workers may call this at once.
   Binner& binner(uint32_t worker);
 
+  void bin_clear(Binner& binner, const VkClearAttachment& attachment, const VkClearRect& rect) const;
+
   // Lists must arrive in primitive order.
   void append(const RunList& runs);
-  void clear(const VkClearAttachment& attachment, const VkClearRect& rect);
+
   size_t binned_bytes() const;
 
   // Renders what has been appended and empties the bins. The fragment routines must be compiled.

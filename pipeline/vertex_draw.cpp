@@ -1,0 +1,98 @@
+#include "pipeline/vertex_draw.h"
+
+#include <algorithm>
+
+#include "pipeline/geometry_stage.h"
+#include "pipeline/tessellation/tessellation_stages.h"
+#include "pipeline/worker.h"
+
+namespace scoria::pipeline {
+namespace {
+
+constexpr uint32_t kPatchesPerChunk = 32;
+constexpr size_t kBytesPerChunk = 256;  // stands for the cost of a chunk, however small
+
+struct VertexWork {
+  DrawContext context;
+  IndexStream stream;
+  Chunk chunk;
+  uint32_t first_instance;
+  uint32_t instances;
+  uint32_t base_instance;
+  uint32_t draw_index;
+  uint32_t cluster_id;
+
+  void operator()(Worker& worker) const {
+    const Program& program = *context.program;
+    Assembler& assembler = worker.assembler;
+    assembler.assemble(stream, program.topology, chunk);
+    if (assembler.primitive_count == 0) return;
+    assembler.instantiate(program.topology, first_instance, instances);
+
+    const bool tessellates = program.routines.tess_control != nullptr;
+    const bool is_last = !tessellates && program.routines.geometry == nullptr;
+    float* records = is_last ? worker.output_records(program, assembler.vertex_count)
+                             : worker.scratch_records(assembler.vertex_count, program.vertex_words);
+    const jit::VertexArgs args{.resources = context.resources,
+                               .buffers = context.vertex_buffers,
+                               .vertex_indices = assembler.vertex_indices,
+                               .instance_indices = assembler.instance_indices,
+                               .records = records,
+                               .count = assembler.vertex_count,
+                               .base_vertex = stream.offset,
+                               .base_instance = base_instance,
+                               .draw_index = draw_index,
+                               .view_index = context.view_index,
+                               .cluster_id = cluster_id};
+    program.routines.vertex->entry<jit::VertexFunction>()(&args);
+    program.count(Statistic::InputPrimitives, assembler.primitive_count);
+    program.count(Statistic::VertexInvocations, assembler.vertex_count);
+
+    const PrimitiveList list{records, assembler.vertex_count, assembler.indices, assembler.primitive_ids,
+                             assembler.primitive_count};
+    if (is_last) {
+      worker.emit(context, list);
+    } else if (tessellates) {
+      run_tessellation_stages(worker, context, list);
+    } else {
+      GeometryStage(worker, context).run(list);
+    }
+  }
+};
+
+// How many vertices the stages after the vertex shader may be expected to make of one primitive.
+uint32_t amplification(const Program& program) {
+  if (program.routines.tess_control != nullptr) return kMaxChunkPrimitives / kPatchesPerChunk;
+  if (program.routines.geometry == nullptr) return 1;
+  return std::max(program.last_stage->max_vertices * program.last_stage->invocations, 1u);
+}
+
+}  // namespace
+
+void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsState& state, const Draw& draw) {
+  const Program& program = *context.program;
+  VertexWork work{
+      context,        {.count = draw.count, .offset = draw.first}, {}, 0, 0, draw.first_instance, draw.draw_index,
+      draw.cluster_id};
+  if (draw.indexed) {
+    work.stream = make_index_stream(state.index_buffer, state.input_assembly.primitive_restart, draw.first, draw.count,
+                                    draw.vertex_offset);
+  }
+  program.count(Statistic::InputVertices, uint64_t{draw.count} * draw.instance_count);
+  if (draw.count < program.topology.span) return;
+
+  const uint32_t growth = amplification(program);
+  const ChunkCutter fresh(work.stream, program.topology, std::max(kMaxChunkPrimitives / growth, jit::kLanes));
+  const size_t primitive_bytes = growth * (sizeof(raster::BinEntry) + sizeof(float) * program.setup.vertex_words);
+  const uint32_t instances_per_chunk = std::max(fresh.chunk_positions() / draw.count, 1u);
+  for (uint32_t done = 0; done < draw.instance_count; done += work.instances) {
+    work.first_instance = draw.first_instance + done;
+    work.instances = std::min(instances_per_chunk, draw.instance_count - done);
+    for (ChunkCutter cutter = fresh; cutter.next(work.chunk);) {
+      const size_t primitives = (work.chunk.end - work.chunk.begin) * work.instances / program.topology.step;
+      pass.enqueue(kBytesPerChunk + primitives * primitive_bytes, work);
+    }
+  }
+}
+
+}  // namespace scoria::pipeline
