@@ -23,11 +23,10 @@ GroupGrid::GroupGrid(const GroupDraw& draw) : draw_(draw) {
   }
 }
 
-jit::WorkgroupArgs GroupGrid::args(const pipeline::DrawContext& context, uint32_t number, std::byte* scratch) const {
+jit::WorkgroupArgs GroupGrid::args(const pipeline::DrawContext& context, uint32_t number) const {
   const uint32_t* count = draw_.count;
   const uint32_t row = number / count[0];
   return {context.resources,
-          scratch,
           {draw_.first + number % count[0], row % count[1], row / count[1]},
           {count[0], count[1], count[2]},
           draw_.draw_index,

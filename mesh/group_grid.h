@@ -13,7 +13,7 @@ class GroupGrid {
   explicit GroupGrid(const GroupDraw& draw);
 
   uint32_t size() const { return size_; }
-  jit::WorkgroupArgs args(const pipeline::DrawContext& context, uint32_t number, std::byte* scratch) const;
+  jit::WorkgroupArgs args(const pipeline::DrawContext& context, uint32_t number) const;
 
  private:
   GroupDraw draw_;

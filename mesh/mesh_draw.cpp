@@ -8,7 +8,6 @@
 #include "core/scheduler.h"
 #include "mesh/mesh_stage.h"
 #include "pipeline/vertex_draw.h"
-#include "pipeline/worker.h"
 
 namespace scoria::mesh {
 namespace {
@@ -21,15 +20,11 @@ constexpr size_t kSlabBytes = size_t{1} << 20;
 constexpr uint32_t kClusterSlabGroups = 256;
 constexpr uint32_t kGroupsPerTurn = 8;
 
-// Calls `function(index, scratch)` in parallel for each index below `count`.
+// Calls `function(index)` in parallel for each index below `count`.
 template <typename Function>
-void run_groups(Pass& pass, const jit::Routine& routine, uint32_t count, const Function& function) {
-  parallel_for((count + kGroupsPerTurn - 1) / kGroupsPerTurn, [&](uint32_t turn, uint32_t worker) {
-    Arena& arena = pass.worker(worker).scratch;
-    arena.reset();
-    auto* scratch = arena.allocate_array<std::byte>(routine.scratch_bytes(), 64);
-    for (uint32_t i = turn * kGroupsPerTurn; i < std::min(count, (turn + 1) * kGroupsPerTurn); ++i)
-      function(i, scratch);
+void run_groups(uint32_t count, const Function& function) {
+  parallel_for((count + kGroupsPerTurn - 1) / kGroupsPerTurn, [&](uint32_t turn, uint32_t) {
+    for (uint32_t i = turn * kGroupsPerTurn; i < std::min(count, (turn + 1) * kGroupsPerTurn); ++i) function(i);
   });
 }
 
@@ -46,8 +41,8 @@ void enqueue_tasks(Pass& pass, const DrawContext& context, jit::Shader& task, co
   for (uint32_t first = 0; first < grid.size(); first += slab) {
     if (first != 0) pass.run_geometry();  // the last slab's mesh workgroups still need their payloads
     const uint32_t count = std::min(slab, grid.size() - first);
-    run_groups(pass, routine, count, [&](uint32_t i, std::byte* scratch) {
-      jit::TaskArgs args{grid.args(context, first + i, scratch), payloads + i * payload_bytes, {}};
+    run_groups(count, [&](uint32_t i) {
+      jit::TaskArgs args{grid.args(context, first + i), payloads + i * payload_bytes, {}};
       routine.entry<jit::TaskFunction>()(&args);
       launches[i] = {{args.mesh_groups[0], args.mesh_groups[1], args.mesh_groups[2]}, 0, args.group.draw_index};
     });
@@ -91,10 +86,10 @@ void enqueue_clusters(Pass& pass, const DrawContext& context, const pipeline::Gr
   std::vector<ClusterList> lists(std::min(grid.size(), kClusterSlabGroups));
   for (uint32_t first = 0; first < grid.size(); first += kClusterSlabGroups) {
     const uint32_t count = std::min(kClusterSlabGroups, grid.size() - first);
-    run_groups(pass, routine, count, [&](uint32_t i, std::byte* scratch) {
+    run_groups(count, [&](uint32_t i) {
       ClusterList& list = lists[i];
       list.clusters.clear();
-      const jit::ClusterCullingArgs args{grid.args(context, first + i, scratch), &ClusterList::add, &list};
+      const jit::ClusterCullingArgs args{grid.args(context, first + i), &ClusterList::add, &list};
       routine.entry<jit::ClusterCullingFunction>()(&args);
       if (list.out_of_memory) throw std::bad_alloc();
       std::ranges::sort(list.clusters, {}, [](const jit::Cluster& c) { return std::pair(c.sequence, c.invocation); });

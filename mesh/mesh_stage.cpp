@@ -29,7 +29,6 @@ struct MeshWork {
     const bool can_cull = program.primitive_slots.has(jit::slot::kCullPrimitive);
     const uint32_t cull_word = program.primitive_slots.word(jit::slot::kCullPrimitive);
 
-    auto* scratch = worker.scratch.allocate_array<std::byte>(routine.scratch_bytes(), 64);
     auto* group_indices = worker.scratch.allocate_array<uint32_t>((shader.max_primitives + jit::kLanes) * corners, 64);
     auto* ids = worker.scratch.allocate_array<uint32_t>(most_primitives);
     auto* indices = worker.scratch.allocate_array<uint16_t>(most_primitives * corners);
@@ -39,7 +38,7 @@ struct MeshWork {
 
     uint64_t generated = 0;
     for (uint32_t group = first; group < first + count; ++group) {
-      jit::MeshArgs args{.group = grid.args(context, group, scratch),
+      jit::MeshArgs args{.group = grid.args(context, group),
                          .payload = payload,
                          .vertices = list.vertices + size_t{list.vertex_count} * program.setup.vertex_words,
                          .primitives = records + list.count * record_words,

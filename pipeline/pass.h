@@ -49,9 +49,6 @@ class Pass {
     add({run, wave_arena_.make<Work>(work)}, bytes);
   }
 
-  // The scratch memory of a worker. Different workers may call this at once.
-  Worker& worker(uint32_t index);
-
   // Runs all queued work.
   void run_geometry();
   void clear(const VkClearAttachment& attachment, const VkClearRect& rect);
@@ -71,6 +68,7 @@ class Pass {
     size_t end_capture = 0;
   };
 
+  Worker& worker(uint32_t index);
   void add(const Item& item, size_t bytes);
   void run_job(uint32_t index, uint32_t worker_index);
   uint32_t run_jobs(uint32_t first);

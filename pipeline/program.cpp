@@ -148,11 +148,10 @@ bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
     const jit::ShaderInfo& evaluation = shaders_.tess_evaluation->info();
     const jit::TessellationMode mode = merge(control.tessellation, evaluation.tessellation);
     if (mode.domain == jit::TessellationDomain::Unspecified || mode.output_vertices == 0) return false;
-    control_key_ = {
-        passed_between(*shaders_.vertex, *shaders_.tess_control),
-        passed_between(*shaders_.tess_control, *shaders_.tess_evaluation) | control.outputs_read,
-        kLevels | (control.primitive_outputs & evaluation.primitive_inputs) | control.primitive_outputs_read,
-        primitive_vertices, mode.output_vertices};
+    control_key_ = {passed_between(*shaders_.vertex, *shaders_.tess_control),
+                    passed_between(*shaders_.tess_control, *shaders_.tess_evaluation),
+                    kLevels | (control.primitive_outputs & evaluation.primitive_inputs), primitive_vertices,
+                    mode.output_vertices};
     control_key_.patch_outputs.remove(0, slot::kTessLevelOuter);
     evaluation_key_ = {control_key_.outputs, control_key_.patch_outputs, outputs, mode.output_vertices,
                        mode.domain == jit::TessellationDomain::Triangles ? 1u : 0u};
@@ -195,8 +194,8 @@ bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets
 
   SlotSet wanted = kRasterized | slot_range(slot::kPointSize, 1);
   if (fragment != nullptr) wanted |= fragment->inputs | fragment->primitive_inputs;
-  program_.vertex_slots = kPosition | (last.outputs & wanted) | last.outputs_read;
-  program_.primitive_slots = (last.primitive_outputs & wanted) | last.primitive_outputs_read;
+  program_.vertex_slots = kPosition | (last.outputs & wanted);
+  program_.primitive_slots = last.primitive_outputs & wanted;
   if (program_.captures) {
     for (const jit::FeedbackOutput& output : last.feedback_outputs) program_.vertex_slots.add(output.slot);
   }

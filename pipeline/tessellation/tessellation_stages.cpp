@@ -100,8 +100,9 @@ void run_tessellation_stages(Worker& worker, const DrawContext& draw, const Prim
       .resources = draw.resources,
       .inputs = patches.vertices,
       .indices = patches.indices,
-      .outputs = worker.scratch_records(patches.count * program.tessellation.output_vertices, program.control_words),
-      .patch_outputs = worker.scratch_records(patches.count, program.patch_words),
+      .outputs = worker.scratch_records(patches.count * program.tessellation.output_vertices + jit::kLanes,
+                                        program.control_words),
+      .patch_outputs = worker.scratch_records(patches.count + jit::kLanes, program.patch_words),
       .patch_count = patches.count,
       .primitive_ids = patches.ids,
       .view_index = draw.view_index};
