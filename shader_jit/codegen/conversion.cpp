@@ -85,6 +85,23 @@ Val narrow_saturate(Val a, Type to) {
   return convert(min(a, highest), to);
 }
 
+Val pack_saturate(Val a, Val b, Type to) {
+  unify(a, b);
+  require(
+      a.type().is_integer() && a.type().bits() <= 32 && to.bits() * 2 == a.type().bits() && a.type().bytes() % 16 == 0,
+      "pack_saturate of another type");
+  // By the width of the result, its signedness, and the width of the register.
+  static constexpr const char* kNames[2][2][3] = {
+      {{"llvm.x86.sse2.packuswb.128", "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512"},
+       {"llvm.x86.sse2.packsswb.128", "llvm.x86.avx2.packsswb", "llvm.x86.avx512.packsswb.512"}},
+      {{"llvm.x86.sse41.packusdw", "llvm.x86.avx2.packusdw", "llvm.x86.avx512.packusdw.512"},
+       {"llvm.x86.sse2.packssdw.128", "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512"}}};
+  return by_register(a, b, [&](Val x, Val y, uint32_t bits) {
+    const char* const name = kNames[to.bits() / 16][to.is_signed() ? 1 : 0][bits / 256];
+    return wrap(intrinsic(name, {}, {raw(x), raw(y)}), to[2 * x.lanes()]);
+  });
+}
+
 Val bitcast(Val a, Type to) {
   const Type from = a.type();
   if (from.kind == to.kind && (!to.is_vector() || to == from)) return wrap(raw(a), from);

@@ -24,6 +24,11 @@ Val permute_words(Val table, Val indices) {
     store(memory, table);
     return gather(kI32, memory, (indices & (table.lanes() - 1)) << 2);
   }
+  if (native == 16 && table.lanes() == 32 && indices.lanes() == 16) {
+    const std::array halves = {slice(table, 0, 16), slice(table, 16, 16)};
+    return wrap(intrinsic("llvm.x86.avx512.vpermi2var.d.512", {}, {raw(halves[0]), raw(indices), raw(halves[1])}),
+                kI32[16]);
+  }
   if (table.lanes() > native) {
     const uint32_t half = table.lanes() / 2;
     return select((indices & half) == 0, permute_words(slice(table, 0, half), indices),

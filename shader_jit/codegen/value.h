@@ -156,6 +156,9 @@ Val trailing_zeros(Val a);
 Val convert(Val a, Type to);
 Val round_to_int(Val a);              // F32 -> I32, to nearest even; NaN or out of range gives INT_MIN
 Val narrow_saturate(Val a, Type to);  // to a narrower integer, clamped to its range
+// The same for two vectors of I32 or I16, to half the width, in one instruction and in x86's order: each 128 bits of
+// the result hold those 128 bits of a, then of b.
+Val pack_saturate(Val a, Val b, Type to);
 // Keeps the bits. A scalar `to` gives just the kind, and the lanes follow: bitcast(U32 x 16, kU8) has 64.
 Val bitcast(Val a, Type to);
 inline Val as_signed(Val a) { return bitcast(a, signed_type(a.type().bits())); }

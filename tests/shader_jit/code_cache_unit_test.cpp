@@ -1,0 +1,127 @@
+// Code is found again by its key, and damaged bytes never are.
+#include <gtest/gtest.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <random>
+
+#include "shader_jit/cache/code_cache.h"
+#include "shader_jit/cache/disk_cache.h"
+#include "shader_jit/codegen/memory.h"
+
+namespace scoria::jit {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<std::byte> some_code(size_t size) { return std::vector<std::byte>(size, static_cast<std::byte>(size)); }
+
+std::vector<std::byte> serialised(const CodeStore& store) {
+  std::vector<std::byte> data(store.serialised_size());
+  EXPECT_EQ(store.serialise(data), data.size());
+  return data;
+}
+
+TEST(CodeStore, SurvivesSerialisingAndMerging) {
+  CodeStore first;
+  CodeStore second;
+  first.add({1, 0}, some_code(10));
+  second.add({2, 0}, some_code(33));
+  first.merge(second);
+  CodeStore loaded;
+  ASSERT_TRUE(loaded.load(serialised(first)));
+  EXPECT_EQ(*loaded.find({1, 0}), some_code(10));
+  EXPECT_EQ(*loaded.find({2, 0}), some_code(33));
+}
+
+TEST(CodeStore, RefusesAnyChangedOrMissingByte) {
+  CodeStore store;
+  store.add({1, 2}, some_code(20));
+  const std::vector<std::byte> good = serialised(store);
+  for (size_t i = 0; i < good.size(); ++i) {
+    std::vector<std::byte> damaged = good;
+    damaged[i] ^= std::byte{0x10};
+    CodeStore loaded;
+    EXPECT_FALSE(loaded.load(damaged)) << i;
+    loaded.load(std::span(good).first(i));
+    EXPECT_EQ(loaded.serialised_size(), 0u) << i;
+  }
+}
+
+TEST(CodeCache, CompilesOnceWhileTheCodeIsHeldOrStored) {
+  std::random_device random;
+  const Hash128 key{random(), random()};
+  int compiles = 0;
+  const auto body = [&](Val args) {
+    ++compiles;
+    store(args, 42);
+  };
+  CodeStore stored;
+  std::weak_ptr<const Executable> first;
+  {
+    const auto held = obtain_routine(key, "test", nullptr, body);
+    EXPECT_EQ(obtain_routine(key, "test", &stored, body), held);
+    first = held;
+  }
+  EXPECT_TRUE(first.expired());
+  int result = 0;
+  reinterpret_cast<void (*)(int*)>(obtain_routine(key, "test", &stored, body)->entry())(&result);
+  EXPECT_EQ(result, 42);
+  EXPECT_EQ(compiles, 1);
+}
+
+class DiskCacheTest : public ::testing::Test {
+ protected:
+  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
+  void TearDown() override { fs::remove_all(folder_); }
+
+  std::vector<fs::path> files() const {
+    std::vector<fs::path> found;
+    for (const auto& entry : fs::recursive_directory_iterator(folder_)) {
+      if (entry.is_regular_file()) found.push_back(entry.path());
+    }
+    return found;
+  }
+
+  std::string folder_ = (fs::temp_directory_path() / "scoria-cache-XXXXXX").string();
+};
+
+TEST_F(DiskCacheTest, KeepsCodeInPrivateFiles) {
+  DiskCache(folder_ + "/a/b").add({1, 2}, some_code(100));
+  EXPECT_EQ(DiskCache(folder_ + "/a/b").find({1, 2}), some_code(100));
+  EXPECT_TRUE(DiskCache(folder_ + "/a/b").find({1, 3}).empty());
+  ASSERT_EQ(files().size(), 1u);
+  EXPECT_EQ(fs::status(files()[0]).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+}
+
+TEST_F(DiskCacheTest, IgnoresDamagedFilesAndThoseOthersCanWrite) {
+  const DiskCache cache(folder_);
+  cache.add({1, 2}, some_code(100));
+  std::fstream(files().at(0)).seekp(-1, std::ios::end).put('x');
+  EXPECT_TRUE(cache.find({1, 2}).empty());
+  cache.add({1, 2}, some_code(100));
+  EXPECT_FALSE(cache.find({1, 2}).empty());
+  fs::permissions(files().at(0), fs::perms::others_write, fs::perm_options::add);
+  EXPECT_TRUE(cache.find({1, 2}).empty());
+}
+
+TEST_F(DiskCacheTest, StaysWithinItsCapacity) {
+  constexpr uint64_t kCapacity = uint64_t{DiskCache::kSubfolders} * 400;
+  const DiskCache cache(folder_, kCapacity);
+  for (uint64_t i = 0; i < 1500; ++i) cache.add({i, 0}, some_code(100));
+  uint64_t total = 0;
+  for (const fs::path& file : files()) total += fs::file_size(file);
+  EXPECT_LE(total, kCapacity);
+  EXPECT_EQ(cache.find({1499, 0}), some_code(100));
+}
+
+TEST_F(DiskCacheTest, AFolderThatCannotBeMadeOnlyMisses) {
+  std::ofstream(folder_ + "/file").put('x');
+  const DiskCache cache(folder_ + "/file/cache");
+  cache.add({1, 2}, some_code(100));
+  EXPECT_TRUE(cache.find({1, 2}).empty());
+}
+
+}  // namespace
+}  // namespace scoria::jit
