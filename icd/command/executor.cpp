@@ -81,7 +81,7 @@ void Executor::report(Garbage kind) {
       "an indirect draw reads past the end of its index buffer",
       "an indirect workgroup count is past the device's limit",
       "a generated command names a range outside device memory",
-      "a count of generated command sequences is past its limit",
+      "a generated command names an unknown index type",
       "a generated command names an empty entry of its execution set",
   };
   static_assert(std::size(kWhat) == static_cast<size_t>(Garbage::Count));

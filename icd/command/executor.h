@@ -13,7 +13,7 @@
 namespace scoria::icd {
 
 // The ways in which parameters that shaders wrote can be out of range.
-enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, Sequences, ExecutionSet, Count };
+enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, IndexType, ExecutionSet, Count };
 
 class Executor {
  public:

@@ -10,6 +10,7 @@
 #include "core/isa.h"
 #include "icd/base/enumeration.h"
 #include "icd/device/limits.h"
+#include "icd/pipeline/shader_binary.h"
 #include "icd/resource/memory.h"
 #include "pipeline/graphics_state.h"
 #include "shader_jit/cache/code_store.h"
@@ -24,7 +25,7 @@ constexpr uint32_t kMaxComponents = jit::kMaxLocations * 4;
 constexpr VkSampleCountFlags kSampleCounts = 2 * jit::kMaxSamples - 1;
 constexpr VkResolveModeFlags kStencilResolveModes =
     VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
-constexpr VkShaderStageFlags kSubgroupStages =
+constexpr VkShaderStageFlags kStages =
     VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
 constexpr VkSubgroupFeatureFlags kSubgroupOperations =
     VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
