@@ -57,6 +57,16 @@ void Executor::clear_attachment(const VkClearAttachment& attachment, const VkCle
   if (!discarding) context_.clear_attachment(attachment, rect);
 }
 
+void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {
+  graphics.settle();
+  if (!discarding) mesh::draw_mesh_tasks(context_, graphics, draw);
+}
+
+void Executor::draw_clusters(const mesh::GroupDraw& draw) {
+  graphics.settle();
+  if (!discarding) mesh::draw_clusters(context_, graphics, draw);
+}
+
 void Executor::dispatch(const pipeline::Dispatch& dispatch) {
   if (discarding) return;
   if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");

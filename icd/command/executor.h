@@ -8,6 +8,7 @@
 #include "core/function_ref.h"
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
+#include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
 
 namespace scoria::icd {
@@ -47,6 +48,8 @@ class Executor {
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
     context_.draw(graphics, draw);
   }
+  void draw_mesh_tasks(const mesh::GroupDraw& draw);
+  void draw_clusters(const mesh::GroupDraw& draw);
   void dispatch(const pipeline::Dispatch& dispatch);
 
   // Makes the query available, with those of the other views, once the work before it is complete.

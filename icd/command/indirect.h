@@ -30,6 +30,8 @@ struct IndirectArray {
 
 void run_indirect(Executor& executor, const VkDrawIndirectCommand& command, uint32_t draw_index);
 void run_indirect(Executor& executor, const VkDrawIndexedIndirectCommand& command, uint32_t draw_index);
+void run_indirect(Executor& executor, const VkDrawMeshTasksIndirectCommandEXT& command, uint32_t draw_index);
+void run_indirect(Executor& executor, const VkDrawMeshTasksIndirectCommandNV& command, uint32_t draw_index);
 void run_indirect(Executor& executor, const VkDispatchIndirectCommand& command, uint32_t draw_index);
 
 template <typename Command>

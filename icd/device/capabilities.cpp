@@ -12,9 +12,13 @@
 #include "icd/device/limits.h"
 #include "icd/pipeline/shader_binary.h"
 #include "icd/resource/memory.h"
-#include "pipeline/graphics_state.h"
+#include "mesh/mesh_draw.h"
+#include "pipeline/tessellation/tessellator.h"
 #include "shader_jit/cache/code_store.h"
 #include "shader_jit/descriptor.h"
+#include "shader_jit/geometry_abi.h"
+#include "shader_jit/mesh_abi.h"
+#include "shader_jit/tessellation_abi.h"
 
 namespace scoria::icd {
 namespace {
@@ -25,8 +29,8 @@ constexpr uint32_t kMaxComponents = jit::kMaxLocations * 4;
 constexpr VkSampleCountFlags kSampleCounts = 2 * jit::kMaxSamples - 1;
 constexpr VkResolveModeFlags kStencilResolveModes =
     VK_RESOLVE_MODE_SAMPLE_ZERO_BIT | VK_RESOLVE_MODE_MIN_BIT | VK_RESOLVE_MODE_MAX_BIT;
-constexpr VkShaderStageFlags kStages =
-    VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT;
+constexpr VkShaderStageFlags kStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT |
+                                       VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
 constexpr VkSubgroupFeatureFlags kSubgroupOperations =
     VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
     VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |

@@ -33,7 +33,8 @@ class Capabilities:
     def property(self, struct: str, member: str) -> Value:
         """The structure's own section comes first, since extensions reuse each other's member names."""
         for table in (self.properties.get(self.struct_providers[struct], {}), *self.properties.values()):
-            for key in [member] if member in table else [key for key in table if fnmatchcase(member, key)]:
+            key = member if member in table else next((key for key in table if fnmatchcase(member, key)), None)
+            if key is not None:
                 self.used_properties.add(key)
                 return table[key]
         sys.exit(f"capabilities.toml gives no value for {struct}::{member}")
@@ -89,7 +90,8 @@ def _property_cases(registry: Registry, capabilities: Capabilities) -> list[str]
                 lines.append(f"    case {struct.structure_type}: {{")
                 lines.append(f"      auto& out = reinterpret_cast<{struct.name}&>(structure);")
                 lines += [*_fill(registry, capabilities, struct, "out"), "      break;", "    }"]
-    _reject("properties", {key for table in capabilities.properties.values() for key in table} - capabilities.used_properties)
+    given = {key for table in capabilities.properties.values() for key in table}
+    _reject("properties", given - capabilities.used_properties)
     return lines
 
 

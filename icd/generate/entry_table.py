@@ -56,7 +56,7 @@ def entry_table_source(registry: Registry, capabilities: Capabilities, defined: 
                 ways[name].append(f"({condition})")
 
     if missing := sorted({registry.resolve(name) for name in ways} - defined):
-        print(f"capabilities.toml offers commands that icd/ does not define: {' '.join(missing)}", file=sys.stderr)
+        sys.exit(f"capabilities.toml offers commands that icd/ does not define: {' '.join(missing)}")
 
     conditions: dict[str, str] = {}
     rows = []

@@ -85,6 +85,14 @@ class Interpreter {
         return run_one<VkDrawIndexedIndirectCommand>(data);
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_INDEXED_COUNT_EXT:
         return run_many<VkDrawIndexedIndirectCommand>(data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_EXT:
+        return run_one<VkDrawMeshTasksIndirectCommandEXT>(data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_COUNT_EXT:
+        return run_many<VkDrawMeshTasksIndirectCommandEXT>(data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_NV_EXT:
+        return run_one<VkDrawMeshTasksIndirectCommandNV>(data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_COUNT_NV_EXT:
+        return run_many<VkDrawMeshTasksIndirectCommandNV>(data);
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT:
         return run_one<VkDispatchIndirectCommand>(data);
       default:
