@@ -50,13 +50,15 @@ struct ImageKey {
   friend bool operator==(const ImageKey&, const ImageKey&) = default;
 };
 
-// By level of the view, in bytes. Each row is one vector, so that lanes pick their level by a permute.
-struct LevelTable {
+// By level of the view. Each row is one vector, so that lanes pick their level by a permute.
+struct alignas(64) LevelTable {
   static constexpr uint32_t kSize = 16;
 
-  uint32_t offset[kSize] = {};  // from ImageDescriptor::base
+  uint32_t offset[kSize] = {};  // bytes from ImageDescriptor::base
   uint32_t row_pitch[kSize] = {};
   uint32_t slice_pitch[kSize] = {};
+  uint32_t size[3][kSize] = {};     // width, height and slices
+  float sub_texels[3][kSize] = {};  // the same, times 2^kSubTexelBits
 };
 
 // See texel/shared_routine.h.
@@ -100,11 +102,15 @@ struct SamplerKey {
   friend bool operator==(const SamplerKey&, const SamplerKey&) = default;
 };
 
+// Levels of detail are fixed-point numbers with this many bits of fraction, and within kLodLimit of 0.
+inline constexpr uint32_t kLodFractionBits = 17;
+inline constexpr float kLodLimit = 1024;
+
 struct SamplerDescriptor {
   SamplerKey key;
-  float lod_bias = 0;
-  float min_lod = 0;
-  float max_lod = 0;
+  int32_t lod_bias = 0;
+  int32_t min_lod = 0;
+  int32_t max_lod = 0;
   uint32_t border[4] = {};  // floats or integers
   float max_anisotropy = 0;
   uint32_t reserved[3] = {};

@@ -15,7 +15,7 @@ constexpr uint32_t kBlockTexels = 16;
 // Combines the four pairs of each quad, half by half.
 Val across_quad(Val pairs, Val (*combine)(Val, Val)) {
   for (const int bit : {1, 2}) {
-    const Val swapped = shuffle(bitcast(pairs, kU32), kLanes, [bit](int lane) { return lane ^ bit; });
+    const Val swapped = shuffle(bitcast(pairs, kU32), pairs.lanes() / 2, [bit](int lane) { return lane ^ bit; });
     pairs = combine(pairs, bitcast(swapped, kU16));
   }
   return pairs;
@@ -38,8 +38,8 @@ std::array<Val, 4> transpose_groups(const std::array<Val, 4>& rows) {
 
 bool BlockWindow::suits(const ImageRequest& request) {
   const uint32_t bytes = request.format().texel_bytes;
-  return target_isa() == Isa::Avx512 && request.lanes() == kLanes && request.state.image.tiled &&
-         std::has_single_bit(bytes) && bytes <= 8;
+  return target_isa() == Isa::Avx512 && (request.lanes() == kLanes || request.lanes() == 2 * kLanes) &&
+         request.state.image.tiled && std::has_single_bit(bytes) && bytes <= 8;
 }
 
 BlockWindow::BlockWindow(const ImageRequest& request, const Footprint& footprint, Val slice_start)
@@ -59,18 +59,16 @@ BlockWindow::BlockWindow(const ImageRequest& request, const Footprint& footprint
   }
   stray = bitcast(stray, kU32);
   // Lanes that agree on the slice's offset agree on the level too.
-  if (slice_start.is_vector()) stray |= slice_start ^ shuffle(slice_start, kLanes, [](int lane) { return lane & ~3; });
+  if (slice_start.is_vector())
+    stray |= slice_start ^ shuffle(slice_start, request.lanes(), [](int lane) { return lane & ~3; });
   covers_ = none(stray != 0);
 }
 
 // The four lanes of a quad give its four blocks, row by row.
 Val BlockWindow::block_offsets() const {
-  const Val corners = bitcast(shuffle(first_block_, second_block_, 2 * kLanes,
-                                      [](uint32_t half) {
-                                        const bool second = ((half / 2) & (half % 2 == 0 ? 1 : 2)) != 0;
-                                        return second ? half + 2 * kLanes : half;
-                                      }),
-                              kU32);
+  const uint32_t halves = first_block_.lanes();
+  const auto source = [halves](uint32_t half) { return ((half / 2) & (1 + half % 2)) != 0 ? half + halves : half; };
+  const Val corners = bitcast(shuffle(first_block_, second_block_, halves, source), kU32);
   return slice_start_ + (corners & 0xffff) * (kBlockTexels * request_.format().texel_bytes) +
          (corners >> 16) * row_pitch_;
 }
@@ -83,20 +81,16 @@ Val BlockWindow::tap_indices() const {
     return select(in_second_[i], in_block + kBlockTexels, in_block);
   };
   const Val parts = bitcast(spread(0) | (spread(1) << 8), kU8);  // x0, x1, y0, y1
-  const Val x = shuffle(parts, 4 * kLanes, [](int byte) { return byte & ~2; });
-  const Val y = shuffle(parts, 4 * kLanes, [](int byte) { return (byte & ~3) + 2 + (byte & 2) / 2; });
+  const Val x = shuffle(parts, parts.lanes(), [](int byte) { return byte & ~2; });
+  const Val y = shuffle(parts, parts.lanes(), [](int byte) { return (byte & ~3) + 2 + (byte & 2) / 2; });
   return bitcast(x + y + y, kU32);
 }
 
-TapWords BlockWindow::load_taps() const {
+// Of the 16 lanes whose tap indices and block offsets are given.
+TapWords BlockWindow::pick_taps(Val indices, Val offsets) const {
   const FormatInfo& format = request_.format();
   const uint32_t words = texel_words(format);
-  // Through memory, which is faster than taking 16 lanes out of a register.
-  const Val offsets = stack_memory(kLanes * sizeof(uint32_t));
-  store(offsets, block_offsets());
-  const Val indices = tap_indices();
   const Val tap_shifts = (lane_indices(kU32[kLanes]) >> 2) * 8;
-
   std::array<std::array<Val, 4>, 2> by_quad;  // for each word; group t holds tap t
   for (uint32_t quad = 0; quad < 4; ++quad) {
     std::array<TexelWords, 4> blocks;
@@ -117,6 +111,22 @@ TapWords BlockWindow::load_taps() const {
   for (uint32_t word = 0; word < words; ++word) {
     const std::array<Val, 4> by_tap = transpose_groups(by_quad[word]);
     for (uint32_t tap = 0; tap < 4; ++tap) taps[tap][word] = by_tap[tap];
+  }
+  return taps;
+}
+
+TapWords BlockWindow::load_taps() const {
+  // Through memory, which is faster than taking each lane out of a register.
+  const Val offsets = stack_memory(request_.lanes() * sizeof(uint32_t));
+  store(offsets, block_offsets());
+  const Val indices = tap_indices();
+  TapWords taps = pick_taps(slice(indices, 0, kLanes), offsets);
+  if (request_.lanes() == kLanes) return taps;
+  const TapWords more = pick_taps(slice(indices, kLanes, kLanes), offsets + kLanes * sizeof(uint32_t));
+  for (uint32_t tap = 0; tap < 4; ++tap) {
+    for (uint32_t word = 0; word < texel_words(request_.format()); ++word) {
+      taps[tap][word] = concat(taps[tap][word], more[tap][word]);
+    }
   }
   return taps;
 }

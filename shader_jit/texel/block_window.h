@@ -19,6 +19,7 @@ class BlockWindow {
  private:
   Val block_offsets() const;
   Val tap_indices() const;
+  TapWords pick_taps(Val indices, Val offsets) const;
 
   const ImageRequest& request_;
   Val slice_start_;

@@ -92,7 +92,7 @@ Val encode_channel(const Channel& channel, Val value) {
   const auto field = [high](Val code) { return as_unsigned(code) & high; };
   switch (channel.type) {
     case NumericType::Unorm:
-      return round_to_int(clamp(value, 0.0f, 1.0f) * static_cast<float>(high));
+      return round_to_int(clamp(value * static_cast<float>(high), 0.0f, static_cast<float>(high)));
     case NumericType::Snorm:
       return field(round_to_int(clamp(zero_if_nan(value), -1.0f, 1.0f) * static_cast<float>(signed_high)));
     case NumericType::Uscaled:
@@ -110,6 +110,25 @@ Val encode_channel(const Channel& channel, Val value) {
     default:
       return channel.bits == 32 ? value : min(value, high);
   }
+}
+
+bool is_four_unorm_bytes(const FormatInfo& format) {
+  const auto is_unorm_byte = [](const Channel& channel) {
+    return channel.bits == 8 && channel.type == NumericType::Unorm;
+  };
+  return std::ranges::all_of(format.channels, is_unorm_byte);
+}
+
+// The saturating packs do the lower clamp, and take NaN to 0, as it converts to the lowest integer.
+Val encode_four_unorm_bytes(const FormatInfo& format, const Channels& channels, uint32_t lanes) {
+  std::array<Val, 4> by_byte;
+  for (uint32_t i = 0; i < 4; ++i) {
+    const Val value = channels[i].present() ? bitcast(channels[i], kF32) : zero(kF32);
+    by_byte[format.channels[i].offset / 8] = broadcast(round_to_int(min(255.0f, value * 255.0f)), lanes);
+  }
+  const Val bytes =
+      pack_saturate(pack_saturate(by_byte[0], by_byte[1], kI16), pack_saturate(by_byte[2], by_byte[3], kI16), kU8);
+  return bitcast(shuffle(bytes, 4 * lanes, [](int i) { return (i & ~15) + i % 4 * 4 + i % 16 / 4; }), kU32);
 }
 
 }  // namespace
@@ -136,6 +155,8 @@ Channels decode(const FormatInfo& format, const TexelWords& words) {
 TexelWords encode(const FormatInfo& format, const Channels& channels) {
   uint32_t lanes = 1;
   for (const Val& value : channels) lanes = std::max(lanes, value.lanes());
+  if (is_four_unorm_bytes(format) && lanes % 4 == 0 && lanes <= 32)
+    return {encode_four_unorm_bytes(format, channels, lanes)};
   TexelWords words;
   std::fill_n(words.begin(), texel_words(format), zero(kU32[lanes]));
   for (uint32_t i = 0; i < 4; ++i) {

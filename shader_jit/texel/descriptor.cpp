@@ -53,6 +53,11 @@ uint32_t pack_address_modes(const VkSamplerCreateInfo& info) {
   return packed;
 }
 
+// NaN gives -limit.
+int32_t to_fixed_lod(float lod, float limit) {
+  return static_cast<int32_t>((lod > -limit ? std::min(lod, limit) : -limit) * (1 << kLodFractionBits));
+}
+
 // One plane of at most four channels, none wider than a word.
 bool has_codec(const FormatInfo& info) {
   const bool plain =
@@ -91,6 +96,11 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
     table.offset[i] = static_cast<uint32_t>(offset);
     table.row_pitch[i] = level.row_pitch;
     table.slice_pitch[i] = static_cast<uint32_t>(level.slice_pitch);
+    const std::array<uint32_t, 3> size = {level.width, level.height, level.slices};
+    for (uint32_t axis = 0; axis < 3; ++axis) {
+      table.size[axis][i] = size[axis];
+      table.sub_texels[axis][i] = static_cast<float>(size[axis] << kSubTexelBits);
+    }
     const std::byte* last = level.texel(level.width - 1, level.height - 1, level.slices - 1, level.samples - 1);
     end = std::max(end, static_cast<uint64_t>(last - first.base) + level.texel_bytes);
   }
@@ -115,7 +125,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.slice_pitch = static_cast<uint32_t>(first.slice_pitch);
   image.sample_pitch = static_cast<uint32_t>(first.sample_pitch);
   image.samples = static_cast<uint16_t>(first.samples);
-  image.min_lod = std::max(0.0f, min_lod);
+  image.min_lod = std::min(std::max(0.0f, min_lod), kLodLimit);
   image.find_routine = find_image_routine;
   return image;
 }
@@ -149,9 +159,9 @@ SamplerDescriptor make_sampler_descriptor(const VkSamplerCreateInfo& info, VkSam
   key.unnormalized = info.unnormalizedCoordinates != VK_FALSE;
   key.non_seamless = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0;
   key.first_level_only = key.unnormalized || (key.mip_linear ? info.maxLod <= 0 : info.maxLod < 0.5f);
-  sampler.lod_bias = std::clamp(info.mipLodBias, -kMaxLodBias, kMaxLodBias);
-  sampler.min_lod = info.minLod;
-  sampler.max_lod = info.maxLod;
+  sampler.lod_bias = to_fixed_lod(info.mipLodBias, kMaxLodBias);
+  sampler.min_lod = to_fixed_lod(info.minLod, kLodLimit);
+  sampler.max_lod = to_fixed_lod(info.maxLod, kLodLimit);
   sampler.max_anisotropy = key.anisotropic ? std::min(info.maxAnisotropy, kMaxAnisotropy) : 1;
   std::ranges::copy(border_bits(info.borderColor, custom_border), sampler.border);
   return sampler;

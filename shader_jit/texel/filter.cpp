@@ -99,7 +99,7 @@ Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
 
 Filter::Value Filter::mix_taps(const Value& a, const Value& b, Val weight) const {
   if (!packed_ || format_.is_srgb()) return mix(a, b, weight);
-  const Val b_weight = in_both_halves(weight, request_.lanes());
+  const Val b_weight = in_both_halves(weight, request_.lanes()) & (kWeightOne - 1);
   const Val a_weight = kWeightOne - b_weight;
   Value mixed;
   for (uint32_t i = 0; i < 2; ++i) {
@@ -127,6 +127,7 @@ Filter::Value Filter::mix_levels(const Value& a, const Value& b, Val weight) con
 // With `guard`, a weight of 0 ignores b.
 Filter::Value Filter::mix_floats(const Value& a, const Value& b, Val weight, bool guard) const {
   const uint32_t reduction = request_.state.sampler.reduction;
+  weight &= kWeightOne - 1;
   const Val fraction = convert(weight, kF32) * (1.0f / kWeightOne);
   Value mixed;
   for (uint32_t i = 0; i < 4; ++i) {

@@ -19,9 +19,12 @@ class Filter {
   // tap is a border texel.
   Filter(const ImageRequest& request, uint32_t channel_mask, bool may_pack);
 
+  // The same filter for a request that differs only in its lanes and operands.
+  Filter for_request(const ImageRequest& request) const { return {request, channel_mask_, packed_}; }
+
   // Decodes a tap, replaces it where `is_border` (which may be absent), and compares its depth.
   Value tap(const TexelWords& words, Val is_border) const;
-  // Each weight is that of `b`: I32 from 0 to 255, in 256ths. The two taps of a row must be mixed by mix_taps().
+  // Each weight is that of `b`: the low 8 bits of an I32, in 256ths. The two taps of a row must be mixed by mix_taps().
   Value mix_taps(const Value& a, const Value& b, Val weight) const;
   Value mix(const Value& a, const Value& b, Val weight) const;
   // Gives exactly `a` where the weight is 0, even beside an infinity.

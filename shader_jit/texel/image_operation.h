@@ -13,6 +13,10 @@ struct ImageState {
   ImageKey image;
   SamplerKey sampler;
 
+  bool reads_one_level() const { return image.one_level || (sampler.first_level_only && !image.has_min_lod); }
+  bool depends_on_lod() const {
+    return !reads_one_level() || sampler.mag_linear != sampler.min_linear || sampler.anisotropic;
+  }
   friend bool operator==(const ImageState&, const ImageState&) = default;
 };
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 
+#include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 
 namespace scoria::jit {
@@ -31,17 +32,31 @@ std::array<Val, 3> ImageRequest::level_size(Val index) const {
 }
 
 Level ImageRequest::level(Val index) const {
+  Level level;
+  level.size = level_size(index);
+  for (uint32_t axis = 0; axis < 3; ++axis) level.sub_texels[axis] = convert(level.size[axis] << kSubTexelBits, kF32);
   if (!index.present()) {
-    return {level_size(index), zero(kU32), image_field(kU32, offsetof(ImageDescriptor, row_pitch)),
-            image_field(kU32, offsetof(ImageDescriptor, slice_pitch))};
+    level.offset = zero(kU32);
+    level.row_pitch = image_field(kU32, offsetof(ImageDescriptor, row_pitch));
+    level.slice_pitch = image_field(kU32, offsetof(ImageDescriptor, slice_pitch));
+    return level;
   }
+
   const Val table = image_field(kPtr, offsetof(ImageDescriptor, levels));
-  const auto entry = [&](size_t row) {
-    if (!index.is_vector()) return load_invariant(kU32, table + row + index * 4);
-    return permute(load_invariant(kU32[LevelTable::kSize], table + row), index);
+  const auto entry = [&](Type type, size_t row) {
+    if (!index.is_vector()) return load_invariant(type, table + row + index * 4);
+    return permute(load_invariant(type[LevelTable::kSize], table + row), index);
   };
-  return {level_size(index), entry(offsetof(LevelTable, offset)), entry(offsetof(LevelTable, row_pitch)),
-          entry(offsetof(LevelTable, slice_pitch))};
+  level.offset = entry(kU32, offsetof(LevelTable, offset));
+  level.row_pitch = entry(kU32, offsetof(LevelTable, row_pitch));
+  level.slice_pitch = entry(kU32, offsetof(LevelTable, slice_pitch));
+  // Where a look-up is one instruction, it beats the arithmetic.
+  for (uint32_t axis = 0; axis < operation.axes() && (target_isa() == Isa::Avx512 || !index.is_vector()); ++axis) {
+    const size_t row = axis * sizeof LevelTable::offset;
+    level.size[axis] = entry(kI32, offsetof(LevelTable, size) + row);
+    level.sub_texels[axis] = entry(kF32, offsetof(LevelTable, sub_texels) + row);
+  }
+  return level;
 }
 
 Val ImageRequest::column_offset(Val x) const {

@@ -12,8 +12,9 @@ namespace scoria::jit {
 
 // Each member is a scalar when all lanes use one level.
 struct Level {
-  std::array<Val, 3> size;  // I32; the third is the layers, unless the image is 3D
-  Val offset;               // U32 bytes, like the pitches
+  std::array<Val, 3> size;        // I32; the third is the layers, unless the image is 3D
+  std::array<Val, 3> sub_texels;  // F32: the size, times 2^kSubTexelBits
+  Val offset;                     // U32 bytes, like the pitches
   Val row_pitch;
   Val slice_pitch;
 };

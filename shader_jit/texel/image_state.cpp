@@ -8,7 +8,7 @@ namespace scoria::jit {
 namespace {
 
 // Past these, inlining costs more in compile time than it saves, and all such accesses of the shader become calls.
-constexpr size_t kMaxInlineSamples = 4;
+constexpr size_t kMaxInlineSamples = 2;
 constexpr size_t kMaxInlineDirectAccesses = 32;
 
 ImageOperation operation_of(const ir::Shader& shader, ir::Value access) {
@@ -98,7 +98,12 @@ void ImagePlan::add(const ir::Shader& shader, std::span<const SetLayout> set_lay
   const ImageOperation operation = operation_of(shader, access);
   const auto image = static_descriptor(shader, set_layouts, access, ir::ImageArg::Image);
   if (!image) return;
-  Entry entry = {image->element, {}, {image->resource->set, image->offset()}, {}, relevant_state(operation)};
+  Entry entry = {image->element,
+                 {},
+                 {image->resource->set, image->offset()},
+                 {},
+                 relevant_state(operation),
+                 operation.op == ir::Op::ImageSample};
   if (operation.uses_sampler()) {
     const auto sampler = static_descriptor(shader, set_layouts, access, ir::ImageArg::Sampler);
     if (!sampler) return;
@@ -108,6 +113,7 @@ void ImagePlan::add(const ir::Shader& shader, std::span<const SetLayout> set_lay
   }
   if (const auto index = find(entry.image, entry.sampler)) {
     entries_[*index].relevant = entries_[*index].relevant | entry.relevant;
+    entries_[*index].filters |= entry.filters;
   } else if (entries_.size() < ImageStateKey::kSize) {
     entries_.push_back(entry);
   }
@@ -126,7 +132,8 @@ ImageStateKey ImagePlan::read_key(const BoundSets& sets) const {
     if (!read(entry.image_place, state.image) || state.image.format == VK_FORMAT_UNDEFINED) continue;
     if (entry.sampler.resource != ResourceElement::kAbsent && !read(entry.sampler_place, state.sampler)) continue;
     state = state & entry.relevant;
-    if (!state.sampler.anisotropic) key.states[i] = state;  // its probes dwarf a call
+    // Sampling at a level of detail takes long to compile and to run, so a call gains much and loses little.
+    if (!entry.filters || !state.depends_on_lod()) key.states[i] = state;
   }
   return key;
 }

@@ -64,6 +64,7 @@ class ImagePlan {
     Place image_place;
     Place sampler_place;
     ImageState relevant;  // the bits that some access depends on
+    bool filters = false;
   };
 
   void add(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ir::Value access);

@@ -9,15 +9,22 @@ namespace {
 
 using ir::ImageArg;
 
-constexpr int32_t kLevelSteps = 1 << kMipmapBits;
+constexpr int32_t kLodOne = 1 << kLodFractionBits;
+constexpr int32_t kWeightStep = kLodOne >> kMipmapBits;
 
-// Exact at powers of two, and within 0.001 between them. 0 gives -127.
-Val approximate_log2(Val value) {
-  const Val bits = bitcast(value, kI32);
-  const Val t = bitcast((bits & 0x7fffff) | 0x3f800000, kF32) - 1.0f;
-  const Val straight = convert(bits - 0x3f800000, kF32) * 0x1p-23f;
-  return straight + (t - t * t) * (0.42286391f - 0.15921797f * t);
+// A float's bits are its logarithm, linear between powers of two; a cubic adds the rest, to within 0.0005 of a level.
+// All of sampling waits for this, so it is in integers, and `addend` is added while the cubic is worked out.
+Val lod_from_squared_scale(Val squared, Val addend) {
+  static_assert(kLodFractionBits == 17, "16 bits of the square's logarithm are 17 of the scale's");
+  const Val straight = bitcast(squared, kU32) >> 7;
+  const Val t = bitcast(straight, kU16);
+  // The coefficients are 0 in the high halves, and so is the product.
+  const auto low_halves = [&](uint32_t value) { return bitcast(constant(straight.type(), value), kU16); };
+  const Val rest = mul_high(mul_high(t, ~t), low_halves(27713) - mul_high(t, low_halves(10435)));
+  return as_signed(straight) + (addend - (127 << 16)) + bitcast(rest, kI32);
 }
+
+Val to_fixed(Val lod) { return round_to_int(clamp(lod, -kLodLimit, kLodLimit) * kLodOne); }
 
 Val quad_lane(Val value, int corner) {
   return shuffle(value, value.lanes(), [corner](int lane) { return (lane & ~3) + corner; });
@@ -88,72 +95,86 @@ Val spread_probes(const ImageRequest& request, const Coordinates& along_x, const
   return scale;
 }
 
-Val base_lod(const ImageRequest& request, const CubeProjection* cube, LevelSelection& selection) {
+Val squared_scale(const ImageRequest& request, const CubeProjection* cube, LevelSelection& selection) {
   const ImageOperation& operation = request.operation;
-  if (operation.has(ImageArg::Lod)) return request.arg(ImageArg::Lod);
-  Val squared;
-  if (request.state.sampler.anisotropic) {
-    const Coordinates along_x = derivative(request, cube, 0);
-    squared = spread_probes(request, along_x, derivative(request, cube, 1), selection);
-  } else if (operation.dim == ir::ImageDim::D2 && !operation.has(ImageArg::DdxX)) {
-    squared = squared_quad_scale(request);
-  } else {
-    const Val x_squared = squared_length(request, derivative(request, cube, 0));
-    squared = max(x_squared, squared_length(request, derivative(request, cube, 1)));
+  const bool anisotropic = request.state.sampler.anisotropic;
+  if (!anisotropic && operation.dim == ir::ImageDim::D2 && !operation.has(ImageArg::DdxX)) {
+    return squared_quad_scale(request);
   }
-  return approximate_log2(squared) * 0.5f;
+  const Coordinates along_x = derivative(request, cube, 0);
+  const Coordinates along_y = derivative(request, cube, 1);
+  if (anisotropic) return spread_probes(request, along_x, along_y, selection);
+  const Val x_squared = squared_length(request, along_x);
+  return max(x_squared, squared_length(request, along_y));
 }
 
-Val add_bias(const ImageRequest& request, Val lod) {
-  const Val bias = request.sampler_field(kF32, offsetof(SamplerDescriptor, lod_bias));
-  if (!request.operation.has(ImageArg::Bias)) return lod + bias;
-  return lod + clamp(bias + request.arg(ImageArg::Bias), -kMaxLodBias, kMaxLodBias);
+// The level of detail before any clamp, plus `rounding`.
+Val biased_lod(const ImageRequest& request, const CubeProjection* cube, int32_t rounding, LevelSelection& selection) {
+  constexpr auto kMaxBias = static_cast<int32_t>(kMaxLodBias) * kLodOne;
+  Val bias = request.sampler_field(kI32, offsetof(SamplerDescriptor, lod_bias));
+  if (request.operation.has(ImageArg::Bias)) {
+    bias = clamp(bias + to_fixed(request.arg(ImageArg::Bias)), -kMaxBias, kMaxBias);
+  }
+  if (request.operation.has(ImageArg::Lod)) return to_fixed(request.arg(ImageArg::Lod)) + (bias + rounding);
+  return lod_from_squared_scale(squared_scale(request, cube, selection), bias + rounding);
 }
 
-Val clamp_to_sampler(const ImageRequest& request, Val lod) {
-  if (request.operation.has(ImageArg::MinLod)) lod = max(lod, request.arg(ImageArg::MinLod));
-  return clamp(lod, request.sampler_field(kF32, offsetof(SamplerDescriptor, min_lod)),
-               request.sampler_field(kF32, offsetof(SamplerDescriptor, max_lod)));
+struct LodRange {
+  Val low;
+  Val high;
+
+  Val apply(Val lod, int32_t rounding) const { return clamp(lod, low + rounding, high + rounding); }
+};
+
+LodRange sampler_range(const ImageRequest& request) {
+  Val low = request.sampler_field(kI32, offsetof(SamplerDescriptor, min_lod));
+  if (request.operation.has(ImageArg::MinLod)) low = max(low, to_fixed(request.arg(ImageArg::MinLod)));
+  return {low, request.sampler_field(kI32, offsetof(SamplerDescriptor, max_lod))};
 }
 
-// The level as an F32, which is whole with nearest mipmapping.
-Val clamp_to_view(const ImageRequest& request, Val lod) {
-  const bool has_min_lod = request.state.image.has_min_lod;
-  const Val lowest = has_min_lod ? request.image_field(kF32, offsetof(ImageDescriptor, min_lod)) : zero(kF32);
-  const Val level = clamp(lod, lowest, convert(request.level_count() - 1, kF32));
-  return request.state.sampler.mip_linear ? level : ceil(level - 0.5f);
+// The sampler's range, within the levels of the view.
+LodRange level_range(const ImageRequest& request) {
+  LodRange view = {zero(kI32), (request.level_count() - 1) * kLodOne};
+  if (request.state.image.has_min_lod) {
+    view.low = to_fixed(request.image_field(kF32, offsetof(ImageDescriptor, min_lod)));
+  }
+  const LodRange sampler = sampler_range(request);
+  return {view.apply(sampler.low, 0), view.apply(sampler.high, 0)};
 }
+
+// Added so that cutting off bits rounds: to the nearest weight, or to the nearest level with halves going down.
+int32_t rounding_of(const SamplerKey& sampler) { return sampler.mip_linear ? kWeightStep / 2 : kLodOne / 2 - 1; }
 
 }  // namespace
 
 LevelSelection select_levels(const ImageRequest& request, const CubeProjection* cube) {
-  const ImageKey& image = request.state.image;
   const SamplerKey& sampler = request.state.sampler;
-  const bool first_level = image.one_level || (sampler.first_level_only && !image.has_min_lod);
-  const bool one_filter = sampler.mag_linear == sampler.min_linear;
   LevelSelection selection;
   selection.linear = constant(kBool, sampler.mag_linear != 0);
-  if (first_level && one_filter && !sampler.anisotropic) return selection;
+  if (!request.state.depends_on_lod()) return selection;
 
-  const Val lod = clamp_to_sampler(request, add_bias(request, base_lod(request, cube, selection)));
-  if (!one_filter) selection.linear = sampler.min_linear ? lod > 0.0f : lod <= 0.0f;
-  if (first_level) return selection;
-  const Val level = clamp_to_view(request, lod);
+  const int32_t rounding = rounding_of(sampler);
+  const Val lod = biased_lod(request, cube, rounding, selection);
+  if (sampler.mag_linear != sampler.min_linear) {
+    const Val minifies = sampler_range(request).apply(lod, rounding) > rounding;
+    selection.linear = sampler.min_linear ? minifies : !minifies;
+  }
+  if (request.state.reads_one_level()) return selection;
+  const Val level = level_range(request).apply(lod, rounding);
+  selection.level = level >> kLodFractionBits;
   if (sampler.mip_linear) {
-    const Val fixed = round_to_int(level * kLevelSteps);
-    selection.level = fixed >> kMipmapBits;
-    selection.next_weight = fixed & (kLevelSteps - 1);
-  } else {
-    selection.level = convert(level, kI32);
+    selection.next_level = (level + (kLodOne - kWeightStep)) >> kLodFractionBits;
+    selection.next_weight = level >> (kLodFractionBits - kMipmapBits);
   }
   return selection;
 }
 
 Channels query_lod(const ImageRequest& request, const CubeProjection* cube) {
   LevelSelection unused;
-  const Val lod = add_bias(request, base_lod(request, cube, unused));
-  // Adding 0 turns the -0 that rounding up can give into 0.
-  return {clamp_to_view(request, clamp_to_sampler(request, lod)) + 0.0f, lod};
+  const Val lod = biased_lod(request, cube, 0, unused);
+  Val level = level_range(request).apply(lod, 0);
+  if (!request.state.sampler.mip_linear) level = (level + rounding_of(request.state.sampler)) & -kLodOne;
+  return {convert(level, kF32) * (1.0f / kLodOne), convert(lod, kF32) * (1.0f / kLodOne)};
 }
 
 }  // namespace scoria::jit

@@ -9,9 +9,11 @@ namespace scoria::jit {
 // Values are scalars when the shader gave a uniform level of detail. An implicit one is the same across a quad, except
 // on a cube.
 struct LevelSelection {
-  Val linear;       // Bool: the filter within a level
-  Val level;        // I32; absent for the first
-  Val next_weight;  // of the level after it: I32 from 0 to 255, in 256ths; absent without linear mipmapping
+  Val linear;  // Bool: the filter within a level
+  Val level;   // I32; absent for the first
+  // With linear mipmapping: the level after `level`, unless its weight is 0, and that weight as the Filter takes it.
+  Val next_level;
+  Val next_weight;
   // With anisotropy: how many F32 probes to spread along the footprint's major axis.
   Val probes;
   Coordinates major_axis;

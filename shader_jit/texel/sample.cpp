@@ -5,6 +5,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/resources.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/filter.h"
 #include "shader_jit/texel/footprint.h"
@@ -15,8 +16,6 @@ namespace scoria::jit {
 namespace {
 
 using ir::ImageArg;
-
-Val any_lane(Val condition) { return condition.is_vector() ? any(condition) : condition; }
 
 // Either may be absent.
 Val either(Val a, Val b) { return !a.present() ? b : !b.present() ? a : a | b; }
@@ -62,16 +61,21 @@ class Sampling {
   std::array<Filter::Value, 4> read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
   Filter::Value filter_slice(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
   Filter::Value filter_level(const Filter& filter, const Coordinates& reduced, Val level_index, Val linear) const;
+  Filter::Value filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
+                                      const Coordinates& reduced) const;
+  Filter::Value filter_levels_side_by_side(const Filter& filter, const LevelSelection& selection,
+                                           const Coordinates& reduced) const;
   Channels probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const;
   Channels combine_probes(const Filter& filter, const LevelSelection& selection) const;
 
-  const ImageRequest& request_;
+  ImageRequest request_;
   uint32_t axis_count_;
   std::optional<CubeProjection> cube_;
   bool seamless_ = false;
   std::array<Axis, 3> axes_;
   Coordinates position_;
   Val slice_;  // of the layer
+  Val face_;
 };
 
 Sampling::Sampling(const ImageRequest& request) : request_(request), axis_count_(request.operation.axes()) {
@@ -82,6 +86,7 @@ Sampling::Sampling(const ImageRequest& request) : request_(request), axis_count_
   }
   if (request.operation.dim == ir::ImageDim::Cube) {
     position_ = cube_.emplace(position_).position();
+    face_ = cube_->face();
     seamless_ = !sampler.non_seamless;
   }
   for (uint32_t i = 0; i < axis_count_; ++i) {
@@ -122,10 +127,11 @@ Coordinates Sampling::reduce(const Coordinates& position) const {
 Footprint Sampling::find_footprint(const Coordinates& reduced, Val level_index, Val linear) const {
   Footprint footprint;
   footprint.level = request_.level(level_index);
-  footprint.x = find_taps(axes_[0], reduced[0], footprint.level.size[0], linear);
-  if (axis_count_ > 1) footprint.y = find_taps(axes_[1], reduced[1], footprint.level.size[1], linear);
+  footprint.x = find_taps(axes_[0], reduced[0], footprint.level.size[0], footprint.level.sub_texels[0], linear);
+  if (axis_count_ > 1)
+    footprint.y = find_taps(axes_[1], reduced[1], footprint.level.size[1], footprint.level.sub_texels[1], linear);
   footprint.slice = slice_;
-  if (cube_) footprint.face = cube_->face();
+  footprint.face = face_;
   footprint.seamless = seamless_;
   return footprint;
 }
@@ -154,7 +160,7 @@ Filter::Value Sampling::filter_level(const Filter& filter, const Coordinates& re
                                      Val linear) const {
   Footprint footprint = find_footprint(reduced, level_index, linear);
   if (axis_count_ < 3) return filter_slice(filter, footprint, {});
-  const AxisTaps z = find_taps(axes_[2], reduced[2], footprint.level.size[2], linear);
+  const AxisTaps z = find_taps(axes_[2], reduced[2], footprint.level.size[2], footprint.level.sub_texels[2], linear);
   std::array<Filter::Value, 2> slices;
   for (uint32_t k = 0; k < z.count(); ++k) {
     footprint.slice = z.index[k];
@@ -164,14 +170,10 @@ Filter::Value Sampling::filter_level(const Filter& filter, const Coordinates& re
 }
 
 // The two levels share their code, as a loop. The coarser goes first, and is left out when no lane gives it weight.
-Channels Sampling::probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const {
-  const Coordinates reduced = reduce(position);
-  if (!selection.next_weight.present() || request_.format().is_integer()) {
-    return filter.finish(filter_level(filter, reduced, selection.level, selection.linear));
-  }
-  const Val uses_next = selection.next_weight != 0;
-  const Var level(select(uses_next, selection.level + 1, selection.level));
-  const Var again(any_lane(uses_next));
+Filter::Value Sampling::filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
+                                              const Coordinates& reduced) const {
+  const Var level(selection.next_level);
+  const Var again(any(selection.next_level != selection.level));
   ValueVars finer;
   ValueVars coarser;
   do_while([&] {
@@ -183,7 +185,45 @@ Channels Sampling::probe(const Filter& filter, const LevelSelection& selection, 
     again.set(constant(kBool, false));
     return repeat;
   });
-  return filter.finish(filter.mix_levels(finer.get(), coarser.get(), selection.next_weight));
+  return filter.mix_levels(finer.get(), coarser.get(), selection.next_weight);
+}
+
+// Filtering a level is one long chain of dependent instructions, longer than a CPU looks ahead. As one vector of twice
+// the lanes, the two levels' chains are interleaved and run at the same time.
+Filter::Value Sampling::filter_levels_side_by_side(const Filter& filter, const LevelSelection& selection,
+                                                   const Coordinates& reduced) const {
+  const uint32_t lanes = request_.lanes();
+  const auto twice = [](Val value) { return value.is_vector() ? concat(value, value) : value; };
+  Sampling both = *this;
+  both.request_.operation.lanes = static_cast<uint8_t>(2 * lanes);
+  for (Val& arg : both.request_.args) arg = twice(arg);
+  for (Axis& axis : both.axes_) axis.offset = twice(axis.offset);
+  both.slice_ = twice(slice_);
+  both.face_ = twice(face_);
+  const Filter::Value value = both.filter_level(
+      filter.for_request(both.request_), {twice(reduced[0]), twice(reduced[1])},
+      concat(broadcast(selection.level, lanes), broadcast(selection.next_level, lanes)), twice(selection.linear));
+  std::array<Filter::Value, 2> levels;
+  for (uint32_t i = 0; i < 4; ++i) {
+    const uint32_t half = value[i].lanes() / 2;
+    for (uint32_t k = 0; k < 2 && value[i].present(); ++k) levels[k][i] = slice(value[i], k * half, half);
+  }
+  return filter.mix_levels(levels[0], levels[1], selection.next_weight);
+}
+
+Channels Sampling::probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const {
+  const Coordinates reduced = reduce(position);
+  const auto one_level = [&] { return filter_level(filter, reduced, selection.level, selection.linear); };
+  if (!selection.next_level.present() || request_.format().is_integer()) return filter.finish(one_level());
+  // Other code already has independent chains: several registers to a vector, several words, or two slices.
+  const bool one_chain = target_isa() == Isa::Avx512 && request_.lanes() <= kLanes && axis_count_ == 2 &&
+                         texel_words(request_.format()) == 1;
+  if (!one_chain) return filter.finish(filter_levels_in_turn(filter, selection, reduced));
+  ValueVars value;
+  when(
+      any(selection.next_level != selection.level),
+      [&] { value.set(filter_levels_side_by_side(filter, selection, reduced)); }, [&] { value.set(one_level()); });
+  return filter.finish(value.get());
 }
 
 // Each lane's probes are the centres of equal pieces of its major axis.
@@ -217,7 +257,7 @@ Channels Sampling::combine_probes(const Filter& filter, const LevelSelection& se
     }
     totals.set(value);
     done.set(index + 1.0f);
-    return any_lane(index + 1.0f < selection.probes);
+    return any(index + 1.0f < selection.probes);
   });
   Channels channels = totals.get();
   for (uint32_t i = 0; i < 4; ++i) {

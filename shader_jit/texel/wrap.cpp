@@ -57,9 +57,9 @@ Val reduce_coordinate(const Axis& axis, Val coordinate) {
   return coordinate - floor(coordinate * 0.5f) * 2.0f;
 }
 
-AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val linear) {
+AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val sub_texels, Val linear) {
   const std::optional<uint64_t> known_linear = known_bits(linear);
-  Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : convert(size << kSubTexelBits, kF32));
+  Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : sub_texels);
   if (!repeats(axis)) scaled = clamp(scaled, -kFarAway, kFarAway);
 
   // Rounding, so that a coordinate which is meant to be a texel's centre reads that texel alone.
@@ -69,7 +69,7 @@ AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val linear) {
   if (axis.offset.present()) first += axis.offset;
 
   AxisTaps taps = apply_address_mode(axis, first, size);
-  taps.weight = fixed & (kSubTexels - 1);
+  taps.weight = fixed;
   if (known_linear == 0) taps.index[1] = taps.beyond[1] = taps.weight = {};
   return taps;
 }

@@ -20,7 +20,7 @@ struct Axis {
 struct AxisTaps {
   std::array<Val, 2> index;   // I32; the second is absent when no lane filters
   std::array<Val, 2> beyond;  // with clamp-to-border: the tap lies outside, and its index is the nearest inside
-  Val weight;                 // of the second tap: I32 from 0 to 255, in 256ths
+  Val weight;                 // of the second tap, in 256ths: the low 8 bits of an I32
 
   uint32_t count() const { return index[1].present() ? 2 : 1; }
 };
@@ -29,6 +29,6 @@ struct AxisTaps {
 Val reduce_coordinate(const Axis& axis, Val coordinate);
 
 // `linear` is a Bool, often constant. Where it is false, the first tap is the nearest texel and the weight is 0.
-AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val linear);
+AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val sub_texels, Val linear);
 
 }  // namespace scoria::jit
