@@ -75,6 +75,7 @@ pipeline::Draw draw_of(const jit::Cluster& cluster, bool indexed) {
           .vertex_offset = cluster.vertex_offset,
           .instance_count = cluster.instance_count,
           .first_instance = cluster.first_instance,
+          .draw_index = cluster.cluster_id,  // the vertex shader sees the id in place of DrawIndex too
           .cluster_id = cluster.cluster_id};
 }
 
