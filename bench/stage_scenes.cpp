@@ -84,8 +84,8 @@ Frame generated_scene(Setup& setup) {
     all.vertices.insert(all.vertices.end(), shape.vertices.begin(), shape.vertices.end());
     all.indices.insert(all.indices.end(), shape.indices.begin(), shape.indices.end());
   }
-  const uint32_t count = setup.scaled(8192);
-  const kit::Model model = kit::make_model(setup.device, all, setup.content([&] { return cloud(count, 0.09F, 1.4F); }));
+  const uint32_t count = setup.scaled(4000);
+  const kit::Model model = kit::make_model(setup.device, all, setup.content([&] { return cloud(count, 0.12F, 1.3F); }));
   const kit::Buffer sequences = kit::make_buffer(setup.device, count * sizeof(Sequence));
   const kit::Binding camera = setup.camera(kCloudView);
   const kit::Pipeline cull =

@@ -59,17 +59,18 @@ kit::Image terrain(const kit::Device& device) {
 
 // A compute shader plans each building, culls it, and writes the push constants and the draw for it.
 kit::Image city(const kit::Device& device) {
-  constexpr uint32_t kLotsAcross = 64;
+  constexpr uint32_t kLotsInRow = 64;
+  constexpr uint32_t kRows = 62;
   struct Sequence {
     std::array<float, 5> building;
     VkDrawIndexedIndirectCommand draw;
   };
   const kit::Binding camera =
       camera_binding(device, {.eye = {-19, 7.5F, 24}, .target = {2, 2.6F, 0}, .half_height = 0.33F});
-  const kit::Buffer sequences = kit::make_buffer(device, sizeof(Sequence) * kLotsAcross * kLotsAcross);
+  const kit::Buffer sequences = kit::make_buffer(device, sizeof(Sequence) * kLotsInRow * kRows);
   kit::run(device, [&](kit::Commands& commands) {
     commands.bind(kit::make_compute(device, embedded_shader("city.comp"), {camera, kit::storage(sequences)}));
-    vkCmdDispatch(commands, 1, kLotsAcross, 1);
+    vkCmdDispatch(commands, 1, kRows, 1);
   });
 
   const kit::Shape box = kit::make_box();

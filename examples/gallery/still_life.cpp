@@ -35,7 +35,7 @@ std::vector<kit::Model> make_models(const kit::Device& device) {
                                       {{-4.2F, 0.5F, -3.2F}, 0.5F, upright, {0.9F, 0.5F, 0.02F, 0}},
                                       {{2.3F, 0.53F, 1.5F}, 0.36F, upright, {0.9F, 0.88F, 0.8F, 0}}};
   return {kit::make_model(device, kit::make_grid(240, 24, kit::knot_surface),
-                          {{{0, 1.56F, 0}, 1.7F, kit::rotation({0, 0, 1}, 0.25F), {1, 0.68F, 0.22F, 1}}}),
+                          {{{0, 1.56F, 0}, 1.7F, kit::rotation({0, 0, 1}, 0.25F), {1, 0.52F, 0.1F, 1}}}),
           kit::make_model(device, kit::make_grid(48, 24, kit::sphere_surface), balls),
           kit::make_model(device, kit::make_grid(48, 24, kit::torus_surface),
                           {{{2.3F, 0.24F, 1.5F}, 0.75F, upright, {0.01F, 0.12F, 0.5F, 0}}}),
