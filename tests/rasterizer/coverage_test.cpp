@@ -21,9 +21,20 @@ class Coverage : public PaintTest, public ::testing::WithParamInterface<VkSample
     EXPECT_TRUE(same_samples(read_samples(pass.color()), once));
   }
 
+  // Clipping may move an edge a little. The viewport here reaches far enough past the target that none is needed.
+  void paint_unclipped(const kit::Pass& pass, const kit::GraphicsDesc& desc, Vertices triangles) {
+    for (Vertex& vertex : triangles)
+      vertex = {(vertex.x + kWidth) / 3, (vertex.y + kHeight) / 3, vertex.color, vertex.z};
+    render(pass, [&](kit::Commands& commands) {
+      const VkViewport viewport{-1.0F * kWidth, -1.0F * kHeight, 3 * kWidth, 3 * kHeight, 0, 1};
+      vkCmdSetViewport(commands, 0, 1, &viewport);
+      paint(commands, pass, desc, triangles);
+    });
+  }
+
   void expect_ordered_blend(const Vertices& triangles) {
     const kit::Pass pass = float_pass(kWidth, kHeight, GetParam());
-    paint(pass, {.blends = {kOrderedBlend}}, triangles);
+    paint_unclipped(pass, {.blends = {kOrderedBlend}}, triangles);
     kit::Pixels<Float4> expected = blank_samples(pass.shape());
     for (size_t i = 0; i < triangles.size(); i += 3) {
       for_each_covered({&triangles[i], 3}, pass.shape(), [&](uint32_t x, uint32_t y, uint32_t sample) {
@@ -136,14 +147,14 @@ TEST_P(Coverage, TrianglesOfAllSizesBlendInPrimitiveOrder) {
 }
 
 TEST_P(Coverage, TiesInDepthGoToTheFirstOrLastTriangleAsTheComparisonSays) {
-  Vertices triangles = join({random_triangles(random_, 10, 150, 0.25F), random_triangles(random_, 5000, 7, 0.25F),
-                             random_triangles(random_, 10, 150, 0.25F)});
+  Vertices triangles = join({random_triangles(random_, 10, 140, 0.25F), random_triangles(random_, 5000, 7, 0.25F),
+                             random_triangles(random_, 10, 140, 0.25F)});
   for (size_t i = 0; i < triangles.size(); i += 3) {
     triangles[i].z = triangles[i + 1].z = triangles[i + 2].z = static_cast<float>(1 + random_.below(3)) / 4;
   }
   for (const VkCompareOp compare : {VK_COMPARE_OP_LESS, VK_COMPARE_OP_LESS_OR_EQUAL}) {
     const kit::Pass pass = float_pass(kWidth, kHeight, GetParam(), VK_FORMAT_D32_SFLOAT);
-    paint(pass, {.depth_compare = compare}, triangles);
+    paint_unclipped(pass, {.depth_compare = compare}, triangles);
     kit::Pixels<Float4> expected = blank_samples(pass.shape());
     kit::Pixels<float> depth{kWidth, kHeight, std::vector<float>(expected.texels.size(), 1)};
     for (size_t i = 0; i < triangles.size(); i += 3) {
