@@ -285,6 +285,8 @@ struct GroupInfo {
 
 // Inst::flags
 constexpr uint8_t kNonUniform = 1;  // Descriptor: lanes may differ in the index. Without it, active lanes agree.
+constexpr uint8_t kFusable = 2;     // FAdd, FSub, FMul: the optimiser may form an Fma. Nothing after it does.
+constexpr uint8_t kUnreachable = 4;  // Yield: it follows a Loop, so no lane gets there, and its values mean nothing
 
 struct Inst {
   Op op = Op::Const;
@@ -311,6 +313,14 @@ constexpr Type builtin_type(Builtin builtin) {
   return builtin >= Builtin::FragCoordX && builtin <= Builtin::TessCoordZ ? Type::F32 : Type::I32;
 }
 
+constexpr Type integer_type(uint32_t bits) {
+  return bits == 8 ? Type::I8 : bits == 16 ? Type::I16 : bits == 32 ? Type::I32 : Type::I64;
+}
+// All the bits of a value of this type.
+constexpr uint64_t type_mask(Type type) {
+  return bit_width(type) == 64 ? ~uint64_t{0} : (uint64_t{1} << bit_width(type)) - 1;
+}
+
 struct SourceLine {
   uint32_t file = 0;  // index into Shader::files
   uint32_t line = 0;
@@ -329,6 +339,8 @@ struct Shader {
   std::vector<uint8_t> constant_data;
   uint32_t private_bytes = 0;
   Reflection reflection;
+  // Empty after optimise(). The types of the scalar cells of each variable that has no place yet; see VariableRef.
+  std::vector<std::vector<Type>> variables;
 
   std::vector<SourceLine> lines;
   std::vector<std::string> files;

@@ -1,0 +1,10 @@
+// Removes the instructions, results, carried values and control that no side effect depends on.
+#pragma once
+
+#include "shader_jit/ir/ir.h"
+
+namespace scoria::ir {
+
+void remove_dead_code(Shader& shader);
+
+}  // namespace scoria::ir
