@@ -110,7 +110,8 @@ class Analysis {
   void walk_loop(Value value) {
     // Lanes that left for a Block in one iteration are missing from the start of the next.
     if (info_[value].divergent) {
-      for (Open& open : open_) open.partial |= shader_[open.construct].op == Op::Block && info_[open.construct].divergent;
+      for (Open& open : open_)
+        open.partial |= shader_[open.construct].op == Op::Block && info_[open.construct].divergent;
     }
     const RegionId body = shader_[value].body();
     open_.push_back({value, run_of(Op::Carried, shader_.regions[body], 0), false});
@@ -158,13 +159,19 @@ class Analysis {
     const bool by_constant = args.size() == 2 && shader_.is_constant(args[1]);
     const int64_t constant = by_constant ? signed_value(inst.type, shader_[args[1]].imm) : 0;
     switch (inst.op) {
-      case Op::Add: return with_stride(stride + info_[args[1]].stride);
-      case Op::Sub: return with_stride(stride - info_[args[1]].stride);
-      case Op::Mul: return by_constant && constant == static_cast<int32_t>(constant) ? with_stride(stride * constant) : kVarying;
-      case Op::Shl: return by_constant && constant >= 0 && constant < 31 ? with_stride(stride * (1 << constant)) : kVarying;
+      case Op::Add:
+        return with_stride(stride + info_[args[1]].stride);
+      case Op::Sub:
+        return with_stride(stride - info_[args[1]].stride);
+      case Op::Mul:
+        return by_constant && constant == static_cast<int32_t>(constant) ? with_stride(stride * constant) : kVarying;
+      case Op::Shl:
+        return by_constant && constant >= 0 && constant < 31 ? with_stride(stride * (1 << constant)) : kVarying;
       case Op::Select:
-        return is_uniform(args[0]) && same_shape(info_[args[1]], info_[args[2]]) ? with_stride(info_[args[1]].stride) : kVarying;
-      default: return kVarying;
+        return is_uniform(args[0]) && same_shape(info_[args[1]], info_[args[2]]) ? with_stride(info_[args[1]].stride)
+                                                                                 : kVarying;
+      default:
+        return kVarying;
     }
   }
 
@@ -185,16 +192,30 @@ class Analysis {
       return result.shape == Shape::Uniform ? result : linear_shape(value);
     }
     switch (inst.op) {
-      case Op::Descriptor: case Op::BufferSize: return from_operands(value, true);
-      case Op::Load: return load_shape(value);
-      case Op::ImageSize: case Op::ImageLevels: case Op::ImageSamples: return from_operands(value, false);
+      case Op::Descriptor:
+      case Op::BufferSize:
+        return from_operands(value, true);
+      case Op::Load:
+        return load_shape(value);
+      case Op::ImageSize:
+      case Op::ImageLevels:
+      case Op::ImageSamples:
+        return from_operands(value, false);
       case Op::LoadInput:
-        return stage_.uniform_inputs || (stage_.uniform_second_record && inst.io().second_record) ? from_operands(value, false) : kVarying;
-      case Op::LoadBuiltin: return stage_.builtins[inst.imm];
-      case Op::Ballot: case Op::BroadcastFirst: return kUniform;
-      case Op::Shuffle: return is_uniform(shader_.arg(value, 1)) ? kUniform : kVarying;
-      case Op::Reduce: return inst.group().cluster_size == 0 ? kUniform : kVarying;
-      default: return kVarying;
+        return stage_.uniform_inputs || (stage_.uniform_second_record && inst.io().second_record)
+                   ? from_operands(value, false)
+                   : kVarying;
+      case Op::LoadBuiltin:
+        return stage_.builtins[inst.imm];
+      case Op::Ballot:
+      case Op::BroadcastFirst:
+        return kUniform;
+      case Op::Shuffle:
+        return is_uniform(shader_.arg(value, 1)) ? kUniform : kVarying;
+      case Op::Reduce:
+        return inst.group().cluster_size == 0 ? kUniform : kVarying;
+      default:
+        return kVarying;
     }
   }
 

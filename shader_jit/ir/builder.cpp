@@ -27,9 +27,24 @@ uint32_t operand_count(Op op) {
 
 bool is_commutative(Op op) {
   switch (op) {
-    case Op::Add: case Op::Mul: case Op::UMulHigh: case Op::SMulHigh: case Op::UMin: case Op::UMax: case Op::SMin:
-    case Op::SMax: case Op::And: case Op::Or: case Op::Xor: case Op::FAdd: case Op::FMul: case Op::Fma: case Op::Equal:
-    case Op::NotEqual: case Op::FEqual: case Op::FNotEqual:
+    case Op::Add:
+    case Op::Mul:
+    case Op::UMulHigh:
+    case Op::SMulHigh:
+    case Op::UMin:
+    case Op::UMax:
+    case Op::SMin:
+    case Op::SMax:
+    case Op::And:
+    case Op::Or:
+    case Op::Xor:
+    case Op::FAdd:
+    case Op::FMul:
+    case Op::Fma:
+    case Op::Equal:
+    case Op::NotEqual:
+    case Op::FEqual:
+    case Op::FNotEqual:
       return true;
     default:
       return false;
@@ -40,24 +55,41 @@ bool can_convert(Op op, Type to, Type from) {
   const bool integers = is_integer(to) && is_integer(from);
   switch (op) {
     case Op::ZExt:
-    case Op::SExt: return integers && to >= from;
-    case Op::Trunc: return integers && to <= from;
-    case Op::Bitcast: return bit_width(to) == bit_width(from) && bit_width(to) > 1;
-    case Op::FConvert: return is_float(to) && is_float(from) && (to == from || to == Type::F32 || from == Type::F32);
+    case Op::SExt:
+      return integers && to >= from;
+    case Op::Trunc:
+      return integers && to <= from;
+    case Op::Bitcast:
+      return bit_width(to) == bit_width(from) && bit_width(to) > 1;
+    case Op::FConvert:
+      return is_float(to) && is_float(from) && (to == from || to == Type::F32 || from == Type::F32);
     case Op::SToF:
-    case Op::UToF: return is_full_float(to) && is_word(from);
-    default: return is_word(to) && is_full_float(from);
+    case Op::UToF:
+      return is_full_float(to) && is_word(from);
+    default:
+      return is_word(to) && is_full_float(from);
   }
 }
 
 uint32_t result_count(Op op, std::span<const Value> args, uint64_t imm) {
   switch (op) {
-    case Op::Load: return std::bit_cast<MemoryInfo>(imm).count;
-    case Op::ImageSample: return args[static_cast<size_t>(ImageArg::Dref)] != kNone ? 1 : 4;
-    case Op::ImageGather: case Op::ImageFetch: case Op::ImageRead: case Op::ImageSize: return 4;
-    case Op::ImageAtomic: case Op::ImageLevels: case Op::ImageSamples: return 1;
-    case Op::ImageLod: return 2;
-    default: return 0;
+    case Op::Load:
+      return std::bit_cast<MemoryInfo>(imm).count;
+    case Op::ImageSample:
+      return args[static_cast<size_t>(ImageArg::Dref)] != kNone ? 1 : 4;
+    case Op::ImageGather:
+    case Op::ImageFetch:
+    case Op::ImageRead:
+    case Op::ImageSize:
+      return 4;
+    case Op::ImageAtomic:
+    case Op::ImageLevels:
+    case Op::ImageSamples:
+      return 1;
+    case Op::ImageLod:
+      return 2;
+    default:
+      return 0;
   }
 }
 
@@ -175,13 +207,28 @@ bool Builder::is_repeatable(Op op, std::span<const Value> args, uint64_t imm) co
   switch (op) {
     case Op::Load: {
       const auto info = std::bit_cast<MemoryInfo>(imm);
-      if (info.space == Space::Buffer) return !info.is_volatile && shader_.reflection.resources[bits(args[0])].read_only;
+      if (info.space == Space::Buffer)
+        return !info.is_volatile && shader_.reflection.resources[bits(args[0])].read_only;
       return info.space == Space::PushConstant || info.space == Space::Constant;
     }
-    case Op::Descriptor: case Op::BufferSize: case Op::ImageSample: case Op::ImageGather: case Op::ImageFetch:
-    case Op::ImageSize: case Op::ImageLevels: case Op::ImageSamples: case Op::ImageLod: case Op::LoadInput:
-    case Op::InterpolateCentroid: case Op::InterpolateSample: case Op::InterpolateOffset: case Op::LoadBuiltin:
-    case Op::DdxFine: case Op::DdyFine: case Op::DdxCoarse: case Op::DdyCoarse:
+    case Op::Descriptor:
+    case Op::BufferSize:
+    case Op::ImageSample:
+    case Op::ImageGather:
+    case Op::ImageFetch:
+    case Op::ImageSize:
+    case Op::ImageLevels:
+    case Op::ImageSamples:
+    case Op::ImageLod:
+    case Op::LoadInput:
+    case Op::InterpolateCentroid:
+    case Op::InterpolateSample:
+    case Op::InterpolateOffset:
+    case Op::LoadBuiltin:
+    case Op::DdxFine:
+    case Op::DdyFine:
+    case Op::DdxCoarse:
+    case Op::DdyCoarse:
       return true;
     default:
       return is_arithmetic(op);

@@ -24,7 +24,7 @@ RegionId Builder::new_region() {
 
 void Builder::push_frame(Value construct, RegionId region) {
   require(frames_.size() < kMaxNesting, "control flow is nested too deeply");
-  frames_.push_back({.construct = construct, .region = region});
+  frames_.push_back({.construct = construct, .region = region, .reachable = frames_.empty() || reachable()});
   region_open_[region] = 1;
 }
 
@@ -150,7 +150,8 @@ Value Builder::begin_block() {
 }
 
 Value Builder::break_to(Value block) {
-  const auto frame = std::find_if(frames_.rbegin(), frames_.rend(), [&](const Frame& f) { return f.construct == block; });
+  const auto frame =
+      std::find_if(frames_.rbegin(), frames_.rend(), [&](const Frame& f) { return f.construct == block; });
   require(block != kNone && frame != frames_.rend(), "a branch leaves its construct in an unstructured way");
   const Value inst = create(Op::Break, Type::Void, {}, block, 0);
   append(inst);

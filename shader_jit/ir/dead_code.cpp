@@ -70,7 +70,10 @@ class DeadCode {
         mark(shader_.arg(value, 0));
         if (has_body(shader_[shader_.arg(value, 0)].op)) mark_incoming(shader_.arg(value, 0), inst.imm);
         break;
-      case Op::Loop: case Op::Yield: case Op::Break: break;
+      case Op::Loop:
+      case Op::Yield:
+      case Op::Break:
+        break;
       default:
         for (const Value arg : shader_.args(value)) mark(arg);
     }
@@ -79,7 +82,8 @@ class DeadCode {
   // `kept` are live Extracts or Carried values, which still have their old numbers.
   void keep_args(Value value, std::span<const Value> kept) {
     Inst& inst = shader_.insts[value];
-    for (size_t k = 0; k < kept.size(); ++k) shader_.operands[inst.first_arg + k] = shader_.arg(value, shader_[kept[k]].imm);
+    for (size_t k = 0; k < kept.size(); ++k)
+      shader_.operands[inst.first_arg + k] = shader_.arg(value, shader_[kept[k]].imm);
     inst.arg_count = static_cast<uint32_t>(kept.size());
   }
 

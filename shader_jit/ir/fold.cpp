@@ -36,24 +36,42 @@ uint64_t narrow_to_half(uint64_t single) {
 template <typename Float>
 uint64_t fold_float(Op op, Float a, Float b, Float c) {
   switch (op) {
-    case Op::FAdd: return bits_of(a + b);
-    case Op::FSub: return bits_of(a - b);
-    case Op::FMul: return bits_of(a * b);
-    case Op::FDiv: return bits_of(a / b);
-    case Op::FMin: return bits_of(a < b ? a : b);
-    case Op::FMax: return bits_of(a > b ? a : b);
-    case Op::Fma: return bits_of(std::fma(a, b, c));
-    case Op::FNeg: return bits_of(-a);
-    case Op::FAbs: return bits_of(std::fabs(a));
-    case Op::Sqrt: return bits_of(std::sqrt(a));
-    case Op::Floor: return bits_of(std::floor(a));
-    case Op::Ceil: return bits_of(std::ceil(a));
-    case Op::FTrunc: return bits_of(std::trunc(a));
-    case Op::RoundEven: return bits_of(std::nearbyint(a));
-    case Op::FEqual: return a == b;
-    case Op::FNotEqual: return a != b;
-    case Op::FLess: return a < b;
-    default: return a <= b;
+    case Op::FAdd:
+      return bits_of(a + b);
+    case Op::FSub:
+      return bits_of(a - b);
+    case Op::FMul:
+      return bits_of(a * b);
+    case Op::FDiv:
+      return bits_of(a / b);
+    case Op::FMin:
+      return bits_of(a < b ? a : b);
+    case Op::FMax:
+      return bits_of(a > b ? a : b);
+    case Op::Fma:
+      return bits_of(std::fma(a, b, c));
+    case Op::FNeg:
+      return bits_of(-a);
+    case Op::FAbs:
+      return bits_of(std::fabs(a));
+    case Op::Sqrt:
+      return bits_of(std::sqrt(a));
+    case Op::Floor:
+      return bits_of(std::floor(a));
+    case Op::Ceil:
+      return bits_of(std::ceil(a));
+    case Op::FTrunc:
+      return bits_of(std::trunc(a));
+    case Op::RoundEven:
+      return bits_of(std::nearbyint(a));
+    case Op::FEqual:
+      return a == b;
+    case Op::FNotEqual:
+      return a != b;
+    case Op::FLess:
+      return a < b;
+    default:
+      return a <= b;
   }
 }
 
@@ -71,37 +89,68 @@ uint64_t fold_integer(Op op, Type type, uint64_t a, uint64_t b) {
   const int64_t signed_divisor = sb == 0 || (sb == -1 && a == uint64_t{1} << (width - 1)) ? 1 : sb;
   const uint64_t count = b & (width - 1);
   switch (op) {
-    case Op::Add: return a + b;
-    case Op::Sub: return a - b;
-    case Op::Mul: return a * b;
-    case Op::UMulHigh: return static_cast<uint64_t>((UnsignedWide{a} * b) >> width);
-    case Op::SMulHigh: return static_cast<uint64_t>((Wide{sa} * sb) >> width);
-    case Op::UDiv: return a / divisor;
-    case Op::SDiv: return static_cast<uint64_t>(sa / signed_divisor);
-    case Op::URem: return a % divisor;
-    case Op::SRem: return static_cast<uint64_t>(sa % signed_divisor);
-    case Op::UMin: return std::min(a, b);
-    case Op::UMax: return std::max(a, b);
-    case Op::SMin: return sa < sb ? a : b;
-    case Op::SMax: return sa > sb ? a : b;
-    case Op::And: return a & b;
-    case Op::Or: return a | b;
-    case Op::Xor: return a ^ b;
-    case Op::Shl: return a << count;
-    case Op::LShr: return a >> count;
-    case Op::AShr: return static_cast<uint64_t>(sa >> count);
-    case Op::Not: return ~a;
-    case Op::SAbs: return sa < 0 ? 0 - a : a;
-    case Op::BitCount: return static_cast<uint64_t>(std::popcount(a));
-    case Op::BitReverse: return reverse_bits(a, width);
-    case Op::LeadingZeros: return width - static_cast<uint32_t>(std::bit_width(a));
-    case Op::TrailingZeros: return std::min(width, static_cast<uint32_t>(std::countr_zero(a)));
-    case Op::Equal: return a == b;
-    case Op::NotEqual: return a != b;
-    case Op::ULess: return a < b;
-    case Op::ULessEqual: return a <= b;
-    case Op::SLess: return sa < sb;
-    default: return sa <= sb;
+    case Op::Add:
+      return a + b;
+    case Op::Sub:
+      return a - b;
+    case Op::Mul:
+      return a * b;
+    case Op::UMulHigh:
+      return static_cast<uint64_t>((UnsignedWide{a} * b) >> width);
+    case Op::SMulHigh:
+      return static_cast<uint64_t>((Wide{sa} * sb) >> width);
+    case Op::UDiv:
+      return a / divisor;
+    case Op::SDiv:
+      return static_cast<uint64_t>(sa / signed_divisor);
+    case Op::URem:
+      return a % divisor;
+    case Op::SRem:
+      return static_cast<uint64_t>(sa % signed_divisor);
+    case Op::UMin:
+      return std::min(a, b);
+    case Op::UMax:
+      return std::max(a, b);
+    case Op::SMin:
+      return sa < sb ? a : b;
+    case Op::SMax:
+      return sa > sb ? a : b;
+    case Op::And:
+      return a & b;
+    case Op::Or:
+      return a | b;
+    case Op::Xor:
+      return a ^ b;
+    case Op::Shl:
+      return a << count;
+    case Op::LShr:
+      return a >> count;
+    case Op::AShr:
+      return static_cast<uint64_t>(sa >> count);
+    case Op::Not:
+      return ~a;
+    case Op::SAbs:
+      return sa < 0 ? 0 - a : a;
+    case Op::BitCount:
+      return static_cast<uint64_t>(std::popcount(a));
+    case Op::BitReverse:
+      return reverse_bits(a, width);
+    case Op::LeadingZeros:
+      return width - static_cast<uint32_t>(std::bit_width(a));
+    case Op::TrailingZeros:
+      return std::min(width, static_cast<uint32_t>(std::countr_zero(a)));
+    case Op::Equal:
+      return a == b;
+    case Op::NotEqual:
+      return a != b;
+    case Op::ULess:
+      return a < b;
+    case Op::ULessEqual:
+      return a <= b;
+    case Op::SLess:
+      return sa < sb;
+    default:
+      return sa <= sb;
   }
 }
 
@@ -114,12 +163,15 @@ uint64_t fold_conversion(Op op, Type result, Type operand, uint64_t a) {
   const uint64_t sign_bit = uint64_t{1} << (bit_width(result) - 1);
   const auto limit = static_cast<double>(sign_bit);
   switch (op) {
-    case Op::SExt: return static_cast<uint64_t>(signed_value(operand, a));
+    case Op::SExt:
+      return static_cast<uint64_t>(signed_value(operand, a));
     case Op::FConvert:
       if (operand == Type::F16) return widen_half(a);
       return result == Type::F16 ? narrow_to_half(a) : float_bits(result, float_value(operand, a));
-    case Op::SToF: return integer_to_float(result, signed_value(operand, a));
-    case Op::UToF: return integer_to_float(result, a);
+    case Op::SToF:
+      return integer_to_float(result, signed_value(operand, a));
+    case Op::UToF:
+      return integer_to_float(result, a);
     case Op::FToS: {
       const double value = float_value(operand, a);
       return value > -limit && value < limit ? static_cast<uint64_t>(static_cast<int64_t>(value)) : sign_bit;
@@ -129,7 +181,8 @@ uint64_t fold_conversion(Op op, Type result, Type operand, uint64_t a) {
       if (value >= 2 * limit) return ~uint64_t{0};
       return value > 0 ? static_cast<uint64_t>(value) : 0;
     }
-    default: return a;
+    default:
+      return a;
   }
 }
 

@@ -284,8 +284,8 @@ struct GroupInfo {
 };
 
 // Inst::flags
-constexpr uint8_t kNonUniform = 1;  // Descriptor: lanes may differ in the index. Without it, active lanes agree.
-constexpr uint8_t kFusable = 2;     // FAdd, FSub, FMul: the optimiser may form an Fma. Nothing after it does.
+constexpr uint8_t kNonUniform = 1;   // Descriptor: lanes may differ in the index. Without it, active lanes agree.
+constexpr uint8_t kFusable = 2;      // FAdd, FSub, FMul: the optimiser may form an Fma. Nothing after it does.
 constexpr uint8_t kUnreachable = 4;  // Yield: it follows a Loop, so no lane gets there, and its values mean nothing
 
 struct Inst {

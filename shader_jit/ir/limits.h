@@ -21,7 +21,8 @@ constexpr uint32_t kMaxSharedBytes = 1u << 20;
 [[noreturn]] inline void refuse(const std::string& reason) { throw Error(VK_ERROR_INITIALIZATION_FAILED, reason); }
 
 inline void require(bool condition, const char* reason) {
-  if (!condition) [[unlikely]] refuse(reason);
+  if (!condition) [[unlikely]]
+    refuse(reason);
 }
 
 // Counts the steps of a pass whose cost the instruction limit does not bound.

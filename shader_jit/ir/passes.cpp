@@ -23,31 +23,62 @@ void note_use(const Shader& shader, Value value, Reflection& reflection) {
     sets[inst.io().second_record ? 1 : 0].add(inst.io().slot, inst.io().range);
   };
   switch (inst.op) {
-    case Op::Descriptor: reflection.resources[inst.imm].used = true; break;
-    case Op::Load: case Op::Store: case Op::Atomic: note_memory_use(shader, value, reflection); break;
-    case Op::Barrier: reflection.uses_barrier = true; break;
-    case Op::ImageSample:
-      reflection.uses_derivatives |= shader.arg(value, ImageArg::Lod) == kNone && shader.arg(value, ImageArg::DdxX) == kNone;
+    case Op::Descriptor:
+      reflection.resources[inst.imm].used = true;
       break;
-    case Op::ImageRead: reflection.reads_input_attachments |= inst.image().dim == ImageDim::Subpass; break;
-    case Op::ImageWrite: case Op::ImageAtomic:
+    case Op::Load:
+    case Op::Store:
+    case Op::Atomic:
+      note_memory_use(shader, value, reflection);
+      break;
+    case Op::Barrier:
+      reflection.uses_barrier = true;
+      break;
+    case Op::ImageSample:
+      reflection.uses_derivatives |=
+          shader.arg(value, ImageArg::Lod) == kNone && shader.arg(value, ImageArg::DdxX) == kNone;
+      break;
+    case Op::ImageRead:
+      reflection.reads_input_attachments |= inst.image().dim == ImageDim::Subpass;
+      break;
+    case Op::ImageWrite:
+    case Op::ImageAtomic:
       reflection.has_side_effects = true;
       reflection.resources[shader[shader.arg(value, ImageArg::Image)].imm].written = true;
       break;
-    case Op::InterpolateCentroid: case Op::InterpolateSample: case Op::InterpolateOffset:
+    case Op::InterpolateCentroid:
+    case Op::InterpolateSample:
+    case Op::InterpolateOffset:
       reflection.uses_interpolate_at = true;
       add_slots(reflection.inputs_read);
       break;
-    case Op::LoadInput: add_slots(reflection.inputs_read); break;
-    case Op::LoadOutput: add_slots(reflection.outputs_read); break;
-    case Op::StoreOutput: add_slots(reflection.outputs_written); break;
-    case Op::LoadBuiltin: reflection.builtins_read.set(inst.imm); break;
-    case Op::StoreBuiltin: reflection.builtins_written.set(inst.imm); break;
-    case Op::Demote: reflection.demotes = true; break;
-    case Op::ImageLod: case Op::DdxFine: case Op::DdyFine: case Op::DdxCoarse: case Op::DdyCoarse:
+    case Op::LoadInput:
+      add_slots(reflection.inputs_read);
+      break;
+    case Op::LoadOutput:
+      add_slots(reflection.outputs_read);
+      break;
+    case Op::StoreOutput:
+      add_slots(reflection.outputs_written);
+      break;
+    case Op::LoadBuiltin:
+      reflection.builtins_read.set(inst.imm);
+      break;
+    case Op::StoreBuiltin:
+      reflection.builtins_written.set(inst.imm);
+      break;
+    case Op::Demote:
+      reflection.demotes = true;
+      break;
+    case Op::ImageLod:
+    case Op::DdxFine:
+    case Op::DdyFine:
+    case Op::DdxCoarse:
+    case Op::DdyCoarse:
       reflection.uses_derivatives = true;
       break;
-    default: reflection.uses_subgroup_ops |= inst.op >= Op::Ballot;
+    default:
+      reflection.uses_subgroup_ops |= inst.op >= Op::Ballot;
   }
 }
 

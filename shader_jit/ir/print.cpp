@@ -32,7 +32,8 @@ std::string detail_text(const Shader& shader, const Inst& inst) {
   if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
     constexpr std::array kSpaces = {"buffer", "push", "shared", "private", "payload", "physical", "constant"};
     const MemoryInfo info = inst.memory();
-    const std::string kind = inst.op == Op::Atomic ? " op " + to_string(static_cast<int>(info.atomic)) : " x" + to_string(info.count);
+    const std::string kind =
+        inst.op == Op::Atomic ? " op " + to_string(static_cast<int>(info.atomic)) : " x" + to_string(info.count);
     return std::string(kSpaces[static_cast<size_t>(info.space)]) + "+" + to_string(info.offset) + kind;
   }
   if (inst.op >= Op::LoadInput && inst.op <= Op::InterpolateOffset) {
@@ -47,12 +48,21 @@ std::string detail_text(const Shader& shader, const Inst& inst) {
       const Resource& resource = shader.reflection.resources[inst.imm];
       return "set " + to_string(resource.set) + " binding " + to_string(resource.binding);
     }
-    case Op::Break: return "%" + to_string(inst.target());
-    case Op::Reduce: case Op::InclusiveScan: case Op::ExclusiveScan:
+    case Op::Break:
+      return "%" + to_string(inst.target());
+    case Op::Reduce:
+    case Op::InclusiveScan:
+    case Op::ExclusiveScan:
       return "op " + to_string(static_cast<int>(inst.group().op)) + " cluster " + to_string(inst.group().cluster_size);
-    case Op::Carried: case Op::Extract: case Op::LoadBuiltin: case Op::StoreBuiltin: case Op::EmitVertex: case Op::EndPrimitive:
+    case Op::Carried:
+    case Op::Extract:
+    case Op::LoadBuiltin:
+    case Op::StoreBuiltin:
+    case Op::EmitVertex:
+    case Op::EndPrimitive:
       return to_string(inst.imm);
-    default: return (inst.flags & kUnreachable) != 0 ? "unreachable" : "";
+    default:
+      return (inst.flags & kUnreachable) != 0 ? "unreachable" : "";
   }
 }
 

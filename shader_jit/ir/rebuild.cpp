@@ -44,7 +44,11 @@ struct OpenBlock {
 class Rebuilder {
  public:
   Rebuilder(const Shader& source, VariablePlans plans, Shader& target, const RebuildOptions& options)
-      : source_(source), plans_(std::move(plans)), options_(options), builder_(target), map_(source.insts.size()),
+      : source_(source),
+        plans_(std::move(plans)),
+        options_(options),
+        builder_(target),
+        map_(source.insts.size()),
         cells_(plans_.register_cells) {
     if (options.final) builder_.enable_fusion();
   }
@@ -79,12 +83,22 @@ class Rebuilder {
       const Inst& inst = source_[value];
       builder_.set_line(inst.line);
       switch (inst.op) {
-        case Op::If: results = copy_if(value); break;
-        case Op::Block: results = copy_block(value); break;
-        case Op::Loop: copy_loop(value); break;
-        case Op::Carried: break;
-        case Op::Yield: return map_args(value);
-        case Op::Break: copy_break(value); break;
+        case Op::If:
+          results = copy_if(value);
+          break;
+        case Op::Block:
+          results = copy_block(value);
+          break;
+        case Op::Loop:
+          copy_loop(value);
+          break;
+        case Op::Carried:
+          break;
+        case Op::Yield:
+          return map_args(value);
+        case Op::Break:
+          copy_break(value);
+          break;
         case Op::Extract: {
           const Value of = source_.arg(value, 0);
           if (has_body(source_[of].op)) {
@@ -95,7 +109,8 @@ class Rebuilder {
           }
           break;
         }
-        default: map_[value] = is_variable_access(source_, value) ? copy_variable_access(value) : copy_plain(value);
+        default:
+          map_[value] = is_variable_access(source_, value) ? copy_variable_access(value) : copy_plain(value);
       }
     }
     return {};
@@ -165,7 +180,8 @@ class Rebuilder {
       return kNone;
     }
     const bool boolean = inst.type == Type::Bool;
-    const Value loaded = Builder::result(builder_.access(Op::Load, boolean ? Type::I32 : inst.type, kNone, bytes, info), 0);
+    const Value loaded =
+        Builder::result(builder_.access(Op::Load, boolean ? Type::I32 : inst.type, kNone, bytes, info), 0);
     return boolean ? builder_.op(Op::NotEqual, loaded, builder_.i32(0)) : loaded;
   }
 

@@ -28,8 +28,8 @@ Value Builder::simplify_integer(Op op, Value a, Value b) {
       if (test < Op::Equal || test > Op::FNotEqual) return kNone;
       const Value x = shader_.arg(a, 0);
       const Value y = shader_.arg(a, 1);
-      constexpr Op kOpposite[] = {Op::NotEqual, Op::Equal, Op::ULessEqual, Op::ULess,
-                                  Op::SLessEqual, Op::SLess, Op::FNotEqual, Op::FEqual};
+      constexpr Op kOpposite[] = {Op::NotEqual,   Op::Equal, Op::ULessEqual, Op::ULess,
+                                  Op::SLessEqual, Op::SLess, Op::FNotEqual,  Op::FEqual};
       return this->op(kOpposite[static_cast<int>(test) - static_cast<int>(Op::Equal)], y, x);
     }
     case Op::Add:
@@ -38,9 +38,17 @@ Value Builder::simplify_integer(Op op, Value a, Value b) {
       if (!adds_constant(a)) return kNone;
       return this->op(Op::Add, this->op(Op::Add, shader_.arg(a, 0), b), shader_.arg(a, 1));
     case Op::Sub:
-    case Op::Xor: return a == b ? constant(type(a), 0) : kNone;
-    case Op::And: case Op::Or: case Op::UMin: case Op::UMax: case Op::SMin: case Op::SMax: return a == b ? a : kNone;
-    default: return kNone;
+    case Op::Xor:
+      return a == b ? constant(type(a), 0) : kNone;
+    case Op::And:
+    case Op::Or:
+    case Op::UMin:
+    case Op::UMax:
+    case Op::SMin:
+    case Op::SMax:
+      return a == b ? a : kNone;
+    default:
+      return kNone;
   }
 }
 
@@ -55,8 +63,10 @@ Value Builder::simplify_with_constant(Op op, Value a, Value b) {
   const bool associative = op == Op::Add || op == Op::Mul || op == Op::And || op == Op::Or || op == Op::Xor;
   if (nested && associative && inner == op) return this->op(op, x, this->op(op, j, b));
   switch (op) {
-    case Op::Add: return k == 0 ? a : kNone;
-    case Op::Sub: return this->op(Op::Add, a, constant(t, 0 - k));
+    case Op::Add:
+      return k == 0 ? a : kNone;
+    case Op::Sub:
+      return this->op(Op::Add, a, constant(t, 0 - k));
     case Op::Mul:
       if (k <= 1) return k == 0 ? b : a;
       if (nested && inner == Op::Add) return this->op(Op::Add, this->op(Op::Mul, x, b), this->op(Op::Mul, j, b));
@@ -64,13 +74,22 @@ Value Builder::simplify_with_constant(Op op, Value a, Value b) {
     case Op::UDiv:
       return std::has_single_bit(k) ? this->op(Op::LShr, a, constant(t, static_cast<uint64_t>(std::countr_zero(k))))
                                     : kNone;
-    case Op::URem: return std::has_single_bit(k) ? this->op(Op::And, a, constant(t, k - 1)) : kNone;
-    case Op::SDiv: return k == 1 ? a : kNone;
-    case Op::And: return k == 0 ? b : ones ? a : kNone;
-    case Op::Or: return k == 0 ? a : ones ? b : kNone;
-    case Op::Xor: return k == 0 ? a : ones ? this->op(Op::Not, a) : kNone;
-    case Op::Shl: case Op::LShr: case Op::AShr: return k % bit_width(t) == 0 ? a : kNone;
-    default: return kNone;
+    case Op::URem:
+      return std::has_single_bit(k) ? this->op(Op::And, a, constant(t, k - 1)) : kNone;
+    case Op::SDiv:
+      return k == 1 ? a : kNone;
+    case Op::And:
+      return k == 0 ? b : ones ? a : kNone;
+    case Op::Or:
+      return k == 0 ? a : ones ? b : kNone;
+    case Op::Xor:
+      return k == 0 ? a : ones ? this->op(Op::Not, a) : kNone;
+    case Op::Shl:
+    case Op::LShr:
+    case Op::AShr:
+      return k % bit_width(t) == 0 ? a : kNone;
+    default:
+      return kNone;
   }
 }
 
@@ -80,8 +99,10 @@ Value Builder::simplify_float(Op op, Value a, Value b, Value c, uint8_t flags) {
     case Op::FSub:
       if (is_number(b, op == Op::FAdd ? -0.0 : 0.0)) return a;
       return fuse_ && (flags & kFusable) != 0 ? fuse(op, a, b) : kNone;
-    case Op::FMul: return is_number(b, 1) ? a : kNone;
-    case Op::Fma: return is_number(b, 1) ? this->op(Op::FAdd, a, c) : kNone;
+    case Op::FMul:
+      return is_number(b, 1) ? a : kNone;
+    case Op::Fma:
+      return is_number(b, 1) ? this->op(Op::FAdd, a, c) : kNone;
     case Op::FDiv: {
       if (!is_constant(b)) return kNone;
       int exponent = 0;
@@ -89,9 +110,12 @@ Value Builder::simplify_float(Op op, Value a, Value b, Value c, uint8_t flags) {
       const bool power_of_two = std::fabs(std::frexp(divisor, &exponent)) == 0.5 && std::abs(exponent) < 120;
       return power_of_two ? this->op(Op::FMul, a, number(type(b), 1 / divisor)) : kNone;
     }
-    case Op::FNeg: return is(a, Op::FNeg) ? shader_.arg(a, 0) : kNone;
-    case Op::FAbs: return is(a, Op::FNeg) || is(a, Op::FAbs) ? this->op(Op::FAbs, shader_.arg(a, 0)) : kNone;
-    default: return kNone;
+    case Op::FNeg:
+      return is(a, Op::FNeg) ? shader_.arg(a, 0) : kNone;
+    case Op::FAbs:
+      return is(a, Op::FNeg) || is(a, Op::FAbs) ? this->op(Op::FAbs, shader_.arg(a, 0)) : kNone;
+    default:
+      return kNone;
   }
 }
 

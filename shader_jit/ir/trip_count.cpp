@@ -52,7 +52,8 @@ class Simulation {
       if (inst.op != Op::If) continue;
       const std::optional<uint64_t> condition = known(source_.arg(value, 0));
       if (!condition) continue;
-      if (source_[source_.regions[*condition != 0 ? inst.body() : inst.else_body()].back()].op == Op::Break) return true;
+      if (source_[source_.regions[*condition != 0 ? inst.body() : inst.else_body()].back()].op == Op::Break)
+        return true;
     }
     carry(source_.args(body_.back()));
     return false;

@@ -63,7 +63,8 @@ class Survey {
     if (inst.op == Op::Load) {
       usage.loaded = true;
       plan.last_needed = position_;
-      const auto loop = std::ranges::partition_point(loops_, [&](RegionId r) { return plans_.spans[r].begin < plan.born; });
+      const auto loop =
+          std::ranges::partition_point(loops_, [&](RegionId r) { return plans_.spans[r].begin < plan.born; });
       if (loop != loops_.end()) usage.needed_through = *loop;
     } else if (reach.dynamic || !shader_.is_constant(shader_.arg(access, 2))) {
       usage.constant = false;

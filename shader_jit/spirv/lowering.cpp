@@ -1,0 +1,162 @@
+#include "shader_jit/spirv/lowering.h"
+
+#include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
+
+#include <algorithm>
+#include <string>
+
+namespace scoria::spirv {
+
+using spv::Op;
+
+Lowering::Lowering(const Module& module, const Options& options, Facts& facts, Instruction& current, ir::Shader& shader)
+    : module_(module),
+      options_(options),
+      facts_(facts),
+      inst_(current),
+      shader_(shader),
+      reflection_(shader.reflection),
+      builder_(shader),
+      types_(module, budget_),
+      definitions_(module.id_bound()),
+      roots_(1) {
+  reflection_.stage = options.stage;
+  reflection_.subgroup_size = options.subgroup_size;
+  shader_.lines.emplace_back();
+}
+
+void Lowering::run() {
+  find_entry_point();
+  declare_globals();
+  initialise_globals();
+  shader_exit_ = builder_.begin_block();
+  inline_function(entry_function_, {}, TypeInfo{});
+  builder_.end_block();
+  inst_ = {};
+  const bool emits =
+      options_.stage == VK_SHADER_STAGE_GEOMETRY_BIT || options_.stage == VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI;
+  if (builder_.reachable() && !emits) flush_outputs(std::nullopt);
+  builder_.finish();
+}
+
+std::optional<uint64_t> Lowering::constant_of(Expr value) const {
+  return builder_.is_constant(value.value) ? std::optional(builder_.bits(value.value)) : std::nullopt;
+}
+
+Object Lowering::object(Id id) {
+  require(id < definitions_.size(), "an id is out of bounds");
+  if (definitions_[id].type == nullptr) {
+    // Resources are declared on first use, so that those of other entry points cost nothing.
+    const Instruction& definition = module_.definition(id);
+    const bool is_global =
+        definition.opcode == Op::OpVariable && definition.as<spv::StorageClass>(2) != spv::StorageClass::Function;
+    require(is_global, "an operand is not a value, or is used before its definition");
+    declare_variable(definition);
+  }
+  const Definition& definition = definitions_[id];
+  Object result = {definition.type, Scalars(definition.type->scalars), definition.pointee};
+  budget_.spend(1 + result.scalars.size() / 16);
+  for (size_t i = 0; i < result.scalars.size(); ++i) {
+    const ir::Value value = pool_[definition.first + i];
+    result.scalars[i] = expr(builder_.is_visible(value) ? value : builder_.recover(value));
+  }
+  return result;
+}
+
+Scalars Lowering::scalars(size_t index, size_t count) {
+  Scalars values = scalars(index);
+  require(values.size() == count, "an operand has the wrong number of components");
+  return values;
+}
+
+uint64_t Lowering::constant_operand(size_t index) {
+  const Expr value = scalar(index);
+  require(builder_.is_constant(value.value) && ir::is_integer(value.type()), "an operand is not an integer constant");
+  return builder_.bits(value.value);
+}
+
+uint8_t Lowering::fusion_flags() const {
+  return module_.has({inst_[1]}, spv::Decoration::NoContraction) ? 0 : ir::kFusable;
+}
+
+Scalars Lowering::zeros(const TypeInfo& type) {
+  Scalars values;
+  for (const ir::Type scalar : types_.scalar_types(type)) values.push_back(expr(builder_.constant(scalar, 0)));
+  return values;
+}
+
+void Lowering::check_scalars(const TypeInfo& type, const Scalars& values) const {
+  const bool matches = values.size() == type.scalars &&
+                       (type.scalar != ir::Type::Void
+                            ? std::ranges::all_of(values, [&](Expr value) { return value.type() == type.scalar; })
+                            : std::ranges::equal(values, types_.scalar_types(type), {}, &Expr::type));
+  require(matches, "a value does not have the type that is declared for it");
+}
+
+void Lowering::bind(Id id, const TypeInfo& type, const Scalars& values, const TypeInfo* pointee) {
+  require(id < definitions_.size(), "the result id is out of bounds");
+  check_scalars(type, values);
+  budget_.spend(values.size());
+  definitions_[id] = {&type, pointee, static_cast<uint32_t>(pool_.size())};
+  for (const Expr value : values) pool_.push_back(value.value);
+  if (type.kind == Kind::Scalar) name_value(id, values[0]);
+}
+
+void Lowering::set_source_line(Id file, uint32_t line) {
+  const auto [known, added] = line_numbers_.try_emplace({file, line}, static_cast<uint32_t>(shader_.lines.size()));
+  if (added) {
+    const auto [number, new_file] = file_numbers_.try_emplace(file, static_cast<uint32_t>(shader_.files.size()));
+    if (new_file) shader_.files.emplace_back(module_.definition(file).string(1));
+    shader_.lines.push_back({number->second, line});
+  }
+  builder_.set_line(known->second);
+}
+
+// Only a module with line information was built for debugging, so only then are names worth their copies.
+void Lowering::name_value(Id id, Expr value) {
+  constexpr size_t kMaxNameLength = 64;
+  if (shader_.files.empty() || builder_.is_constant(value.value)) return;
+  const std::string_view name = module_.name(id).substr(0, kMaxNameLength);
+  if (!name.empty()) shader_.names.push_back({value.value, std::string(name)});
+}
+
+void Lowering::require_stage(VkShaderStageFlags stages) const {
+  require((stages & options_.stage) != 0, "the instruction or built-in does not belong to this stage");
+}
+
+void Lowering::lower_extended() {
+  const std::string_view set = module_.definition(inst_[2]).string(1);
+  if (set == "GLSL.std.450") {
+    lower_glsl(inst_[3]);
+  } else if (set == "NonSemantic.Shader.DebugInfo.100" && inst_[3] == NonSemanticShaderDebugInfo100DebugLine) {
+    set_source_line(module_.definition(inst_[4])[4], static_cast<uint32_t>(constant_operand(5)));
+  } else {
+    require(set.starts_with("NonSemantic."), "the extended instruction set is not supported");
+  }
+}
+
+void Lowering::lower_instruction() {
+  budget_.spend(1);
+  switch (inst_.opcode) {
+    case Op::OpNop:
+    case Op::OpSelectionMerge:
+    case Op::OpLoopMerge:
+    case Op::OpAssumeTrueKHR:
+      return;
+    case Op::OpLine:
+      return set_source_line(inst_[0], inst_[1]);
+    case Op::OpNoLine:
+      return builder_.set_line(0);
+    case Op::OpExtInst:
+    case Op::OpExtInstWithForwardRefsKHR:
+      return lower_extended();
+    case Op::OpFunctionCall:
+      return lower_call();
+    default:
+      require(lower_memory() || lower_composite() || lower_arithmetic() || lower_image() || lower_atomic() ||
+                  lower_stage_instruction() || lower_subgroup(),
+              "the instruction is not supported");
+  }
+}
+
+}  // namespace scoria::spirv

@@ -1,0 +1,431 @@
+// Pointers, loads, stores, atomics and barriers.
+#include <algorithm>
+
+#include "shader_jit/ir/fold.h"
+#include "shader_jit/spirv/lowering.h"
+
+namespace scoria::spirv {
+namespace {
+
+using ir::Type;
+using spv::Op;
+using spv::StorageClass;
+using Home = Root::Home;
+
+bool is_physical(const Pointer& pointer) { return pointer.storage == StorageClass::PhysicalStorageBuffer; }
+bool counts_cells(const Root* root) {
+  return root != nullptr && (root->home == Home::Local || root->home == Home::Interface);
+}
+
+// Whether one instruction can move all of a value of this type.
+bool is_contiguous(const TypeInfo& type) {
+  return type.kind == Kind::Vector ? type.stride == byte_size(type.scalar) : !type.is_composite();
+}
+
+std::optional<ir::AtomicOp> atomic_op(Op opcode) {
+  using enum ir::AtomicOp;
+  switch (opcode) {
+    case Op::OpAtomicLoad:
+      return Load;
+    case Op::OpAtomicStore:
+      return Store;
+    case Op::OpAtomicExchange:
+      return Exchange;
+    case Op::OpAtomicCompareExchange:
+      return CompareExchange;
+    case Op::OpAtomicIIncrement:
+    case Op::OpAtomicIDecrement:
+    case Op::OpAtomicIAdd:
+    case Op::OpAtomicISub:
+      return Add;
+    case Op::OpAtomicSMin:
+      return SMin;
+    case Op::OpAtomicUMin:
+      return UMin;
+    case Op::OpAtomicSMax:
+      return SMax;
+    case Op::OpAtomicUMax:
+      return UMax;
+    case Op::OpAtomicAnd:
+      return And;
+    case Op::OpAtomicOr:
+      return Or;
+    case Op::OpAtomicXor:
+      return Xor;
+    case Op::OpAtomicFAddEXT:
+      return FAdd;
+    case Op::OpAtomicFMinEXT:
+      return FMin;
+    case Op::OpAtomicFMaxEXT:
+      return FMax;
+    default:
+      return std::nullopt;
+  }
+}
+
+}  // namespace
+
+Pointer Lowering::pointer(const Object& object) {
+  const TypeInfo& type = *object.type;
+  require(type.kind == Kind::Pointer && type.element != nullptr && type.storage != StorageClass::Image,
+          "an operand is not a pointer to memory");
+  const TypeInfo* target = object.pointee;
+  if (target == nullptr) {
+    // A pointer with an array stride points into memory whose layout is explicit, or agrees with the packed one.
+    const bool implicit =
+        type.storage == StorageClass::Workgroup || type.storage == StorageClass::TaskPayloadWorkgroupEXT;
+    target = implicit && !module_.has({type.element->id, 0}, spv::Decoration::Offset) &&
+                     !module_.has({type.element->id}, spv::Decoration::ArrayStride)
+                 ? &types_.packed(*type.element)
+                 : type.element;
+  }
+  const Scalars& parts = object.scalars;
+  if (type.is_physical_pointer()) return {type.storage, target, word(0), word(0), parts[0]};
+  Pointer result = {type.storage, target, parts[0], parts[1], parts[2]};
+  if (const auto constant = constant_of(parts[3])) {
+    result.constant_offset = static_cast<uint32_t>(*constant);
+  } else {
+    result.offset = result.offset + parts[3];
+  }
+  result.end = static_cast<uint32_t>(constant_of(parts[4]).value_or(0));
+  return result;
+}
+
+Scalars Lowering::pointer_scalars(const Pointer& p) {
+  if (is_physical(p)) return {p.offset};
+  return {p.root, p.element, p.offset, word(p.constant_offset), word(p.end)};
+}
+
+const Root* Lowering::root_of(const Pointer& pointer) const {
+  const uint64_t root = constant_of(pointer.root).value_or(0);
+  return root != 0 && root < roots_.size() ? &roots_[root] : nullptr;
+}
+
+void Lowering::advance(Pointer& p, Expr index, uint32_t stride) {
+  if (is_physical(p)) {
+    p.offset = p.offset + index.resize(Type::I64, true) * stride;
+  } else if (const auto constant = constant_of(index.resize(Type::I32, true))) {
+    p.constant_offset += static_cast<uint32_t>(*constant) * stride;
+  } else {
+    p.offset = p.offset + index.resize(Type::I32, true) * stride;
+  }
+}
+
+Pointer Lowering::step(Pointer p, Expr index) {
+  const TypeInfo& type = *p.type;
+  require(type.is_composite(), "an index is applied to a scalar");
+  budget_.spend(1);
+  const bool cells = counts_cells(root_of(p));
+  if (type.kind == Kind::Struct) {
+    const Member member = type.child(static_cast<uint32_t>(constant_of(index).value_or(UINT32_MAX)));
+    advance(p, word(1), cells ? member.first_scalar : member.offset);
+    p.type = member.type;
+    return p;
+  }
+  p.type = type.element;
+  if (type.indexes_elements) {
+    p.element = index.resize(Type::I32);
+    return p;
+  }
+  if (cells && p.end == 0 && !constant_of(index)) p.end = p.constant_offset + type.scalars;
+  advance(p, index, cells ? type.element->scalars : type.stride);
+  return p;
+}
+
+void Lowering::lower_access_chain(bool has_element) {
+  const Object base = operand(2);
+  Pointer p = pointer(base);
+  require(result_type().kind == Kind::Pointer && result_type().storage == base.type->storage,
+          "the result type is wrong");
+  if (has_element) {
+    const bool is_block = module_.has({p.type->id}, spv::Decoration::Block) && p.storage == StorageClass::StorageBuffer;
+    if (is_block) {
+      p.element = p.element + scalar(3).resize(Type::I32, true);
+    } else {
+      require(!counts_cells(root_of(p)), "the storage class does not allow pointer arithmetic");
+      const bool implicit = p.storage == StorageClass::Workgroup && base.type->stride == 0;
+      const uint32_t alignment = p.type->scalar == Type::Void ? 8 : byte_size(p.type->scalar);
+      advance(p, scalar(3), implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
+    }
+  }
+  for (size_t i = has_element ? 4 : 3; i < inst_.size(); ++i) p = step(p, scalar(i));
+  define(pointer_scalars(p), p.type);
+}
+
+void Lowering::lower_pointer_comparison() {
+  const Object first = operand(2);
+  const Pointer a = pointer(first);
+  const Pointer b = pointer(3);
+  const Expr distance = (a.offset + a.constant_offset) - (b.offset + b.constant_offset);
+  if (inst_.opcode == Op::OpPtrDiff) {
+    const uint32_t stride = first.type->stride != 0 ? first.type->stride : a.type->size;
+    define({distance.apply(ir::Op::SDiv, distance.number(stride)).resize(result_type().scalar, true)});
+    return;
+  }
+  const Expr same = equal(a.root, b.root) & equal(a.element, b.element) & equal(distance, 0);
+  define({inst_.opcode == Op::OpPtrEqual ? same : ~same});
+}
+
+Expr Lowering::descriptor(const Root& root, Expr element) {
+  if (reflection_.resources[root.index].array_size == 1) element = word(0);
+  // The decoration may sit on any of several instructions on the way here, and compilers differ in which.
+  const bool non_uniform =
+      !constant_of(element) && (module_.has_non_uniform_decoration() || module_.has_variable_pointers());
+  return expr(
+      builder_.emit(ir::Op::Descriptor, Type::Handle, {element.value}, root.index, non_uniform ? ir::kNonUniform : 0));
+}
+
+// Calls access(root) for the buffer that the pointer is in. For a variable pointer, that is a test of every buffer.
+template <typename Access>
+Scalars Lowering::with_buffer(const Pointer& p, Type type, uint32_t results, const Access& access) {
+  if (const Root* root = root_of(p)) {
+    require(root->home == Home::Buffer, "the pointer is not into a buffer");
+    return access(*root);
+  }
+  require(p.storage == StorageClass::StorageBuffer || p.storage == StorageClass::Uniform,
+          "the storage class does not allow variable pointers");
+  facts_.buffers_relied_on = true;
+  ir::Values values(results, results == 0 ? ir::kNone : builder_.constant(type, 0));
+  for (const Id buffer : facts_.storage_buffers) {
+    const Pointer candidate = pointer(object(buffer));
+    builder_.begin_if(equal(p.root, candidate.root).value);
+    ir::Values found;
+    for (const Expr value : access(*root_of(candidate))) found.push_back(value.value);
+    values = builder_.end_if(found, values);
+  }
+  Scalars merged;
+  for (const ir::Value value : values) merged.push_back(expr(value));
+  return merged;
+}
+
+Scalars Lowering::access_memory(ir::Op op, const Pointer& p, Type type, ir::MemoryInfo info, const ir::Values& values) {
+  const uint32_t results = op == ir::Op::Load ? info.count : type == Type::Void ? 0 : 1;
+  info.offset = p.constant_offset;
+  const auto access = [&](ir::Value base, Expr offset, ir::MemoryInfo final_info) {
+    const bool constant = final_info.space == ir::Space::PushConstant;
+    require(op == ir::Op::Load || !constant, "push constants cannot be written");
+    const ir::Value inst = builder_.access(op, type, base, offset.value, final_info, values);
+    Scalars loaded;
+    for (uint32_t k = 0; k < results; ++k)
+      loaded.push_back(expr(op == ir::Op::Load ? ir::Builder::result(inst, k) : inst));
+    return loaded;
+  };
+
+  if (is_physical(p)) {
+    ir::Value address = p.offset.value;
+    if (shader_[address].op == ir::Op::Add && builder_.is_constant(shader_.arg(address, 1)) &&
+        builder_.bits(shader_.arg(address, 1)) <= INT32_MAX / 2) {
+      info.offset = static_cast<uint32_t>(builder_.bits(shader_.arg(address, 1)));
+      address = shader_.arg(address, 0);
+    }
+    info.space = ir::Space::Physical;
+    return access(address, word(0), info);
+  }
+  const Root* known = root_of(p);
+  if (known != nullptr ? known->home == Home::Memory
+                       : p.storage == StorageClass::Workgroup && reflection_.shared_bytes != 0) {
+    info.space = known != nullptr ? known->space : ir::Space::Shared;
+    return access(ir::kNone, p.offset, info);
+  }
+  return with_buffer(p, type, results, [&](const Root& root) {
+    ir::MemoryInfo own = info;
+    own.is_volatile |= root.is_volatile;
+    require(op == ir::Op::Load || reflection_.resources[root.index].kind == ir::ResourceKind::StorageBuffer,
+            "a uniform buffer cannot be written");
+    return access(descriptor(root, p.element).value, p.offset, own);
+  });
+}
+
+void Lowering::load(const Pointer& p, bool is_volatile, Scalars& values) {
+  const TypeInfo& type = *p.type;
+  const Root* root = root_of(p);
+  const Home home = root != nullptr ? root->home : Home::Nowhere;
+  require(type.scalars <= ir::kMaxVariableCells, "a value is too large");
+  if (type.scalars == 0) return;
+  if (home == Home::Local) {
+    uint32_t cell = p.constant_offset;
+    for (const Type scalar : types_.scalar_types(type)) {
+      values.push_back(expr(builder_.load_cell({root->index, p.end}, scalar, p.offset.value, cell++)));
+    }
+  } else if (home == Home::Interface && !type.indexes_elements) {
+    for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(load_interface(p, i));
+  } else if (!is_contiguous(type)) {
+    for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
+  } else if (home == Home::Handle) {
+    for (uint32_t i = 0; i < type.scalars; i += kHandleScalars) values.insert(values.end(), {p.root, p.element});
+  } else {
+    require(type.kind <= Kind::Vector || type.is_physical_pointer(), "the type cannot be in memory");
+    const bool boolean = type.scalar == Type::Bool;
+    const ir::MemoryInfo info = {.count = static_cast<uint8_t>(type.scalars), .is_volatile = is_volatile};
+    for (const Expr value : access_memory(ir::Op::Load, p, boolean ? Type::I32 : type.scalar, info, {})) {
+      values.push_back(boolean ? not_equal(value, 0) : value);
+    }
+  }
+}
+
+// `values` have the scalar types of the pointer's target.
+void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> values) {
+  const TypeInfo& type = *p.type;
+  const Root* root = root_of(p);
+  const Home home = root != nullptr ? root->home : Home::Nowhere;
+  if (values.empty()) return;
+  if (home == Home::Local) {
+    for (uint32_t i = 0; i < values.size(); ++i) {
+      if (root->is_output) {
+        for (const uint32_t cell : reachable_cells(p, i)) note_interface_use(*root, cell, true);
+      }
+      builder_.store_cell({root->index, p.end}, p.offset.value, p.constant_offset + i, values[i].value);
+      name_value(root->id, values[i]);
+    }
+  } else if (home == Home::Interface && !type.indexes_elements) {
+    for (uint32_t i = 0; i < values.size(); ++i) store_interface(p, i, values[i]);
+  } else if (!is_contiguous(type)) {
+    for (uint32_t i = 0; i < type.child_count(); ++i) {
+      const Member child = type.child(i);
+      store(step(p, word(i)), is_volatile, values.subspan(child.first_scalar, child.type->scalars));
+    }
+  } else {
+    require(type.kind <= Kind::Vector || type.is_physical_pointer(), "the type cannot be in memory");
+    ir::Values words;
+    for (const Expr value : values) words.push_back((type.scalar == Type::Bool ? bool_to_word(value) : value).value);
+    access_memory(ir::Op::Store, p, Type::Void,
+                  {.count = static_cast<uint8_t>(words.size()), .is_volatile = is_volatile}, words);
+  }
+}
+
+void Lowering::lower_array_length() {
+  const Pointer block = pointer(2);
+  const Member array = block.type->child(inst_[3]);
+  require(array.type->kind == Kind::RuntimeArray, "the member is not a runtime array");
+  const Expr size = with_buffer(block, Type::I32, 1, [&](const Root& root) {
+    return Scalars{emit(ir::Op::BufferSize, Type::I32, {descriptor(root, block.element).value})};
+  })[0];
+  const Expr start = block.offset + (block.constant_offset + array.offset);
+  define({((size.apply(ir::Op::UMax, start) - start) / array.type->stride).resize(result_type().scalar)});
+}
+
+bool Lowering::is_volatile_access(size_t mask_index) const {
+  using enum spv::MemoryAccessMask;
+  constexpr auto kShared =
+      static_cast<uint32_t>(Volatile | MakePointerAvailable | MakePointerVisible | NonPrivatePointer);
+  return mask_index < inst_.size() && (inst_[mask_index] & kShared) != 0;
+}
+
+bool Lowering::lower_memory() {
+  Scalars values;
+  const auto store_to = [&](size_t index, bool is_volatile) {
+    const Pointer target = pointer(index);
+    check_scalars(*target.type, values);
+    store(target, is_volatile, values);
+  };
+  switch (inst_.opcode) {
+    case Op::OpVariable:
+      require(result_type().storage == StorageClass::Function, "a variable in a function has another storage class");
+      declare_variable(inst_);
+      if (inst_.size() > 3) {
+        values = scalars(3);
+        store_to(1, false);
+      }
+      return true;
+    case Op::OpLoad:
+      load(pointer(2), is_volatile_access(3), values);
+      define(values);
+      return true;
+    case Op::OpStore:
+      values = scalars(1);
+      store_to(0, is_volatile_access(2));
+      return true;
+    case Op::OpCopyMemory:
+      load(pointer(1), inst_.size() > 2, values);
+      store_to(0, is_volatile_access(2));
+      return true;
+    case Op::OpAccessChain:
+    case Op::OpInBoundsAccessChain:
+      lower_access_chain(false);
+      return true;
+    case Op::OpPtrAccessChain:
+    case Op::OpInBoundsPtrAccessChain:
+      lower_access_chain(true);
+      return true;
+    case Op::OpPtrEqual:
+    case Op::OpPtrNotEqual:
+    case Op::OpPtrDiff:
+      lower_pointer_comparison();
+      return true;
+    case Op::OpArrayLength:
+      lower_array_length();
+      return true;
+    case Op::OpMemoryBarrier:
+      lower_barrier(0);
+      return true;
+    case Op::OpControlBarrier: {
+      lower_barrier(1);
+      const VkShaderStageFlags lone = VK_SHADER_STAGE_ALL_GRAPHICS & ~VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT;
+      if (constant_operand(0) <= static_cast<uint32_t>(spv::Scope::Workgroup) && (options_.stage & lone) == 0) {
+        emit(ir::Op::Barrier, Type::Void);
+      }
+      return true;
+    }
+    default:
+      return false;
+  }
+}
+
+// One thread runs a whole workgroup, so only wider scopes need a fence.
+void Lowering::lower_barrier(size_t memory_scope) {
+  using enum spv::MemorySemanticsMask;
+  const auto scope = static_cast<spv::Scope>(constant_operand(memory_scope));
+  const bool wide = scope == spv::Scope::Device || scope == spv::Scope::QueueFamily;
+  if (wide && (constant_operand(memory_scope + 1) & static_cast<uint32_t>(UniformMemory | ImageMemory)) != 0) {
+    emit(ir::Op::MemoryFence, Type::Void);
+  }
+}
+
+bool Lowering::lower_atomic() {
+  const std::optional<ir::AtomicOp> op = atomic_op(inst_.opcode);
+  if (!op) return false;
+  const bool is_store = inst_.opcode == Op::OpAtomicStore;
+  Expr value = expr(ir::kNone);
+  Expr comparator = expr(ir::kNone);
+  const Type type = is_store ? scalar(3).type() : result_type().scalar;
+  switch (inst_.opcode) {
+    case Op::OpAtomicLoad:
+      break;
+    case Op::OpAtomicStore:
+      value = scalar(3);
+      break;
+    case Op::OpAtomicIIncrement:
+      value = expr(builder_.number(type, 1));
+      break;
+    case Op::OpAtomicIDecrement:
+      value = expr(builder_.number(type, -1));
+      break;
+    case Op::OpAtomicISub:
+      value = -scalar(5);
+      break;
+    case Op::OpAtomicCompareExchange:
+      value = scalar(6);
+      comparator = scalar(7);
+      break;
+    default:
+      value = scalar(5);
+  }
+  const bool takes_floats = *op <= ir::AtomicOp::Exchange || *op >= ir::AtomicOp::FAdd;
+  const bool takes_integers = *op < ir::AtomicOp::FAdd;
+  require((ir::is_float(type) ? takes_floats : takes_integers && (type == Type::I32 || type == Type::I64)) &&
+              (value.value == ir::kNone || value.type() == type) &&
+              (comparator.value == ir::kNone || comparator.type() == type),
+          "the atomic operation does not take this type");
+
+  const Object target = operand(is_store ? 0 : 2);
+  Expr old;
+  if (target.type->kind == Kind::Pointer && target.type->storage == StorageClass::Image) {
+    old = image_atomic(target, *op, *op == ir::AtomicOp::Load ? expr(builder_.constant(type, 0)) : value, comparator);
+  } else {
+    old = access_memory(ir::Op::Atomic, pointer(target), type, {.atomic = *op}, {value.value, comparator.value})[0];
+  }
+  if (!is_store) define({old});
+  return true;
+}
+
+}  // namespace scoria::spirv

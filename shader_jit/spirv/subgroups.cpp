@@ -1,0 +1,240 @@
+// Subgroup instructions, in terms of ballots, shuffles and scans.
+#include <algorithm>
+
+#include "shader_jit/spirv/lowering.h"
+
+namespace scoria::spirv {
+namespace {
+
+using ir::Type;
+using spv::GroupOperation;
+using spv::Op;
+
+std::optional<ir::GroupOp> group_op(Op opcode) {
+  using enum ir::GroupOp;
+  switch (opcode) {
+    case Op::OpGroupNonUniformIAdd:
+      return Add;
+    case Op::OpGroupNonUniformFAdd:
+      return FAdd;
+    case Op::OpGroupNonUniformIMul:
+      return Mul;
+    case Op::OpGroupNonUniformFMul:
+      return FMul;
+    case Op::OpGroupNonUniformSMin:
+      return SMin;
+    case Op::OpGroupNonUniformUMin:
+      return UMin;
+    case Op::OpGroupNonUniformFMin:
+      return FMin;
+    case Op::OpGroupNonUniformSMax:
+      return SMax;
+    case Op::OpGroupNonUniformUMax:
+      return UMax;
+    case Op::OpGroupNonUniformFMax:
+      return FMax;
+    case Op::OpGroupNonUniformBitwiseAnd:
+    case Op::OpGroupNonUniformLogicalAnd:
+      return And;
+    case Op::OpGroupNonUniformBitwiseOr:
+    case Op::OpGroupNonUniformLogicalOr:
+      return Or;
+    case Op::OpGroupNonUniformBitwiseXor:
+    case Op::OpGroupNonUniformLogicalXor:
+      return Xor;
+    default:
+      return std::nullopt;
+  }
+}
+
+Expr as_number(Expr value) { return value.type() == Type::Bool ? bool_to_word(value) : value; }
+
+}  // namespace
+
+Expr Lowering::ballot(Expr condition) {
+  require(condition.type() == Type::Bool, "the predicate is not a Boolean");
+  return emit(ir::Op::Ballot, Type::I64, {condition.value});
+}
+
+Expr Lowering::subgroup_mask(spv::BuiltIn which) {
+  const Expr lane = builtin(ir::Builtin::SubgroupInvocation).resize(Type::I64);
+  const Expr own = lane.number(1) << lane;
+  const Expr all = lane.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
+  switch (which) {
+    case spv::BuiltIn::SubgroupEqMask:
+      return own;
+    case spv::BuiltIn::SubgroupLtMask:
+      return own - 1;
+    case spv::BuiltIn::SubgroupLeMask:
+      return own * 2 - 1;
+    case spv::BuiltIn::SubgroupGeMask:
+      return -own & all;
+    default:
+      return -(own * 2) & all;
+  }
+}
+
+// `lane` is kNone for BroadcastFirst.
+void Lowering::define_moved(size_t value_index, ir::Op op, Expr lane) {
+  Scalars values = scalars(value_index);
+  for (Expr& value : values) {
+    const Expr number = as_number(value);
+    const Expr moved = op == ir::Op::Shuffle ? emit(op, number.type(), {number.value, lane.value})
+                                             : emit(op, number.type(), {number.value});
+    value = value.type() == Type::Bool ? not_equal(moved, 0) : moved;
+  }
+  define(values);
+}
+
+void Lowering::lower_group_arithmetic(ir::GroupOp op) {
+  const auto operation = inst_.as<GroupOperation>(3);
+  require(operation <= GroupOperation::ClusteredReduce, "the group operation is not supported");
+  const uint64_t cluster = operation == GroupOperation::ClusteredReduce ? constant_operand(5) : options_.subgroup_size;
+  require(std::has_single_bit(cluster), "the cluster size is not a power of two");
+  const ir::GroupInfo info = {op, cluster < options_.subgroup_size ? static_cast<uint32_t>(cluster) : 0};
+  const ir::Op form = operation == GroupOperation::InclusiveScan   ? ir::Op::InclusiveScan
+                      : operation == GroupOperation::ExclusiveScan ? ir::Op::ExclusiveScan
+                                                                   : ir::Op::Reduce;
+  Scalars values = scalars(4);
+  for (Expr& value : values) {
+    require(ir::is_float(value.type()) == (op >= ir::GroupOp::FAdd), "the operand has the wrong type");
+    if (cluster == 1) continue;
+    const Expr number = widen(as_number(value));
+    const Expr result = emit(form, number.type(), {number.value}, std::bit_cast<uint64_t>(info));
+    value = value.type() == Type::Bool  ? not_equal(result, 0)
+            : value.type() == Type::F16 ? convert_float(result, Type::F16)
+                                        : result;
+  }
+  define(values);
+}
+
+// The instructions that make or read a set of lanes.
+bool Lowering::lower_ballot() {
+  // The older instructions have no scope operand.
+  const size_t first = inst_.opcode >= Op::OpSubgroupBallotKHR ? 2 : 3;
+  const auto lanes = [&](size_t index) {
+    const Scalars words = scalars(index, 4);
+    const Expr set = words[0].resize(Type::I64) | (words[1].resize(Type::I64) << 32);
+    return set & set.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
+  };
+  const auto in_quad = [&](Expr set) {
+    return (set >> (builtin(ir::Builtin::SubgroupInvocation) & -4).resize(Type::I64)) & 0xf;
+  };
+  Expr result;
+  switch (inst_.opcode) {
+    case Op::OpGroupNonUniformBallot:
+    case Op::OpSubgroupBallotKHR: {
+      const Expr set = ballot(scalar(first));
+      define({set.resize(Type::I32), (set >> 32).resize(Type::I32), word(0), word(0)});
+      return true;
+    }
+    case Op::OpGroupNonUniformElect: {
+      const Expr lane = builtin(ir::Builtin::SubgroupInvocation);
+      result = equal(lane, emit(ir::Op::BroadcastFirst, Type::I32, {lane.value}));
+      break;
+    }
+    case Op::OpGroupNonUniformAll:
+    case Op::OpSubgroupAllKHR:
+      result = equal(ballot(~scalar(first)), 0);
+      break;
+    case Op::OpGroupNonUniformAny:
+    case Op::OpSubgroupAnyKHR:
+      result = not_equal(ballot(scalar(first)), 0);
+      break;
+    case Op::OpGroupNonUniformQuadAllKHR:
+      result = equal(in_quad(ballot(~scalar(first))), 0);
+      break;
+    case Op::OpGroupNonUniformQuadAnyKHR:
+      result = not_equal(in_quad(ballot(scalar(first))), 0);
+      break;
+    case Op::OpGroupNonUniformAllEqual:
+    case Op::OpSubgroupAllEqualKHR: {
+      Expr differs = expr(builder_.boolean(false));
+      for (const Expr value : scalars(first)) {
+        const Expr number = as_number(value);
+        differs = differs | not_equal(number, emit(ir::Op::BroadcastFirst, number.type(), {number.value}));
+      }
+      result = equal(ballot(differs), 0);
+      break;
+    }
+    case Op::OpGroupNonUniformInverseBallot: {
+      const Expr set = lanes(3);
+      result = not_equal(set & subgroup_mask(spv::BuiltIn::SubgroupEqMask), 0);
+      break;
+    }
+    case Op::OpGroupNonUniformBallotBitExtract: {
+      const Expr set = lanes(3);
+      result = not_equal((set >> scalar(4).resize(Type::I64)) & 1, 0);
+      break;
+    }
+    case Op::OpGroupNonUniformBallotBitCount: {
+      Expr set = lanes(4);
+      if (inst_.as<GroupOperation>(3) == GroupOperation::InclusiveScan)
+        set = set & subgroup_mask(spv::BuiltIn::SubgroupLeMask);
+      if (inst_.as<GroupOperation>(3) == GroupOperation::ExclusiveScan)
+        set = set & subgroup_mask(spv::BuiltIn::SubgroupLtMask);
+      if (options_.subgroup_size <= 32) set = set.resize(Type::I32);
+      result = set.apply(ir::Op::BitCount).resize(result_type().scalar);
+      break;
+    }
+    case Op::OpGroupNonUniformBallotFindLSB:
+      result = lanes(3).apply(ir::Op::TrailingZeros).resize(result_type().scalar);
+      break;
+    case Op::OpGroupNonUniformBallotFindMSB:
+      result = (63 - lanes(3).apply(ir::Op::LeadingZeros)).resize(result_type().scalar);
+      break;
+    default:
+      return false;
+  }
+  define({result});
+  return true;
+}
+
+bool Lowering::lower_subgroup() {
+  if (const std::optional<ir::GroupOp> op = group_op(inst_.opcode)) {
+    lower_group_arithmetic(*op);
+    return true;
+  }
+  const Expr own = builtin(ir::Builtin::SubgroupInvocation);
+  const auto shuffle = [&](Expr lane) { define_moved(3, ir::Op::Shuffle, lane); };
+  switch (inst_.opcode) {
+    case Op::OpGroupNonUniformBroadcastFirst:
+      define_moved(3, ir::Op::BroadcastFirst, {});
+      break;
+    case Op::OpSubgroupFirstInvocationKHR:
+      define_moved(2, ir::Op::BroadcastFirst, {});
+      break;
+    case Op::OpSubgroupReadInvocationKHR:
+      define_moved(2, ir::Op::Shuffle, word_operand(3));
+      break;
+    case Op::OpGroupNonUniformBroadcast:
+    case Op::OpGroupNonUniformShuffle:
+      shuffle(word_operand(4));
+      break;
+    case Op::OpGroupNonUniformShuffleXor:
+      shuffle(own ^ word_operand(4));
+      break;
+    case Op::OpGroupNonUniformShuffleUp:
+      shuffle(own - word_operand(4));
+      break;
+    case Op::OpGroupNonUniformShuffleDown:
+      shuffle(own + word_operand(4));
+      break;
+    case Op::OpGroupNonUniformQuadBroadcast:
+      shuffle((own & -4) | (word_operand(4) & 3));
+      break;
+    case Op::OpGroupNonUniformQuadSwap:
+      shuffle(own ^ (word_operand(4) + 1));
+      break;
+    case Op::OpGroupNonUniformRotateKHR: {
+      const Expr within = (inst_.size() > 5 ? word_operand(5) : word(options_.subgroup_size)) - 1;
+      shuffle(((own + word_operand(4)) & within) | (own & ~within));
+      break;
+    }
+    default:
+      return lower_ballot();
+  }
+  return true;
+}
+
+}  // namespace scoria::spirv
