@@ -14,7 +14,9 @@ struct Expr {
   // Constants of this value's type.
   Expr number(double n) const { return with(builder->number(type(), n)); }
   Expr pattern(uint64_t bits) const { return with(builder->constant(type(), bits)); }
-  Expr apply(Op op, Expr b = {}, Expr c = {}) const { return with(builder->op(op, value, b.value, c.value)); }
+  Expr apply(Op op) const { return with(builder->op(op, value)); }
+  Expr apply(Op op, Expr b) const { return with(builder->op(op, value, b.value)); }
+  Expr apply(Op op, Expr b, Expr c) const { return with(builder->op(op, value, b.value, c.value)); }
   Expr convert(Op op, Type to) const { return with(builder->convert(op, to, value)); }
   Expr as(Type to) const { return convert(Op::Bitcast, to); }
   Expr as_integer() const { return as(integer_type(bit_width(type()))); }
