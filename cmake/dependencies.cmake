@@ -6,7 +6,7 @@ else()
   list(APPEND CMAKE_PREFIX_PATH "$ENV{XDG_CACHE_HOME}/scoria/deps")
 endif()
 
-find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(TBB 2021.5 REQUIRED CONFIG)
