@@ -19,8 +19,10 @@ std::array<Val, 2> repeat(const Axis& axis, Val first, Val period) {
   if (axis.offset.present()) {
     first -= convert(floor((convert(first, kF32) + 0.5f) / convert(period, kF32)), kI32) * period;
   }
-  first = as_signed(min(as_unsigned(first), as_unsigned(period - 1)));
-  return {first, select(first == period - 1, zero(kI32), first + 1)};
+  // As unsigned numbers, those below 0 are the largest.
+  const Val last = as_unsigned(period - 1);
+  const Val wrapped = min(as_unsigned(first), last);
+  return {as_signed(wrapped), as_signed(min(wrapped + 1, wrapped - last))};
 }
 
 AxisTaps apply_address_mode(const Axis& axis, Val first, Val size) {
