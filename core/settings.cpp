@@ -41,6 +41,17 @@ bool parse_log(std::string_view text, Settings& settings) {
   return false;
 }
 
+bool parse_dump(std::string_view text, Settings& settings) {
+  settings.dump_directory = text == "off" ? "" : text;
+  return true;
+}
+
+bool parse_perf_map(std::string_view text, Settings& settings) {
+  if (text != "on" && text != "off") return false;
+  settings.perf_map = text == "on";
+  return true;
+}
+
 constexpr SettingInfo kSettings[] = {
     {"SCORIA_THREADS", "a number from 1 to 256", "what CPU affinity and the cgroup quota allow",
      "Threads that render. It may exceed the number of cores.", parse_threads},
@@ -49,6 +60,9 @@ constexpr SettingInfo kSettings[] = {
     {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
      "Where compiled shaders are kept between runs.", parse_cache},
     {"SCORIA_LOG", "error, warn, info or debug", "warn", "Which messages go to standard error.", parse_log},
+    {"SCORIA_DUMP", "a folder, or off", "off", "Where the LLVM IR and assembly of each compiled routine are written.",
+     parse_dump},
+    {"SCORIA_PERF_MAP", "on or off", "off", "Names generated code for perf, in /tmp/perf-PID.map.", parse_perf_map},
 };
 
 // The XDG specification has relative paths ignored.

@@ -17,6 +17,8 @@ struct Settings {
   Isa isa_cap = Isa::Avx512;
   std::string cache_directory;  // empty: no cache on disk. The folder may not exist yet.
   LogLevel log_level = LogLevel::Warn;
+  std::string dump_directory;  // empty: no dumps
+  bool perf_map = false;
 };
 
 struct SettingInfo {

@@ -90,6 +90,17 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
                                                   std::to_string(offset) + " of " + std::to_string(size_) + " bytes");
 }
 
+DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) : Allocation(info.allocationSize) {
+  const auto* flags = find_in_chain<VkMemoryAllocateFlagsInfo>(info.pNext);
+  if (!flags || !(flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
+  addresses_ = &device.addresses();
+  addresses_->add({data(), size()});
+}
+
+DeviceMemory::~DeviceMemory() {
+  if (addresses_) addresses_->remove(data());
+}
+
 void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements) {
   requirements.memoryRequirements = {size, kMemoryAlignment, kMemoryTypeBits};
   if (auto* dedicated = find_in_chain<VkMemoryDedicatedRequirements>(requirements.pNext)) {
@@ -115,7 +126,7 @@ void entry::GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physical_device,
 
 VkResult entry::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info,
                                const VkAllocationCallbacks* callbacks, VkDeviceMemory* memory) {
-  return create_child(device, callbacks, memory, info->allocationSize);
+  return create_child(device, callbacks, memory, *from_handle(device), *info);
 }
 
 void entry::FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {

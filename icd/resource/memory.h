@@ -7,6 +7,8 @@
 
 namespace scoria::icd {
 
+class AddressMap;
+
 inline constexpr uint32_t kMemoryTypeBits = 1;
 inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
 
@@ -37,7 +39,11 @@ class Allocation {
 
 class DeviceMemory : public Object, public Allocation {
  public:
-  using Allocation::Allocation;
+  DeviceMemory(Device& device, const VkMemoryAllocateInfo& info);
+  ~DeviceMemory();
+
+ private:
+  AddressMap* addresses_ = nullptr;  // where it is listed, if it has a device address
 };
 
 // Fills in `requirements` and its chain, for a resource of `size` bytes.
