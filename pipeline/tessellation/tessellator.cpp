@@ -35,8 +35,8 @@ struct Subdivision {
     if (spacing == TessellationSpacing::FractionalOdd) segments |= 1;
     const double step = kOne / (spacing == TessellationSpacing::Equal ? segments : double{level});
     const int half = segments / 2;
-    for (int i = 0; i < half; ++i) at[i] = static_cast<int32_t>(i * step + 0.5);
-    at[half] = static_cast<int32_t>((kOne - (segments % 2 ? step : 0.0)) / 2 + 0.5);
+    for (int i = 0; i < half; ++i) at[i] = static_cast<int32_t>(std::lrint(i * step));
+    at[half] = static_cast<int32_t>(std::lrint((kOne - (segments % 2 ? step : 0.0)) / 2));
     if (half > 0 && at[half] - at[half - 1] < kShortestSegment) {
       if (segments % 2) {
         at[half] = at[half - 1] + kShortestSegment;
