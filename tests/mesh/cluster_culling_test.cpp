@@ -21,7 +21,7 @@ struct Cluster {
 };
 
 // Each invocation reads one row of a table in each round, and dispatches it unless its count is 0. Rows are numbered
-// by workgroup, round and invocation, which is the order that the clusters must be drawn in.
+// by workgroup, round and invocation.
 kit::Shader cluster_shader(bool indexed) {
   const uint32_t builtins[6] = {
       indexed ? kCountOfIndices : kCountOfVertices, 6276, indexed ? kFirstIndex : kFirstVertex, 6279, 6280, kClusterId};
@@ -113,6 +113,14 @@ kit::Shader cluster_shader(bool indexed) {
     OpFunctionEnd)");
 }
 
+// A workgroup draws the first cluster of each invocation, then the second of each.
+std::vector<Cluster> in_drawing_order(std::vector<Cluster> rows) {
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (i / kInvocations % kRounds == 0 && rows[i].count == 0) std::swap(rows[i], rows[i + kInvocations]);
+  }
+  return rows;
+}
+
 // Its colour shows the cluster's id, which a direct draw pushes instead.
 kit::Shader vertex_shader(bool reads_cluster_id) {
   kit::Shader shader = vert(R"(
@@ -171,7 +179,7 @@ class ClusterCulling : public DeviceTest {
       return read(pass.color());
     };
     const kit::Pixels<Rgba8> direct = picture({vertex_shader(false), fragment}, [&](kit::Commands& commands) {
-      for (const Cluster& c : clusters) {
+      for (const Cluster& c : in_drawing_order(clusters)) {
         commands.push(c.id);
         if (indexed) {
           vkCmdDrawIndexed(commands, c.count, c.instances, c.first, static_cast<int32_t>(c.vertex_offset),
