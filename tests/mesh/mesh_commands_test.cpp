@@ -153,6 +153,7 @@ TEST_F(TaskShader, ItsMeshWorkgroupsGetItsPayloadAndKeepTheirOrder) {
       task(payload + "void main() { payload = gl_WorkGroupID.x; EmitMeshTasksEXT(gl_WorkGroupID.x % 5, 1, 1); }");
   const kit::Shader meshes = mesh(payload + R"(
     layout(points, max_vertices = 2, max_primitives = 2) out;
+    perprimitiveEXT out gl_MeshPerPrimitiveEXT { bool gl_CullPrimitiveEXT; } gl_MeshPrimitivesEXT[];
     layout(location = 0) flat out vec4 color[];
     void main() {
       SetMeshOutputsEXT(2, 2);
