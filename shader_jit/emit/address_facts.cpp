@@ -25,9 +25,7 @@ AddressFacts::AddressFacts(const ValueTable& values, uint32_t subgroups)
   const uint32_t aligned_width = 1u << std::countr_zero(size[0]);
   if (size[1] * size[2] > 1 && aligned_width >= 4) run_length_ = std::min(run_length_, aligned_width);
   for (ir::Value value = 0; value < facts_.size(); ++value) {
-    if (!shader_.is_constant(value)) continue;
-    const auto bits = static_cast<uint32_t>(shader_[value].imm);
-    facts_[value] = {bits, static_cast<uint32_t>(std::countr_zero(bits)), 0};
+    if (shader_.is_constant(value)) facts_[value] = {static_cast<uint32_t>(shader_[value].imm), 0};
   }
   visit(ir::kRootRegion, ir::kNone);
 }
@@ -37,7 +35,7 @@ void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
     const ir::Inst& inst = shader_[value];
     if (ir::has_body(inst.op)) visit(inst.body(), value);
     if (inst.op == ir::Op::If) visit(inst.else_body(), value);
-    if (inst.type == ir::Type::I32) facts_[value] = bounds(value);
+    if (inst.type == ir::Type::I32) facts_[value].upper_bound = upper_bound(value);
     if (ir::has_body(inst.op)) continue;
     facts_[value].likely_stride = values_.is_varying(value)
                                       ? guess_stride(value, owner)
@@ -45,50 +43,27 @@ void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
   }
 }
 
-AddressFact AddressFacts::bounds(ir::Value value) const {
+uint32_t AddressFacts::upper_bound(ir::Value value) const {
   using enum ir::Op;
   const ir::Inst& inst = shader_[value];
-  if (inst.op == LoadBuiltin) {
-    if (inst.builtin() == ir::Builtin::SubgroupInvocation) return {values_.lanes() - 1, 0, {}};
-    if (inst.builtin() == ir::Builtin::SubgroupId) return {subgroups_ - 1, 0, {}};
-  }
-  if (!ir::is_arithmetic(inst.op) || inst.arg_count < 2) return {};
+  if (inst.op == LoadBuiltin && inst.builtin() == ir::Builtin::SubgroupInvocation) return values_.lanes() - 1;
+  if (inst.op == LoadBuiltin && inst.builtin() == ir::Builtin::SubgroupId) return subgroups_ - 1;
+  if (!ir::is_arithmetic(inst.op) || inst.arg_count < 2) return ~0u;
   const ir::Value right = shader_.arg(value, inst.arg_count - 1);
-  const AddressFact& a = facts_[shader_.arg(value, inst.arg_count - 2)];
-  const AddressFact& b = facts_[right];
+  const uint64_t a = facts_[shader_.arg(value, inst.arg_count - 2)].upper_bound;
+  const uint64_t b = facts_[right].upper_bound;
   const bool constant = shader_.is_constant(right);
-  const uint32_t common_zeros = std::min(a.trailing_zeros, b.trailing_zeros);
   switch (inst.op) {
-    case Add:
-    case Or:
-      return {saturated(uint64_t{a.upper_bound} + b.upper_bound), common_zeros, {}};
-    case Sub:
-    case SMin:
-    case SMax:
-      return {~0u, common_zeros, {}};
-    case Mul:
-      return {
-          saturated(uint64_t{a.upper_bound} * b.upper_bound), std::min(a.trailing_zeros + b.trailing_zeros, 32u), {}};
-    case Shl:
-      if (!constant) return {~0u, a.trailing_zeros, {}};
-      return {saturated(uint64_t{a.upper_bound} << (b.upper_bound % 32)),
-              std::min(a.trailing_zeros + b.upper_bound % 32, 32u),
-              {}};
-    case LShr:
-      return {constant ? a.upper_bound >> (b.upper_bound % 32) : a.upper_bound, 0, {}};
-    case UDiv:
-      return {constant ? a.upper_bound / std::max(b.upper_bound, 1u) : a.upper_bound, 0, {}};
-    case URem:
-      return {std::min(a.upper_bound, b.upper_bound), 0, {}};
-    case And:
-      return {std::min(a.upper_bound, b.upper_bound), std::max(a.trailing_zeros, b.trailing_zeros), {}};
-    case UMin:
-      return {std::min(a.upper_bound, b.upper_bound), common_zeros, {}};
-    case UMax:
-    case Select:
-      return {std::max(a.upper_bound, b.upper_bound), common_zeros, {}};
-    default:
-      return {};
+    // clang-format off
+    case Add: case Or: case Xor: return saturated(a + b);
+    case Mul: return saturated(a * b);
+    case Shl: return constant ? saturated(a << (b % 32)) : ~0u;
+    case LShr: return saturated(constant ? a >> (b % 32) : a);
+    case UDiv: return saturated(constant && b != 0 ? a / b : a);
+    case URem: case And: case UMin: return saturated(std::min(a, b));
+    case UMax: case Select: return saturated(std::max(a, b));
+    default: return ~0u;
+      // clang-format on
   }
 }
 
@@ -119,11 +94,8 @@ std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value own
   if (a == 0 && b == 0) return 0;
   const bool constant = shader_.is_constant(shader_.arg(value, 1));
   const int64_t number = static_cast<int32_t>(shader_[shader_.arg(value, 1)].imm);
-  const int64_t span = std::abs(a) * run_length_;
-  const auto quotient = [&](int64_t divisor) -> std::optional<int32_t> {
-    if (divisor > 0 && a % divisor == 0) return if_small(a / divisor);
-    return divisor % std::max<int64_t>(span, 1) == 0 || divisor >= 4 * span ? std::optional(0) : std::nullopt;
-  };
+  // A quotient that seldom changes is the row of an index, and the remainder its column.
+  const auto quotient = [&](int64_t divisor) { return if_small(divisor > 0 && a % divisor == 0 ? a / divisor : 0); };
   switch (inst.op) {
     case Add:
     case Or:
@@ -146,10 +118,9 @@ std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value own
       return constant ? quotient(number) : if_small(0);
     case URem:
     case SRem:
-      return !constant || quotient(number) == 0 ? if_small(a) : std::nullopt;
+      return if_small(a);
     case And:
-      if (!constant || (number & (span - 1)) == span - 1) return if_small(a + b);
-      return (number & (span - 1)) == 0 ? if_small(0) : std::nullopt;
+      return if_small(constant && (number & a) == 0 ? 0 : a + b);
     default:
       return std::nullopt;
   }

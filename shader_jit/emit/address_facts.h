@@ -11,7 +11,6 @@ namespace scoria::jit {
 
 struct AddressFact {
   uint32_t upper_bound = ~0u;  // unsigned, in every lane
-  uint32_t trailing_zeros = 0;
   // A guess at the step from lane to lane within a run; generated code tests it before relying on it.
   std::optional<int32_t> likely_stride;
 };
@@ -27,7 +26,7 @@ class AddressFacts {
 
  private:
   void visit(ir::RegionId region, ir::Value owner);
-  AddressFact bounds(ir::Value value) const;
+  uint32_t upper_bound(ir::Value value) const;
   std::optional<int32_t> guess_stride(ir::Value value, ir::Value owner) const;
 
   const ValueTable& values_;

@@ -5,6 +5,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/ir/walk.h"
 
 namespace scoria::jit {
 namespace {
@@ -13,8 +14,6 @@ constexpr uint32_t kMaxFixedBytes = 16384;
 // The largest stride between lanes that is kept as a stride.
 constexpr int32_t kMaxSharedStride = 64;
 constexpr int32_t kMaxBufferStride = 0xffff;
-
-bool is_memory_access(ir::Op op) { return op == ir::Op::Load || op == ir::Op::Store || op == ir::Op::Atomic; }
 
 Type element_type(const ir::Shader& shader, ir::Value instruction) {
   const bool has_value = shader[instruction].arg_count > 2 && shader.arg(instruction, 2) != ir::kNone;
@@ -40,7 +39,12 @@ AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descri
       private_(shader_.private_bytes, values.lanes(),
                shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index),
       task_payload_(task_payload) {
-  survey();
+  ir::for_each_instruction(shader_, [&](ir::Value value, const ir::Inst& /*inst*/) {
+    if (const auto end = fixed_extent(value)) {
+      uint32_t& bytes = fixed_ranges_[shader_.arg(value, 0)].bytes;
+      bytes = std::max(bytes, *end);
+    }
+  });
 }
 
 std::optional<uint32_t> AddressSpaces::fixed_extent(ir::Value instruction) const {
@@ -57,64 +61,26 @@ std::optional<uint32_t> AddressSpaces::fixed_extent(ir::Value instruction) const
   return end <= kMaxFixedBytes ? std::optional(static_cast<uint32_t>(end)) : std::nullopt;
 }
 
-void AddressSpaces::survey() {
-  uint32_t alignment = 16;
-  int32_t least_stride = INT32_MAX;
-  std::vector<ir::RegionId> regions = {ir::kRootRegion};
-  while (!regions.empty()) {
-    const ir::RegionId region = regions.back();
-    regions.pop_back();
-    for (const ir::Value value : shader_.regions[region]) {
-      const ir::Inst& inst = shader_[value];
-      if (ir::has_body(inst.op)) regions.push_back(inst.body());
-      if (inst.op == ir::Op::If) regions.push_back(inst.else_body());
-      if (!is_memory_access(inst.op)) continue;
-      if (const auto end = fixed_extent(value)) {
-        uint32_t& bytes = fixed_ranges_[shader_.arg(value, 0)].bytes;
-        bytes = std::max(bytes, *end);
-      }
-      if (inst.memory().space != ir::Space::Shared) continue;
-      const AddressFact& offset = facts_[shader_.arg(value, 1)];
-      const bool words = element_type(shader_, value).bits() == 32 && inst.memory().offset % 4 == 0;
-      alignment = std::min(alignment, words ? 1u << std::min(offset.trailing_zeros, 4u) : 1);
-      if (offset.likely_stride > 0) least_stride = std::min(least_stride, *offset.likely_stride);
-    }
-  }
-  if (alignment >= 8 && least_stride == static_cast<int32_t>(alignment)) shared_planes_ = alignment / 4;
-}
-
-// What an access out of bounds reads or writes is undefined, so offsets are only clamped, into a margin that holds a
-// whole run of lanes.
+// What an access out of bounds reads or writes is undefined, so offsets are only clamped, into margins around the
+// variables. The constant part is added afterwards, so that the members of one element share a clamp.
 void AddressSpaces::place_shared(MemoryAccess& access, ir::Value instruction) {
-  const uint32_t margin = (values_.lanes() + 1) * kMaxSharedStride;
-  const uint32_t plane_bytes = (shader_.reflection.shared_bytes / shared_planes_ + 64) & ~63u;
-  if (!shared_.present()) shared_ = stack_memory(size_t{plane_bytes} * shared_planes_ + size_t{4} * margin);
+  const uint32_t bytes = shader_.reflection.shared_bytes;
+  const uint32_t run_bytes = (values_.lanes() + 1) * kMaxSharedStride;
+  // A valid offset lies this far before the variables at most: by its constant part, and because lane 0 is inactive.
+  const uint32_t lead = (bytes + run_bytes + 63) & ~63u;
+  if (!shared_.present()) shared_ = stack_memory(size_t{3} * lead + run_bytes);
 
   const ir::Value offset = shader_.arg(instruction, 1);
-  uint32_t addend = shader_[instruction].memory().offset;
-  const bool in_bounds = uint64_t{facts_[offset].upper_bound} + addend <= shader_.reflection.shared_bytes;
-  if (shared_planes_ > 1) {
-    const uint32_t first_word = addend / 4 % shared_planes_;
-    addend -= first_word * 4;
-    for (uint32_t k = 0; k < access.count; ++k) {
-      const uint32_t word = first_word + k;
-      access.displacements[k] = word % shared_planes_ * plane_bytes + word / shared_planes_ * 4;
-    }
-  }
+  const uint32_t addend = shader_[instruction].memory().offset;
+  const uint32_t displacement = addend <= bytes ? addend : 0;
   if (access.stride && std::abs(*access.stride) > kMaxSharedStride) access.stride.reset();
-  set_offset(access, values_, offset, addend, kMaxSharedStride);
-  if (shared_planes_ > 1) {
-    access.offset = as_unsigned(as_signed(access.offset) >> std::countr_zero(shared_planes_));
-    if (access.stride) *access.stride /= static_cast<int32_t>(shared_planes_);
-  }
+  set_offset(access, values_, offset, addend - displacement, kMaxSharedStride);
   access.bounds = Bounds::Safe;
-  access.base = shared_ + 2 * margin;
-  if (!in_bounds && access.offset.is_vector()) {
-    access.offset = min(access.offset, plane_bytes);
-  } else if (!in_bounds) {
-    // Lane 0 may be inactive and lie before the array.
-    access.base = shared_ + margin;
-    access.offset = min(access.offset + margin, plane_bytes + margin);
+  if (facts_[offset].upper_bound <= bytes && displacement == addend) {
+    access.base = shared_ + (run_bytes + lead + displacement);
+  } else {
+    access.base = shared_ + (run_bytes + displacement);
+    access.offset = min(access.offset + lead, lead + bytes);
   }
   if (access.offset.is_vector()) access.offset = as_signed(access.offset);
 }
@@ -172,7 +138,6 @@ Results AddressSpaces::emit(ir::Value instruction, const BufferRange& buffer, Va
   MemoryAccess access;
   access.element = element_type(shader_, instruction);
   access.count = memory.count;
-  for (uint32_t k = 0; k < memory.count; ++k) access.displacements[k] = k * access.element.bytes();
   access.is_volatile = memory.is_volatile && memory.space != ir::Space::Shared;
   access.mask = mask;
   access.stride = facts_[offset].likely_stride;

@@ -29,7 +29,6 @@ class AddressSpaces {
 
  private:
   std::optional<uint32_t> fixed_extent(ir::Value instruction) const;
-  void survey();
   void place_shared(MemoryAccess& access, ir::Value instruction);
   void place_physical(MemoryAccess& access, ir::Value instruction) const;
   Results access_private(ir::Value instruction, Val mask) const;
@@ -46,9 +45,6 @@ class AddressSpaces {
   PrivateMemory private_;
   Val task_payload_;
   Val shared_;
-  // Shared memory that is only indexed as arrays of 2 or 4 words is kept as that many planes, one for each word, so
-  // that neighbouring lanes read neighbouring words.
-  uint32_t shared_planes_ = 1;
   std::unordered_map<ir::Value, FixedRange> fixed_ranges_;  // by descriptor
 };
 

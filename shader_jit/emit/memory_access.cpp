@@ -14,17 +14,11 @@ namespace {
 
 bool is_uniform(const MemoryAccess& access) { return !access.offset.is_vector() && access.stride == 0; }
 
-// Whether the components follow each other in memory.
-bool is_dense(const MemoryAccess& access) {
-  return access.displacements[0] == 0 &&
-         access.displacements[access.count - 1] == (access.count - 1) * access.element.bytes();
-}
-
 bool is_record(const MemoryAccess& access) {
-  return access.count > 1 && access.element.bits() == 32 && is_dense(access);
+  return access.count > 1 && access.element.bits() == 32;
 }
 
-uint32_t extent(const MemoryAccess& access) { return access.displacements[access.count - 1] + access.element.bytes(); }
+uint32_t extent(const MemoryAccess& access) { return access.count * access.element.bytes(); }
 
 Val lane_offsets(const MemoryAccess& access) {
   if (access.offset.is_vector()) return access.offset;
@@ -38,7 +32,7 @@ Val fits(const MemoryAccess& access, Val offsets, uint32_t bytes) {
 }
 
 Val component_mask(const MemoryAccess& access, Val offsets, uint32_t component) {
-  return access.mask & fits(access, offsets, access.displacements[component] + access.element.bytes());
+  return access.mask & fits(access, offsets, (component + 1) * access.element.bytes());
 }
 
 Val load_plain(const MemoryAccess& access, Type type, Val address) {
@@ -48,7 +42,7 @@ Val load_plain(const MemoryAccess& access, Type type, Val address) {
 Results load_at(const MemoryAccess& access, Val address) {
   Results results;
   for (uint32_t k = 0; k < access.count; ++k)
-    results[k] = load_plain(access, access.element, address + access.displacements[k]);
+    results[k] = load_plain(access, access.element, address + k * access.element.bytes());
   return results;
 }
 
@@ -82,11 +76,11 @@ class Runs {
         length_(access.offset.is_vector() ? access.run_length : lanes_) {
     const int32_t bytes = static_cast<int32_t>(access.element.bytes());
     if (stride_ % bytes == 0 && stride_ > 0 && stride_ <= 4 * bytes) step_ = static_cast<uint32_t>(stride_ / bytes);
-    if (step_ * length_ > 128 || (step_ > 1 && (!is_dense(access) || access.count > step_))) step_ = 0;
+    if (step_ * length_ > 128 || access.count > step_) step_ = 0;
   }
 
   bool can_load() const { return access_.stride && (stride_ == 0 || step_ != 0 || is_record(access_)); }
-  bool can_store() const { return step_ == 1 ? access_.count == 1 || !is_dense(access_) : step_ == access_.count; }
+  bool can_store() const { return step_ == access_.count; }
   bool is_contiguous() const { return step_ == 1; }
 
   // Whether the lanes really form runs, and `bytes` bytes of each are in bounds.
@@ -134,8 +128,7 @@ class Runs {
       Results run;
       for (uint32_t k = 0; k < access_.count; ++k) run[k] = slice(values[k], first, length_);
       if (step_ == 1) {
-        const Val mask = slice(access_.mask, first, length_);
-        for (uint32_t k = 0; k < access_.count; ++k) store_masked(start + access_.displacements[k], run[k], mask);
+        store_masked(start, run[0], slice(access_.mask, first, length_));
       } else if (step_ == 3) {
         const Val pairs = concat(run[0], run[1]);
         jit::store(start, shuffle(pairs, concat(run[2], run[2]), 3 * length_,
@@ -165,11 +158,6 @@ class Runs {
     if (stride_ == 0) return load_at(access_, start);
     Results results;
     const Type type = access_.element[length_ * step_];
-    if (step_ == 1) {
-      for (uint32_t k = 0; k < access_.count; ++k)
-        results[k] = load_plain(access_, type, start + access_.displacements[k]);
-      return results;
-    }
     const Val whole = load_plain(access_, type, start);
     for (uint32_t k = 0; k < access_.count; ++k) {
       results[k] = step_ == 4 ? every(every(whole, 2, k % 2), 2, k / 2) : every(whole, step_, k);
@@ -189,7 +177,7 @@ Results gather_components(const MemoryAccess& access) {
   Results results;
   for (uint32_t k = 0; k < access.count; ++k) {
     const Val mask = access.bounds == Bounds::Safe ? Val() : component_mask(access, offsets, k);
-    results[k] = gather(access.element, access.base + access.displacements[k], offsets, mask);
+    results[k] = gather(access.element, access.base + k * access.element.bytes(), offsets, mask);
   }
   return results;
 }
@@ -210,7 +198,7 @@ void store_scattered(const MemoryAccess& access, std::span<const Val> values) {
   const Val offsets = lane_offsets(access);
   const auto by_component = [&] {
     for (uint32_t k = 0; k < access.count; ++k) {
-      scatter(access.base + access.displacements[k], offsets, values[k], component_mask(access, offsets, k));
+      scatter(access.base + k * access.element.bytes(), offsets, values[k], component_mask(access, offsets, k));
     }
   };
   if (!is_record(access)) return by_component();
@@ -322,8 +310,8 @@ Results load_components(const MemoryAccess& access) {
 void store_components(const MemoryAccess& access, std::span<const Val> values) {
   if (is_uniform(access)) {
     for (uint32_t k = 0; k < access.count; ++k) {
-      when(any(access.mask) & fits(access, access.offset, access.displacements[k] + access.element.bytes()),
-           [&] { store(access.base + access.offset + access.displacements[k], first_active(values[k], access.mask)); });
+      when(any(access.mask) & fits(access, access.offset, (k + 1) * access.element.bytes()),
+           [&] { store(access.base + access.offset + k * access.element.bytes(), first_active(values[k], access.mask)); });
     }
     return;
   }
@@ -343,7 +331,7 @@ Val apply_atomic(const MemoryAccess& access, ir::AtomicOp op, Val value, Val com
   // A locked instruction across two cache lines can be fatal.
   const Val offsets = (is_uniform(access) ? access.offset : lane_offsets(access)) & -static_cast<int32_t>(type.bytes());
   const Val mask = component_mask(access, offsets, 0);
-  const Val base = access.base + access.displacements[0];
+  const Val base = access.base;
   if (const auto combined = group_op(op); combined && is_uniform(access)) {
     const auto once = [&] {
       const Val old = scalar_atomic(op, type, base + offsets, reduce(*combined, value, mask), {}, exclusive);

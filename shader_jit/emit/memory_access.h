@@ -30,7 +30,6 @@ struct MemoryAccess {
   uint32_t run_length = 0;
   Type element;
   uint32_t count = 1;
-  std::array<uint32_t, 4> displacements = {};  // of each component, rising when Checked
   bool is_volatile = false;
   Val mask;  // a vector; not empty for a load
 };
