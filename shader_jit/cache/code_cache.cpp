@@ -1,7 +1,15 @@
 #include "shader_jit/cache/code_cache.h"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
+#include <cctype>
 #include <chrono>
+#include <cinttypes>
+#include <cstdio>
+#include <filesystem>
+#include <fstream>
 #include <mutex>
 #include <unordered_map>
 
@@ -46,16 +54,43 @@ LoadedCode& loaded_code() {
   return *loaded;
 }
 
-MachineCode compile(std::string_view name, RoutineBody body) {
+// Keys tell the routines of one name apart.
+std::string full_name(const Hash128& key, std::string_view name) {
+  std::string full = std::string(name) + '-' + key.hex().substr(0, 8);
+  std::ranges::replace_if(full, [](unsigned char c) { return std::isalnum(c) == 0 && c != '-'; }, '_');
+  return full;
+}
+
+void dump(const std::string& name, const Listings& listings) {
+  std::error_code ignored;
+  std::filesystem::create_directories(settings().dump_directory, ignored);
+  const std::string stem = settings().dump_directory + '/' + name;
+  const bool written = (std::ofstream(stem + ".ll") << listings.llvm_ir).flush() &&
+                       (std::ofstream(stem + ".s") << listings.assembly).flush();
+  if (!written) log_message(LogLevel::Warn, "SCORIA_DUMP: cannot write %s.ll and .s", stem.c_str());
+}
+
+// perf looks for this very path.
+void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
+  const std::string path = "/tmp/perf-" + std::to_string(getpid()) + ".map";
+  const int file = open(path.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOFOLLOW, S_IRUSR | S_IWUSR);
+  if (file < 0) return;
+  dprintf(file, "%" PRIxPTR " %zx %s\n", reinterpret_cast<uintptr_t>(code.data()), code.size(), name.c_str());
+  close(file);
+}
+
+MachineCode compile(const std::string& name, RoutineBody body) {
+  const bool dumps = !settings().dump_directory.empty();
+  Listings listings;
   const auto start = std::chrono::steady_clock::now();
-  MachineCode code = compile_routine(active_isa(), body);
+  MachineCode code = compile_routine(active_isa(), body, dumps ? &listings : nullptr);
   const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-  log_message(LogLevel::Debug, "compiled %.*s: %zu bytes in %.1f ms", static_cast<int>(name.size()), name.data(),
-              code.size(), elapsed.count());
+  log_message(LogLevel::Debug, "compiled %s: %zu bytes in %.1f ms", name.c_str(), code.size(), elapsed.count());
+  if (dumps) dump(name, listings);
   return code;
 }
 
-MachineCode find_or_compile(const Hash128& key, std::string_view name, const CodeStore* store, RoutineBody body) {
+MachineCode find_or_compile(const Hash128& key, const std::string& name, const CodeStore* store, RoutineBody body) {
   if (const CodeStore::Bytes stored = store != nullptr ? store->find(key) : nullptr) return *stored;
   if (settings().cache_directory.empty()) return compile(name, body);
   const DiskCache disk(settings().cache_directory);
@@ -73,7 +108,11 @@ std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string
                                                  RoutineBody body) {
   const std::shared_ptr<Slot> slot = loaded_code().slot(key);
   const std::lock_guard lock(slot->mutex);
-  if (!slot->code) slot->code = std::make_unique<const Executable>(find_or_compile(key, name, store, body));
+  if (!slot->code) {
+    const std::string label = full_name(key, name);
+    slot->code = std::make_unique<const Executable>(find_or_compile(key, label, store, body));
+    if (settings().perf_map) add_to_perf_map(label, slot->code->code());
+  }
   if (store != nullptr) store->add(key, slot->code->code());
   return {slot, slot->code.get()};
 }
