@@ -35,7 +35,8 @@ bool waits_for_itself(const ir::Shader& shader, const ir::Inst& loop) {
   const auto visit = [&](ir::Value value, const ir::Inst& inst) {
     const Cost cost = cost_of(inst.op);
     issue += cost.issue;
-    for (const ir::Value operand : shader.args(value)) ready[value] = std::max(ready[value], ready[operand] + cost.latency);
+    for (const ir::Value operand : shader.args(value))
+      ready[value] = std::max(ready[value], ready[operand] + cost.latency);
     if (inst.op == Op::Carried && ir::is_float(inst.type)) ready[value] = 0;
     if (inst.op == Op::Extract && ir::has_body(shader[shader.arg(value, 0)].op)) ready[value] = latest;
     if (inst.op == Op::Yield) latest = std::max(latest, ready[value]);
@@ -58,7 +59,8 @@ class PairedIo final : public StageIo {
     return joined([&](uint32_t h) { return halves_[h].io->interpolate(op, io, half(a, h), half(b, h)); });
   }
   void store_builtin(ir::BuiltinOutput output, Val index, Val value, Val mask) override {
-    for (const uint32_t h : {0u, 1u}) halves_[h].io->store_builtin(output, half(index, h), half(value, h), half(mask, h));
+    for (const uint32_t h : {0u, 1u})
+      halves_[h].io->store_builtin(output, half(index, h), half(value, h), half(mask, h));
   }
   void store_output(const IoAccess& access, Val value) override {
     for (const uint32_t h : {0u, 1u}) halves_[h].io->store_output(half(access, h), half(value, h));
@@ -68,7 +70,8 @@ class PairedIo final : public StageIo {
   Val joined(FunctionRef<Val(uint32_t h)> part) const {
     const Val first = part(0);
     const Val second = part(1);
-    return first.same_as(second) && !first.is_vector() ? first : concat(broadcast(first, lanes_), broadcast(second, lanes_));
+    return first.same_as(second) && !first.is_vector() ? first
+                                                       : concat(broadcast(first, lanes_), broadcast(second, lanes_));
   }
 
  private:
