@@ -141,8 +141,9 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
     if (info.operand == Operand::Saturate) {
       value = min(limit(sources.color[3]), 1.0f - scaled(destination[3], 1 / scale[3]));
     }
-    if (!info.one_minus) return value;
-    return is_snorm ? min(1.0f - value, 1.0f) : 1.0f - value;
+    // With a signed normalised target this reaches 2. The specification's text would clamp it, but its conformance
+    // suite requires that it is not.
+    return info.one_minus ? 1.0f - value : value;
   };
 
   Channels result;
