@@ -52,15 +52,18 @@ class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
     }
   }
 
-  // Empty indices mean a draw of all the vertices.
-  void expect_as_list(List indices, kit::GraphicsDesc desc) {
+  // Empty indices mean a draw of all the vertices. With `set_state`, the pipeline has the plain list topology.
+  void expect_as_list(List indices, kit::GraphicsDesc desc, const kit::Recorder& set_state = {}) {
     const kit::Pass pass = float_pass(80, 80);
     desc.shaders = {frag(R"(
       layout(location = 0) flat in vec4 color;
       layout(location = 0) out vec4 o;
       void main() { o = vec4(color.x, gl_FrontFacing ? color.x : 0, 1, 0); })")};
     desc.blends = {kOrderedBlend};
-    desc.topology = GetParam().topology;
+    const VkPrimitiveTopology lists[] = {VK_PRIMITIVE_TOPOLOGY_POINT_LIST, VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
+                                         VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
+    const VkPrimitiveTopology list = lists[GetParam().vertices(0).size() - 1];
+    desc.topology = set_state ? list : GetParam().topology;
     if (indices.empty()) {
       paint(pass, desc, vertices_);
       for (uint32_t i = 0; i < vertices_.size(); ++i) indices.push_back(i);
@@ -68,13 +71,12 @@ class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
       render(pass, painter(desc), [&](kit::Commands& commands) {
         commands.bind_vertices(vertex_buffer(pass, vertices_));
         commands.bind_indices(buffer(indices));
+        if (set_state) set_state(commands);
         vkCmdDrawIndexed(commands, static_cast<uint32_t>(indices.size()), 1, 0, 0, 0);
       });
     }
     const auto found = read<Float4>(pass.color());
-    const VkPrimitiveTopology lists[] = {VK_PRIMITIVE_TOPOLOGY_POINT_LIST, VK_PRIMITIVE_TOPOLOGY_LINE_LIST,
-                                         VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
-    paint(pass, {.shaders = desc.shaders, .topology = lists[GetParam().vertices(0).size() - 1], .blends = desc.blends},
+    paint(pass, {.shaders = desc.shaders, .topology = list, .blends = desc.blends},
           assemble(indices, desc.provoking_last));
     EXPECT_FALSE(all_are(found, kBlank));
     EXPECT_TRUE(same_samples(found, read<Float4>(pass.color())));
@@ -99,6 +101,15 @@ class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
     return list;
   }
 
+  // Short runs, then long ones.
+  List indices_with_restarts() {
+    List indices;
+    for (uint32_t i = 0; i < 3000; ++i) {
+      indices.push_back(random_.below(i < 1500 ? 9 : 400) == 0 ? kRestart : random_.below(3002));
+    }
+    return indices;
+  }
+
   kit::Random random_{3};
   Vertices vertices_;
 };
@@ -113,13 +124,24 @@ TEST_P(Topology, CanTakeTheLastVertexAsProvoking) {
 }
 
 TEST_P(Topology, BeginsAnewAtEachRestart) {
-  if (GetParam().first == GetParam().step) {
-    REQUIRE_FEATURE(list_restart.primitiveTopologyListRestart);
-  }
-  List indices;
-  for (uint32_t i = 0; i < 3000; ++i)
-    indices.push_back(random_.below(i < 1500 ? 9 : 400) == 0 ? kRestart : random_.below(3002));
-  expect_as_list(indices, {.restart = true});
+  REQUIRE_FEATURE(list_restart.primitiveTopologyListRestart);
+  expect_as_list(indices_with_restarts(), {.restart = true});
+}
+
+TEST_P(Topology, CanBeSetDynamicallyAlongWithRestart) {
+  REQUIRE_FEATURE(list_restart.primitiveTopologyListRestart);
+  const kit::GraphicsDesc desc{
+      .dynamic = {VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY, VK_DYNAMIC_STATE_PRIMITIVE_RESTART_ENABLE}};
+  expect_as_list(indices_with_restarts(), desc, [&](kit::Commands& commands) {
+    vkCmdSetPrimitiveTopology(commands, GetParam().topology);
+    vkCmdSetPrimitiveRestartEnable(commands, VK_TRUE);
+  });
+  // This extension brings the EXT names of both commands.
+  if (!device().features().shader_object.shaderObject) return;
+  expect_as_list(indices_with_restarts(), desc, [&](kit::Commands& commands) {
+    KIT_PROC(device(), vkCmdSetPrimitiveTopologyEXT)(commands, GetParam().topology);
+    KIT_PROC(device(), vkCmdSetPrimitiveRestartEnableEXT)(commands, VK_TRUE);
+  });
 }
 
 }  // namespace

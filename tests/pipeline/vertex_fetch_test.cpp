@@ -163,12 +163,13 @@ TEST_F(VertexFetch, TheBoundSizeOfAnIndexBufferLimitsIt) {
   REQUIRE_FEATURE(robustness2.robustBufferAccess2);
   REQUIRE_FEATURE(v14.maintenance5);
   const kit::Buffer indices = buffer<uint16_t>({5, 6, 7, 8, 9, 10});
-  EXPECT_EQ(visits(false,
-                   [&](kit::Commands& commands) {
-                     KIT_PROC(device(), vkCmdBindIndexBuffer2)(commands, indices, 4, 4, VK_INDEX_TYPE_UINT16);
-                     vkCmdDrawIndexed(commands, 4, 1, 0, 0, 0);
-                   }),
-            (Visits{{{0, 0}, 2}, {{7, 0}, 1}, {{8, 0}, 1}}));
+  for (const auto bind : {KIT_PROC(device(), vkCmdBindIndexBuffer2), KIT_PROC(device(), vkCmdBindIndexBuffer2KHR)}) {
+    const auto record = [&](kit::Commands& commands) {
+      bind(commands, indices, 4, 4, VK_INDEX_TYPE_UINT16);
+      vkCmdDrawIndexed(commands, 4, 1, 0, 0, 0);
+    };
+    EXPECT_EQ(visits(false, record), (Visits{{{0, 0}, 2}, {{7, 0}, 1}, {{8, 0}, 1}}));
+  }
 }
 
 }  // namespace
