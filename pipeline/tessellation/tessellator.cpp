@@ -1,6 +1,7 @@
 #include "pipeline/tessellation/tessellator.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -13,7 +14,7 @@ using jit::TessellationSpacing;
 
 constexpr int32_t kOne = 1 << 22;
 // No fractional segment is shorter, so that all points of a pattern are distinct and no triangle is empty.
-constexpr int32_t kShortestSegment = 1 << 6;
+constexpr double kShortestSegment = 0x1p-16;
 constexpr float kJustAboveOne = 1.0f + 0x1p-23f;
 
 // NaN becomes the lowest level. Equal spacing ignores the fraction, so dropping it lets more patches share a pattern.
@@ -24,8 +25,15 @@ float clamp_level(float level, TessellationSpacing spacing) {
   return spacing == TessellationSpacing::Equal ? std::ceil(clamped) : clamped;
 }
 
-// The points that divide [0, kOne], mirrored about its middle. The two short segments of a fractional level lie
-// next to the middle, so points move continuously as the level grows.
+// Where, in the first half of an edge of `segments`, the short segment lies that two more segments would add. Any
+// place is allowed; this is Direct3D's, which spreads the new points along the edge as the level grows.
+int growing_segment(int segments) {
+  const auto half = static_cast<uint32_t>(segments / 2);
+  return half == 0 ? 0 : static_cast<int>(2 * (half - std::bit_floor(half)) + 1);
+}
+
+// The points that divide [0, kOne], mirrored about its middle. With a fractional level they lie between those of the
+// two whole levels around it, so they move continuously.
 struct Subdivision {
   int segments;
   int32_t at[kMaxTessellationLevel + 1];
@@ -33,18 +41,16 @@ struct Subdivision {
   Subdivision(float level, TessellationSpacing spacing) : segments(static_cast<int>(std::ceil(level))) {
     if (spacing == TessellationSpacing::FractionalEven) segments += segments & 1;
     if (spacing == TessellationSpacing::FractionalOdd) segments |= 1;
-    const double step = kOne / (spacing == TessellationSpacing::Equal ? segments : double{level});
-    const int half = segments / 2;
-    for (int i = 0; i < half; ++i) at[i] = static_cast<int32_t>(std::lrint(i * step));
-    at[half] = static_cast<int32_t>(std::lrint((kOne - (segments % 2 ? step : 0.0)) / 2));
-    if (half > 0 && at[half] - at[half - 1] < kShortestSegment) {
-      if (segments % 2) {
-        at[half] = at[half - 1] + kShortestSegment;
-      } else {
-        at[half - 1] = at[half] - kShortestSegment;
-      }
+    const int fewer = std::max(segments - 2, 1);
+    const bool whole = spacing == TessellationSpacing::Equal || segments <= 2;
+    const double weight = whole ? 1 : std::max((double{level} - fewer) / 2, kShortestSegment * segments);
+    const double step = kOne * weight / segments;
+    const double fewer_step = kOne * (1 - weight) / fewer;
+    const int growing = growing_segment(fewer);
+    for (int i = 0; 2 * i <= segments; ++i) {
+      at[i] = static_cast<int32_t>(std::lrint(i * step + (i > growing ? i - 1 : i) * fewer_step));
+      at[segments - i] = kOne - at[i];
     }
-    for (int i = half + 1; i <= segments; ++i) at[i] = kOne - at[segments - i];
   }
 };
 

@@ -4,6 +4,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/descriptor.h"
+#include "shader_jit/emit/paired_body.h"
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/blend.h"
@@ -87,18 +88,20 @@ class FragmentRoutine {
     const Val quads = stage_.field(kPtr, offsetof(FragmentArgs, quads));
     const Val end = stage_.field(kU32, offsetof(FragmentArgs, quad_count)) * uint32_t{sizeof(Quad)};
     const Var next(zero(kU32));
+    if (!shades_samples() && gains_from_pairing(shader_)) {
+      do_while([&] {
+        next.set(next.get() + shade_pair(quads + next.get(), next.get() + kGroupBytes < end));
+        return next.get() < end;
+      });
+      return;
+    }
     const auto shade_next = [&](const Interpolator& inputs) {
       shade_group(quads + next.get(), inputs);
       next.set(next.get() + kGroupBytes);
     };
 
     do_while([&] {
-      std::vector<Val> setups;
-      for (uint32_t q = 0; q < pieces(); ++q) {
-        setups.push_back(setups_ +
-                         quad_field(quads + next.get(), q, offsetof(Quad, setup)) * uint32_t{sizeof(PrimitiveSetup)});
-      }
-      const Interpolator inputs(shader_.reflection, key_, QuadRecords(setups));
+      const Interpolator inputs = inputs_of(quads + next.get());
       if (!key_.whole_blocks) {
         shade_next(inputs);
         return next.get() < end;
@@ -118,12 +121,21 @@ class FragmentRoutine {
 
  private:
   uint32_t pieces() const { return key_.whole_blocks ? 1 : 4; }
+  bool shades_samples() const { return key_.sample_shading && key_.samples > 1; }
 
   static Val quad_field(Val group, uint32_t quad, size_t offset) {
     return convert(load_invariant(kU16, group + (quad * sizeof(Quad) + offset)), kU32);
   }
 
-  void shade_group(Val group, const Interpolator& inputs) {
+  Interpolator inputs_of(Val group) const {
+    std::vector<Val> setups;
+    for (uint32_t q = 0; q < pieces(); ++q) {
+      setups.push_back(setups_ + quad_field(group, q, offsetof(Quad, setup)) * uint32_t{sizeof(PrimitiveSetup)});
+    }
+    return {shader_.reflection, key_, QuadRecords(setups)};
+  }
+
+  Fragments fragments_of(Val group) const {
     static_assert(sizeof(Quad) == 8 && offsetof(Quad, place) == 2 && offsetof(Quad, coverage) == 4);
     const Val words = load_invariant(kU32[8], group);
     Val x, y;
@@ -137,22 +149,48 @@ class FragmentRoutine {
       y = (place >> 4 & ~3u) | (place & 2);
     }
     const Point in_tile = {convert(as_signed(x), kF32), convert(as_signed(y), kF32)};
-    const Coverage coverage(per_quad(words, 2, 1));
+    return {in_tile, pixel_offset_, Coverage(per_quad(words, 2, 1)), {}};
+  }
 
-    if (!key_.sample_shading || key_.samples == 1) {
-      shade(group, inputs, {in_tile, pixel_offset_, coverage, {}});
+  void shade_group(Val group, const Interpolator& inputs) {
+    const Fragments pixels = fragments_of(group);
+    if (!shades_samples()) {
+      shade(group, inputs, pixels);
       return;
     }
     for_range(0u, uint32_t{key_.samples}, 1u, [&](Val sample) {
-      when(any(coverage.has_sample(sample)),
-           [&] { shade(group, inputs, {in_tile, pixel_offset_, coverage.only_sample(sample), sample}); });
+      when(any(pixels.coverage.has_sample(sample)),
+           [&] { shade(group, inputs, {pixels.in_tile, pixel_offset_, pixels.coverage.only_sample(sample), sample}); });
     });
+  }
+
+  // Shades `group` together with the next, or with a copy of itself whose results are dropped. Returns the bytes done.
+  Val shade_pair(Val group, Val has_next) {
+    const auto partner = [&] { return select(has_next, group + kGroupBytes, group); };
+    if (key_.whole_blocks)
+      has_next &= quad_field(partner(), 0, offsetof(Quad, setup)) == quad_field(group, 0, offsetof(Quad, setup));
+    const std::array groups = {group, partner()};
+    const std::array inputs = {inputs_of(group), inputs_of(key_.whole_blocks ? group : groups[1])};
+    const std::array fragments = {fragments_of(groups[0]), fragments_of(groups[1])};
+    std::array io = {FragmentIo(stage_, shader_.reflection, key_, inputs[0], fragments[0]),
+                     FragmentIo(stage_, shader_.reflection, key_, inputs[1], fragments[1])};
+    const auto half = [&](size_t h) {
+      return BodyHalf{&io[h], active_lanes(fragments[h].coverage), fragments[h].coverage.any_sample()};
+    };
+    const std::array<Val, 2> live = emit_paired_body(describe_body(io[0], inputs[0]), {half(0), half(1)});
+    finish_live(groups[0], io[0], fragments[0], live[0]);
+    when(has_next, [&] { finish_live(groups[1], io[1], fragments[1], live[1]); });
+    return select(has_next, 2 * kGroupBytes, kGroupBytes);
   }
 
   void shade(Val group, const Interpolator& inputs, const Fragments& fragments) {
     FragmentIo io(stage_, shader_.reflection, key_, inputs, fragments);
     const Val live =
         emit_body(describe_body(io, inputs), active_lanes(fragments.coverage), fragments.coverage.any_sample());
+    finish_live(group, io, fragments, live);
+  }
+
+  void finish_live(Val group, const FragmentIo& io, const Fragments& fragments, Val live) const {
     if (!shader_.reflection.demotes) {
       finish(group, io, fragments.coverage, fragments.sample);
       return;
