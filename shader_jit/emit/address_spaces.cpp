@@ -119,7 +119,7 @@ std::optional<Results> AddressSpaces::load_fixed(ir::Value instruction, const Bu
   if (!end) return std::nullopt;
   FixedRange& range = fixed_ranges_[shader_.arg(instruction, 0)];
   if (!range.address.present()) {
-    range.address = entry_value([&] { return readable_bytes(buffer.address, buffer.size, 0u, range.bytes); });
+    range.address = entry_value([&] { return readable_bytes(buffer.address, buffer.size, range.bytes); });
   }
   const Type element = element_type(shader_, instruction);
   const uint32_t count = shader_[instruction].memory().count;

@@ -14,9 +14,7 @@ namespace {
 
 bool is_uniform(const MemoryAccess& access) { return !access.offset.is_vector() && access.stride == 0; }
 
-bool is_record(const MemoryAccess& access) {
-  return access.count > 1 && access.element.bits() == 32;
-}
+bool is_record(const MemoryAccess& access) { return access.count > 1 && access.element.bits() == 32; }
 
 uint32_t extent(const MemoryAccess& access) { return access.count * access.element.bytes(); }
 
@@ -44,6 +42,25 @@ Results load_at(const MemoryAccess& access, Val address) {
   for (uint32_t k = 0; k < access.count; ++k)
     results[k] = load_plain(access, access.element, address + k * access.element.bytes());
   return results;
+}
+
+// Where to read a uniform access: in place, or from a copy that has zeros for what is out of bounds.
+Val uniform_address(const MemoryAccess& access) {
+  const Val address = access.base + access.offset;
+  if (access.bounds != Bounds::Checked) return address;
+  const uint32_t bytes = access.element.bytes();
+  const auto component = [&](uint32_t k) {
+    constexpr uint64_t kZero = 0;
+    return select(fits(access, access.offset, (k + 1) * bytes), address + k * bytes,
+                  constant_memory(&kZero, sizeof kZero));
+  };
+  if (access.count == 1) return component(0);
+  const auto padded = [&] {
+    const Val memory = stack_memory(extent(access));
+    for (uint32_t k = 0; k < access.count; ++k) store(memory + k * bytes, load(unsigned_type(8 * bytes), component(k)));
+    return memory;
+  };
+  return choose(fits(access, access.offset, extent(access)), [&] { return address; }, padded, Odds::Likely);
 }
 
 Results choose_results(Val condition, uint32_t count, FunctionRef<Results()> usual, FunctionRef<Results()> rare,
@@ -269,32 +286,18 @@ class LaneReader {
 
 }  // namespace
 
-Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes) {
-  const auto copy = [](std::span<const Val> v) {
-    const Val destination = v[0], source = v[1], first = v[2], end = v[3], limit = v[4];
-    for_range(first, end, 1,
-              [&](Val at) { store(destination + (at - first), load_masked(kU8, source + at, at < limit)); });
-    return std::vector<Val>();
-  };
-  const Val first = convert(offset, kU64);
-  const Val limit = convert(size, kU64);
+Val readable_bytes(Val base, Val size, uint32_t bytes) {
   const auto padded = [&] {
     const Val memory = stack_memory(bytes);
-    call_outlined("copy_padded", std::array{memory, base, first, first + bytes, limit}, copy);
+    fill_zero(memory, bytes);
+    for_range(0u, size, 1u, [&](Val at) { store(memory + at, load(kU8, base + at)); });
     return memory;
   };
-  return choose(first + bytes <= limit, [&] { return base + first; }, padded, Odds::Likely);
+  return choose(size >= bytes, [&] { return base; }, padded, Odds::Likely);
 }
 
 Results load_components(const MemoryAccess& access) {
-  if (is_uniform(access)) {
-    if (access.bounds != Bounds::Checked) return load_at(access, access.base + access.offset);
-    if (access.count > 1)
-      return load_at(access, readable_bytes(access.base, access.size, access.offset, extent(access)));
-    constexpr uint64_t kZero = 0;
-    const Val outside = constant_memory(&kZero, sizeof kZero);
-    return load_at(access, select(fits(access, access.offset, extent(access)), access.base + access.offset, outside));
-  }
+  if (is_uniform(access)) return load_at(access, uniform_address(access));
   const Runs runs(access);
   if (!runs.can_load()) return load_scattered(access);
   Val usable = runs.hold(runs.load_bytes());
@@ -310,8 +313,9 @@ Results load_components(const MemoryAccess& access) {
 void store_components(const MemoryAccess& access, std::span<const Val> values) {
   if (is_uniform(access)) {
     for (uint32_t k = 0; k < access.count; ++k) {
-      when(any(access.mask) & fits(access, access.offset, (k + 1) * access.element.bytes()),
-           [&] { store(access.base + access.offset + k * access.element.bytes(), first_active(values[k], access.mask)); });
+      when(any(access.mask) & fits(access, access.offset, (k + 1) * access.element.bytes()), [&] {
+        store(access.base + access.offset + k * access.element.bytes(), first_active(values[k], access.mask));
+      });
     }
     return;
   }

@@ -39,7 +39,7 @@ void store_components(const MemoryAccess& access, std::span<const Val> values);
 // `exclusive`: no other thread can reach the memory.
 Val apply_atomic(const MemoryAccess& access, ir::AtomicOp op, Val value, Val comparator, bool exclusive);
 
-// The address of `bytes` bytes at `offset` in a buffer of `size`; where they pass its end, that of a padded copy.
-Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes);
+// The first `bytes` bytes of a buffer of `size`: the buffer itself, or a copy padded with zeros if it is shorter.
+Val readable_bytes(Val base, Val size, uint32_t bytes);
 
 }  // namespace scoria::jit
