@@ -19,6 +19,9 @@ constexpr SlotSet slot_range(uint32_t first, uint32_t count) {
   return slots;
 }
 
+// A fragment routine that has shaded this many whole blocks, four 1080p frames, is likely to repay a second compile.
+constexpr uint64_t kBlocksWorthARoutine = 500'000;
+
 constexpr SlotSet kPosition = slot_range(slot::kPosition, 4);
 constexpr SlotSet kLevels = slot_range(slot::kTessLevelOuter, 6);
 // What fixed-function code reads of the last stage's outputs, whatever the fragment shader does.
@@ -236,7 +239,13 @@ Routines Linker::choose_routines(const jit::BoundSets& sets) const {
   }
   if (shaders_.geometry != nullptr) routines.geometry = &shaders_.geometry->geometry_routine(geometry_key_, sets);
   if (shaders_.mesh != nullptr) routines.mesh = &shaders_.mesh->mesh_routine(mesh_key_, sets);
-  if (shaders_.fragment != nullptr) routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
+  if (shaders_.fragment == nullptr) return routines;
+  routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
+  if (routines.fragment->heat() >= kBlocksWorthARoutine) {
+    jit::FragmentKey key = fragment_key_;
+    key.whole_blocks = 1;
+    routines.fragment_blocks = &shaders_.fragment->fragment_routine(key, sets);
+  }
   return routines;
 }
 
@@ -253,9 +262,10 @@ const DrawContext& Linker::link(GraphicsState& state, Source source, const raste
     if (relink || routines != program_.routines) {
       program_.routines = routines;
       program_.setup.fragment = routines.fragment;
+      program_.setup.fragment_blocks = routines.fragment_blocks;
       context_.program = arena.make<Program>(program_);
-      for (jit::Routine* routine : {routines.fragment, routines.mesh, routines.geometry, routines.tess_evaluation,
-                                    routines.tess_control, routines.vertex}) {
+      for (jit::Routine* routine : {routines.fragment, routines.fragment_blocks, routines.mesh, routines.geometry,
+                                    routines.tess_evaluation, routines.tess_control, routines.vertex}) {
         if (routine != nullptr && !routine->ready() && std::ranges::find(pending, routine) == pending.end()) {
           pending.push_back(routine);
         }

@@ -25,6 +25,7 @@ struct Routines {
   jit::Routine* geometry = nullptr;
   jit::Routine* mesh = nullptr;
   jit::Routine* fragment = nullptr;
+  jit::Routine* fragment_blocks = nullptr;
 
   friend bool operator==(const Routines&, const Routines&) = default;
 };

@@ -21,7 +21,7 @@ constexpr SamplePattern make_pattern(std::initializer_list<std::array<int32_t, 2
     for (int axis = 0; axis < 2; ++axis) {
       const int32_t offset = (position[axis] - 8) * (kPixel / 16);
       pattern.positions[pattern.count][axis] = static_cast<float>(position[axis]) / 16;
-      pattern.offsets[pattern.count][axis] = offset;
+      pattern.sixteenths[pattern.count][axis] = position[axis] - 8;
       pattern.reach = std::max({pattern.reach, offset, -offset});
     }
     ++pattern.count;
@@ -49,8 +49,8 @@ void intersect(PixelBounds& bounds, const VkRect2D& rect) {
   bounds.y_max = std::min(bounds.y_max, last(rect.offset.y, rect.extent.height));
 }
 
-// Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines may
-// reach past the viewport by their width, so they are clipped at the view volume itself.
+// Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines are
+// clipped at the view volume itself, before they get their width, and only a point may reach past the viewport.
 Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, const DrawSetup& setup,
                        const VkRect2D& area) {
   const bool filled = setup.rasterized == Shape::Triangle;
@@ -67,7 +67,7 @@ Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, cons
     const float b = bounded((kGuardMax - result.offset[axis]) / result.scale[axis], -limit, limit);
     result.clip_min[axis] = std::min(a, b);
     result.clip_max[axis] = std::max(a, b);
-    if (!filled) continue;
+    if (setup.rasterized == Shape::Point) continue;
     const auto first_centre_from = [](float edge) {
       return static_cast<int32_t>(std::ceil(bounded(edge, 0, kMaxFramebufferSize) - 0.5f));
     };

@@ -56,8 +56,8 @@ struct BuiltinWords {
 struct SamplePattern {
   uint32_t count;
   float positions[jit::kMaxSamples][2];
-  int32_t offsets[jit::kMaxSamples][2];  // from the pixel's centre, in sub-pixel units
-  int32_t reach;                         // the largest magnitude in `offsets`
+  int32_t sixteenths[jit::kMaxSamples][2];  // from the pixel's centre
+  int32_t reach;                            // the largest of those, in sub-pixel units
 };
 
 const SamplePattern& standard_sample_pattern(uint32_t samples);

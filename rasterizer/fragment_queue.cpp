@@ -1,6 +1,7 @@
 #include "rasterizer/fragment_queue.h"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "shader_jit/shader.h"
@@ -13,10 +14,10 @@ bool is_same_draw(const Batch& a, const Batch& b) {
          a.resources.push_constants == b.resources.push_constants && a.view_index == b.view_index;
 }
 
-uint64_t count_invocations(const DrawSetup& setup, const jit::Quad* quads, uint32_t count) {
+uint64_t count_invocations(const DrawSetup& setup, std::span<const jit::Quad> quads) {
   uint64_t total = 0;
-  for (uint32_t i = 0; i < count; ++i) {
-    uint32_t covered = quads[i].coverage;
+  for (const jit::Quad& quad : quads) {
+    uint32_t covered = quad.coverage;
     if (setup.invocations_per_pixel == 1) {
       for (int shift = 16; shift >= 4; shift /= 2) covered |= covered >> shift;
       covered &= 15;
@@ -26,7 +27,21 @@ uint64_t count_invocations(const DrawSetup& setup, const jit::Quad* quads, uint3
   return total;
 }
 
+// As one word. `head` holds the setup, and the place of the block's first quad.
+void store_quad(jit::Quad* to, uint64_t head, uint32_t quad, uint64_t coverage) {
+  *to = std::bit_cast<jit::Quad>(head + (quad << 16) + (coverage << 32));
+}
+
 }  // namespace
+
+template <typename Coverage>
+void FragmentQueue<Coverage>::clear_marks(const Block* first, const Block* end) {
+  if (end - first >= kTileBlocks / 8) {
+    std::fill_n(marks_, kTileBlocks, Coverage{});
+  } else {
+    for (; first != end; ++first) marks_[first->position] = {};
+  }
+}
 
 template <typename Coverage>
 void FragmentQueue<Coverage>::begin_batch(const Batch& batch) {
@@ -63,23 +78,29 @@ void FragmentQueue<Coverage>::remove_hidden_samples() {
       if (occludes) mark.add(block->coverage);
     }
   }
-  if (!any_marks) return;
-  if (block_count_ >= kTileBlocks / 8) {
-    std::fill_n(marks_, kTileBlocks, Coverage{});
-  } else {
-    for (uint32_t i = 0; i < block_count_; ++i) marks_[blocks_[i].position] = {};
-  }
+  if (any_marks) clear_marks(blocks_, blocks_ + block_count_);
 }
 
+// Quads from `first` to `middle` are loose; those from there to `end` are whole blocks.
 template <typename Coverage>
-void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Routine* routine, jit::Quad* quads, uint32_t count) {
-  if (count == 0) return;
-  if (setup.fragment_invocations != nullptr) *setup.fragment_invocations += count_invocations(setup, quads, count);
-  const jit::Quad padding{quads[count - 1].setup, quads[count - 1].place, 0};
-  std::fill_n(quads + count, 3, padding);
-  args_->quads = quads;
-  args_->quad_count = (count + 3) & ~3u;
-  routine->entry<jit::FragmentFunction>()(args_);
+void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Quad* first, jit::Quad* middle, jit::Quad* end) {
+  if (first == end) return;
+  if (setup.fragment_invocations != nullptr) *setup.fragment_invocations += count_invocations(setup, {first, end});
+  const jit::Quad padding{first->setup, first->place, 0};
+  std::fill_n(first - 3, 3, padding);
+  first -= (first - middle) & 3;
+  const auto call = [&](const jit::Routine& routine, const jit::Quad* from, const jit::Quad* to) {
+    args_->quads = from;
+    args_->quad_count = static_cast<uint32_t>(to - from);
+    if (from != to) routine.entry<jit::FragmentFunction>()(args_);
+  };
+  if (setup.fragment_blocks != nullptr) {
+    call(*setup.fragment_blocks, middle, end);
+    call(*setup.fragment, first, middle);
+  } else {
+    call(*setup.fragment, first, end);
+    if (end - middle >= kTileBlocks) setup.fragment->add_heat((end - middle) / 4);
+  }
 }
 
 template <typename Coverage>
@@ -95,36 +116,32 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
 
   // The routine takes no sample twice in one call, and order within a call is then free.
   const bool may_overlap = !setup.occludes || !setup.can_be_hidden;
-  const bool by_blocks = setup.fragment_blocks != nullptr;
+  jit::Quad* const middle = quads_ + kMaxQuads + 4;
   while (first != end) {
-    jit::Quad* quad = quads_;
-    jit::Quad* block_quad = block_quads_;
+    jit::Quad* loose = middle;
+    jit::Quad* whole = middle;
     const Block* block = first;
-    for (; block != end && quad < quads_ + kMaxQuads && block_quad < block_quads_ + kMaxQuads; ++block) {
+    for (const Block* limit = std::min(end, first + kMaxQuads / 4); block != limit; ++block) {
       const Coverage coverage = block->coverage;
+      const uint32_t position = block->position;
       if (!coverage.any()) continue;
       if (may_overlap) {
-        if (marks_[block->position].overlaps(coverage)) break;
-        marks_[block->position].add(coverage);
+        if (marks_[position].overlaps(coverage)) break;
+        marks_[position].add(coverage);
       }
-      const auto make_quad = [&, setup_index = block->setup, place = block->position * 4u](uint32_t q) {
-        return jit::Quad{setup_index, static_cast<uint16_t>(place + q), coverage.quad(q)};
-      };
-      if (by_blocks && std::min({coverage.quad(0), coverage.quad(1), coverage.quad(2), coverage.quad(3)}) != 0) {
-        for (uint32_t q = 0; q < 4; ++q) *block_quad++ = make_quad(q);
+      const uint64_t head = block->setup | position << 18;
+      if (coverage.has_all_quads()) {
+        for (uint32_t q = 0; q < 4; ++q) store_quad(whole++, head, q, coverage.quad(q));
         continue;
       }
       for (uint32_t q = 0; q < 4; ++q) {
-        *quad = make_quad(q);
-        quad += coverage.quad(q) != 0 ? 1 : 0;
+        store_quad(loose - 1, head, q, coverage.quad(q));
+        loose -= coverage.quad(q) != 0 ? 1 : 0;
       }
     }
-    if (may_overlap) {
-      for (; first != block; ++first) marks_[first->position] = {};
-    }
+    if (may_overlap) clear_marks(first, block);
     first = block;
-    run(setup, setup.fragment_blocks, block_quads_, static_cast<uint32_t>(block_quad - block_quads_));
-    run(setup, setup.fragment, quads_, static_cast<uint32_t>(quad - quads_));
+    run(setup, loose, middle, whole);
   }
   const uint64_t passed = std::exchange(late.samples_passed, 0);
   if (setup.samples_passed != nullptr) *setup.samples_passed += passed;

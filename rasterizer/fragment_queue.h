@@ -3,6 +3,7 @@
 // primitives fill whole vectors.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 
@@ -18,6 +19,7 @@ struct PixelCoverage {
 
   void add_sample(uint32_t /*sample*/, uint32_t lanes) { bits = static_cast<uint16_t>(lanes); }
   bool any() const { return bits != 0; }
+  bool has_all_quads() const { return ((((bits & 0x7777) + 0x7777) | bits) & 0x8888) == 0x8888; }
   uint32_t quad(uint32_t q) const { return (bits >> (q * 4)) & 15; }
   uint32_t count() const { return std::popcount(bits); }
   bool overlaps(PixelCoverage other) const { return (bits & other.bits) != 0; }
@@ -34,6 +36,7 @@ struct SampleCoverage {
     halves[1] |= (((lanes >> 8) & 0xf) | ((lanes & 0xf000) << 20)) << (sample * 4);
   }
   bool any() const { return (halves[0] | halves[1]) != 0; }
+  bool has_all_quads() const { return std::min({quad(0), quad(1), quad(2), quad(3)}) != 0; }
   uint32_t quad(uint32_t q) const { return static_cast<uint32_t>(halves[q / 2] >> (q % 2 * 32)); }
   uint32_t count() const { return std::popcount(halves[0]) + std::popcount(halves[1]); }
   bool overlaps(const SampleCoverage& other) const {
@@ -103,9 +106,10 @@ class FragmentQueue {
   };
 
   void make_room();
+  void clear_marks(const Block* first, const Block* end);
   void remove_hidden_samples();
   void shade(const Batch& batch, const Block* first, const Block* end);
-  void run(const DrawSetup& setup, jit::Routine* routine, jit::Quad* quads, uint32_t count);
+  void run(const DrawSetup& setup, jit::Quad* first, jit::Quad* middle, jit::Quad* end);
 
   jit::FragmentArgs* args_ = nullptr;
   uint32_t segment_count_ = 0;
@@ -114,8 +118,8 @@ class FragmentQueue {
   Coverage marks_[kTileBlocks] = {};  // all clear between uses
   Segment segments_[kMaxSegments + 1];
   Block blocks_[kMaxBlocks];
-  jit::Quad quads_[kMaxQuads + 8];
-  jit::Quad block_quads_[kMaxQuads + 8];
+  // Loose quads grow down from the middle, and whole blocks up.
+  alignas(64) jit::Quad quads_[2 * kMaxQuads + 4];
   jit::PrimitiveSetup setups_[kMaxSetups];
 };
 

@@ -16,9 +16,10 @@ HWY_BEFORE_NAMESPACE();
 namespace scoria::raster::HWY_NAMESPACE {
 
 // The centre of the tile's pixel (x, y) is inside where a * x + b * y + c >= 0 for every edge. That is exact: it is the
-// edge function in sub-pixel units divided by kPixel and rounded down, and `remainder` is what was cut off.
+// edge function in sub-pixel units divided by kPixel and rounded down.
 struct alignas(64) EdgeLanes {
-  int32_t a[16], b[16], c[16], remainder[16];
+  int32_t a[16], b[16], c[16];
+  int32_t to_sample[jit::kMaxSamples][16];  // added to `c` for each sample, if there are several
 };
 
 struct alignas(64) SetupLanes {
@@ -132,7 +133,14 @@ class PrimitiveSetupKernel {
     a.store(out_.edges[edge].a);
     b.store(out_.edges[edge].b);
     c.store(out_.edges[edge].c);
-    (fine & kLow).store(out_.edges[edge].remainder);
+    const SamplePattern& samples = *setup_.samples;
+    if (samples.count == 1) return;
+    // Samples lie on sixteenths of a pixel. A Bresenham line covers all of a pixel's or none.
+    const Int cut_off = (fine & kLow) >> (kSubPixelBits - 4);
+    for (uint32_t s = 0; s < samples.count; ++s) {
+      const Int step = (a * samples.sixteenths[s][0] + b * samples.sixteenths[s][1] + cut_off) >> 4;
+      (setup_.bresenham ? Int(0) : step).store(out_.edges[edge].to_sample[s]);
+    }
   }
 
   HWY_INLINE void store_planes(const Columns& origin, const Columns& per_x, const Columns& per_y,

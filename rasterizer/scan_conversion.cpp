@@ -69,7 +69,8 @@ class Scanner {
     out_ = out;
     columns_ = bits_from_to(lanes_.x_min[lane], lanes_.x_max[lane]);
     rows_ = bits_from_to(lanes_.y_min[lane], lanes_.y_max[lane]);
-    if constexpr (kMultisample) offset_edges_to_samples();
+    origin_x_ = static_cast<float>(tile_.x) - lanes_.planes[lane].origin[0];
+    origin_y_ = static_cast<float>(tile_.y) - lanes_.planes[lane].origin[1];
 
     const PixelBounds blocks{lanes_.x_min[lane] / 4, lanes_.y_min[lane] / 4, lanes_.x_max[lane] / 4,
                              lanes_.y_max[lane] / 4};
@@ -91,26 +92,12 @@ class Scanner {
   }
 
  private:
-  HWY_INLINE void offset_edges_to_samples() {
-    const SamplePattern& samples = *setup_.samples;
-    for (int e = 0; e < kEdges; ++e) {
-      const EdgeLanes& edge = lanes_.edges[e];
-      for (uint32_t s = 0; s < samples.count; ++s) {
-        const int64_t offset =
-            int64_t{edge.a[lane_]} * samples.offsets[s][0] + int64_t{edge.b[lane_]} * samples.offsets[s][1];
-        // A Bresenham line covers all samples of a pixel or none.
-        sample_steps_[s][e] =
-            setup_.bresenham ? 0 : static_cast<int32_t>((offset + edge.remainder[lane_]) >> kSubPixelBits);
-      }
-    }
-  }
-
   // At `x` and `y` pixels from the tile's corner. Rounding keeps it monotonic in both.
   HWY_INLINE Float depth_at(const Float& x, float x_offset, const Float& y, float y_offset) const {
     constexpr int kDepth = jit::PrimitiveSetup::kDepth;
     const SetupLanes::Planes& planes = lanes_.planes[lane_];
-    const Float dx = x + (static_cast<float>(tile_.x) + x_offset - planes.origin[0]);
-    const Float dy = y + (static_cast<float>(tile_.y) + y_offset - planes.origin[1]);
+    const Float dx = x + (origin_x_ + x_offset);
+    const Float dy = y + (origin_y_ + y_offset);
     return clamp(planes.at_origin[kDepth] + dx * planes.per_x[kDepth] + dy * planes.per_y[kDepth], viewport_->depth_min,
                  viewport_->depth_max);
   }
@@ -144,16 +131,23 @@ class Scanner {
       }
     }
     Coverage coverage;
-    for (uint32_t samples = kMultisample ? setup_.sample_mask : 1; samples != 0; samples &= samples - 1) {
-      const uint32_t sample = std::countr_zero(samples);
+    const auto scan_sample = [&](uint32_t sample) __attribute__((always_inline)) {
       uint32_t covered = in_bounds;
       if constexpr (!kInside) {
         Int signs = 0;
         for (int e = 0; e < kEdges; ++e)
-          signs = signs | (kMultisample ? edges[e] + sample_steps_[sample][e] : edges[e]);
+          signs = signs | (kMultisample ? edges[e] + lanes_.edges[e].to_sample[sample][lane_] : edges[e]);
         covered &= ~(signs < 0).bits();
       }
       coverage.add_sample(sample, test(column, row, x, y, sample, covered));
+    };
+    if constexpr (!kMultisample) {
+      scan_sample(0);
+    } else if (kFloatDepth && setup_.sample_mask == 15) {
+#pragma GCC unroll 4
+      for (uint32_t sample = 0; sample < 4; ++sample) scan_sample(sample);
+    } else {
+      for (uint32_t left = setup_.sample_mask; left != 0; left &= left - 1) scan_sample(std::countr_zero(left));
     }
     *out_ = {setup_index_, static_cast<uint16_t>(row * 16 + column), coverage};
     out_ += coverage.any() ? 1 : 0;
@@ -235,7 +229,8 @@ class Scanner {
   Block* out_ = nullptr;
   uint64_t columns_ = 0;  // a bit for each pixel column of the tile within its bounds
   uint64_t rows_ = 0;
-  int32_t sample_steps_[kMultisample ? jit::kMaxSamples : 1][kEdges];  // from a pixel's centre to each sample
+  float origin_x_ = 0;  // the tile's corner, from the origin of its planes
+  float origin_y_ = 0;
 };
 
 HWY_INLINE void fill_setup(jit::PrimitiveSetup& out, const SetupLanes::Planes& planes, const Batch& batch,

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -95,8 +96,15 @@ class Routine {
     return reinterpret_cast<Function>(entry_);
   }
 
+  // A rough count of the work that the routine has done, for a caller that has a more special one to offer.
+  void add_heat(uint64_t amount) { heat_.fetch_add(amount, std::memory_order_relaxed); }
+  uint64_t heat() const { return heat_.load(std::memory_order_relaxed); }
+
  protected:
   void* entry_ = nullptr;
+
+ private:
+  std::atomic<uint64_t> heat_ = 0;
 };
 
 // All members are thread-safe. A routine lives as long as its shader. Each *_routine() reads the bound image and
