@@ -27,6 +27,13 @@ Val in_both_halves(Val value, uint32_t lanes) {
   return shuffle(bitcast(broadcast(value, lanes), kU16), 2 * lanes, [](int half) { return half & ~1; });
 }
 
+// The low half of each word of `low`, and the high half of each word of `high`.
+Val join_halves(Val low, Val high) {
+  low = bitcast(low, kU16);
+  const uint32_t count = low.lanes();
+  return shuffle(low, bitcast(high, kU16), count, [count](uint32_t half) { return half + half % 2 * count; });
+}
+
 }  // namespace
 
 Filter::Filter(const ImageRequest& request, uint32_t channel_mask, bool may_pack)
@@ -36,22 +43,37 @@ Filter::Filter(const ImageRequest& request, uint32_t channel_mask, bool may_pack
             request.state.sampler.reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
 }
 
-// Unorm channels stay 8-bit until mix_taps() widens them, which loses nothing.
-Filter::Value Filter::packed_tap(Val word) const {
-  const Val halves = bitcast(word, kU16);
-  Value value;
+bool Filter::wants_part(uint32_t part) const {
   for (uint32_t i = 0; i < 4; ++i) {
-    if (((channel_mask_ >> i) & 1) == 0) continue;
-    const uint32_t part = part_of(format_.channels[i]);
-    if (value[part].present()) continue;
-    const Val codes = part == 0 ? halves & 0xff : halves >> 8;
-    value[part] = format_.is_srgb() ? srgb_to_linear_fixed(codes) : codes;
-    if (format_.is_srgb() && part == 1 && (channel_mask_ & 8) != 0) {
-      const uint32_t count = halves.lanes();  // alpha is byte 3, and is linear already
-      value[part] = shuffle(value[part], codes << 8, count, [count](uint32_t half) { return half + half % 2 * count; });
-    }
+    if (((channel_mask_ >> i) & 1) != 0 && part_of(format_.channels[i]) == part) return true;
   }
-  return value;
+  return false;
+}
+
+// Widens as it mixes, which loses nothing.
+Filter::Value Filter::mix_unorm_words(Val a, Val b, Val weight) const {
+  const Val b_weight = in_both_halves(weight, request_.lanes()) & (kWeightOne - 1);
+  const Val a_weight = kWeightOne - b_weight;
+  a = bitcast(a, kU16);
+  b = bitcast(b, kU16);
+  Value mixed;
+  if (wants_part(0)) mixed[0] = (a & 0xff) * a_weight + (b & 0xff) * b_weight;
+  if (wants_part(1)) mixed[1] = (a >> 8) * a_weight + (b >> 8) * b_weight;
+  return mixed;
+}
+
+// Byte 1 is green, and the two taps' greens are made linear together. Byte 3 is alpha, which is linear already.
+Filter::Value Filter::mix_srgb_words(Val a, Val b, Val weight) const {
+  std::array<Value, 2> taps;
+  const Val greens = srgb_to_linear_fixed(join_halves(a, b << 16) & 0xff00);
+  for (uint32_t i = 0; i < 2; ++i) {
+    const Val word = i == 0 ? a : b;
+    if (wants_part(0)) taps[i][0] = srgb_to_linear_fixed(bitcast(word, kU16) << 8);
+    if (!wants_part(1)) continue;
+    taps[i][1] = i == 0 ? greens : bitcast(bitcast(greens, kU32) >> 16, kU16);
+    if ((channel_mask_ & 8) != 0) taps[i][1] = join_halves(taps[i][1], word & 0xff000000);
+  }
+  return mix(taps[0], taps[1], weight);
 }
 
 Val Filter::border_channel(uint32_t channel) const {
@@ -86,7 +108,7 @@ Val Filter::compare(Val depth) const {
 }
 
 Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
-  if (packed_) return packed_tap(words[0]);
+  if (packed_) return {words[0]};
   const Channels channels = decode(format_, words);
   Value value;
   for (uint32_t i = 0; i < 4; ++i) {
@@ -98,14 +120,8 @@ Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
 }
 
 Filter::Value Filter::mix_taps(const Value& a, const Value& b, Val weight) const {
-  if (!packed_ || format_.is_srgb()) return mix(a, b, weight);
-  const Val b_weight = in_both_halves(weight, request_.lanes()) & (kWeightOne - 1);
-  const Val a_weight = kWeightOne - b_weight;
-  Value mixed;
-  for (uint32_t i = 0; i < 2; ++i) {
-    if (a[i].present()) mixed[i] = a[i] * a_weight + b[i] * b_weight;
-  }
-  return mixed;
+  if (!packed_) return mix(a, b, weight);
+  return format_.is_srgb() ? mix_srgb_words(a[0], b[0], weight) : mix_unorm_words(a[0], b[0], weight);
 }
 
 Filter::Value Filter::mix(const Value& a, const Value& b, Val weight) const {

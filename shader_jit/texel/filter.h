@@ -33,7 +33,9 @@ class Filter {
   Channels finish(const Value& value) const;
 
  private:
-  Value packed_tap(Val word) const;
+  bool wants_part(uint32_t part) const;
+  Value mix_unorm_words(Val a, Val b, Val weight) const;
+  Value mix_srgb_words(Val a, Val b, Val weight) const;
   Val border_channel(uint32_t channel) const;
   Val compare(Val depth) const;
   Value mix_floats(const Value& a, const Value& b, Val weight, bool guard) const;

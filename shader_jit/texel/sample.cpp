@@ -10,6 +10,7 @@
 #include "shader_jit/texel/filter.h"
 #include "shader_jit/texel/footprint.h"
 #include "shader_jit/texel/lod.h"
+#include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/wrap.h"
 
 namespace scoria::jit {
@@ -277,6 +278,7 @@ Channels Sampling::sample() const {
   const Filter filter(request_, source_channels(request_.operation.result_mask),
                       known_bits(selection.linear) != 0 && !has_border());
   const bool anisotropic = selection.probes.present() && !is_integer;
+  prefetch_neighbours(request_, selection, slice_);
   return request_.swizzled(anisotropic ? combine_probes(filter, selection) : probe(filter, selection, position_));
 }
 

@@ -31,14 +31,13 @@ Val srgb_to_linear(Val codes) {
   return codes.is_vector() ? gather(kF32, address, offsets) : load_invariant(kF32, address + offsets);
 }
 
-Val srgb_to_linear_fixed(Val codes) {
-  const Val x = codes << 8;
+Val srgb_to_linear_fixed(Val x) {
   const auto times_x = [&](Val a) { return mul_high(x, a); };
   // A minimax fit over the curved part, weighted toward the dark codes.
   const Val tail = 41705 - times_x(17426 - times_x(constant(x.type(), 4530)));
   const Val curved = 64 + times_x(2051 + times_x(34941 + times_x(tail)));
   const Val straight = times_x(constant(x.type(), 5090));  // 1 / 12.92, raised to offset the truncation
-  return select(as_signed(codes) > 10, curved, straight);
+  return select(x <= 10 * 256, straight, curved);
 }
 
 Val linear_to_srgb(Val linear) {

@@ -132,7 +132,7 @@ TEST(TexelCodec, FixedPointSrgbIsWithinATwentiethOfAStep) {
   for (const IsaRoutine& routine : compile(widen)) {
     for (uint32_t code = 0; code < 256; ++code) {
       Vectors vectors{};
-      vectors.in[0][0] = code;
+      vectors.in[0][0] = code * 256;
       routine(&vectors);
       const double tolerance = code == 0 || code == 255 ? 0 : (exact[code + 1] - exact[code]) / 20;
       ASSERT_NEAR(vectors.out[0][0] / (255.0 * 256), exact[code], tolerance) << code << " on " << routine.name();
