@@ -254,7 +254,7 @@ Value Builder::access(Op op, Type type, Value base, Value offset, MemoryInfo inf
     offset = i32(0);
   } else if (!is_variable && is(offset, Op::Add) && is_constant(shader_.arg(offset, 1))) {
     const uint64_t addend = bits(shader_.arg(offset, 1));
-    if (signed_value(Type::I32, addend) > 0) {
+    if (signed_value(Type::I32, addend) + info.offset >= 0) {
       info.offset += static_cast<uint32_t>(addend);
       offset = shader_.arg(offset, 0);
     }

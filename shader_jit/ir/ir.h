@@ -288,6 +288,9 @@ constexpr uint8_t kNonUniform = 1;   // Descriptor: lanes may differ in the inde
 constexpr uint8_t kFusable = 2;      // FAdd, FSub, FMul: the optimiser may form an Fma. Nothing after it does.
 constexpr uint8_t kUnreachable = 4;  // Yield: it follows a Loop, so no lane gets there, and its values mean nothing
 
+// FAdd, FSub, FMul: the optimiser may ignore the sign of zero, and assume that there is no infinity or NaN.
+constexpr uint8_t kOrdinary = 8;
+
 struct Inst {
   Op op = Op::Const;
   Type type = Type::Void;

@@ -1,4 +1,5 @@
-// The builder's algebraic rules. Apart from fusion, each keeps the result's bits for every input but a signalling NaN.
+// The builder's algebraic rules. Apart from what kFusable and kOrdinary allow, each keeps the result's bits for every
+// input but a signalling NaN.
 #include <bit>
 #include <cmath>
 
@@ -94,13 +95,14 @@ Value Builder::simplify_with_constant(Op op, Value a, Value b) {
 }
 
 Value Builder::simplify_float(Op op, Value a, Value b, Value c, uint8_t flags) {
+  const bool by_zero = (flags & kOrdinary) != 0 && (is_number(b, 0.0) || is_number(b, -0.0));
   switch (op) {
     case Op::FAdd:
     case Op::FSub:
-      if (is_number(b, op == Op::FAdd ? -0.0 : 0.0)) return a;
+      if (by_zero || is_number(b, op == Op::FAdd ? -0.0 : 0.0)) return a;
       return fuse_ && (flags & kFusable) != 0 ? fuse(op, a, b) : kNone;
     case Op::FMul:
-      return is_number(b, 1) ? a : kNone;
+      return by_zero ? b : is_number(b, 1) ? a : kNone;
     case Op::Fma:
       return is_number(b, 1) ? this->op(Op::FAdd, a, c) : kNone;
     case Op::FDiv: {

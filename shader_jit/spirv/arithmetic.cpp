@@ -43,7 +43,7 @@ void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand
   }
   ScalarOperands x;
   x.result = type.scalar;
-  if (ir::is_float(type.scalar)) x.flags = fusion_flags();
+  if (ir::is_float(type.scalar)) x.flags = float_flags();
   if (inst_.opcode == Op::OpFConvert) {
     x.rounding =
         static_cast<ir::Rounding>(module_.decoration({inst_[1]}, spv::Decoration::FPRoundingMode).value_or(0) & 3);
@@ -73,7 +73,7 @@ void Lowering::lower_matrix_product() {
   const size_t rows = left.scalars.size() / inner;
   const size_t columns = right.scalars.size() / inner;
   require(columns * inner == right.scalars.size() && columns <= 4, "the operands' sizes do not match");
-  const uint8_t flags = fusion_flags();
+  const uint8_t flags = float_flags();
   Scalars values;
   for (size_t column = 0; column < columns; ++column) {
     for (size_t row = 0; row < rows; ++row) {

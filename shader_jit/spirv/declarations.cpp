@@ -267,6 +267,12 @@ void Lowering::apply_execution_mode() {
     case ShadingRateInterlockUnorderedEXT:
       r.interlock = true;
       break;
+    case SignedZeroInfNanPreserve:
+      fast_math_ &= static_cast<uint32_t>(spv::FPFastMathModeMask::AllowContract);
+      break;
+    case FPFastMathDefault:
+      fast_math_ &= static_cast<uint32_t>(constant_operand(3));
+      break;
     case DenormFlushToZero:
     case RoundingModeRTZ:
       refuse("the floating-point mode is not supported");

@@ -170,7 +170,7 @@ void Lowering::lower_glsl(uint32_t number) {
     for (Expr& value : values) value = widen(value);
     return values;
   };
-  const Algebra algebra = {fusion_flags()};
+  const Algebra algebra = {float_flags()};
   Scalars x = vector(4);
   switch (number) {
     case GLSLstd450Determinant:

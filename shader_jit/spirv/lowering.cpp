@@ -75,8 +75,12 @@ uint64_t Lowering::constant_operand(size_t index) {
   return builder_.bits(value.value);
 }
 
-uint8_t Lowering::fusion_flags() const {
-  return module_.has({inst_[1]}, spv::Decoration::NoContraction) ? 0 : ir::kFusable;
+uint8_t Lowering::float_flags() const {
+  using enum spv::FPFastMathModeMask;
+  if (module_.has({inst_[1]}, spv::Decoration::NoContraction)) return 0;
+  const uint32_t mode = module_.decoration({inst_[1]}, spv::Decoration::FPFastMathMode).value_or(fast_math_);
+  const auto allows = [&](spv::FPFastMathModeMask bits) { return (~mode & static_cast<uint32_t>(bits)) == 0; };
+  return (allows(AllowContract) ? ir::kFusable : 0) | (allows(NotNaN | NotInf | NSZ) ? ir::kOrdinary : 0);
 }
 
 Scalars Lowering::zeros(const TypeInfo& type) {

@@ -102,7 +102,7 @@ class Lowering {
   Expr word_operand(size_t index) { return scalar(index).resize(ir::Type::I32); }
   uint64_t constant_operand(size_t index);
   const TypeInfo& result_type() const { return types_[inst_[0]]; }
-  uint8_t fusion_flags() const;
+  uint8_t float_flags() const;
   Scalars zeros(const TypeInfo& type);
   void check_scalars(const TypeInfo& type, const Scalars& values) const;
   void bind(Id id, const TypeInfo& type, const Scalars& values, const TypeInfo* pointee = nullptr);
@@ -235,6 +235,7 @@ class Lowering {
   Id entry_function_ = 0;
   std::set<Id> interface_;
   ir::Value shader_exit_ = ir::kNone;
+  uint32_t fast_math_ = ~0u;  // an FPFastMathMode: what every float type allows by default
   bool captures_ = false;
   bool quad_derivatives_ = false;
   bool compute_derivatives_ = false;

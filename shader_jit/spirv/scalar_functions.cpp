@@ -6,6 +6,8 @@
 #include <limits>
 #include <numbers>
 
+#include "shader_jit/ir/fold.h"
+
 namespace scoria::spirv {
 namespace {
 
@@ -56,11 +58,19 @@ template <Op kRound>
 Expr float_remainder(X x) {
   const Expr a = widen(x.a);
   const Expr b = widen(x.b);
-  return convert_float(a - b * (a / b).apply(kRound), x.result);
+  const Expr quotient = (a / b).apply(kRound);
+  // The product with a power of two is exact, so fusing it changes nothing.
+  const bool exact =
+      b.builder->is_constant(b.value) && b.type() == Type::F32 && (b.builder->bits(b.value) & 0x7fffff) == 0;
+  return convert_float(exact ? fma(quotient, -b, a) : a - b * quotient, x.result);
 }
 
 Expr signed_modulo(X x) {
+  const ir::Builder& builder = *x.b.builder;
+  const int64_t divisor = builder.is_constant(x.b.value) ? ir::signed_value(x.b.type(), builder.bits(x.b.value)) : 0;
+  if (divisor > 0 && std::has_single_bit(static_cast<uint64_t>(divisor))) return x.a % x.b;
   const Expr remainder = x.a.apply(Op::SRem, x.b);
+  if (divisor > 0) return select(remainder < 0, remainder + x.b, remainder);
   return select(not_equal(remainder, 0) & ((remainder ^ x.b) < 0), remainder + x.b, remainder);
 }
 
@@ -90,7 +100,7 @@ Expr number_max(Expr a, Expr b) { return select(is_nan(b), a, max(a, b)); }
 
 // Exact at both ends.
 Expr mix(X x) {
-  if (x.flags == 0) return x.a * (1 - x.c) + x.b * x.c;
+  if (x.flags != (ir::kFusable | ir::kOrdinary)) return x.a * (1 - x.c) + x.b * x.c;
   return fma(x.b, x.c, fma(-x.c, x.a, x.a));
 }
 

@@ -12,7 +12,7 @@ namespace scoria::spirv {
 struct ScalarOperands {
   ir::Expr a, b, c, d;
   ir::Type result = ir::Type::Void;
-  uint8_t flags = 0;  // kFusable, unless the instruction is NoContraction
+  uint8_t flags = 0;  // kFusable and kOrdinary, as far as the instruction allows
   ir::Rounding rounding = ir::Rounding::NearestEven;
 };
 
