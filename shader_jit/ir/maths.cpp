@@ -29,7 +29,7 @@ Expr turns(Expr radians) {
   return whole - whole.apply(Op::RoundEven);
 }
 
-// Infinity and NaN give a number near 128.
+// Infinity and NaN give a number near 128, and negative numbers minus infinity.
 Expr finite_log2(Expr x) {
   constexpr double kSqrtHalfBits = 0x3f3504f3;
   const Expr exponent = shift_right_signed(x.as_integer() - kSqrtHalfBits, 23);
@@ -89,7 +89,12 @@ Expr exp2(Expr x) {
 }
 
 Expr exp(Expr x) { return exp2(x * std::numbers::log2e); }
-Expr log2(Expr x) { return select(x < kInfinity, finite_log2(x), x); }
+
+Expr log2(Expr x) {
+  const Expr special = select(x < 0, x.number(std::numeric_limits<double>::quiet_NaN()), x);
+  return select((x >= 0) & (x < kInfinity), finite_log2(x), special);
+}
+
 Expr log(Expr x) { return log2(x) * std::numbers::ln2; }
 
 Expr pow(Expr x, Expr y) {
@@ -126,9 +131,11 @@ Expr atan(Expr x) {
 }
 
 Expr atan2(Expr y, Expr x) {
-  // The maximum turns the NaN of 0 / 0 into 0.
-  const Expr octant = unit_atan(max(min(abs(x), abs(y)) / max(abs(x), abs(y)), 0));
-  const Expr quadrant = select(abs(y) > abs(x), kPi / 2 - octant, octant);
+  const Expr steep = abs(y) > abs(x);
+  const Expr ratio = select(steep, abs(x), abs(y)) / select(steep, abs(y), abs(x));
+  // Two zeros or two infinities have no ratio.
+  const Expr octant = unit_atan(select(equal(abs(x), abs(y)), select(equal(x, 0), x.number(0), 1), ratio));
+  const Expr quadrant = select(steep, kPi / 2 - octant, octant);
   return copy_sign(select(x < 0, kPi - quadrant, quadrant), y);
 }
 

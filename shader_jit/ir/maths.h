@@ -10,9 +10,10 @@ namespace scoria::ir {
 
 Expr exp2(Expr x);
 Expr exp(Expr x);
-// Zero, denormal and negative arguments give minus infinity.
+// A denormal argument counts as zero.
 Expr log2(Expr x);
 Expr log(Expr x);
+// For finite x. A negative x counts as zero, unless y is a small constant integer.
 Expr pow(Expr x, Expr y);
 Expr sin(Expr x);
 Expr cos(Expr x);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <utility>
 
 #include "shader_jit/ir/fold.h"
 
@@ -95,8 +96,33 @@ Expr extract_signed_field(X x) {
 
 Expr ordered_not_equal(X x) { return (x.a < x.b) | (x.b < x.a); }
 Expr highest_bit(Expr a, Type result) { return (width_of(a) - 1 - a.apply(Op::LeadingZeros)).resize(result, true); }
-Expr number_min(Expr a, Expr b) { return select(is_nan(b), a, min(a, b)); }
-Expr number_max(Expr a, Expr b) { return select(is_nan(b), a, max(a, b)); }
+
+template <Op kOp>
+Expr extreme(Expr a, Expr b, uint8_t flags) {
+  // A constant goes second, where it is also the answer to a NaN.
+  if (a.builder->is_constant(a.value)) std::swap(a, b);
+  const Expr chosen = a.apply(kOp, b);
+  if ((flags & ir::kOrdinary) != 0) return chosen;
+  const Expr ordered_zero = a.as_integer().apply(kOp == Op::FMin ? Op::Or : Op::And, b.as_integer()).as(a.type());
+  return select(equal(a, b), ordered_zero, chosen);
+}
+
+// Prefers the operand that is not NaN.
+template <Op kOp>
+Expr extreme_number(Expr a, Expr b, uint8_t flags) {
+  if (a.builder->is_constant(a.value)) std::swap(a, b);
+  return select(is_nan(b), a, extreme<kOp>(a, b, flags));
+}
+
+Expr float_clamp(X x) {
+  if ((x.flags & ir::kOrdinary) != 0) return clamp(x.a, x.b, x.c);
+  return extreme<Op::FMin>(extreme<Op::FMax>(x.a, x.b, 0), x.c, 0);
+}
+
+// Halves overflow so easily that their infinities always count.
+Expr power(X x) {
+  return (x.flags & ir::kOrdinary) != 0 && x.result != Type::F16 ? pow(x.a, x.b) : exp2(x.b * log2(x.a));
+}
 
 // Exact at both ends.
 Expr mix(X x) {
@@ -265,7 +291,7 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450SAbs:
       return direct<Op::SAbs>;
     case GLSLstd450FSign:
-      return [](X x) { return select(abs(x.a) > 0, copy_sign(x.a.number(1), x.a), x.a); };
+      return [](X x) { return select(equal(x.a, 0), x.a, copy_sign(x.a.number(1), x.a)); };
     case GLSLstd450SSign:
       return [](X x) { return clamp(x.a, -1, 1); };
     case GLSLstd450Floor:
@@ -305,7 +331,7 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450Atan2:
       return [](X x) { return atan2(x.a, x.b); };
     case GLSLstd450Pow:
-      return [](X x) { return pow(x.a, x.b); };
+      return power;
     case GLSLstd450Exp:
       return unary<ir::exp>;
     case GLSLstd450Log:
@@ -318,11 +344,10 @@ ScalarFunction glsl_function(uint32_t number) {
       return direct<Op::Sqrt>;
     case GLSLstd450InverseSqrt:
       return [](X x) { return 1 / sqrt(x.a); };
-    // A constant goes second, where it is also the answer to a NaN.
     case GLSLstd450FMin:
-      return [](X x) { return x.a.builder->is_constant(x.a.value) ? min(x.b, x.a) : min(x.a, x.b); };
+      return [](X x) { return extreme<Op::FMin>(x.a, x.b, x.flags); };
     case GLSLstd450FMax:
-      return [](X x) { return x.a.builder->is_constant(x.a.value) ? max(x.b, x.a) : max(x.a, x.b); };
+      return [](X x) { return extreme<Op::FMax>(x.a, x.b, x.flags); };
     case GLSLstd450UMin:
       return direct<Op::UMin>;
     case GLSLstd450SMin:
@@ -332,16 +357,17 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450SMax:
       return direct<Op::SMax>;
     case GLSLstd450FClamp:
+      return float_clamp;
     case GLSLstd450SClamp:
       return [](X x) { return clamp(x.a, x.b, x.c); };
     case GLSLstd450UClamp:
       return [](X x) { return x.a.apply(Op::UMax, x.b).apply(Op::UMin, x.c); };
     case GLSLstd450NMin:
-      return [](X x) { return number_min(x.a, x.b); };
+      return [](X x) { return extreme_number<Op::FMin>(x.a, x.b, x.flags); };
     case GLSLstd450NMax:
-      return [](X x) { return number_max(x.a, x.b); };
+      return [](X x) { return extreme_number<Op::FMax>(x.a, x.b, x.flags); };
     case GLSLstd450NClamp:
-      return [](X x) { return number_min(number_max(x.a, x.b), x.c); };
+      return [](X x) { return extreme_number<Op::FMin>(extreme_number<Op::FMax>(x.a, x.b, x.flags), x.c, x.flags); };
     case GLSLstd450FMix:
       return mix;
     case GLSLstd450Step:

@@ -93,14 +93,18 @@ class IrRules {
     if (inst.op == Op::Select) expect(types[0] == Type::Bool && all_from(1, inst.type), value, "selected types agree");
     if (inst.op == Op::If || inst.op == Op::Demote) expect(types == Types{Type::Bool}, value, "a condition is Bool");
     if (inst.op == Op::Break) {
-      const auto block = std::find_if(blocks_.begin(), blocks_.end(), [&](auto& b) { return b.first == inst.target(); });
+      const auto block =
+          std::find_if(blocks_.begin(), blocks_.end(), [&](auto& b) { return b.first == inst.target(); });
       expect(block != blocks_.end() && block->second == types, value, "a Break gives its Block's result types");
     }
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
       const ir::Space space = inst.memory().space;
-      const Type base = space == ir::Space::Buffer ? Type::Handle : space == ir::Space::Physical ? Type::I64 : Type::Void;
+      const Type base = space == ir::Space::Buffer     ? Type::Handle
+                        : space == ir::Space::Physical ? Type::I64
+                                                       : Type::Void;
       expect(types[0] == base && types[1] == Type::I32, value, "an address suits its space");
-      expect(inst.type != Type::Bool && std::count(types.begin(), types.end(), Type::Bool) == 0, value, "no Bool in memory");
+      expect(inst.type != Type::Bool && std::count(types.begin(), types.end(), Type::Bool) == 0, value,
+             "no Bool in memory");
     }
     if (ir::is_image(inst.op)) {
       expect(types.size() == ir::kImageArgCount && types[0] == Type::Handle, value, "an image access has its image");
