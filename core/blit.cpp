@@ -1,8 +1,6 @@
 #include "core/blit.h"
 
 #include <algorithm>
-#include <cstring>
-#include <optional>
 #include <vector>
 
 #include "core/float_mode.h"
@@ -60,16 +58,6 @@ Axis map_axis(const BlitBox& from, const BlitBox& to, int32_t VkOffset3D::* memb
   return axis;
 }
 
-std::optional<Rgba8Layout> rgba8_layout(const FormatInfo& format) {
-  if (format.type != NumericType::Unorm && format.type != NumericType::Srgb) return std::nullopt;
-  Rgba8Layout layout{.srgb = format.is_srgb()};
-  for (size_t i = 0; i < format.channels.size(); ++i) {
-    if (format.channels[i].bits != 8) return std::nullopt;
-    layout.shifts[i] = format.channels[i].offset;
-  }
-  return layout;
-}
-
 // `read` gives the value at one index. A texel without weight is not read, so its infinities and NaNs do not spread.
 template <typename Read>
 VkClearColorValue mix(const Tap& tap, Read read) {
@@ -93,7 +81,10 @@ class Blitter {
         y_(map_axis(from, to, &VkOffset3D::y, source.height, target.height, linear)),
         z_(map_axis(from, to, &VkOffset3D::z, source.slices, target.slices, linear)),
         blends_(x_.blends() || y_.blends() || z_.blends()),
-        keeps_bytes_(!blends_ && source.format == target.format) {}
+        keeps_bytes_(!blends_ && source.format == target.format),
+        vectorized_(keeps_bytes_
+                        ? source.texel_bytes <= 16
+                        : !z_.blends() && has_vector_codec(source_format_) && has_vector_codec(target_format_)) {}
 
   void run() {
     if (x_.taps.empty() || y_.taps.empty() || z_.taps.empty()) return;
@@ -101,18 +92,14 @@ class Blitter {
       return copy_region(source_, {x_.taps[0].first, y_.taps[0].first, z_.taps[0].first}, target_,
                          {x_.begin, y_.begin, z_.begin}, {x_.size(), y_.size(), z_.size()});
     }
-    prepare_vector_rows();
-    const uint64_t texel_cost = vector_row_ || keeps_bytes_ ? 16 : 256;
+    if (vectorized_) prepare_columns();
+    const uint64_t texel_cost = vectorized_ ? 16 : 256;
     for_each_band(z_.size(), y_.size(), x_.size() * texel_cost,
                   [this](uint32_t slice, uint32_t row, uint32_t count) { write_band(slice, row, count); });
   }
 
  private:
-  void prepare_vector_rows() {
-    const auto source_layout = rgba8_layout(source_format_);
-    const auto target_layout = rgba8_layout(target_format_);
-    if (!source_layout || !target_layout || z_.blends()) return;
-    vector_row_ = Rgba8BlitRow{.source_layout = *source_layout, .target_layout = *target_layout, .linear = blends_};
+  void prepare_columns() {
     left_offsets_.resize(x_.size() + kWidestVector);
     right_offsets_.resize(x_.size() + kWidestVector);
     right_weights_.resize(x_.size() + kWidestVector);
@@ -127,31 +114,30 @@ class Blitter {
   void write_band(uint32_t z, uint32_t first_row, uint32_t row_count) const {
     const StagingSurface staging(target_, false);
     StagingSurface::for_each_piece({x_.size(), row_count}, [&](uint32_t x, uint32_t y, VkExtent2D piece) {
-      for (uint32_t row = 0; row < piece.height; ++row) {
-        write_row(x, piece.width, y_.taps[first_row + y + row], z_.taps[z], staging.surface().texel(0, row));
+      const std::span rows = std::span(y_.taps).subspan(first_row + y, piece.height);
+      if (vectorized_) {
+        write_with_vectors(x, piece.width, rows, z_.taps[z], staging.surface());
+      } else {
+        write_one_by_one(x, piece.width, rows, z_.taps[z], staging.surface());
       }
       copy_rect(staging.surface(), {}, target_, {x_.begin + x, y_.begin + first_row + y, z_.begin + z}, piece);
     });
   }
 
-  void write_row(uint32_t x, uint32_t count, const Tap& y, const Tap& z, std::byte* texels) const {
-    if (vector_row_) {
-      Rgba8BlitRow row = *vector_row_;
-      row.upper = source_.texel(0, y.first, z.first);
-      row.lower = source_.texel(0, y.second, z.first);
-      row.lower_weight = y.weight;
-      row.left = &left_offsets_[x];
-      row.right = &right_offsets_[x];
-      row.right_weights = &right_weights_[x];
-      row.target = texels;
-      row.count = count;
-      return kernels_.blit_rgba8(row);
+  void write_with_vectors(uint32_t x, uint32_t width, std::span<const Tap> y, const Tap& z, const Surface& out) const {
+    std::array<BlitRow, StagingSurface::kPieceHeight> rows;
+    for (uint32_t row = 0; row < y.size(); ++row) {
+      rows[row] = {source_.texel(0, y[row].first, z.first), source_.texel(0, y[row].second, z.first), y[row].weight,
+                   out.texel(0, row)};
     }
-    for (uint32_t i = x; i < x + count; ++i, texels += target_.texel_bytes) {
-      if (keeps_bytes_) {
-        std::memcpy(texels, source_.texel(x_.taps[i].first, y.first, z.first), target_.texel_bytes);
-      } else {
-        encode_texel(target_format_, filter(x_.taps[i], y, z), texels);
+    kernels_.blit({source_format_, target_format_, blends_, &left_offsets_[x], &right_offsets_[x], &right_weights_[x],
+                   width, std::span(rows).first(y.size())});
+  }
+
+  void write_one_by_one(uint32_t x, uint32_t width, std::span<const Tap> y, const Tap& z, const Surface& out) const {
+    for (uint32_t row = 0; row < y.size(); ++row) {
+      for (uint32_t i = 0; i < width; ++i) {
+        encode_texel(target_format_, filter(x_.taps[x + i], y[row], z), out.texel(i, row));
       }
     }
   }
@@ -174,7 +160,7 @@ class Blitter {
   Axis z_;
   bool blends_;
   bool keeps_bytes_;
-  std::optional<Rgba8BlitRow> vector_row_;  // what all rows share, when the vector kernel applies
+  bool vectorized_;
   std::vector<int32_t> left_offsets_;
   std::vector<int32_t> right_offsets_;
   std::vector<float> right_weights_;

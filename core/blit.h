@@ -10,7 +10,8 @@ namespace scoria {
 // Two opposite corners, in either order; z counts slices.
 using BlitBox = std::array<VkOffset3D, 2>;
 
-// Reads are clamped to the edge of `source`. Spread over the workers when large.
+// Coordinates are clamped to the edge of `source`, but up to three bytes past its memory are read. Spread over the
+// workers when large.
 void blit_region(const Surface& source, const BlitBox& from, const Surface& target, const BlitBox& to, VkFilter filter);
 
 }  // namespace scoria

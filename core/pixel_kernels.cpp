@@ -1,34 +1,30 @@
 #include "core/pixel_kernels.h"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 
 #include "core/simd.h"
-#include "core/srgb.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/pixel_kernels.cpp"
 #include <hwy/foreach_target.h>  // must precede highway.h
 #include <hwy/highway.h>
 
+#include "core/texel_lanes-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace scoria::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
 constexpr size_t kLineBytes = 64;
 constexpr hn::ScalableTag<uint8_t> kBytes;
 constexpr hn::ScalableTag<uint16_t> kHalves;
-constexpr hn::ScalableTag<int32_t> kInts;
-constexpr hn::ScalableTag<float> kFloats;
 constexpr hn::FixedTag<uint8_t, 16> kQuadBytes;
 constexpr hn::FixedTag<uint64_t, 2> kQuad;  // of 32-bit texels, as two pairs
 constexpr size_t kVectorBytes = hn::MaxLanes(kBytes);
 
 using Bytes = hn::Vec<hn::ScalableTag<uint8_t>>;
-using Ints = hn::Vec<hn::ScalableTag<int32_t>>;
-using Floats = hn::Vec<hn::ScalableTag<float>>;
 
 HWY_INLINE Bytes load(const std::byte* source) { return hn::LoadU(kBytes, reinterpret_cast<const uint8_t*>(source)); }
 HWY_INLINE void store(Bytes value, std::byte* target) { hn::StoreU(value, kBytes, reinterpret_cast<uint8_t*>(target)); }
@@ -121,84 +117,115 @@ size_t copy_while_uniform(const std::byte* source, size_t sample_pitch, uint32_t
   return done;
 }
 
-HWY_INLINE Ints gather_texels(const std::byte* row, const int32_t* offsets) {
-  return hn::GatherOffset(kInts, reinterpret_cast<const int32_t*>(row), hn::LoadU(kInts, offsets));
+HWY_INLINE Texels zero_texels() { return {{word(0), word(0), word(0), word(0)}}; }
+
+// Lanes past `count` repeat the last texel.
+HWY_INLINE void load_run(const FormatInfo& format, const std::byte* run, size_t count, Texels& texels) {
+  if (count == kLanes && format.texel_bytes == 4) {
+    texels.words[0] = hn::BitCast(kWords, load(run));
+    return;
+  }
+  const Ints index = hn::Min(hn::Iota(kInts, 0), hn::Set(kInts, static_cast<int32_t>(count - 1)));
+  gather_texels(format, run, hn::Mul(index, hn::Set(kInts, format.texel_bytes)), texels);
 }
 
-HWY_INLINE Ints channel_code(Ints texels, int shift) {
-  return hn::And(hn::ShiftRightSame(texels, shift), hn::Set(kInts, 0xff));
+HWY_INLINE void average_vector(const FormatInfo& format, const std::byte* source, size_t sample_pitch, uint32_t samples,
+                               std::byte* target, size_t count) {
+  Texels loaded[kMaxResolveSamples];
+  for (uint32_t sample = 0; sample < samples; ++sample) {
+    load_run(format, source + sample * sample_pitch, count, loaded[sample]);
+  }
+  const Floats weight = real(1.0f / static_cast<float>(samples));
+  Texels result = zero_texels();
+  Words difference = word(0);
+  for (const Channel channel : format.channels) {
+    if (channel.bits == 0) continue;
+    const Words first = read_channel(channel, loaded[0]);
+    Floats mean = real(0);
+    for (uint32_t sample = 0; sample < samples; ++sample) {
+      const Words code = read_channel(channel, loaded[sample]);
+      difference = hn::Or(difference, hn::Xor(code, first));
+      mean = hn::Add(mean, hn::Mul(decode_channel(channel, code), weight));
+    }
+    write_channel(channel, encode_channel(channel, mean), result);
+  }
+  for (size_t i = 0; i < word_count(format); ++i) {
+    result.words[i] = hn::IfThenElse(hn::Eq(difference, word(0)), loaded[0].words[i], result.words[i]);
+  }
+  store_texels(format, result, count, target);
 }
 
-// `srgb_table` is null for a Unorm channel, here and in `encode`.
-HWY_INLINE Floats decode(Ints texels, int shift, const float* srgb_table) {
-  const Ints code = channel_code(texels, shift);
-  if (srgb_table) return hn::GatherIndex(kFloats, srgb_table, code);
-  return hn::Div(hn::ConvertTo(kFloats, code), hn::Set(kFloats, 255));
+void average_texels(const FormatInfo& format, const std::byte* source, size_t sample_pitch, uint32_t samples,
+                    std::byte* target, size_t count) {
+  for (size_t done = 0; done < count; done += kLanes) {
+    const size_t offset = done * format.texel_bytes;
+    average_vector(format, source + offset, sample_pitch, samples, target + offset, std::min(kLanes, count - done));
+  }
 }
 
-HWY_INLINE Ints encode(Floats value, const uint32_t* srgb_table) {
-  value = hn::Min(value, hn::Set(kFloats, 1));
-  if (!srgb_table) return hn::NearestInt(hn::Mul(value, hn::Set(kFloats, 255)));
-  const Ints bits = hn::BitCast(kInts, hn::Max(value, hn::Set(kFloats, kSrgbEncodeMin)));
-  const Ints index = hn::ShiftRight<16>(hn::Sub(bits, hn::Set(kInts, kSrgbEncodeMinBits)));
-  const Ints entry = hn::GatherIndex(kInts, reinterpret_cast<const int32_t*>(srgb_table), index);
-  return hn::ShiftRight<16>(hn::Add(entry, hn::And(bits, hn::Set(kInts, 0xffff))));
+HWY_INLINE Floats channel_value(const FormatInfo& format, size_t index, const Texels& texels) {
+  const Channel channel = format.channels[index];
+  if (channel.bits == 0) return real(index == 3 ? 1.0f : 0.0f);
+  return decode_channel(channel, read_channel(channel, texels));
 }
 
+// A value without weight does not count, even if it is infinite or NaN.
 HWY_INLINE Floats mix(Floats a, Floats b, Floats weight) {
-  return hn::Add(hn::Mul(a, hn::Sub(hn::Set(kFloats, 1), weight)), hn::Mul(b, weight));
+  const Floats mixed = hn::Add(hn::Mul(a, hn::Sub(real(1), weight)), hn::Mul(b, weight));
+  return hn::IfThenElse(hn::Eq(weight, real(0)), a, mixed);
 }
 
-struct SrgbTables {
-  const float* decode = nullptr;
-  const uint32_t* encode = nullptr;
-};
-
-HWY_INLINE Ints blit_nearest(const Rgba8BlitRow& row, size_t x, SrgbTables tables) {
-  const Ints texels = gather_texels(row.upper, row.left + x);
-  const bool converts = row.source_layout.srgb != row.target_layout.srgb;
-  Ints result = hn::Zero(kInts);
-  for (size_t channel = 0; channel < 4; ++channel) {
-    const int shift = row.source_layout.shifts[channel];
-    const Ints code = converts && channel < 3 ? encode(decode(texels, shift, tables.decode), tables.encode)
-                                              : channel_code(texels, shift);
-    result = hn::Or(result, hn::ShiftLeftSame(code, row.target_layout.shifts[channel]));
-  }
-  return result;
-}
-
-HWY_INLINE Ints blit_linear(const Rgba8BlitRow& row, size_t x, SrgbTables tables) {
-  const Ints upper_left = gather_texels(row.upper, row.left + x);
-  const Ints upper_right = gather_texels(row.upper, row.right + x);
-  const Ints lower_left = gather_texels(row.lower, row.left + x);
-  const Ints lower_right = gather_texels(row.lower, row.right + x);
-  const Floats across = hn::LoadU(kFloats, row.right_weights + x);
-  Ints result = hn::Zero(kInts);
-  for (size_t channel = 0; channel < 4; ++channel) {
-    if (channel == 3) tables = {};
-    const int shift = row.source_layout.shifts[channel];
-    const Floats upper =
-        mix(decode(upper_left, shift, tables.decode), decode(upper_right, shift, tables.decode), across);
-    const Floats lower =
-        mix(decode(lower_left, shift, tables.decode), decode(lower_right, shift, tables.decode), across);
-    const Ints code = encode(mix(upper, lower, hn::Set(kFloats, row.lower_weight)), tables.encode);
-    result = hn::Or(result, hn::ShiftLeftSame(code, row.target_layout.shifts[channel]));
-  }
-  return result;
-}
-
-void blit_rgba8(const Rgba8BlitRow& shared_row) {
-  // A copy, which the stores cannot alias.
-  const Rgba8BlitRow row = shared_row;
-  const SrgbTables tables = {row.source_layout.srgb ? srgb_to_linear_table().data() : nullptr,
-                             row.target_layout.srgb ? linear_to_srgb_table().data() : nullptr};
-  for (size_t x = 0; x < row.count; x += hn::Lanes(kInts)) {
-    const Ints texels = row.linear ? blit_linear(row, x, tables) : blit_nearest(row, x, tables);
-    store(hn::BitCast(kBytes, texels), row.target + x * 4);
+HWY_INLINE void blit_nearest(const BlitPiece& piece, const BlitRow& row, size_t x, Texels& result) {
+  const FormatInfo& source = piece.source_format;
+  const Ints offsets = hn::LoadU(kInts, piece.left + x);
+  if (source.format == piece.target_format.format) return gather_texels(source, row.upper, offsets, result);
+  Texels texels;
+  gather_texels(source, row.upper, offsets, texels);
+  for (size_t i = 0; i < 4; ++i) {
+    const Channel from = source.channels[i];
+    const Channel to = piece.target_format.channels[i];
+    if (to.bits == 0) continue;
+    const bool keeps_code =
+        from.bits == to.bits && from.type == to.type && (to.type == NumericType::Unorm || to.type == NumericType::Srgb);
+    write_channel(to, keeps_code ? read_channel(from, texels) : encode_channel(to, channel_value(source, i, texels)),
+                  result);
   }
 }
 
-constexpr PixelKernels kKernels = {fill, untile_32, tile_32, average_bytes, copy_while_uniform, blit_rgba8};
+HWY_INLINE void blit_linear(const BlitPiece& piece, const BlitRow& row, size_t x, Texels& result) {
+  const FormatInfo& source = piece.source_format;
+  const Ints left = hn::LoadU(kInts, piece.left + x);
+  const Ints right = hn::LoadU(kInts, piece.right + x);
+  const Floats across = hn::LoadU(kFloats, piece.right_weights + x);
+  Texels taps[4];
+  gather_texels(source, row.upper, left, taps[0]);
+  gather_texels(source, row.upper, right, taps[1]);
+  gather_texels(source, row.lower, left, taps[2]);
+  gather_texels(source, row.lower, right, taps[3]);
+  for (size_t i = 0; i < 4; ++i) {
+    const Channel to = piece.target_format.channels[i];
+    if (to.bits == 0) continue;
+    const Floats upper = mix(channel_value(source, i, taps[0]), channel_value(source, i, taps[1]), across);
+    const Floats lower = mix(channel_value(source, i, taps[2]), channel_value(source, i, taps[3]), across);
+    write_channel(to, encode_channel(to, mix(upper, lower, real(row.lower_weight))), result);
+  }
+}
+
+void blit(const BlitPiece& piece) {
+  for (const BlitRow& row : piece.rows) {
+    for (size_t x = 0; x < piece.width; x += kLanes) {
+      Texels result = zero_texels();
+      if (piece.linear) {
+        blit_linear(piece, row, x, result);
+      } else {
+        blit_nearest(piece, row, x, result);
+      }
+      store_texels(piece.target_format, result, kLanes, row.target + x * piece.target_format.texel_bytes);
+    }
+  }
+}
+
+constexpr PixelKernels kKernels = {fill, untile_32, tile_32, average_bytes, copy_while_uniform, average_texels, blit};
 
 }  // namespace
 }  // namespace scoria::HWY_NAMESPACE
@@ -206,6 +233,12 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace scoria {
+
+bool has_vector_codec(const FormatInfo& format) {
+  if (format.kind != FormatKind::Plain && format.kind != FormatKind::PackedFloat) return false;
+  if (format.is_integer() || format.type == NumericType::Uscaled || format.type == NumericType::Sscaled) return false;
+  return std::ranges::all_of(format.channels, [](Channel channel) { return channel.offset % 32 + channel.bits <= 32; });
+}
 
 const PixelKernels& pixel_kernels(Isa isa) { return *SCORIA_DISPATCH_FOR(isa, kKernels); }
 

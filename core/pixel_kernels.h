@@ -1,33 +1,39 @@
 // The vector loops under fills, copies, resolves and blits, in one version for each instruction set.
 #pragma once
 
-#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
+#include "core/format.h"
 #include "core/isa.h"
 
 namespace scoria {
 
-// Four 8-bit channels in a 32-bit texel, Unorm or sRGB.
-struct Rgba8Layout {
-  std::array<int, 4> shifts{};  // of R, G, B and A
-  bool srgb = false;
-};
+inline constexpr uint32_t kMaxResolveSamples = 16;
 
-// One row of a blit between Rgba8Layout formats. The arrays and `target` hold `count` rounded up to 16 elements.
-struct Rgba8BlitRow {
-  Rgba8Layout source_layout;
-  Rgba8Layout target_layout;
-  bool linear = false;  // if not, only `upper` and `left` are read
+// Whether the kernels can convert the format. They read up to three bytes past a texel.
+bool has_vector_codec(const FormatInfo& format);
+
+// The two source rows of one target row.
+struct BlitRow {
   const std::byte* upper = nullptr;
   const std::byte* lower = nullptr;
   float lower_weight = 0;
-  const int32_t* left = nullptr;  // byte offsets from `upper` and `lower`
+  std::byte* target = nullptr;
+};
+
+// A piece of a blit. The column arrays and each target row hold `width` rounded up to 16 elements.
+// Without `linear`, only upper rows and left columns are read, and equal formats of up to 16 bytes need no codec.
+struct BlitPiece {
+  const FormatInfo& source_format;
+  const FormatInfo& target_format;
+  bool linear = false;
+  const int32_t* left = nullptr;  // byte offsets into a source row
   const int32_t* right = nullptr;
   const float* right_weights = nullptr;
-  std::byte* target = nullptr;
-  size_t count = 0;
+  size_t width = 0;
+  std::span<const BlitRow> rows;
 };
 
 struct PixelKernels {
@@ -42,7 +48,10 @@ struct PixelKernels {
   // Copies sample zero while all samples are equal, and returns how many bytes that was: a multiple of 64.
   size_t (*copy_while_uniform)(const std::byte* source, size_t sample_pitch, uint32_t samples, std::byte* target,
                                size_t bytes);
-  void (*blit_rgba8)(const Rgba8BlitRow& row);
+  // Each texel becomes the mean of its samples' values, or stays as it is when they are all equal.
+  void (*average_texels)(const FormatInfo& format, const std::byte* source, size_t sample_pitch, uint32_t samples,
+                         std::byte* target, size_t count);
+  void (*blit)(const BlitPiece& piece);
 };
 
 const PixelKernels& pixel_kernels(Isa isa = active_isa());

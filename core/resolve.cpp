@@ -3,18 +3,15 @@
 #include <cstring>
 
 #include "core/pixel_kernels.h"
-#include "core/srgb.h"
 #include "core/surface_rect.h"
 #include "core/texel_runs.h"
 
 namespace scoria {
 namespace {
 
-bool has_only_normalized_bytes(const FormatInfo& format) {
-  return std::ranges::all_of(format.channels, [](const Channel& channel) {
-    const bool normalized = channel.type == NumericType::Unorm || channel.type == NumericType::Srgb;
-    return channel.bits == 0 || (channel.bits == 8 && normalized);
-  });
+bool has_only_unorm_bytes(const FormatInfo& format) {
+  return format.type == NumericType::Unorm &&
+         std::ranges::all_of(format.channels, [](Channel channel) { return channel.bits == 0 || channel.bits == 8; });
 }
 
 // Resolves runs of texels. A texel whose samples are all equal keeps that value, which is the common case by far.
@@ -25,23 +22,28 @@ class RunResolver {
         mode_(mode),
         samples_(source.samples),
         pitch_(source.sample_pitch),
-        byte_average_(mode == VK_RESOLVE_MODE_AVERAGE_BIT && has_only_normalized_bytes(format_)) {}
+        byte_average_(mode == VK_RESOLVE_MODE_AVERAGE_BIT && has_only_unorm_bytes(format_)),
+        vector_average_(mode == VK_RESOLVE_MODE_AVERAGE_BIT && format_.type != NumericType::Unorm &&
+                        has_vector_codec(format_) && samples_ <= kMaxResolveSamples) {}
 
   void resolve(const std::byte* source, std::byte* target, uint32_t count) const {
     const size_t size = format_.texel_bytes;
     const size_t bytes = count * size;
-    if (byte_average_ && !format_.is_srgb()) return kernels_.average_bytes(source, pitch_, samples_, target, bytes);
+    if (byte_average_) return kernels_.average_bytes(source, pitch_, samples_, target, bytes);
     for (size_t done = 0; done < bytes;) {
       done += kernels_.copy_while_uniform(source + done, pitch_, samples_, target + done, bytes - done) / size * size;
-      for (const size_t end = std::min(done + 64, bytes); done < end; done += size) {
-        resolve_texel(source + done, target + done);
+      const size_t mixed = std::min<size_t>(16, (bytes - done) / size);
+      if (vector_average_) {
+        kernels_.average_texels(format_, source + done, pitch_, samples_, target + done, mixed);
+      } else {
+        for (size_t i = 0; i < mixed; ++i) resolve_texel(source + done + i * size, target + done + i * size);
       }
+      done += mixed * size;
     }
   }
 
  private:
   void resolve_texel(const std::byte* source, std::byte* target) const {
-    if (byte_average_) return average_srgb(source, target);
     bool uniform = true;
     for (uint32_t sample = 1; uniform && sample < samples_; ++sample) {
       uniform = std::memcmp(source, source + sample * pitch_, format_.texel_bytes) == 0;
@@ -85,22 +87,6 @@ class RunResolver {
     }
   }
 
-  void average_srgb(const std::byte* source, std::byte* target) const {
-    for (const Channel& channel : format_.channels) {
-      if (channel.bits == 0) continue;
-      const size_t byte = channel.offset / 8;
-      float linear = 0;
-      uint32_t codes = samples_ / 2;
-      for (uint32_t sample = 0; sample < samples_; ++sample) {
-        const auto code = static_cast<uint8_t>(source[sample * pitch_ + byte]);
-        linear += srgb_to_linear_[code];
-        codes += code;
-      }
-      const bool srgb = channel.type == NumericType::Srgb;
-      target[byte] = static_cast<std::byte>(srgb ? linear_to_srgb8(linear * weight_) : codes / samples_);
-    }
-  }
-
   void average_values(const std::byte* source, std::byte* target) const {
     VkClearColorValue mean{};
     for (uint32_t sample = 0; sample < samples_; ++sample) {
@@ -111,13 +97,13 @@ class RunResolver {
   }
 
   const PixelKernels& kernels_ = pixel_kernels();
-  const std::array<float, 256>& srgb_to_linear_ = srgb_to_linear_table();
   const FormatInfo& format_;
   VkResolveModeFlagBits mode_;
   uint32_t samples_;
   size_t pitch_;
   float weight_ = 1.0f / static_cast<float>(samples_);
   bool byte_average_;
+  bool vector_average_;
 };
 
 void resolve_runs(const RunResolver& resolver, const Surface& source, TexelPosition from, const Surface& target,

@@ -27,7 +27,7 @@ void fill_rect(const Surface& target, uint32_t slice, const Rect& rect, const Pa
 void copy_rect(const Surface& source, TexelPosition from, const Surface& target, TexelPosition to, VkExtent2D extent);
 
 // Combines the samples of `source` into the one of `target`, which has the same format. sRGB is averaged in linear
-// space; an average of integers gives sample zero.
+// space; an average of integers gives sample zero. Up to three bytes past the source are read.
 void resolve_rect(const Surface& source, TexelPosition from, const Surface& target, TexelPosition to, VkExtent2D extent,
                   VkResolveModeFlagBits mode);
 

@@ -10,7 +10,7 @@ namespace scoria {
 
 class TestSurface {
  public:
-  TestSurface(const ImageShape& shape, std::mt19937& random) : layout_(shape), bytes_(layout_.size()) {
+  TestSurface(const ImageShape& shape, std::mt19937& random) : layout_(shape), bytes_(layout_.size() + 3) {
     for (std::byte& byte : bytes_) byte = static_cast<std::byte>(random());
   }
 

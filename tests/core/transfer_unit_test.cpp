@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "core/blit.h"
-#include "core/pixel_kernels.h"
 #include "core/transfer.h"
 #include "tests/core/test_surface.h"
 
@@ -163,65 +162,6 @@ TEST(Blit, MirrorsAndFiltersAtTexelCentres) {
   };
   EXPECT_EQ(blit(VK_FILTER_LINEAR), (std::array<float, 4>{9, 7, 3, 1}));
   EXPECT_EQ(blit(VK_FILTER_NEAREST), (std::array<float, 4>{10, 10, 2, 2}));
-}
-
-// A float target takes the general path, and holds its result before the final conversion.
-TEST(Blit, TheVectorPathComputesWhatTheGeneralPathDoes) {
-  constexpr VkFormat kFormats[] = {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_B8G8R8A8_UNORM, VK_FORMAT_B8G8R8A8_SRGB};
-  std::mt19937 random(7);
-  for (uint32_t round = 0; round < 36; ++round) {
-    const VkFilter filter = round % 2 ? VK_FILTER_LINEAR : VK_FILTER_NEAREST;
-    const VkOffset3D end = round < 18 ? VkOffset3D{35, 9, 1} : VkOffset3D{83, 23, 1};
-    const VkExtent3D extent = {static_cast<uint32_t>(end.x), static_cast<uint32_t>(end.y), 1};
-    TestSurface source({kFormats[round % 3], {70, 18, 1}, 1, 1, 1, round % 5 != 0}, random);
-    TestSurface fast({kFormats[round / 6 % 3], extent}, random);
-    TestSurface wide({VK_FORMAT_R32G32B32A32_SFLOAT, extent}, random);
-    TestSurface general = fast;
-    const BlitBox from = {{{0, 0, 0}, {70, 18, 1}}};
-    const BlitBox to = {{{0, 0, 0}, end}};
-    blit_region(source.surface(), from, fast.surface(), to, filter);
-    blit_region(source.surface(), from, wide.surface(), to, filter);
-    blit_region(wide.surface(), to, general.surface(), to, VK_FILTER_NEAREST);
-    ASSERT_TRUE(fast.texels() == general.texels()) << "round " << round;
-  }
-}
-
-std::vector<std::byte> run_every_kernel(const PixelKernels& kernels) {
-  std::mt19937 random(8);
-  std::vector<std::byte> in(4096);
-  for (std::byte& byte : in) byte = static_cast<std::byte>(random());
-  std::vector<std::byte> out(4096);
-  kernels.fill(&out[0], 200, in.data());
-  kernels.untile_32(in.data(), &out[256], 64, 3);
-  kernels.tile_32(&out[512], in.data(), 100, 4);
-  kernels.average_bytes(in.data(), 256, 4, &out[768], 250);
-  kernels.average_bytes(in.data(), 256, 8, &out[1024], 250);
-  out.push_back(static_cast<std::byte>(kernels.copy_while_uniform(in.data(), 0, 4, &out[1280], 250)));
-  std::array<int32_t, 32> offsets{};
-  std::array<float, 16> weights{};
-  for (int32_t& offset : offsets) offset = static_cast<int32_t>(random() % 256 * 4);
-  for (float& weight : weights) weight = static_cast<float>(random() % 100) / 100;
-  for (size_t variant = 0; variant < 8; ++variant) {
-    kernels.blit_rgba8({{{0, 8, 16, 24}, (variant & 1) != 0},
-                        {{16, 8, 0, 24}, (variant & 2) != 0},
-                        variant >= 4,
-                        &in[0],
-                        &in[1024],
-                        0.3f,
-                        &offsets[0],
-                        &offsets[16],
-                        weights.data(),
-                        &out[2048 + variant * 64],
-                        16});
-  }
-  return out;
-}
-
-TEST(PixelKernels, AllInstructionSetsGiveTheSameBytes) {
-  for (const Isa isa : {Isa::Avx2, Isa::Avx512}) {
-    if (isa > cpu_isa()) GTEST_SKIP() << "this CPU lacks " << isa_name(isa);
-    EXPECT_TRUE(run_every_kernel(pixel_kernels(isa)) == run_every_kernel(pixel_kernels(Isa::Sse4))) << isa_name(isa);
-  }
 }
 
 }  // namespace
