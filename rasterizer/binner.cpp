@@ -183,15 +183,18 @@ void Binner::add_survivors(const Primitives& batch) {
 
   for (uint32_t i = 0; i < survivors.count; ++i) {
     const int32_t verdict = survivors.primitives[i];
-    BinEntry entry;
+    // Built in place: copying an entry right after its fields were written would stall the load.
+    BinEntry& entry = entries_.emplace_back();
     uint32_t layer;
-    if (!describe(primitives, verdict & 0xffff, entry, layer)) continue;
-    if ((verdict & Survivors::kNeedsClipping) != 0) [[unlikely]] {
-      add_clipped(batch, entry, layer);
+    const bool has_layer = describe(primitives, verdict & 0xffff, entry, layer);
+    if (!has_layer || (verdict & Survivors::kNeedsClipping) != 0) [[unlikely]] {
+      const BinEntry whole = entry;
+      entries_.pop_back();
+      if (has_layer) add_clipped(batch, whole, layer);
       continue;
     }
     entry.flags |= (verdict & Survivors::kFrontFacing) != 0 ? BinEntry::kFrontFacing : 0;
-    entries_.push_back(entry);
+
     const int32_t tiles = survivors.tiles[i];
     const PixelBounds bounds{tiles & 0xff, (tiles >> 8) & 0xff, (tiles >> 16) & 0xff, (tiles >> 24) & 0xff};
     if (((tiles ^ (tiles >> 16)) & 0xffff) == 0) {

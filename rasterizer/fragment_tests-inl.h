@@ -41,22 +41,22 @@ HWY_INLINE void store_depth(DepthFormat format, const Float& depth, std::byte* t
 
 // The bits of a VkCompareOp say whether less, equal and greater pass.
 template <typename Value>
-HWY_INLINE uint32_t compare(VkCompareOp op, const Value& a, const Value& b) {
-  if (op == VK_COMPARE_OP_LESS) return (a < b).bits();
-  if (op == VK_COMPARE_OP_LESS_OR_EQUAL) return (~(a > b)).bits();
-  const uint32_t less = (a < b).bits();
-  const uint32_t greater = (a > b).bits();
-  return ((op & 1) != 0 ? less : 0) | ((op & 2) != 0 ? ~(less | greater) & 0xffff : 0) | ((op & 4) != 0 ? greater : 0);
+HWY_INLINE Mask compare(VkCompareOp op, const Value& a, const Value& b) {
+  if (op == VK_COMPARE_OP_LESS) return a < b;
+  if (op == VK_COMPARE_OP_LESS_OR_EQUAL) return ~(a > b);
+  const auto where = [op](uint32_t bit) { return Mask::from_bits((op & bit) != 0 ? 0xffff : 0); };
+  return ((a < b) & where(1)) | (equal(a, b) & where(2)) | ((a > b) & where(4));
 }
 
-// Returns the lanes of `covered` that pass. `depth` is clamped already.
+// Returns the lanes of `covered` that pass. `depth` is clamped already. Neighbouring primitives wait for each other
+// through this load and store, so the result stays in a vector mask between them.
 HWY_INLINE uint32_t test_depth(DepthFormat format, VkCompareOp op, bool write, std::byte* memory, const Float& depth,
                                uint32_t covered) {
   const Float stored = load_depth(format, memory);
   const Float incoming = quantise_depth(format, depth);
-  covered &= compare(op, incoming, stored);
-  if (write) store_depth(format, select(Mask::from_bits(covered), incoming, stored), memory);
-  return covered;
+  const Mask passed = compare(op, incoming, stored) & Mask::from_bits(covered);
+  if (write) store_depth(format, select(passed, incoming, stored), memory);
+  return passed.bits();
 }
 
 HWY_INLINE Int stencil_result(VkStencilOp op, const Int& value, const Int& reference) {
@@ -106,7 +106,7 @@ HWY_INLINE uint32_t test_samples(const FragmentTests& tests, bool front_facing, 
                                        : Int(static_cast<int32_t>(face.reference))) &
                 0xff;
     const auto mask = static_cast<int32_t>(face.compareMask);
-    stencil_passed &= compare(face.compareOp, reference & mask, stored & mask);
+    stencil_passed &= compare(face.compareOp, reference & mask, stored & mask).bits();
   }
   uint32_t passed = stencil_passed;
   if (format != DepthFormat::None) {

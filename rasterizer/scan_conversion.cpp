@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstddef>
 #include <limits>
+#include <span>
 
 #include "core/simd.h"
 #undef HWY_TARGET_INCLUDE
@@ -72,8 +73,8 @@ class Scanner {
     origin_x_ = static_cast<float>(tile_.x) - lanes_.planes[lane].origin[0];
     origin_y_ = static_cast<float>(tile_.y) - lanes_.planes[lane].origin[1];
 
-    const PixelBounds blocks{lanes_.x_min[lane] / 4, lanes_.y_min[lane] / 4, lanes_.x_max[lane] / 4,
-                             lanes_.y_max[lane] / 4};
+    const PixelBounds blocks{lanes_.x_min[lane] >> 2, lanes_.y_min[lane] >> 2, lanes_.x_max[lane] >> 2,
+                             lanes_.y_max[lane] >> 2};
     const int32_t count = (blocks.x_max - blocks.x_min + 1) * (blocks.y_max - blocks.y_min + 1);
     if (count > kFewBlocks) {
       scan_rows(blocks);
@@ -254,6 +255,20 @@ HWY_INLINE void fill_setup(jit::PrimitiveSetup& out, const SetupLanes::Planes& p
   out.depth_max = setup.viewports[entry.viewport].depth_max;
 }
 
+// Asks for the vertices of the 16 entries from `first` on, or of the next run's first: geometry left them far away.
+HWY_INLINE void prefetch_vertices(const Run* run, uint32_t first) {
+  if (first >= run->count) {
+    run = run->next;
+    first = 0;
+    if (run == nullptr || run->count == 0) return;
+  }
+  const float* vertices = run->batch->vertices;
+  const size_t stride = run->batch->setup->vertex_words;
+  for (const BinEntry& entry : std::span(run->entries + first, std::min(run->count - first, 16u))) {
+    for (const uint16_t vertex : entry.vertices) __builtin_prefetch(vertices + vertex * stride);
+  }
+}
+
 HWY_NOINLINE uint32_t set_up(const Batch& batch, const Tile& tile, const BinEntry* entries, uint32_t count,
                              SetupLanes& lanes) {
   PrimitiveSetupKernel kernel(batch, tile.x, tile.y, lanes);
@@ -273,8 +288,9 @@ HWY_NOINLINE void scan_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& 
   Scanner<kEdges, Coverage, kFloatDepth> scanner(setup, tile, lanes);
   for (uint32_t first = 0; first < run.count; first += 16) {
     const BinEntry* entries = run.entries + first;
-    for (uint32_t live = set_up(batch, tile, entries, std::min(run.count - first, 16u), lanes); live != 0;
-         live &= live - 1) {
+    uint32_t live = set_up(batch, tile, entries, std::min(run.count - first, 16u), lanes);
+    prefetch_vertices(&run, first + 16);
+    for (; live != 0; live &= live - 1) {
       const int lane = std::countr_zero(live);
       auto* begin = queue.begin_primitive();
       auto* end = scanner.scan(lane, entries[lane], queue.next_setup(), begin);

@@ -12,10 +12,11 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
   const DrawSetup* previous = run->batch->setup;
   for (; run != nullptr && run->batch->clear == nullptr; run = run->next) {
     const DrawSetup* setup = run->batch->setup;
-    if (run->next != nullptr) {
-      __builtin_prefetch(run->next->next);
-      __builtin_prefetch(run->next->batch);
-      __builtin_prefetch(run->next->entries);
+    // Scan conversion prefetches the next run's vertices, and needs its entries for that.
+    if (const Run* later = run->next != nullptr ? run->next->next : nullptr) {
+      __builtin_prefetch(later->next);
+      __builtin_prefetch(later->batch);
+      __builtin_prefetch(later->entries);
     }
     if (setup != previous) {
       if ((setup->samples->count > 1) != std::is_same_v<Coverage, SampleCoverage>) break;

@@ -65,6 +65,17 @@ TEST_F(Lines, AlongAnAxisCoverARectangleOfTheirWidth) {
   }
 }
 
+TEST_F(Lines, DoNotReachPastTheViewport) {
+  REQUIRE_FEATURE(core.wideLines);
+  const kit::Pass pass = float_pass(64, 64);
+  render(pass, [&](kit::Commands& commands) {
+    const VkViewport middle{16, 24, 32, 16, 0, 1};
+    vkCmdSetViewport(commands, 0, 1, &middle);
+    paint(commands, pass, {.topology = kLineList, .line_width = 40, .blends = {kit::kAdditive}}, {{0, 32}, {64, 32}});
+  });
+  EXPECT_TRUE(matches(read<Float4>(pass.color()), count_of({{16, 24, 48, 40}})));
+}
+
 // What rectangular, parallelogram and Bresenham lines have in common.
 TEST_F(Lines, OfAnySlopeHaveNoGapAndStayNearTheSegment) {
   kit::Random random(2);
