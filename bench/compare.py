@@ -191,7 +191,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--scale", type=float, default=1, help="multiply the layers, instances, patches or draws (default: 1)")
     add("--timeout", type=float, default=300, help="seconds after which one run counts as failed (default: 300)")
     add("--png", type=Path, metavar="FOLDER", help="keep the pictures, as FOLDER/SCENE.DRIVER.png")
-    add("--json", type=Path, metavar="FILE", help="where to write the results (default: bench.json in the build folder)")
+    add("--json", type=Path, metavar="FILE", help="where the results go (default: bench.json in the build folder)")
     return parser
 
 

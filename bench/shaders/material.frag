@@ -41,7 +41,8 @@ void main() {
   vec3 sum = 0.04 * albedo;
   for (int i = 0; i < 4; ++i) {
     vec3 to_light = lights[i].position.xyz - position;
-    sum += reflected(albedo, relief.z, n, to_eye, normalize(to_light)) * lights[i].color.rgb * 3 / dot(to_light, to_light);
+    vec3 arriving = lights[i].color.rgb * 3 / dot(to_light, to_light);
+    sum += reflected(albedo, relief.z, n, to_eye, normalize(to_light)) * arriving;
   }
   result = vec4(pow(sum / (1 + sum), vec3(1 / 2.2)), 1);
 }

@@ -8,7 +8,8 @@ layout(location = 1) out vec3 normal;
 layout(location = 2) flat out vec4 color;
 
 void main() {
-  vec3 p = mix(mix(control[0], control[1], gl_TessCoord.x), mix(control[2], control[3], gl_TessCoord.x), gl_TessCoord.y);
+  vec2 t = gl_TessCoord.xy;
+  vec3 p = mix(mix(control[0], control[1], t.x), mix(control[2], control[3], t.x), t.y);
   vec2 slope = vec2(0);
   vec2 wave = vec2(0.9, 0.4);
   float height = 0.4;

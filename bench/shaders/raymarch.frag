@@ -26,8 +26,8 @@ void main() {
   if (travelled < 40) {
     vec3 p = origin + ray * travelled;
     vec2 e = vec2(0.01, 0);
-    vec3 normal = normalize(vec3(distance_to_scene(p + e.xyy), distance_to_scene(p + e.yxy), distance_to_scene(p + e.yyx)) -
-                            distance_to_scene(p));
+    vec3 nearby = vec3(distance_to_scene(p + e.xyy), distance_to_scene(p + e.yxy), distance_to_scene(p + e.yyx));
+    vec3 normal = normalize(nearby - distance_to_scene(p));
     vec3 surface = mix(vec3(0.4, 0.45, 0.4), vec3(1, 0.5, 0.25), clamp(p.y * 2, 0, 1));
     float light = 0.2 + 0.8 * max(dot(normal, vec3(0.48, 0.8, -0.36)), 0);
     color = mix(surface * light, color, travelled * travelled / 1600);

@@ -50,10 +50,9 @@ Buffer download_bytes(const Device& device, const Image& image, size_t texel_byt
 
 MipChain make_mip_chain(uint32_t size, const std::function<Rgba8(uint32_t, uint32_t)>& texel) {
   if (!std::has_single_bit(size)) throw std::invalid_argument("a mip chain's size must be a power of two");
-  MipChain levels = {{size, size}};
-  levels[0].texels.reserve(size_t{size} * size);
+  MipChain levels = {{size, size, std::vector<Rgba8>(size_t{size} * size)}};
   for (uint32_t y = 0; y < size; ++y) {
-    for (uint32_t x = 0; x < size; ++x) levels[0].texels.push_back(texel(x, y));
+    for (uint32_t x = 0; x < size; ++x) levels[0](x, y) = texel(x, y);
   }
   while (levels.back().width > 1) levels.push_back(halve(levels.back()));
   return levels;

@@ -218,7 +218,7 @@ TEST_F(DrawCommands, ConditionalRenderingFollowsItsPredicate) {
           .sType = VK_STRUCTURE_TYPE_CONDITIONAL_RENDERING_BEGIN_INFO_EXT,
           .buffer = counts_,
           .offset = nonzero ? 4U : 0U,
-          .flags = inverted ? VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT : VkConditionalRenderingFlagsEXT{}};
+          .flags = inverted ? VkFlags{VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT} : 0};
       expect_first(nonzero != inverted ? 5 : 0, Indexed::No, [&](kit::Commands& commands) {
         KIT_PROC(device(), vkCmdBeginConditionalRenderingEXT)(commands, &info);
         vkCmdDrawIndirect(commands, indirect_, offset_of(Indexed::No), 5, sizeof(Draw));

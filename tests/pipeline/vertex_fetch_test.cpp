@@ -61,7 +61,8 @@ class VertexFetch : public DeviceTest {
       layout(location = 0) in vec4 value;
       layout(location = 0) out vec4 color;
       void main() {
-        gl_Position = vec4((vec2(gl_VertexIndex - gl_BaseVertex, gl_InstanceIndex - gl_BaseInstance) + 0.5) / size * 2 - 1, 0, 1);
+        vec2 pixel = vec2(gl_VertexIndex - gl_BaseVertex, gl_InstanceIndex - gl_BaseInstance);
+        gl_Position = vec4((pixel + 0.5) / size * 2 - 1, 0, 1);
         gl_PointSize = 1;
         color = value;
       })");

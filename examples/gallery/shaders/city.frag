@@ -12,7 +12,8 @@ layout(location = 0) out vec4 result;
 void main() {
   vec3 from_eye = position - camera.eye.xyz;
   vec3 wall = mix(vec3(0.05, 0.07, 0.11), vec3(0.16, 0.12, 0.1), random(seed + 9));
-  vec3 color = wall * (vec3(0.2, 0.26, 0.5) * (1 + normal.y + 0.6 * normal.z) + vec3(3, 1.4, 0.5) * max(dot(normal, kSun), 0));
+  vec3 skylight = vec3(0.2, 0.26, 0.5) * (1 + normal.y + 0.6 * normal.z);
+  vec3 color = wall * (skylight + vec3(3, 1.4, 0.5) * max(dot(normal, kSun), 0));
 
   vec2 facade = vec2(position.x + position.z, position.y) * vec2(8, 7);
   vec2 blur = fwidth(facade) + 1e-4;

@@ -11,7 +11,8 @@ layout(location = 2) flat out uint seed;
 
 void main() {
   const vec2 kTiers[] = vec2[](vec2(0), vec2(1, 0.8), vec2(0.7, 1), vec2(0.06, 1.16));
-  vec2 size = gl_InstanceIndex == 0 ? vec2(0.6, 0.001) : kTiers[gl_InstanceIndex] * vec2(building.half_width, building.height);
+  vec2 size = kTiers[gl_InstanceIndex] * vec2(building.half_width, building.height);
+  if (gl_InstanceIndex == 0) size = vec2(0.6, 0.001);
   position = vec3(building.x, 0, building.z) + vec3(corner.x, corner.y * 0.5 + 0.5, corner.z) * size.xyx;
   normal = corner_normal;
   seed = uint(building.seed);

@@ -35,7 +35,8 @@ vec3 heat(float t) { return vec3(7, 1.7, 0.25) * pow(vec3(max(t, 1e-4)), vec3(2,
 
 vec3 shade_rock(vec3 p, vec3 ray) {
   vec2 e = vec2(0.003, -0.003);
-  vec3 n = normalize(e.xyy * rock(p + e.xyy) + e.yyx * rock(p + e.yyx) + e.yxy * rock(p + e.yxy) + e.xxx * rock(p + e.xxx));
+  vec3 n = normalize(e.xyy * rock(p + e.xyy) + e.yyx * rock(p + e.yyx) +
+                     e.yxy * rock(p + e.yxy) + e.xxx * rock(p + e.xxx));
   float depth = max(-lump(p), 0);
   float open = exp(-9 * depth);
   vec3 light = vec3(2.2, 2, 1.8) * max(dot(n, kSun), 0) + vec3(0.2, 0.3, 0.5) * (0.6 + 0.4 * n.y);

@@ -30,7 +30,8 @@ vec3 shade(vec2 c, float pixel) {
 void main() {
   const float pixel = 0.0043 / 1080;
   uvec2 local = gl_LocalInvocationID.xy;
-  samples[local.y][local.x] = shade(vec2(-0.7782, 0.1355) + (vec2(gl_GlobalInvocationID.xy) - vec2(960, 540)) * pixel, pixel);
+  vec2 from_centre = vec2(gl_GlobalInvocationID.xy) - vec2(960, 540);
+  samples[local.y][local.x] = shade(vec2(-0.7782, 0.1355) + from_centre * pixel, pixel);
   barrier();
   if (((local.x | local.y) & 1) != 0) return;
   vec3 sum = samples[local.y][local.x] + samples[local.y][local.x + 1] + samples[local.y + 1][local.x] +

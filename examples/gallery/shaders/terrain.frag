@@ -11,11 +11,13 @@ void main() {
   vec3 from_eye = position - camera.eye.xyz;
   float e = 0.002 * length(from_eye);
   float height = ground_height(position.xz, 8);
-  vec3 n = normalize(vec3(height - ground_height(position.xz + vec2(e, 0), 8), e, height - ground_height(position.xz + vec2(0, e), 8)));
+  vec2 beside = vec2(ground_height(position.xz + vec2(e, 0), 8), ground_height(position.xz + vec2(0, e), 8));
+  vec3 n = normalize(vec3(height - beside.x, e, height - beside.y));
   vec3 albedo = mix(vec3(0.17, 0.13, 0.11), vec3(0.06, 0.12, 0.03), smoothstep(0.6, 0.8, n.y - 0.14 * height));
   albedo = mix(albedo, vec3(0.85), smoothstep(3.1, 3.4, height + 1.6 * n.y));
   albedo = mix(vec3(0.3, 0.24, 0.15), albedo, smoothstep(0, 0.06, height));
-  vec3 light = vec3(2.6, 1.5, 0.8) * max(dot(n, normalize(kSun + vec3(0.4, 0.25, 0.5))), 0) + vec3(0.16, 0.22, 0.42) * n.y;
+  float sunlit = max(dot(n, normalize(kSun + vec3(0.4, 0.25, 0.5))), 0);
+  vec3 light = vec3(2.6, 1.5, 0.8) * sunlit + vec3(0.16, 0.22, 0.42) * n.y;
   vec3 color = albedo * light;
   if (height < 0) {
     vec3 ray = normalize(from_eye);

@@ -6,7 +6,9 @@ layout(vertices = 4) out;
 layout(location = 0) in vec2 corner[];
 layout(location = 0) out vec2 control[];
 
-float level(int a, int b) { return 130 * distance(corner[a], corner[b]) / distance((corner[a] + corner[b]) / 2, camera.eye.xz); }
+float level(int a, int b) {
+  return 130 * distance(corner[a], corner[b]) / distance((corner[a] + corner[b]) / 2, camera.eye.xz);
+}
 
 void main() {
   control[gl_InvocationID] = corner[gl_InvocationID];

@@ -11,7 +11,9 @@ struct Instance {
   vec4 color;
 };
 
-vec3 rotate(vec4 quaternion, vec3 v) { return v + 2 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion.w * v); }
+vec3 rotate(vec4 quaternion, vec3 v) {
+  return v + 2 * cross(quaternion.xyz, cross(quaternion.xyz, v) + quaternion.w * v);
+}
 
 // Whether a sphere reaches into the four sides of the view.
 bool in_view(vec3 centre, float radius) {
