@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <filesystem>
 #include <fstream>
+#include <list>
 #include <mutex>
 #include <unordered_map>
 
@@ -48,10 +49,41 @@ class LoadedCode {
   size_t sweep_at_ = kFewSlots;
 };
 
+// The bytes of the last routines compiled, for programs that destroy a pipeline and then make the same one again.
+class RecentCode {
+ public:
+  MachineCode find(const Hash128& key) {
+    const std::lock_guard lock(mutex_);
+    const auto found = std::ranges::find(entries_, key, &Entry::key);
+    if (found == entries_.end()) return {};
+    entries_.splice(entries_.end(), entries_, found);
+    return found->code;
+  }
+
+  void add(const Hash128& key, const MachineCode& code) {
+    const std::lock_guard lock(mutex_);
+    entries_.push_back({key, code});
+    for (bytes_ += code.size(); bytes_ > kCapacityBytes; entries_.pop_front()) bytes_ -= entries_.front().code.size();
+  }
+
+ private:
+  static constexpr size_t kCapacityBytes = size_t{2} << 20;
+
+  struct Entry {
+    Hash128 key;
+    MachineCode code;
+  };
+
+  std::mutex mutex_;
+  std::list<Entry> entries_;  // the least recently used first
+  size_t bytes_ = 0;
+};
+
 // Never destroyed: a queue may still run while the process exits.
-LoadedCode& loaded_code() {
-  static auto* const loaded = new LoadedCode;
-  return *loaded;
+template <typename Cache>
+Cache& process_wide() {
+  static auto* const cache = new Cache;
+  return *cache;
 }
 
 // Keys tell the routines of one name apart.
@@ -79,7 +111,7 @@ void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
   close(file);
 }
 
-MachineCode compile(const std::string& name, RoutineBody body) {
+MachineCode compile(const Hash128& key, const std::string& name, RoutineBody body) {
   const bool dumps = !settings().dump_directory.empty();
   Listings listings;
   const auto start = std::chrono::steady_clock::now();
@@ -87,16 +119,18 @@ MachineCode compile(const std::string& name, RoutineBody body) {
   const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
   log_message(LogLevel::Debug, "compiled %s: %zu bytes in %.1f ms", name.c_str(), code.size(), elapsed.count());
   if (dumps) dump(name, listings);
+  process_wide<RecentCode>().add(key, code);
   return code;
 }
 
 MachineCode find_or_compile(const Hash128& key, const std::string& name, const CodeStore* store, RoutineBody body) {
   if (const CodeStore::Bytes stored = store != nullptr ? store->find(key) : nullptr) return *stored;
-  if (settings().cache_directory.empty()) return compile(name, body);
+  if (MachineCode recent = process_wide<RecentCode>().find(key); !recent.empty()) return recent;
+  if (settings().cache_directory.empty()) return compile(key, name, body);
   const DiskCache disk(settings().cache_directory);
   MachineCode code = disk.find(key);
   if (code.empty()) {
-    code = compile(name, body);
+    code = compile(key, name, body);
     disk.add(key, code);
   }
   return code;
@@ -106,7 +140,7 @@ MachineCode find_or_compile(const Hash128& key, const std::string& name, const C
 
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body) {
-  const std::shared_ptr<Slot> slot = loaded_code().slot(key);
+  const std::shared_ptr<Slot> slot = process_wide<LoadedCode>().slot(key);
   const std::lock_guard lock(slot->mutex);
   if (!slot->code) {
     const std::string label = full_name(key, name);

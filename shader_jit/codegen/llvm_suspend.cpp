@@ -1,6 +1,7 @@
 // Splits the body of interleave() at its suspensions.
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/SetVector.h>
+#include <llvm/Analysis/LoopInfo.h>
 #include <llvm/IR/CFG.h>
 #include <llvm/IR/Dominators.h>
 #include <llvm/IR/IRBuilder.h>
@@ -80,8 +81,9 @@ class Splitter {
       variables.push_back(llvm::unwrap<llvm::AllocaInst>(variable));
       code.CreateStore(llvm::UndefValue::get(variables.back()->getAllocatedType()), variables.back());
     }
-    llvm::DominatorTree dominators(function_);
-    llvm::PromoteMemToReg(variables, dominators);
+    dominators_.recalculate(function_);
+    loops_.analyze(dominators_);
+    llvm::PromoteMemToReg(variables, dominators_);
   }
 
   // The blocks where a value of `definition` may have been made before a suspension.
@@ -117,15 +119,39 @@ class Splitter {
     return code.Insert(copy);
   }
 
-  // Stores `value` where it is defined. Returns its offset in the instance's frame.
+  // Just after the definition or, in a loop that never suspends, on the ways out of that loop.
+  std::vector<BasicBlock::iterator> places_to_save(Instruction* value) const {
+    const auto suspends = [&](const llvm::Loop* loop) {
+      return std::ranges::any_of(suspensions_, [&](const Suspension& each) { return loop->contains(each.block); });
+    };
+    const llvm::Loop* outermost = nullptr;
+    for (const llvm::Loop* loop = loops_.getLoopFor(value->getParent()); loop != nullptr && !suspends(loop);
+         loop = loop->getParentLoop()) {
+      outermost = loop;
+    }
+    if (outermost == nullptr || !body_.contains(outermost->getHeader()) || !outermost->hasDedicatedExits()) {
+      return {*value->getInsertionPointAfterDef()};
+    }
+    llvm::SmallVector<BasicBlock*> exits;
+    outermost->getUniqueExitBlocks(exits);
+    std::vector<BasicBlock::iterator> places;
+    for (BasicBlock* exit : exits) {
+      if (dominators_.dominates(value->getParent(), exit)) places.push_back(exit->getFirstInsertionPt());
+    }
+    return places;
+  }
+
+  // Stores `value`, and returns its offset in the instance's frame.
   uint64_t save(Instruction* value) {
     const uint64_t bits =
         value->getType()->isPointerTy() ? 64 : value->getType()->getPrimitiveSizeInBits().getFixedValue();
     const uint64_t size = llvm::PowerOf2Ceil((bits + 7) / 8);
     const uint64_t offset = llvm::alignTo(frame_bytes_, std::min<uint64_t>(size, 64));
     frame_bytes_ = offset + size;
-    llvm::IRBuilder<> code(value->getParent(), *value->getInsertionPointAfterDef());
-    code.CreateAlignedStore(value, code.CreatePtrAdd(frame_, code.getInt64(offset)), llvm::Align(1));
+    for (const BasicBlock::iterator place : places_to_save(value)) {
+      llvm::IRBuilder<> code(place->getParent(), place);
+      code.CreateAlignedStore(value, code.CreatePtrAdd(frame_, code.getInt64(offset)), llvm::Align(1));
+    }
     return offset;
   }
 
@@ -186,6 +212,8 @@ class Splitter {
   llvm::Function& function_;
   std::vector<Suspension> suspensions_;
   Blocks body_;
+  llvm::DominatorTree dominators_;
+  llvm::LoopInfo loops_;
   llvm::Value* frame_ = nullptr;
   uint64_t frame_bytes_ = 0;
 };

@@ -35,12 +35,36 @@ void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
     const ir::Inst& inst = shader_[value];
     if (ir::has_body(inst.op)) visit(inst.body(), value);
     if (inst.op == ir::Op::If) visit(inst.else_body(), value);
-    if (inst.type == ir::Type::I32) facts_[value].upper_bound = upper_bound(value);
+    if (inst.type == ir::Type::I32) {
+      facts_[value].upper_bound = inst.op == ir::Op::Carried ? counter_bound(value, owner) : upper_bound(value);
+    }
     if (ir::has_body(inst.op)) continue;
     facts_[value].likely_stride = values_.is_varying(value)
                                       ? guess_stride(value, owner)
                                       : if_small(values_.is_linear(value) ? values_.info(value).stride : 0);
   }
+}
+
+// For a uniform counter that rises by a constant, in a loop that opens by leaving when it reaches a bounded limit.
+uint32_t AddressFacts::counter_bound(ir::Value counter, ir::Value loop) const {
+  using enum ir::Op;
+  const std::vector<ir::Value>& body = shader_.regions[shader_[loop].body()];
+  const auto exit = std::ranges::find_if(body, [&](ir::Value value) { return ir::has_body(shader_[value].op); });
+  if (values_.info(counter).shape != ir::Shape::Uniform || exit == body.end() || shader_[*exit].op != If) return ~0u;
+  if (shader_[body.back()].op != Yield || shader_[shader_.regions[shader_[*exit].body()].back()].op != Break)
+    return ~0u;
+  if (std::ranges::any_of(shader_.regions[shader_[*exit].body()],
+                          [&](ir::Value v) { return ir::has_body(shader_[v].op); }))
+    return ~0u;
+
+  const ir::Value test = shader_.arg(*exit, 0);
+  const ir::Value next = shader_.arg(body.back(), shader_[counter].imm);
+  if (shader_[test].op < ULess || shader_[test].op > SLessEqual || shader_.arg(test, 1) != counter) return ~0u;
+  if (shader_[next].op != Add || shader_.arg(next, 0) != counter) return ~0u;
+  const uint64_t first = facts_[shader_.arg(loop, shader_[counter].imm)].upper_bound;
+  const uint64_t last = uint64_t{facts_[shader_.arg(test, 0)].upper_bound} + facts_[shader_.arg(next, 1)].upper_bound;
+  // Below 2^31, signed and unsigned tests agree.
+  return std::max(first, last) <= INT32_MAX ? static_cast<uint32_t>(std::max(first, last)) : ~0u;
 }
 
 uint32_t AddressFacts::upper_bound(ir::Value value) const {
@@ -54,7 +78,7 @@ uint32_t AddressFacts::upper_bound(ir::Value value) const {
   const uint64_t b = facts_[right].upper_bound;
   const bool constant = shader_.is_constant(right);
   switch (inst.op) {
-    // clang-format off
+      // clang-format off
     case Add: case Or: case Xor: return saturated(a + b);
     case Mul: return saturated(a * b);
     case Shl: return constant ? saturated(a << (b % 32)) : ~0u;

@@ -26,6 +26,7 @@ class AddressFacts {
 
  private:
   void visit(ir::RegionId region, ir::Value owner);
+  uint32_t counter_bound(ir::Value counter, ir::Value loop) const;
   uint32_t upper_bound(ir::Value value) const;
   std::optional<int32_t> guess_stride(ir::Value value, ir::Value owner) const;
 

@@ -76,7 +76,7 @@ void AddressSpaces::place_shared(MemoryAccess& access, ir::Value instruction) {
   if (access.stride && std::abs(*access.stride) > kMaxSharedStride) access.stride.reset();
   set_offset(access, values_, offset, addend - displacement, kMaxSharedStride);
   access.bounds = Bounds::Safe;
-  if (facts_[offset].upper_bound <= bytes && displacement == addend) {
+  if (facts_[offset].upper_bound <= 2 * bytes - displacement && displacement == addend) {
     access.base = shared_ + (run_bytes + lead + displacement);
   } else {
     access.base = shared_ + (run_bytes + displacement);
@@ -145,6 +145,7 @@ Results AddressSpaces::emit(ir::Value instruction, const BufferRange& buffer, Va
   const auto within = [&](Val base, Val size) {
     access.base = base;
     access.size = constant(kU32, size);
+    access.size_is_invariant = buffer.invariant || memory.space != ir::Space::Buffer;
     set_offset(access, values_, offset, memory.offset, kMaxBufferStride);
   };
   switch (memory.space) {

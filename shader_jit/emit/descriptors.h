@@ -12,7 +12,8 @@ namespace scoria::jit {
 
 struct BufferRange {
   Val address;
-  Val size;  // U32; 0 for a null descriptor
+  Val size;                // U32; 0 for a null descriptor
+  bool invariant = false;  // both are prologue values
 };
 
 class Descriptors {

@@ -164,6 +164,7 @@ void InstructionEmitter::prepare_descriptor(ir::Value descriptor) {
   const Val index = values_.operand(descriptor, 0);
   if (kind == ir::ResourceKind::UniformBuffer || kind == ir::ResourceKind::StorageBuffer) {
     buffers_[descriptor] = descriptors_.buffer(descriptor, index);
+    buffers_[descriptor].invariant = true;
   } else {
     images_[descriptor] = descriptors_.locate(descriptor, index);
     images_[descriptor].invariant = true;

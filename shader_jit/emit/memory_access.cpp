@@ -26,7 +26,9 @@ Val lane_offsets(const MemoryAccess& access) {
 // Whether `bytes` bytes at each offset are in bounds.
 Val fits(const MemoryAccess& access, Val offsets, uint32_t bytes) {
   if (access.bounds != Bounds::Checked) return constant(kBool[offsets.lanes()], true);
-  return offsets < max(access.size, bytes - 1) - (bytes - 1);
+  if (!offsets.is_vector()) return convert(offsets, kU64) + bytes <= convert(access.size, kU64);
+  const auto limit = [&] { return max(access.size, bytes - 1) - (bytes - 1); };
+  return offsets < (access.size_is_invariant ? entry_value(limit) : limit());
 }
 
 Val component_mask(const MemoryAccess& access, Val offsets, uint32_t component) {
@@ -312,10 +314,12 @@ Results load_components(const MemoryAccess& access) {
 
 void store_components(const MemoryAccess& access, std::span<const Val> values) {
   if (is_uniform(access)) {
+    // What must not be written goes to the frame: a branch for each component would cost more to compile.
+    const uint32_t bytes = access.element.bytes();
+    const Val discarded = stack_memory(bytes);
     for (uint32_t k = 0; k < access.count; ++k) {
-      when(any(access.mask) & fits(access, access.offset, (k + 1) * access.element.bytes()), [&] {
-        store(access.base + access.offset + k * access.element.bytes(), first_active(values[k], access.mask));
-      });
+      const Val wanted = any(access.mask) & fits(access, access.offset, (k + 1) * bytes);
+      store(select(wanted, access.base + access.offset + k * bytes, discarded), first_active(values[k], access.mask));
     }
     return;
   }

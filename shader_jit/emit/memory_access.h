@@ -21,7 +21,8 @@ enum class Bounds : uint8_t {
 
 struct MemoryAccess {
   Val base;
-  Val size;  // U32, when Checked
+  Val size;                        // U32, when Checked
+  bool size_is_invariant = false;  // a constant or a prologue value
   Bounds bounds = Bounds::Checked;
   // U32, or I64 when ActiveOnly. A scalar is lane 0's, and the others follow by `stride`. For a vector, `stride` is a
   // guess that holds within runs of `run_length` lanes.

@@ -181,6 +181,25 @@ TEST(Barriers, KeepEachInvocationsValuesAndArrays) {
                 input, expected);
 }
 
+TEST(Barriers, KeepSumsOfTheLoopsBetweenThem) {
+  const Words input = random_words(96);
+  Words expected(32);
+  for (uint32_t i = 0; i < 32 * 96; ++i) expected[i / 96] = expected[i / 96] * (i / 96) + input[i % 96];
+  expect_output("32", R"(
+    shared uint tile[32];
+    void main() {
+      uint sum = 0;
+      for (uint first = 0; first < in1.length(); first += 32) {
+        tile[id] = in1[first + id];
+        barrier();
+        for (int k = 0; k < 32; ++k) sum = sum * id + tile[k];
+        barrier();
+      }
+      out1[id] = sum;
+    })",
+                input, expected);
+}
+
 TEST(WildIndices, StayInsideSharedAndPrivateMemory) {
   expect_output("32", R"(
     shared uint words[8];

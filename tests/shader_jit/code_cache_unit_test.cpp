@@ -49,7 +49,7 @@ TEST(CodeStore, RefusesAnyChangedOrMissingByte) {
   }
 }
 
-TEST(CodeCache, CompilesOnceWhileTheCodeIsHeldOrStored) {
+TEST(CodeCache, CompilesOnceAndUnmapsWithTheLastUser) {
   std::random_device random;
   const Hash128 key{random(), random()};
   int compiles = 0;
@@ -65,8 +65,12 @@ TEST(CodeCache, CompilesOnceWhileTheCodeIsHeldOrStored) {
     first = held;
   }
   EXPECT_TRUE(first.expired());
+  obtain_routine(key, "test", nullptr, body);
+
+  const Hash128 stored_only{key.low, key.high + 1};
+  stored.add(stored_only, *stored.find(key));
   int result = 0;
-  reinterpret_cast<void (*)(int*)>(obtain_routine(key, "test", &stored, body)->entry())(&result);
+  reinterpret_cast<void (*)(int*)>(obtain_routine(stored_only, "test", &stored, body)->entry())(&result);
   EXPECT_EQ(result, 42);
   EXPECT_EQ(compiles, 1);
 }
