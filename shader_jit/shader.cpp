@@ -201,11 +201,12 @@ class ShaderVariants final : public Shader {
       std::memcpy(&copy, bytes, sizeof copy);
       kEmit(target, copy);
     };
-    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), sets);
+    bool hot = false;  // a routine for whole blocks is asked for only once its shader has run for long
+    if constexpr (std::is_same_v<Key, FragmentKey>) hot = key.whole_blocks != 0;
+    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), program_->images.read_key(sets, hot));
   }
 
-  Variant& find_or_add(Generator generator, std::span<const std::byte> key, const BoundSets& sets) {
-    ImageStateKey images = program_->images.read_key(sets);
+  Variant& find_or_add(Generator generator, std::span<const std::byte> key, ImageStateKey images) {
     // Draws mostly repeat the last state, or the last two: a fragment shader has a routine for whole blocks too.
     for (const std::atomic<Variant*>& entry : recent_) {
       if (Variant* variant = entry.load(std::memory_order_acquire); variant && variant->matches(key, images)) {

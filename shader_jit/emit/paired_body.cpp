@@ -13,6 +13,8 @@ using ir::Op;
 
 // Past this, the time to compile twice the code is not won back.
 constexpr uint32_t kMaxInstructions = 1500;
+// A sample waits for itself as a loop does. In a longer shader, the arithmetic around it already fills the CPU.
+constexpr uint32_t kMaxSamplingInstructions = 300;
 
 // In cycles, roughly as on recent x86 cores.
 struct Cost {
@@ -86,18 +88,21 @@ class PairedIo final : public StageIo {
 }  // namespace
 
 // Narrower instruction sets already need several registers for one vector.
-bool gains_from_pairing(const ir::Shader& shader) {
+bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
   if (target_isa() != Isa::Avx512 || uses.subgroup_size != kLanes) return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;
   bool has_images = false;
+  bool samples = false;
   std::vector<const ir::Inst*> loops;
   ir::for_each_instruction(shader, [&](ir::Value /*value*/, const ir::Inst& inst) {
     ++instructions;
     has_images = has_images || ir::is_image(inst.op);
+    samples = samples || inst.op == Op::ImageSample;
     if (inst.op == Op::Loop) loops.push_back(&inst);
   });
+  if (samples) return hot && instructions <= kMaxSamplingInstructions;
   return !has_images && instructions <= kMaxInstructions &&
          std::ranges::any_of(loops, [&](const ir::Inst* loop) { return waits_for_itself(shader, *loop); });
 }

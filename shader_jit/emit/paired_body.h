@@ -8,8 +8,8 @@
 
 namespace scoria::jit {
 
-// Whether the shader cannot tell, and runs faster so on the target.
-bool gains_from_pairing(const ir::Shader& shader);
+// Whether the shader cannot tell, and runs faster so on the target. `hot`: it is known to run for long.
+bool gains_from_pairing(const ir::Shader& shader, bool hot);
 
 // One vector's arguments to emit_body().
 struct BodyHalf {

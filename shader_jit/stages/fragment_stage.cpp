@@ -88,7 +88,7 @@ class FragmentRoutine {
     const Val quads = stage_.field(kPtr, offsetof(FragmentArgs, quads));
     const Val end = stage_.field(kU32, offsetof(FragmentArgs, quad_count)) * uint32_t{sizeof(Quad)};
     const Var next(zero(kU32));
-    if (!shades_samples() && gains_from_pairing(shader_)) {
+    if (!shades_samples() && gains_from_pairing(shader_, key_.whole_blocks != 0)) {
       do_while([&] {
         next.set(next.get() + shade_pair(quads + next.get(), next.get() + kGroupBytes < end));
         return next.get() < end;

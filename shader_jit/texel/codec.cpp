@@ -39,6 +39,13 @@ Val normalise(Val code, uint32_t bits) {
 
 Val half_to_float(Val bits) { return convert(bitcast(convert(bits, kU16), kF16), kF32); }
 
+// Bytes 0 and 2 are converted together, by code that is the same for both and so is generated once.
+Val decode_srgb(const Channel& channel, const TexelWords& words) {
+  const Val halves = bitcast(word_of(channel, words), kU16);
+  const Val pair = bitcast(srgb_to_linear_fixed(channel.offset % 16 == 0 ? halves << 8 : halves & 0xff00), kU32);
+  return convert(as_signed(channel.offset >= 16 ? pair >> 16 : pair & 0xffff), kF32) * kFixedChannelScale;
+}
+
 Val decode_channel(const Channel& channel, const TexelWords& words) {
   switch (channel.type) {
     case NumericType::Unorm:
@@ -57,7 +64,7 @@ Val decode_channel(const Channel& channel, const TexelWords& words) {
       if (channel.bits == 32) return bitcast(word_of(channel, words), kF32);
       return half_to_float(word_of(channel, words) >> (channel.offset % 32));
     case NumericType::Srgb:
-      return srgb_to_linear(word_of(channel, words) >> (channel.offset % 32));
+      return decode_srgb(channel, words);
     default:
       return unsigned_field(channel, words);
   }

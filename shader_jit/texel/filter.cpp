@@ -169,8 +169,7 @@ Channels Filter::finish(const Value& value) const {
       channels[i] = value[i];
     } else if (((channel_mask_ >> i) & 1) != 0) {
       const Val pair = bitcast(value[part_of(channel)], kU32);
-      // The scale is that of the codec, over a power of two, so an unmixed texel has the same bits as a fetched one.
-      channels[i] = convert(as_signed(in_high_half(channel) ? pair >> 16 : pair & 0xffff), kF32) * (1.0f / 255 / 256);
+      channels[i] = convert(as_signed(in_high_half(channel) ? pair >> 16 : pair & 0xffff), kF32) * kFixedChannelScale;
     }
   }
   return channels;

@@ -26,6 +26,7 @@ struct ImageRequest {
   Val sampler;                               // Ptr to the SamplerDescriptor, or absent
   std::array<Val, ir::kImageArgCount> args;  // as in ImageAccess
   Val mask;
+  Val prefetches;  // a scalar Bool, or absent for false: see prefetch.h
 
   const FormatInfo& format() const { return format_info(state.image.format); }
   uint32_t lanes() const { return operation.lanes; }

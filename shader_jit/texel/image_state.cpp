@@ -7,9 +7,18 @@
 namespace scoria::jit {
 namespace {
 
-// Past these, inlining costs more in compile time than it saves, and all such accesses of the shader become calls.
-constexpr size_t kMaxInlineSamples = 2;
-constexpr size_t kMaxInlineDirectAccesses = 32;
+// How much code a shader's accesses may inline, in units of one nearest sample. Those past it become calls.
+constexpr uint32_t kDirectBudget = 32;
+constexpr uint32_t kSampleBudget = 8;
+constexpr uint32_t kHotSampleBudget = 64;
+constexpr uint32_t kFourTapCost = 4;
+// Such code is long, and two copies of it run slower than two calls of one.
+constexpr uint32_t kLodCost = kHotSampleBudget / 2 + 1;
+
+uint32_t sample_cost(const ImageState& state) {
+  if (state.sampler.anisotropic) return kHotSampleBudget + 1;
+  return state.depends_on_lod() ? kLodCost : state.sampler.mag_linear ? kFourTapCost : 1;
+}
 
 ImageOperation operation_of(const ir::Shader& shader, ir::Value access) {
   uint32_t operands = 0;
@@ -82,28 +91,16 @@ uint32_t sampler_offset(const ir::Resource& resource, const BindingLayout* layou
 }
 
 ImagePlan::ImagePlan(const ir::Shader& shader, std::span<const SetLayout> set_layouts) {
-  std::vector<ir::Value> samples;
-  std::vector<ir::Value> direct;
   for (const ir::Value access : image_accesses(shader)) {
-    const ImageOperation operation = operation_of(shader, access);
-    if (can_inline(operation)) (operation.uses_sampler() ? samples : direct).push_back(access);
+    if (can_inline(operation_of(shader, access))) add(shader, set_layouts, access);
   }
-  if (samples.size() > kMaxInlineSamples) samples.clear();
-  if (direct.size() > kMaxInlineDirectAccesses) direct.clear();
-  for (const ir::Value access : samples) add(shader, set_layouts, access);
-  for (const ir::Value access : direct) add(shader, set_layouts, access);
 }
 
 void ImagePlan::add(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ir::Value access) {
   const ImageOperation operation = operation_of(shader, access);
   const auto image = static_descriptor(shader, set_layouts, access, ir::ImageArg::Image);
   if (!image) return;
-  Entry entry = {image->element,
-                 {},
-                 {image->resource->set, image->offset()},
-                 {},
-                 relevant_state(operation),
-                 operation.op == ir::Op::ImageSample};
+  Entry entry = {image->element, {}, {image->resource->set, image->offset()}, {}, relevant_state(operation)};
   if (operation.uses_sampler()) {
     const auto sampler = static_descriptor(shader, set_layouts, access, ir::ImageArg::Sampler);
     if (!sampler) return;
@@ -111,29 +108,36 @@ void ImagePlan::add(const ir::Shader& shader, std::span<const SetLayout> set_lay
     entry.sampler_place = {sampler->resource->set,
                            sampler->offset() + sampler_offset(*sampler->resource, sampler->layout)};
   }
-  if (const auto index = find(entry.image, entry.sampler)) {
-    entries_[*index].relevant = entries_[*index].relevant | entry.relevant;
-    entries_[*index].filters |= entry.filters;
-  } else if (entries_.size() < ImageStateKey::kSize) {
-    entries_.push_back(entry);
-  }
+  const size_t index = find(entry.image, entry.sampler).value_or(entries_.size());
+  if (index == ImageStateKey::kSize) return;
+  if (index == entries_.size()) entries_.push_back(entry);
+  Entry& kept = entries_[index];
+  kept.relevant = kept.relevant | entry.relevant;
+  kept.samples += operation.op == ir::Op::ImageSample ? 1 : 0;
+  kept.gathers += operation.op == ir::Op::ImageGather ? 1 : 0;
+  kept.direct_accesses += operation.uses_sampler() ? 0 : 1;
 }
 
-ImageStateKey ImagePlan::read_key(const BoundSets& sets) const {
+ImageStateKey ImagePlan::read_key(const BoundSets& sets, bool hot) const {
   const auto read = [&sets](const Place& place, auto& key) {
     const std::byte* memory = sets.memory[place.set];
     if (memory != nullptr) std::memcpy(&key, memory + place.offset, sizeof key);
     return memory != nullptr;
   };
   ImageStateKey key;
+  uint32_t direct_budget = kDirectBudget;
+  uint32_t sample_budget = hot ? kHotSampleBudget : kSampleBudget;
   for (size_t i = 0; i < entries_.size(); ++i) {
     const Entry& entry = entries_[i];
     ImageState state;
     if (!read(entry.image_place, state.image) || state.image.format == VK_FORMAT_UNDEFINED) continue;
     if (entry.sampler.resource != ResourceElement::kAbsent && !read(entry.sampler_place, state.sampler)) continue;
     state = state & entry.relevant;
-    // Sampling at a level of detail takes long to compile and to run, so a call gains much and loses little.
-    if (!entry.filters || !state.depends_on_lod()) key.states[i] = state;
+    const uint32_t cost = entry.gathers * kFourTapCost + entry.samples * sample_cost(state);
+    if (cost > sample_budget || entry.direct_accesses > direct_budget) continue;
+    sample_budget -= cost;
+    direct_budget -= entry.direct_accesses;
+    key.states[i] = state;
   }
   return key;
 }

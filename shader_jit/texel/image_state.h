@@ -48,8 +48,8 @@ class ImagePlan {
 
   // Whether read_key() always gives the default key.
   bool empty() const { return entries_.empty(); }
-  // Sets may be unbound.
-  ImageStateKey read_key(const BoundSets& sets) const;
+  // Sets may be unbound. A `hot` routine is known to run for long, so more of its accesses are inlined.
+  ImageStateKey read_key(const BoundSets& sets, bool hot = false) const;
   // The index in the key of an access's state.
   std::optional<uint32_t> find(ResourceElement image, ResourceElement sampler) const;
 
@@ -63,8 +63,10 @@ class ImagePlan {
     ResourceElement sampler;
     Place image_place;
     Place sampler_place;
-    ImageState relevant;  // the bits that some access depends on
-    bool filters = false;
+    ImageState relevant;   // the bits that some access depends on
+    uint32_t samples = 0;  // the instructions of each kind
+    uint32_t gathers = 0;
+    uint32_t direct_accesses = 0;
   };
 
   void add(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ir::Value access);

@@ -12,7 +12,7 @@ using ir::ImageArg;
 constexpr int32_t kLodOne = 1 << kLodFractionBits;
 constexpr int32_t kWeightStep = kLodOne >> kMipmapBits;
 
-// A float's bits are its logarithm, linear between powers of two; a cubic adds the rest, to within 0.0005 of a level.
+// A float's bits are its logarithm, linear between powers of two; a cubic adds the rest, to within 0.001 of a level.
 // All of sampling waits for this, so it is in integers, and `addend` is added while the cubic is worked out.
 Val lod_from_squared_scale(Val squared, Val addend) {
   static_assert(kLodFractionBits == 17, "16 bits of the square's logarithm are 17 of the scale's");

@@ -41,10 +41,14 @@ Val neighbour_offsets(const ImageRequest& request, const LevelSelection& selecti
 
 }  // namespace
 
+bool can_prefetch(const ImageOperation& operation) {
+  return operation.op == ir::Op::ImageSample && operation.dim == ir::ImageDim::D2 && !operation.has(ImageArg::Lod) &&
+         !operation.has(ImageArg::DdxX);
+}
+
 void prefetch_neighbours(const ImageRequest& request, const LevelSelection& selection, Val slice) {
-  const ImageOperation& operation = request.operation;
-  if (operation.dim != ir::ImageDim::D2 || operation.has(ImageArg::Lod) || operation.has(ImageArg::DdxX)) return;
-  when(request.image_field(kU32, offsetof(ImageDescriptor, slice_pitch)) > kMinSliceBytes, [&] {
+  if (!request.prefetches.present() || !can_prefetch(request.operation)) return;
+  when(request.prefetches & (request.image_field(kU32, offsetof(ImageDescriptor, slice_pitch)) > kMinSliceBytes), [&] {
     const Val offsets = stack_memory(request.lanes() * sizeof(uint32_t));
     store(offsets, neighbour_offsets(request, selection, slice));
     const uint32_t step = selection.next_level.present() ? 1 : 2;

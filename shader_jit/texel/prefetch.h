@@ -6,7 +6,10 @@
 
 namespace scoria::jit {
 
-// Does nothing unless the request samples a 2D image with implicit derivatives. `slice` may be absent.
+// Whether it samples a 2D image with implicit derivatives, which say where the neighbours are.
+bool can_prefetch(const ImageOperation& operation);
+
+// Does nothing unless the request asks for it. `slice` may be absent.
 void prefetch_neighbours(const ImageRequest& request, const LevelSelection& selection, Val slice);
 
 }  // namespace scoria::jit

@@ -26,6 +26,7 @@ struct alignas(64) CallHeader {
   const ImageDescriptor* image;
   const SamplerDescriptor* sampler;
   uint64_t mask;
+  uint32_t prefetches;
 };
 
 // What a call site found last time, so that it looks up a routine only when the state changes.
@@ -49,7 +50,12 @@ bool uses_mask(const ImageOperation& operation) {
 
 void emit_routine(const ImageOperation& operation, const ImageState& state, Val frame) {
   const uint32_t lanes = operation.lanes;
-  ImageRequest request{operation, state, load(kPtr, frame + offsetof(CallHeader, image)), {}, {}, {}};
+  ImageRequest request;
+  request.operation = operation;
+  request.state = state;
+  request.image = load(kPtr, frame + offsetof(CallHeader, image));
+  if (operation.op == ir::Op::ImageSample)
+    request.prefetches = load(kU32, frame + offsetof(CallHeader, prefetches)) != 0;
   if (operation.uses_sampler()) request.sampler = load(kPtr, frame + offsetof(CallHeader, sampler));
   if (uses_mask(operation)) request.mask = mask_from_bits(load(kU64, frame + offsetof(CallHeader, mask)), lanes);
   uint32_t slot = 0;
@@ -172,6 +178,10 @@ std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame) {
   // The operands go to memory first, so that the rare look-up has fewer registers to save.
   store(frame + offsetof(CallHeader, image), request.image);
   if (operation.uses_sampler()) store(frame + offsetof(CallHeader, sampler), request.sampler);
+  if (operation.op == ir::Op::ImageSample) {
+    store(frame + offsetof(CallHeader, prefetches),
+          request.prefetches.present() ? convert(request.prefetches, kU32) : zero(kU32));
+  }
   if (uses_mask(operation)) store(frame + offsetof(CallHeader, mask), convert(mask_bits(mask), kU64));
   uint32_t slot = 0;
   for (uint32_t i = kFirstValueOperand; i < ir::kImageArgCount; ++i) {

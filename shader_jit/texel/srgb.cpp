@@ -3,33 +3,7 @@
 #include <array>
 #include <span>
 
-#include "core/srgb.h"
-#include "shader_jit/codegen/control.h"
-#include "shader_jit/codegen/memory.h"
-
 namespace scoria::jit {
-namespace {
-
-constexpr uint32_t kPermuteEntries = 32;  // what one AVX-512 instruction can choose from
-
-// A tree of permutes and blends, which is several times faster than a gather.
-Val look_up(std::span<const float> table, Val indices) {
-  if (table.size() == kPermuteEntries) return permute(constant_vector(table), indices);
-  const auto half = static_cast<uint32_t>(table.size() / 2);
-  const Val low = look_up(table.first(half), indices);
-  const Val high = look_up(table.subspan(half), indices);
-  return select((indices & half) != 0, high, low);
-}
-
-}  // namespace
-
-Val srgb_to_linear(Val codes) {
-  const std::array<float, 256>& table = srgb_to_linear_table();
-  if (target_isa() == Isa::Avx512 && codes.lanes() == 16) return look_up(table, codes);
-  const Val address = constant_memory(table.data(), sizeof table);
-  const Val offsets = as_signed((codes & 255) << 2);
-  return codes.is_vector() ? gather(kF32, address, offsets) : load_invariant(kF32, address + offsets);
-}
 
 Val srgb_to_linear_fixed(Val x) {
   const auto times_x = [&](Val a) { return mul_high(x, a); };

@@ -5,10 +5,11 @@
 
 namespace scoria::jit {
 
-// The low 8 bits of U32 `codes` as linear F32, exactly rounded.
-Val srgb_to_linear(Val codes);
+// Fixed-point channels are U16 numbers in which 255 * 256 is 1. This scale is that of unorm bytes over a power of two,
+// so a byte gives the same float either way.
+inline constexpr float kFixedChannelScale = 1.0f / 255 / 256;
 
-// U16 lanes that hold 256 times a code, as linear values in which 255 * 256 is 1. The ends are exact, and the error is
+// U16 lanes that hold 256 times a code, as linear fixed-point channels. The ends are exact, and the error is
 // below a twentieth of the step to the next code.
 Val srgb_to_linear_fixed(Val x);
 

@@ -1,9 +1,10 @@
 #include "shader_jit/texel/texel_emitter.h"
 
-#include <cstddef>
+#include <algorithm>
 
 #include "core/error.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/shared_routine.h"
 #include "shader_jit/texel/specialised_access.h"
 
@@ -44,6 +45,13 @@ std::array<Val, 4> TexelEmitter::emit(const ImageAccess& access) {
   ImageRequest request = make_request(access);
   const ImageOperation& operation = request.operation;
   if (operation.reads_only_descriptor()) return query_descriptor(request, access.info.arrayed);
+
+  // Further samples of one image are mostly near the first.
+  const ResourceElement image = {access.image.resource_index, access.image.element.value_or(ResourceElement::kAbsent)};
+  if (can_prefetch(operation) && std::ranges::find(prefetched_, image) == prefetched_.end()) {
+    prefetched_.push_back(image);
+    request.prefetches = constant(kBool, true);
+  }
 
   if (const auto index = find_in_plan(plan_, access, operation.uses_sampler()); index && can_inline(operation)) {
     request.state = key_.states[*index] & relevant_state(operation);

@@ -1,6 +1,8 @@
 // Generates a shader's image instructions: inline where the key has their state, else as calls to shared routines.
 #pragma once
 
+#include <vector>
+
 #include "shader_jit/emit/image_access.h"
 #include "shader_jit/texel/image_state.h"
 
@@ -16,6 +18,7 @@ class TexelEmitter final : public ImageEmitter {
  private:
   const ImagePlan& plan_;
   ImageStateKey key_;
+  std::vector<ResourceElement> prefetched_;
   Val call_frame_;  // the stack memory that all calls to shared routines use
 };
 

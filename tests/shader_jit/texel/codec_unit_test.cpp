@@ -42,10 +42,14 @@ std::array<uint32_t, 4> lane_of(const uint32_t (&vectors)[4][kWidth], uint32_t l
   return {vectors[0][lane], vectors[1][lane], vectors[2][lane], vectors[3][lane]};
 }
 
-// Normalised values of fewer than 16 bits are scaled by a rounded reciprocal.
+// Normalised values of fewer than 16 bits are scaled by a rounded reciprocal, and sRGB is in fixed point.
 bool is_close(const Channel& channel, uint32_t got, uint32_t want) {
   const bool is_float = channel.type == NumericType::Sfloat || channel.type == NumericType::Ufloat;
   if (is_float && std::isnan(std::bit_cast<float>(want))) return std::isnan(std::bit_cast<float>(got));
+  if (channel.type == NumericType::Srgb) {
+    return linear_to_srgb8(std::bit_cast<float>(got)) == linear_to_srgb8(std::bit_cast<float>(want)) &&
+           std::fabs(std::bit_cast<float>(got) - std::bit_cast<float>(want)) < 1e-4f;
+  }
   const bool scaled = (channel.type == NumericType::Unorm && channel.bits < 16) || channel.type == NumericType::Snorm;
   if (!scaled || std::fabs(std::bit_cast<float>(want)) == 1) return got == want;
   return got - want + 1 <= 2;

@@ -62,23 +62,26 @@ class SamplingBits : public testing::TestWithParam<Case> {
     call_.descriptor.sampler = make_sampler_descriptor(info);
   }
 
-  void emit(Val args, bool shared) const {
+  // With more lanes than a call has, each vector is repeated.
+  void emit(Val args, bool shared, uint32_t lanes = kWidth) const {
     ImageRequest request;
     uint32_t operands = 0;
     for (uint32_t axis = 0; axis < (GetParam().dim == ir::ImageDim::D2 ? 2 : 3); ++axis) {
       const uint32_t arg = static_cast<uint32_t>(ImageArg::X) + axis;
-      request.args[arg] = load(kF32[kWidth], args + (offsetof(Call, coordinates) + axis * kWidth * 4));
+      const Val coordinate = load(kF32[kWidth], args + (offsetof(Call, coordinates) + axis * kWidth * 4));
+      request.args[arg] = shuffle(coordinate, lanes, [](uint32_t lane) { return lane % kWidth; });
       operands |= 1u << arg;
     }
-    request.operation = ImageOperation(ir::Op::ImageSample, {.dim = GetParam().dim}, operands, kWidth);
+    request.operation = ImageOperation(ir::Op::ImageSample, {.dim = GetParam().dim}, operands, lanes);
     request.state = {call_.descriptor.image.key, call_.descriptor.sampler.key};
     request.image = args;
     request.sampler = args + offsetof(CombinedDescriptor, sampler);
-    request.mask = constant(kBool[kWidth], true);
-    const Channels results =
-        shared ? call_image_routine(request, make_image_call_frame(kWidth)) : sample_image(request);
+    request.mask = constant(kBool[lanes], true);
+    request.prefetches = constant(kBool, true);
+    const Channels results = shared ? call_image_routine(request, make_image_call_frame(lanes)) : sample_image(request);
     for (uint32_t i = 0; i < 4; ++i) {
-      store(args + (offsetof(Call, results) + i * kWidth * 4), broadcast(results[i], kWidth));
+      store(args + (offsetof(Call, results) + i * kWidth * 4),
+            slice(broadcast(results[i], lanes), lanes - kWidth, kWidth));
     }
   }
 
@@ -110,6 +113,7 @@ TEST_P(SamplingBits, DependNeitherOnThePathNorOnOtherQuads) {
                                           3e38f,     -1e9f,      0};
   std::vector<IsaRoutine> routines = compile_for_each_isa([&](Val args) { emit(args, false); });
   routines.emplace_back(active_isa(), [&](Val args) { emit(args, true); });
+  routines.emplace_back(active_isa(), [&](Val args) { emit(args, false, 2 * kWidth); });
   for (uint32_t round = 0; round < 2000; ++round) {
     for (uint32_t quad = 0; quad < 4; ++quad) place_quad(quad);
     const Results want = run(routines[0]);

@@ -81,16 +81,18 @@ class Sampling : public DeviceTest {
     }
   }
 
+  static kit::Shader shader_of(const std::string& expression) {
+    const std::string declarations = R"(layout(binding = 0) uniform sampler2D t;
+      layout(location = 0) in vec2 uv;
+      layout(location = 0) out vec4 color;)";
+    return frag(declarations + "void main() { color = " + expression + "; }");
+  }
+
   // The colours of an 8x8 pass that evaluates `expression` of the vec2 `uv`.
   kit::Pixels<Float4> shade(const VkSamplerCreateInfo& info, const std::string& expression) {
     model_.sampler = info;
     const kit::Pass pass = make_pass({.width = 8, .height = 8, .color = VK_FORMAT_R32G32B32A32_SFLOAT});
-    const kit::Shader shader = frag(R"(layout(binding = 0) uniform sampler2D t;
-      layout(location = 0) in vec2 uv;
-      layout(location = 0) out vec4 color;
-      void main() { color = )" + expression +
-                                    "; }");
-    draw(pass, {.shaders = {fullscreen_vert(), shader}, .bindings = {binding()}}, 3);
+    draw(pass, {.shaders = {fullscreen_vert(), shader_of(expression)}, .bindings = {binding()}}, 3);
     return read<Float4>(pass.color());
   }
 
@@ -108,11 +110,11 @@ class Sampling : public DeviceTest {
     return {at(0, 1), at(1, 1), at(1, 0), at(0, 0)};
   }
 
+  kit::Binding binding() { return kit::sampled(image_, kit::make_sampler_from(device(), model_.sampler)); }
+
   TextureModel model_;
 
  private:
-  kit::Binding binding() { return kit::sampled(image_, kit::make_sampler_from(device(), model_.sampler)); }
-
   void fill_level(ModelLevel& level, uint32_t index) {
     const VkFormat format = image_.desc.format;
     std::vector<uint8_t> bytes;
@@ -285,6 +287,27 @@ TEST_F(Sampling, ReductionTakesTheExtremeOfTheFootprint) {
                 mode == VK_SAMPLER_REDUCTION_MODE_MIN ? std::min(taps[2], taps[3]) : std::max(taps[2], taps[3]);
             return Color{value, value, value, value};
           });
+  }
+}
+
+// A shader that has shaded enough pixels is compiled again, with samples inlined and two vectors at a time.
+TEST_F(Sampling, APictureStaysTheSameAsItsShaderGetsHot) {
+  make_texture({.format = VK_FORMAT_R8G8B8A8_SRGB, .width = 300, .height = 260, .levels = 6});
+  model_.sampler = sampler_info(VK_FILTER_LINEAR);
+  const kit::Pass pass = make_pass({.width = 1020, .height = 1024});
+  for (const std::string expression : {"texture(t, uv * uv.yx * 9)", "texture(t, uv * 5) * texture(t, uv.yx * uv)"}) {
+    const kit::Pipeline pipeline =
+        graphics(pass, {.shaders = {fullscreen_vert(), shader_of(expression)}, .bindings = {binding()}});
+    const auto frame = [&] {
+      render(pass, [&](kit::Commands& commands) {
+        commands.bind(pipeline);
+        vkCmdDraw(commands, 3, 1, 0, 0);
+      });
+    };
+    frame();
+    const auto cold = read<uint32_t>(pass.color());
+    for (int i = 0; i < 12; ++i) frame();
+    EXPECT_TRUE(read<uint32_t>(pass.color()) == cold) << expression;
   }
 }
 
