@@ -11,9 +11,8 @@ constexpr uint32_t kMaxThreads = 256;
 
 bool parse_threads(std::string_view text, Settings& settings) {
   uint32_t count = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, count);
-  if (error != std::errc{} || stop != end || count < 1 || count > kMaxThreads) return false;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (error != std::errc{} || stop != text.data() + text.size() || count < 1 || count > kMaxThreads) return false;
   settings.threads = count;
   return true;
 }

@@ -78,8 +78,10 @@ void encode_shared_exponent(const FormatInfo& format, const VkClearColorValue& c
   const int floor_log2 = static_cast<int>((std::bit_cast<uint32_t>(largest) & ~kFloatSign) >> 23) - 127;
   int exponent = std::max(floor_log2 + 1 + kSmallExponentBias, 0);
   const auto mantissa = [&exponent](float value) {
-    return static_cast<uint32_t>(double{value} * power_of_two(kSmallExponentBias + kSharedMantissaBits - exponent) +
-                                 0.5);
+    // Halves round up, as the format's definition has it.
+    const auto doubled =
+        static_cast<uint32_t>(value * power_of_two(kSmallExponentBias + kSharedMantissaBits + 1 - exponent));
+    return (doubled + 1) / 2;
   };
   if (mantissa(largest) == 1u << kSharedMantissaBits) ++exponent;
   for (size_t i = 0; i < values.size(); ++i) write_channel(format.channels[i], mantissa(values[i]), texel);
