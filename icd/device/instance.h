@@ -7,7 +7,7 @@
 
 namespace scoria::icd {
 
-inline constexpr uint32_t kQueueFamilyCount = 1;
+inline constexpr uint32_t kQueueFamilyCount = 3;
 inline constexpr uint32_t kQueuesPerFamily = 4;
 
 class PhysicalDevice : public Object {

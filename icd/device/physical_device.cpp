@@ -8,8 +8,11 @@
 namespace scoria::icd {
 namespace {
 
+// Every queue can do everything. The narrower families let a program take the paths that it takes on a GPU.
 constexpr std::array<VkQueueFamilyProperties, kQueueFamilyCount> kQueueFamilies = {{
     {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
+    {VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
+    {VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
 }};
 
 }  // namespace

@@ -1,9 +1,9 @@
 #include "icd/sync/monitor.h"
 
+#include <sched.h>
+
 #include <algorithm>
 #include <chrono>
-
-#include "core/scheduler.h"
 
 namespace scoria::icd {
 namespace {
@@ -29,6 +29,7 @@ bool poll(FunctionRef<bool()> ready, Clock::time_point deadline) {
 }  // namespace
 
 void Monitor::notify() noexcept {
+  notifier_cpu_.store(sched_getcpu(), std::memory_order_relaxed);
   if (sleepers_.load() == 0) return;
   // A sleeper holds the lock from its last look at the condition until it sleeps.
   {
@@ -42,8 +43,9 @@ bool Monitor::wait(FunctionRef<bool()> ready, uint64_t timeout_ns) {
   if (timeout_ns == 0) return false;
   const Clock::time_point start = Clock::now();
   const std::chrono::nanoseconds timeout(std::min(timeout_ns, kForever));
-  // With one CPU, polling would only hold up the thread that is waited for.
-  if (worker_count() > 1 && poll(ready, start + std::min(timeout, kPollTime))) return true;
+  // Polling on the CPU of the thread that is waited for would only hold it up.
+  const bool shares_cpu = notifier_cpu_.load(std::memory_order_relaxed) == sched_getcpu();
+  if (!shares_cpu && poll(ready, start + std::min(timeout, kPollTime))) return true;
 
   std::unique_lock lock(mutex_);
   ++sleepers_;

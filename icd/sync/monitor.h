@@ -19,6 +19,7 @@ class Monitor {
 
  private:
   std::atomic<uint32_t> sleepers_ = 0;
+  std::atomic<int> notifier_cpu_ = -1;  // where the last notify() ran
   std::mutex mutex_;
   std::condition_variable changed_;
 };

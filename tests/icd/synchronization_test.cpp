@@ -103,6 +103,44 @@ TEST_F(Synchronization, EventsPassBetweenHostAndQueue) {
   EXPECT_EQ(vkGetEventStatus(device(), from_host), VK_EVENT_RESET);
 }
 
+TEST_F(Synchronization, AWaitingQueueDoesNotHoldUpAnother) {
+  const float priority = 1;
+  const std::array<VkDeviceQueueCreateInfo, 2> families = {
+      {{VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 0, 1, &priority},
+       {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, 1, 1, &priority}}};
+  const VkPhysicalDeviceTimelineSemaphoreFeatures feature{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES,
+                                                          nullptr, VK_TRUE};
+  const VkDeviceCreateInfo device_info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO, &feature, 0, 2, families.data()};
+  VkDevice two_queues = VK_NULL_HANDLE;
+  ASSERT_EQ(vkCreateDevice(device().physical(), &device_info, nullptr, &two_queues), VK_SUCCESS);
+  const VkSemaphoreTypeCreateInfo kind{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
+                                       VK_SEMAPHORE_TYPE_TIMELINE};
+  const VkSemaphoreCreateInfo semaphore_info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &kind};
+  VkSemaphore timeline = VK_NULL_HANDLE;
+  ASSERT_EQ(vkCreateSemaphore(two_queues, &semaphore_info, nullptr, &timeline), VK_SUCCESS);
+
+  // Step i waits for the value i and signals the next. All steps of one queue are submitted before those of the other.
+  constexpr uint64_t kSteps = 200;
+  for (const uint32_t family : {1U, 0U}) {
+    VkQueue queue = VK_NULL_HANDLE;
+    vkGetDeviceQueue(two_queues, family, 0, &queue);
+    for (uint64_t step = family; step < kSteps; step += 2) {
+      const uint64_t next = step + 1;
+      const VkTimelineSemaphoreSubmitInfo values{
+          VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, 1, &step, 1, &next};
+      const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+      const VkSubmitInfo info{VK_STRUCTURE_TYPE_SUBMIT_INFO, &values, 1, &timeline, &stage, 0, nullptr, 1, &timeline};
+      EXPECT_EQ(vkQueueSubmit(queue, 1, &info, VK_NULL_HANDLE), VK_SUCCESS);
+    }
+  }
+  EXPECT_EQ(vkDeviceWaitIdle(two_queues), VK_SUCCESS);
+  uint64_t value = 0;
+  vkGetSemaphoreCounterValue(two_queues, timeline, &value);
+  EXPECT_EQ(value, kSteps);
+  vkDestroySemaphore(two_queues, timeline, nullptr);
+  vkDestroyDevice(two_queues, nullptr);
+}
+
 TEST_F(Synchronization, InvalidWorkLosesTheDeviceAndSaysWhy) {
   VkCommandBuffer commands = command_buffer();
   vkCmdDispatch(commands, 1, 1, 1);
