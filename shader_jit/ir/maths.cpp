@@ -29,8 +29,8 @@ Expr turns(Expr radians) {
   return whole - whole.apply(Op::RoundEven);
 }
 
-// Infinity and NaN give a number near 128, and negative numbers minus infinity.
-Expr finite_log2(Expr x) {
+// A negative number counts as zero.
+Expr unsigned_log2(Expr x) {
   constexpr double kSqrtHalfBits = 0x3f3504f3;
   const Expr exponent = shift_right_signed(x.as_integer() - kSqrtHalfBits, 23);
   const Expr t = (x.as_integer() - (exponent << 23)).as(Type::F32) - 1;
@@ -38,7 +38,7 @@ Expr finite_log2(Expr x) {
   const Expr slope = polynomial(
       t, {1.44269477, -0.721357149, 0.480939441, -0.3600872, 0.286707549, -0.250069314, 0.236889765, -0.145742908});
   const Expr result = fma(slope, t, exponent.convert(Op::SToF, Type::F32));
-  return select(x < 0x1p-126, x.number(-kInfinity), result);
+  return select(x < 0x1p-126, x.number(-kInfinity), select(x < kInfinity, result, x));
 }
 
 // For x in [0, 1]: relative error 3.0e-5.
@@ -90,10 +90,7 @@ Expr exp2(Expr x) {
 
 Expr exp(Expr x) { return exp2(x * std::numbers::log2e); }
 
-Expr log2(Expr x) {
-  const Expr special = select(x < 0, x.number(std::numeric_limits<double>::quiet_NaN()), x);
-  return select((x >= 0) & (x < kInfinity), finite_log2(x), special);
-}
+Expr log2(Expr x) { return select(x < 0, x.number(std::numeric_limits<double>::quiet_NaN()), unsigned_log2(x)); }
 
 Expr log(Expr x) { return log2(x) * std::numbers::ln2; }
 
@@ -106,19 +103,19 @@ Expr pow(Expr x, Expr y) {
       return integer_power(x, static_cast<uint32_t>(exponent));
     }
   }
-  return exp2(y * finite_log2(x));
+  return exp2(y * unsigned_log2(x));
 }
 
 Expr sin(Expr x) {
   const Expr t = turns(x);
-  // Absolute error 5.9e-6.
-  return t * polynomial(t * t, {6.28305581, -41.3312147, 81.3668205, -74.4780302, 32.7814438});
+  // Scaled down so that it never passes 1. Absolute error 9.7e-6.
+  return t * polynomial(t * t, {6.28303051, -41.3310509, 81.3664932, -74.4777298, 32.781311});
 }
 
 Expr cos(Expr x) {
   const Expr t = turns(x);
-  // Absolute error 8.7e-7.
-  return polynomial(t * t, {1, -19.7390496, 64.9302792, -85.286854, 58.8525562, -21.1626125});
+  // Scaled so that it never passes -1. Absolute error 3.4e-6.
+  return polynomial(t * t, {1, -19.7390289, 64.9302139, -85.2867661, 58.8524971, -21.1625919});
 }
 
 Expr tan(Expr x) { return sin(x) / cos(x); }

@@ -13,7 +13,7 @@ Expr exp(Expr x);
 // A denormal argument counts as zero.
 Expr log2(Expr x);
 Expr log(Expr x);
-// For finite x. A negative x counts as zero, unless y is a small constant integer.
+// A negative x counts as zero, unless y is a small constant integer.
 Expr pow(Expr x, Expr y);
 Expr sin(Expr x);
 Expr cos(Expr x);

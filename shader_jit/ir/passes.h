@@ -7,8 +7,8 @@
 
 namespace scoria::ir {
 
-// Simplifies control, folds, merges loads, fuses multiply-adds, removes dead code and updates the reflection.
-// spirv::lower() has already run it.
+// Simplifies control, promotes variables, unrolls, folds, fuses multiply-adds, removes dead code and updates the
+// reflection. spirv::lower() has already run it.
 void optimise(Shader& shader);
 
 // A copy without the stores to output slots that are not in `live` (indexed by record), nor the code that fed only

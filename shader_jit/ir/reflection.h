@@ -81,8 +81,8 @@ enum class BuiltinOutput : uint8_t {
   SampleMask,
   StencilRef,
   PrimitiveIndex,  // mesh; index: primitive * vertices of a primitive + vertex, unchecked
-  PrimitiveCount,  // NV mesh; stored once, at the end
-  TaskCount,       // NV task; stored once, at the end
+  PrimitiveCount,  // NV mesh; any invocation may store it
+  TaskCount,       // NV task; any invocation may store it
   ClusterIndexCount,
   ClusterVertexCount,
   ClusterInstanceCount,

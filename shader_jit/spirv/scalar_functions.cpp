@@ -119,10 +119,7 @@ Expr float_clamp(X x) {
   return extreme<Op::FMin>(extreme<Op::FMax>(x.a, x.b, 0), x.c, 0);
 }
 
-// Halves overflow so easily that their infinities always count.
-Expr power(X x) {
-  return (x.flags & ir::kOrdinary) != 0 && x.result != Type::F16 ? pow(x.a, x.b) : exp2(x.b * log2(x.a));
-}
+Expr power(X x) { return (x.flags & ir::kOrdinary) != 0 ? pow(x.a, x.b) : exp2(x.b * log2(x.a)); }
 
 // Exact at both ends.
 Expr mix(X x) {

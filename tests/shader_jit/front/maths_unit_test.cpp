@@ -53,6 +53,7 @@ TEST(Maths, LogarithmsMeetTheirBounds) {
     expect_accurate(ir::log, std::log, high / 64, high, bound);
   }
   EXPECT_EQ(evaluate(ir::log2, 8), 3);
+  EXPECT_EQ(evaluate([](Expr x) { return pow(x, x.number(0.45)); }, INFINITY), INFINITY);
   EXPECT_TRUE(std::isnan(evaluate(ir::log2, -1)));
   EXPECT_EQ(evaluate(ir::log2, 0), -INFINITY);
   EXPECT_EQ(evaluate([](Expr x) { return pow(x, x.number(0.45)); }, 0), 0);
@@ -72,6 +73,13 @@ TEST(Maths, TrigonometryMeetsItsBounds) {
   EXPECT_EQ(evaluate(ir::cos, 0), 1);
   EXPECT_LE(std::fabs(evaluate(ir::sin, 1e30)), 1);
   EXPECT_EQ(evaluate(ir::tanh, -1000), -1);
+}
+
+TEST(Maths, SineAndCosineStayWithinOne) {
+  for (int i = -500; i <= 500; ++i) {
+    ASSERT_LE(evaluate(ir::sin, 1.5708 + i * 1e-5), 1);
+    ASSERT_GE(evaluate(ir::cos, 3.1416 + i * 1e-5), -1);
+  }
 }
 
 TEST(Maths, NarrowingRoundsOnce) {
