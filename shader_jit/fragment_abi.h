@@ -1,4 +1,4 @@
-// The contract of a fragment routine. It takes a list of quads within one tile, four to a vector, and does
+// The contract of a fragment routine. It takes a list of quads within a 64x64 tile, four to a vector, and does
 // interpolation, the fragment shader, multisample coverage, blending and the colour writes.
 #pragma once
 

@@ -1,7 +1,7 @@
 #include "shader_jit/stages/blend.h"
 
 #include <algorithm>
-#include <optional>
+#include <bit>
 
 #include "shader_jit/stages/stage.h"
 
@@ -53,6 +53,35 @@ Val channel_steps(Val word, const Channel& channel) {
   const Val alone = shuffle(bytes, zero(bytes.type()), bytes.lanes(),
                             [&](int i) { return i % 4 == 0 ? i + channel.offset / 8 : count + i; });
   return convert(bitcast(alone, kI32), kF32);
+}
+
+// Floats that are not negative order as their bits do, and more units can take an integer minimum.
+Val saturate(Val value) { return bitcast(min(bitcast(max(value, 0.0f), kI32), std::bit_cast<int32_t>(1.0f)), kF32); }
+
+bool is_four_bytes(const FormatInfo& format) {
+  return std::ranges::all_of(format.channels, [](const Channel& channel) { return channel.bits == 8; });
+}
+
+// Rounds channels that count steps, and puts them in their places. `in_range` says which need no clamp.
+Val pack_steps(const FormatInfo& format, const Channels& steps, const std::array<bool, 4>& in_range) {
+  if (is_four_bytes(format)) {
+    std::array<Val, 4> by_byte;
+    for (uint32_t c = 0; c < 4; ++c) {
+      by_byte[format.channels[c].offset / 8] =
+          broadcast(steps[c].present() ? round_to_int(steps[c]) : zero(kI32), kLanes);
+    }
+    const Val bytes =
+        pack_saturate(pack_saturate(by_byte[0], by_byte[1], kI16), pack_saturate(by_byte[2], by_byte[3], kI16), kU8);
+    return bitcast(shuffle(bytes, 4 * kLanes, [](int i) { return (i & ~15) + i % 4 * 4 + i % 16 / 4; }), kU32);
+  }
+  Val word = zero(kU32);
+  for (uint32_t c = 0; c < 4; ++c) {
+    if (!steps[c].present()) continue;
+    const Channel& channel = format.channels[c];
+    const Val code = round_to_int(steps[c]);
+    word |= as_unsigned(in_range[c] ? code : clamp(code, 0, (1 << channel.bits) - 1)) << channel.offset;
+  }
+  return word;
 }
 
 // Bit i of a VkLogicOp is its result for, in turn: both set, the source alone, the destination alone, neither.
@@ -115,7 +144,9 @@ bool Blender::uses_second_color() const {
 TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destination_words) const {
   const bool is_snorm = format_.type == NumericType::Snorm;
   const bool is_fixed = is_snorm || format_.type == NumericType::Unorm || format_.is_srgb();
-  const auto limit = [&](Val value) { return is_fixed ? clamp(value, is_snorm ? -1.0f : 0.0f, 1.0f) : value; };
+  const auto limit = [&](Val value) {
+    return !is_fixed ? value : is_snorm ? clamp(value, -1.0f, 1.0f) : saturate(value);
+  };
 
   // Channel c of `destination`, and of the result, is its value times scale[c].
   const bool in_steps = blends_in_steps(format_);
@@ -147,6 +178,7 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
   };
 
   Channels result;
+  std::array<bool, 4> in_range = {true, true, true, true};
   for (uint32_t c = 0; c < 4; ++c) {
     if (!(written_channels_ >> c & 1)) continue;
     const Equation e = equation(c);
@@ -165,19 +197,9 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
     result[c] = e.destination == VK_BLEND_FACTOR_ZERO  ? source
                 : e.destination == VK_BLEND_FACTOR_ONE ? source + term
                                                        : fma(term, factor(e.destination, c), source);
-    if (in_steps && e.op != VK_BLEND_OP_ADD) {
-      result[c] = max(result[c], 0.0f);
-    } else if (in_steps && !is_weighted_average(e.source, e.destination)) {
-      result[c] = min(result[c], scale[c]);
-    }
+    in_range[c] = e.op == VK_BLEND_OP_ADD && is_weighted_average(e.source, e.destination);
   }
-  if (!in_steps) return encode(format_, result);
-
-  Val word = zero(kU32);
-  for (uint32_t c = 0; c < 4; ++c) {
-    if (result[c].present()) word |= as_unsigned(round_to_int(result[c])) << format_.channels[c].offset;
-  }
-  return {word};
+  return in_steps ? TexelWords{pack_steps(format_, result, in_range)} : encode(format_, result);
 }
 
 TexelWords Blender::apply(const BlendSources& sources, const TexelWords& destination) const {

@@ -69,6 +69,18 @@ Val per_quad(Val vector, int stride, int first) {
   return shuffle(vector, kLanes, [&](int lane) { return lane / 4 * stride + first; });
 }
 
+Point quad_corners(Val places) {
+  return {convert(as_signed((places & 0x3c) | (places << 1 & 2)), kF32),
+          convert(as_signed((places >> 4 & 0x3c) | (places & 2)), kF32)};
+}
+
+// From a table, as a load broadcasts for nothing and a scalar conversion is slow to reach the vector unit.
+Point block_corner(Val place) {
+  static constexpr float kCorners[] = {0, 4, 8, 12, 16, 20, 24, 28, 32, 36, 40, 44, 48, 52, 56, 60};
+  const Val table = constant_memory(kCorners, sizeof kCorners);
+  return {load_invariant(kF32, table + (place & 0x3c)), load_invariant(kF32, table + (place >> 4 & 0x3c))};
+}
+
 class FragmentRoutine {
  public:
   FragmentRoutine(const Stage& stage, const FragmentKey& key)
@@ -138,17 +150,8 @@ class FragmentRoutine {
   Fragments fragments_of(Val group) const {
     static_assert(sizeof(Quad) == 8 && offsetof(Quad, place) == 2 && offsetof(Quad, coverage) == 4);
     const Val words = load_invariant(kU32[8], group);
-    Val x, y;
-    if (key_.whole_blocks) {
-      const Val place = quad_field(group, 0, offsetof(Quad, place));
-      x = place & 0x3c;
-      y = place >> 4 & ~3u;
-    } else {
-      const Val place = per_quad(words, 2, 0) >> 16;
-      x = (place & 0x3c) | (place << 1 & 2);
-      y = (place >> 4 & ~3u) | (place & 2);
-    }
-    const Point in_tile = {convert(as_signed(x), kF32), convert(as_signed(y), kF32)};
+    const Point in_tile = key_.whole_blocks ? block_corner(quad_field(group, 0, offsetof(Quad, place)))
+                                            : quad_corners(per_quad(words, 2, 0) >> 16);
     return {in_tile, pixel_offset_, Coverage(per_quad(words, 2, 1)), {}};
   }
 

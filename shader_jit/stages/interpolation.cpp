@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "shader_jit/codegen/control.h"
+
 namespace scoria::jit {
 namespace {
 
@@ -30,14 +32,19 @@ class RowCache {
 }  // namespace
 
 Interpolator::Interpolator(const ir::Reflection& shader, const FragmentKey& key, const QuadRecords& setups)
-    : setups_(setups), origin_and_w_(setups.row(offsetof(PrimitiveSetup, origin_x))) {
-  const Val per_x = setups.row(offsetof(PrimitiveSetup, per_x));
-  const Val per_y = setups.row(offsetof(PrimitiveSetup, per_y));
-  const Val at_origin = setups.row(offsetof(PrimitiveSetup, at_origin));
+    : setups_(setups) {
+  static_assert(offsetof(PrimitiveSetup, per_x) == 16 && offsetof(PrimitiveSetup, at_origin) == 48);
+  const auto [origin_and_w, per_x, per_y, at_origin] = setups.first_rows();
+  origin_and_w_ = origin_and_w;
   for (uint32_t plane = 0; plane < 4; ++plane) {
     per_x_[plane] = QuadRecords::pick(per_x, plane);
     per_y_[plane] = QuadRecords::pick(per_y, plane);
     at_origin_[plane] = QuadRecords::pick(at_origin, plane);
+  }
+
+  if (key.whole_blocks) {
+    has_one_w_ = (per_x_[PrimitiveSetup::kInverseW] == 0.0f) & (per_y_[PrimitiveSetup::kInverseW] == 0.0f);
+    w_at_origin_ = broadcast(1.0f / at_origin_[PrimitiveSetup::kInverseW], kLanes);
   }
 
   constexpr size_t kVertices = offsetof(PrimitiveSetup, vertices);
@@ -79,7 +86,8 @@ Weights Interpolator::weights(Mode mode, const Point& at) const {
   if (mode == Mode::NoPerspective) {
     return {b1 * QuadRecords::pick(origin_and_w_, 2), b2 * QuadRecords::pick(origin_and_w_, 3)};
   }
-  const Val w = 1.0f / plane(PrimitiveSetup::kInverseW, at);
+  const auto divide = [&] { return 1.0f / plane(PrimitiveSetup::kInverseW, at); };
+  const Val w = has_one_w_.present() ? choose(has_one_w_, [&] { return w_at_origin_; }, divide) : divide();
   return {b1 * w, b2 * w};
 }
 

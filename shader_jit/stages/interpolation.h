@@ -47,6 +47,8 @@ class Interpolator {
 
   QuadRecords setups_;
   Val origin_and_w_;
+  Val has_one_w_;  // with one setup: whether its w is constant, as in all drawing without perspective
+  Val w_at_origin_;
   std::array<Val, 4> per_x_, per_y_, at_origin_;
   std::array<std::array<Input, slot::kCount>, 2> inputs_;
 };

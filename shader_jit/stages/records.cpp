@@ -80,6 +80,21 @@ Val QuadRecords::row(Val offset) const {
   return parts.size() == 1 ? parts[0] : concat(parts);
 }
 
+std::array<Val, 4> QuadRecords::first_rows() const {
+  if (addresses_.size() == 1 || target_isa() != Isa::Avx512) return {row(0), row(16), row(32), row(48)};
+  // Four whole loads and a transpose of their 128-bit parts, for sixteen loads and twelve inserts.
+  std::array<Val, 4> parts;
+  for (size_t i = 0; i < 4; ++i) parts[i] = load_invariant(kF32[kLanes], addresses_[i]);
+  const auto every_other = [](Val a, Val b, int odd) {
+    return shuffle(a, b, kLanes, [&](int lane) { return (lane / 4 * 2 + odd) * 4 + lane % 4; });
+  };
+  for (int round = 0; round < 2; ++round) {
+    parts = {every_other(parts[0], parts[1], 0), every_other(parts[2], parts[3], 0), every_other(parts[0], parts[1], 1),
+             every_other(parts[2], parts[3], 1)};
+  }
+  return parts;
+}
+
 Val QuadRecords::pick(Val row, uint32_t k) {
   if (row.lanes() == 4) return extract(row, k);
   return shuffle(row, kLanes, [&](int lane) { return lane / 4 * 4 + static_cast<int>(k); });

@@ -34,6 +34,7 @@ class QuadRecords {
   QuadRecords follow(size_t offset) const;
   // The four F32 words at a scalar byte offset, of each record side by side.
   Val row(Val offset) const;
+  std::array<Val, 4> first_rows() const;
   // Word `k` of each lane's record, from a row or from arithmetic on rows. A scalar when there is one record.
   static Val pick(Val row, uint32_t k);
   Val word(size_t offset) const { return pick(row(offset & ~size_t{15}), offset % 16 / 4); }
