@@ -280,7 +280,7 @@ Val constant_memory(const void* data, size_t bytes) {
   const std::string_view content(static_cast<const char*>(data), bytes);
   auto found = state.constants.find(content);
   if (found == state.constants.end()) {
-    LLVMValueRef initial = LLVMConstStringInContext2(state.context, content.data(), bytes, 1);
+    LLVMValueRef initial = LLVMConstStringInContext2(state.context, content.data(), content.size(), 1);
     LLVMValueRef global = LLVMAddGlobal(state.module, LLVMTypeOf(initial), "");
     LLVMSetInitializer(global, initial);
     LLVMSetGlobalConstant(global, 1);
