@@ -185,7 +185,8 @@ inline void late_tests(const jit::FragmentArgs* args, const jit::Quad* quads, ui
                   });
   const Float y = to_float(Int::load(kLaneY) & 1) + per_quad([&](int q) {
                     const uint32_t place = quads[q].place;
-                    return static_cast<float>(args->tile_y + place / 64 * 4 + (place & 2)) - setup(q).origin_y;
+                    const uint32_t row = place / 64;
+                    return static_cast<float>(args->tile_y + row * 4 + (place & 2)) - setup(q).origin_y;
                   });
   uint32_t front = 0;
   for (int q = 0; q < 4; ++q) front |= (setup(q).front_facing * 15) << (q * 4);
