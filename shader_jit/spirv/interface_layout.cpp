@@ -190,7 +190,7 @@ class Layout {
     reflection_.sample_rate |=
         builtin == BuiltIn::SampleId || builtin == BuiltIn::SamplePosition ||
         (builtin == BuiltIn::BaryCoordKHR && q.interpolation.point == ir::InterpolationPoint::Sample);
-    for (; cell.component < type.scalars; ++cell.component) cells.push_back(cell);
+    for (uint32_t i = 0; i < type.scalars; ++i, ++cell.component) cells.push_back(cell);
   }
 
   void add_slot(uint32_t number, const TypeInfo& type, const Qualifiers& q) {

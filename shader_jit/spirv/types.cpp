@@ -245,6 +245,7 @@ void Types::declare_image(TypeInfo& type, const Instruction& inst) {
 }
 
 const TypeInfo& Types::with_matrix_layout(const TypeInfo& type, uint32_t stride, bool row_major) {
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): every type lives in storage_
   if (type.without_arrays().kind != Kind::Matrix) return type;
   TypeInfo& result = copy(type);
   if (type.is_array()) {
@@ -263,6 +264,7 @@ const TypeInfo& Types::with_matrix_layout(const TypeInfo& type, uint32_t stride,
 }
 
 const TypeInfo& Types::spread(const TypeInfo& type, uint32_t pitch) {
+  // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): every type lives in storage_
   if (!type.is_composite()) return type;
   const TypeInfo*& known = spread_[{&type, pitch}];
   if (known != nullptr) return *known;
