@@ -18,7 +18,7 @@ namespace {
 template <typename T>
 T load(const std::byte* source) {
   T value;
-  std::memcpy(&value, source, sizeof value);
+  std::memcpy(&value, source, sizeof(T));
   return value;
 }
 

@@ -33,10 +33,10 @@ class Capabilities:
     def property(self, struct: str, member: str) -> Value:
         """The structure's own section comes first, since extensions reuse each other's member names."""
         for table in (self.properties.get(self.struct_providers[struct], {}), *self.properties.values()):
-            key = member if member in table else next((key for key in table if fnmatchcase(member, key)), None)
-            if key is not None:
-                self.used_properties.add(key)
-                return table[key]
+            keys = [member] if member in table else [key for key in table if fnmatchcase(member, key)]
+            if keys:
+                self.used_properties.add(keys[0])
+                return table[keys[0]]
         sys.exit(f"capabilities.toml gives no value for {struct}::{member}")
 
 

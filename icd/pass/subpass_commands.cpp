@@ -1,4 +1,5 @@
 // Records each subpass of a render pass object as a dynamic rendering instance.
+#include <algorithm>
 #include <array>
 
 #include "core/format.h"
@@ -83,7 +84,8 @@ void entry::CmdBeginRenderPass2(VkCommandBuffer commands, const VkRenderPassBegi
   const Framebuffer& framebuffer = *from_handle(info->framebuffer);
   std::span<const VkImageView> views = framebuffer.views();
   if (const auto* given = find_in_chain<VkRenderPassAttachmentBeginInfo>(info->pNext); given && views.empty()) {
-    views = buffer.copy(given->pAttachments, given->attachmentCount);
+    auto* copy = buffer.arena().allocate_array<VkImageView>(given->attachmentCount);
+    views = {copy, std::copy_n(given->pAttachments, given->attachmentCount, copy)};
   }
   if (views.size() < pass.attachment_count())
     throw Error(VK_ERROR_UNKNOWN, "a framebuffer lacks attachments of its render pass");

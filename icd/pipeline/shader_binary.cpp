@@ -71,7 +71,8 @@ ShaderBinary ShaderBinary::from(const VkShaderCreateInfoEXT& info) {
   if (info.codeType == VK_SHADER_CODE_TYPE_BINARY_EXT)
     return parse({static_cast<const std::byte*>(info.pCode), info.codeSize});
   const auto* words = static_cast<const uint32_t*>(info.pCode);
-  ShaderBinary binary{.spirv = {words, words + info.codeSize / sizeof(uint32_t)}, .entry_point = info.pName};
+  const size_t word_count = info.codeSize / sizeof(uint32_t);
+  ShaderBinary binary{.spirv = {words, words + word_count}, .entry_point = info.pName};
   if (const VkSpecializationInfo* given = info.pSpecializationInfo) {
     const auto* data = static_cast<const std::byte*>(given->pData);
     binary.constants.assign(given->pMapEntries, given->pMapEntries + given->mapEntryCount);

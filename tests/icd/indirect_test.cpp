@@ -135,7 +135,8 @@ TEST_F(Indirect, ACountPastTheBufferIsCutShortWithOneWarning) {
 
 TEST_F(Indirect, AnIndexCountPastTheBufferIsCutShort) {
   const kit::Buffer indices = buffer<uint32_t>({1, 2, 4, 8});
-  const kit::Buffer draws = buffer<VkDrawIndexedIndirectCommand>({{UINT32_MAX, 1, 1, 0, 0}, {UINT32_MAX, 1, UINT32_MAX, 0, 0}});
+  const kit::Buffer draws =
+      buffer<VkDrawIndexedIndirectCommand>({{UINT32_MAX, 1, 1, 0, 0}, {UINT32_MAX, 1, UINT32_MAX, 0, 0}});
   const auto garbage = [&](kit::Commands& commands) {
     commands.bind_indices(indices);
     vkCmdDrawIndexedIndirect(commands, draws, 0, 2, sizeof(VkDrawIndexedIndirectCommand));
