@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <numeric>
+#include <span>
 
 #include "pipeline/worker.h"
 
@@ -11,6 +13,16 @@ namespace {
 
 // One piece of work is as many workgroups as can output this many vertices and primitives, and makes one batch.
 constexpr uint32_t kBatchSize = 2048;
+
+// Writes `from` + `first_vertex` to `to`, and returns whether every index was below `limit`, which is below 2^31.
+bool offset_indices(std::span<const uint32_t> from, uint32_t limit, uint32_t first_vertex, uint16_t* to) {
+  uint32_t outside = 0;
+  for (size_t i = 0; i < from.size(); ++i) {
+    outside |= from[i] | (limit - 1 - from[i]);
+    to[i] = static_cast<uint16_t>(first_vertex + from[i]);
+  }
+  return outside >> 31 == 0;
+}
 
 struct MeshWork {
   pipeline::DrawContext context;
@@ -47,6 +59,15 @@ struct MeshWork {
                          .primitive_count = 0};
       routine.entry<jit::MeshFunction>()(&args);
       generated += args.primitive_count;
+
+      if (!can_cull && args.primitive_count != 0 &&
+          offset_indices({group_indices, args.primitive_count * corners}, args.vertex_count, list.vertex_count,
+                         indices + list.count * corners)) {
+        std::iota(ids + list.count, ids + list.count + args.primitive_count, 0u);
+        list.count += args.primitive_count;
+        list.vertex_count += args.vertex_count;
+        continue;
+      }
 
       // Keeps the primitives that are not culled and name only vertices of their own workgroup.
       uint32_t kept = list.count;

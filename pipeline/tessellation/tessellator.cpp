@@ -13,9 +13,8 @@ using jit::TessellationDomain;
 using jit::TessellationSpacing;
 
 constexpr int32_t kOne = 1 << 22;
-// No fractional segment is shorter, so that all points of a pattern are distinct and no triangle is empty.
+// No fractional segment is shorter, so that the points along an edge are distinct.
 constexpr double kShortestSegment = 0x1p-16;
-constexpr float kJustAboveOne = 1.0f + 0x1p-23f;
 
 // NaN becomes the lowest level. Equal spacing ignores the fraction, so dropping it lets more patches share a pattern.
 float clamp_level(float level, TessellationSpacing spacing) {
@@ -52,6 +51,15 @@ struct Subdivision {
       at[segments - i] = kOne - at[i];
     }
   }
+
+  // An inner level of 1 counts as just above it. With odd spacing its two new points lie on the ends: were they inside,
+  // the outer levels would decide whether the patch has interior triangles, which invariance forbids.
+  static Subdivision inner(float level, TessellationSpacing spacing) {
+    if (level > 1) return {level, spacing};
+    Subdivision result(2, spacing);
+    if (result.segments == 3) result.at[1] = 0, result.at[2] = kOne;
+    return result;
+  }
 };
 
 // The points along one side of a ring, with the inside of the domain to their left when v points up.
@@ -63,8 +71,20 @@ struct Side {
 
 class PatternBuilder {
  public:
-  PatternBuilder(TessellationPattern& pattern, TessellationSpacing spacing, bool reverse_winding)
-      : pattern_(pattern), spacing_(spacing), reverse_winding_(reverse_winding) {}
+  PatternBuilder(PatternMemory& memory, TessellationSpacing spacing, bool reverse_winding)
+      : memory_(memory), spacing_(spacing), reverse_winding_(reverse_winding) {}
+
+  TessellationPattern finish(bool point_mode) {
+    if (point_mode) {
+      index_count_ = point_count_;
+      std::iota(memory_.indices, memory_.indices + index_count_, uint16_t{0});
+    }
+    const uint32_t padded = (point_count_ + 3) & ~3u;
+    for (float* coordinates : {memory_.u, memory_.v}) {
+      std::fill(coordinates + point_count_, coordinates + padded, float{coordinates[point_count_ - 1]});
+    }
+    return {point_count_, {memory_.u, padded}, {memory_.v, padded}, {memory_.indices, index_count_}};
+  }
 
   void isolines(const float* levels) {
     const Subdivision lines(levels[0], TessellationSpacing::Equal);
@@ -73,8 +93,8 @@ class PatternBuilder {
       uint16_t previous = add_point(0, lines.at[line]);
       for (int i = 1; i <= along.segments; ++i) {
         const uint16_t next = add_point(along.at[i], lines.at[line]);
-        pattern_.indices.push_back(std::exchange(previous, next));
-        pattern_.indices.push_back(next);
+        memory_.indices[index_count_++] = std::exchange(previous, next);
+        memory_.indices[index_count_++] = next;
       }
     }
   }
@@ -89,7 +109,7 @@ class PatternBuilder {
     add_triangle_ring(outer, 0);
 
     if (!std::all_of(levels, levels + 6, [](float level) { return level == 1; })) {
-      const Subdivision across(std::max(levels[4], kJustAboveOne), spacing_);
+      const Subdivision across = Subdivision::inner(levels[4], spacing_);
       for (int ring = 1; 2 * ring <= across.segments; ++ring) {
         for (int s = 0; s < 3; ++s) inner[s].segments = across.segments - 2 * ring, inner[s].at = across.at + ring;
         add_triangle_ring(inner, across.at[ring] / 3);
@@ -121,11 +141,10 @@ class PatternBuilder {
       return;
     }
 
-    const Subdivision grid[2] = {{std::max(levels[4], kJustAboveOne), spacing_},
-                                 {std::max(levels[5], kJustAboveOne), spacing_}};
+    const Subdivision grid[2] = {Subdivision::inner(levels[4], spacing_), Subdivision::inner(levels[5], spacing_)};
     const int columns = grid[0].segments - 1;
     const int rows = grid[1].segments - 1;
-    const int first = static_cast<int>(pattern_.u.size());
+    const int first = static_cast<int>(point_count_);
     for (int row = 1; row <= rows; ++row) {
       for (int column = 1; column <= columns; ++column) add_point(grid[0].at[column], grid[1].at[row]);
     }
@@ -139,24 +158,30 @@ class PatternBuilder {
       stitch(outer[s], inner);
     }
     for (int row = 0; row + 1 < rows; ++row) {
-      for (int p = first + row * columns, end = p + columns - 1; p < end; ++p) {
-        add_triangle(p, p + 1, p + columns + 1);
-        add_triangle(p, p + columns + 1, p + columns);
+      for (int column = 0; column + 1 < columns; ++column) {
+        // Diagonals point to the middle, so that the grid is concentric rings, as its border is.
+        const int rising = (2 * row + 2 < rows) == (2 * column + 2 < columns) ? 1 : 0;
+        const int p = first + row * columns + column;
+        add_triangle(p, p + 1, p + columns + rising);
+        add_triangle(p + 1 - rising, p + columns + 1, p + columns);
       }
     }
   }
 
  private:
   uint16_t add_point(int32_t u, int32_t v) {
-    pattern_.u.push_back(static_cast<float>(u) / kOne);
-    pattern_.v.push_back(static_cast<float>(v) / kOne);
-    return static_cast<uint16_t>(pattern_.u.size() - 1);
+    memory_.u[point_count_] = static_cast<float>(u) / kOne;
+    memory_.v[point_count_] = static_cast<float>(v) / kOne;
+    return static_cast<uint16_t>(point_count_++);
   }
 
   // Takes the points in the order that gives a positive area in (u, v).
   void add_triangle(int a, int b, int c) {
-    if (reverse_winding_) std::swap(b, c);
-    for (const int point : {a, b, c}) pattern_.indices.push_back(static_cast<uint16_t>(point));
+    uint16_t* const triangle = memory_.indices + index_count_;
+    triangle[0] = static_cast<uint16_t>(a);
+    triangle[1] = static_cast<uint16_t>(reverse_winding_ ? c : b);
+    triangle[2] = static_cast<uint16_t>(reverse_winding_ ? b : c);
+    index_count_ += 3;
   }
 
   static void close_ring(Side* sides, int count) {
@@ -198,7 +223,9 @@ class PatternBuilder {
     }
   }
 
-  TessellationPattern& pattern_;
+  PatternMemory& memory_;
+  uint32_t point_count_ = 0;
+  uint32_t index_count_ = 0;
   TessellationSpacing spacing_;
   bool reverse_winding_;
 };
@@ -230,11 +257,8 @@ const TessellationPattern& Tessellator::tessellate(const float* levels) {
   for (int i = 4; i < 4 + inner_count; ++i) clamped[i] = clamp_level(levels[i], mode_.spacing);
   if (clamped == levels_) return pattern_;
 
-  levels_ = {};
-  pattern_.u.clear();
-  pattern_.v.clear();
-  pattern_.indices.clear();
-  PatternBuilder builder(pattern_, mode_.spacing, reverse_winding_);
+  if (!memory_) memory_ = std::make_unique_for_overwrite<PatternMemory>();
+  PatternBuilder builder(*memory_, mode_.spacing, reverse_winding_);
   if (isolines) {
     builder.isolines(clamped.data());
   } else if (quads) {
@@ -242,15 +266,7 @@ const TessellationPattern& Tessellator::tessellate(const float* levels) {
   } else {
     builder.triangles(clamped.data());
   }
-
-  pattern_.point_count = static_cast<uint32_t>(pattern_.u.size());
-  if (mode_.point_mode) {
-    pattern_.indices.resize(pattern_.point_count);
-    std::iota(pattern_.indices.begin(), pattern_.indices.end(), uint16_t{0});
-  }
-  const uint32_t padded = (pattern_.point_count + 3) & ~3u;
-  pattern_.u.resize(padded, float{pattern_.u.back()});
-  pattern_.v.resize(padded, float{pattern_.v.back()});
+  pattern_ = builder.finish(mode_.point_mode);
   levels_ = clamped;
   return pattern_;
 }

@@ -5,7 +5,8 @@
 
 #include <array>
 #include <cstdint>
-#include <vector>
+#include <memory>
+#include <span>
 
 #include "shader_jit/tessellation_abi.h"
 
@@ -20,11 +21,17 @@ inline constexpr uint32_t kMaxPatternIndices = kMaxTessellationLevel * kMaxTesse
 struct TessellationPattern {
   uint32_t point_count = 0;  // 0: the patch is discarded
   // Padded to a multiple of 4 with copies of the last point, as an evaluation routine takes them.
-  std::vector<float> u, v;
-  std::vector<uint16_t> indices;  // a list of points, lines or triangles
+  std::span<const float> u, v;
+  std::span<const uint16_t> indices;  // a list of points, lines or triangles
 };
 
-// One worker's tessellator. It allocates only while its patterns grow.
+struct PatternMemory {
+  float u[kMaxPatternPoints];
+  float v[kMaxPatternPoints];
+  uint16_t indices[kMaxPatternIndices];
+};
+
+// One worker's tessellator. It allocates once, for its first patch.
 class Tessellator {
  public:
   void set_mode(const jit::TessellationMode& mode, VkTessellationDomainOrigin origin);
@@ -39,6 +46,7 @@ class Tessellator {
   jit::TessellationMode mode_;
   bool reverse_winding_ = false;
   Levels levels_{};  // of `pattern_`, clamped; zeros while there is none
+  std::unique_ptr<PatternMemory> memory_;
   TessellationPattern pattern_;
   TessellationPattern discarded_;
 };

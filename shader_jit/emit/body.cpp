@@ -23,7 +23,7 @@ ir::ValueInfo shaped(ir::Shape shape, int32_t stride = 0) {
 }  // namespace
 
 Val StageIo::load_builtin(ir::Builtin) { not_in_stage("such built-in input"); }
-void StageIo::store_builtin(ir::BuiltinOutput, Val, Val, Val) { not_in_stage("such built-in output"); }
+void StageIo::store_builtin(ir::BuiltinOutput, const IoAccess&, Val) { not_in_stage("such built-in output"); }
 Val StageIo::load_input(const IoAccess&) { not_in_stage("inputs"); }
 Val StageIo::load_output(const IoAccess&) { not_in_stage("outputs to read"); }
 void StageIo::store_output(const IoAccess&, Val) { not_in_stage("outputs"); }

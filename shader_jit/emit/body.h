@@ -15,9 +15,9 @@ namespace scoria::jit {
 // One slot of the stage's interface. Operands are I32, scalars when uniform, and hold any value outside `mask`.
 struct IoAccess {
   ir::IoInfo io;
-  Type type;        // scalar kF32 or kI32
-  Val slot_offset;  // may be absent
-  Val element;      // may be absent; unchecked
+  Type type;       // scalar kF32 or kI32
+  Val element;     // may be absent; unchecked
+  int32_t stride;  // if not 0, lane i's element is lane 0's + i * stride, in inactive lanes too
   Val mask;
 };
 
@@ -31,7 +31,8 @@ class StageIo {
   // For a built-in whose shape is linear, return lane 0's value as a scalar. An invariant one is asked for within
   // at_entry(). SubgroupInvocation is never asked for, nor SubgroupId within emit_workgroup().
   virtual Val load_builtin(ir::Builtin builtin);
-  virtual void store_builtin(ir::BuiltinOutput output, Val index, Val value, Val mask);
+  // The output's index, if it has one, is the element of `access`.
+  virtual void store_builtin(ir::BuiltinOutput output, const IoAccess& access, Val value);
   virtual Val load_input(const IoAccess& access);
   virtual Val load_output(const IoAccess& access);
   virtual void store_output(const IoAccess& access, Val value);

@@ -124,9 +124,12 @@ Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
   StageIo& io = *body_.io;
   const auto operand = [&](uint32_t index) { return index < inst.arg_count ? values_.operand(value, index) : Val(); };
   const auto scalar = [&](uint32_t index) { return first_active(operand(index), mask); };
-  const auto slot = [&](ir::Value typed) {
-    return IoAccess{inst.io(), scalar_type(shader_.type(typed)), operand(0), operand(1), mask};
+  const auto access = [&](ir::IoInfo info, ir::Value typed, uint32_t element_operand) {
+    const ir::Value element = element_operand < inst.arg_count ? shader_.arg(value, element_operand) : ir::kNone;
+    const int32_t stride = element != ir::kNone && values_.is_linear(element) ? values_.info(element).stride : 0;
+    return IoAccess{info, scalar_type(shader_.type(typed)), values_.get(element), stride, mask};
   };
+  const auto slot = [&](ir::Value typed) { return access(inst.io(), typed, 1); };
   switch (inst.op) {
     case Op::LoadInput:
       return io.load_input(slot(value));
@@ -136,7 +139,7 @@ Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
       io.store_output(slot(shader_.arg(value, 2)), operand(2));
       break;
     case Op::StoreBuiltin:
-      io.store_builtin(inst.builtin_output(), operand(0), operand(1), mask);
+      io.store_builtin(inst.builtin_output(), access({}, shader_.arg(value, 1), 0), operand(1));
       break;
     case Op::EmitVertex:
       io.emit_vertex(static_cast<uint32_t>(inst.imm), mask);

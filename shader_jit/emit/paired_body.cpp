@@ -60,9 +60,8 @@ class PairedIo final : public StageIo {
   Val interpolate(Op op, ir::IoInfo io, Val a, Val b) override {
     return joined([&](uint32_t h) { return halves_[h].io->interpolate(op, io, half(a, h), half(b, h)); });
   }
-  void store_builtin(ir::BuiltinOutput output, Val index, Val value, Val mask) override {
-    for (const uint32_t h : {0u, 1u})
-      halves_[h].io->store_builtin(output, half(index, h), half(value, h), half(mask, h));
+  void store_builtin(ir::BuiltinOutput output, const IoAccess& access, Val value) override {
+    for (const uint32_t h : {0u, 1u}) halves_[h].io->store_builtin(output, half(access, h), half(value, h));
   }
   void store_output(const IoAccess& access, Val value) override {
     for (const uint32_t h : {0u, 1u}) halves_[h].io->store_output(half(access, h), half(value, h));
@@ -78,7 +77,7 @@ class PairedIo final : public StageIo {
 
  private:
   IoAccess half(const IoAccess& access, uint32_t h) const {
-    return {access.io, access.type, half(access.slot_offset, h), half(access.element, h), half(access.mask, h)};
+    return {access.io, access.type, half(access.element, h), access.stride, half(access.mask, h)};
   }
 
   const std::array<BodyHalf, 2>& halves_;

@@ -151,7 +151,7 @@ void FragmentIo::Output::set(Val bits) {
   if (variable.present()) variable.set(value);
 }
 
-void FragmentIo::store_builtin(ir::BuiltinOutput output, Val /*index*/, Val value, Val /*mask*/) {
+void FragmentIo::store_builtin(ir::BuiltinOutput output, const IoAccess& /*access*/, Val value) {
   builtins_[static_cast<size_t>(output)].set(value);
 }
 

@@ -28,7 +28,7 @@ class FragmentIo final : public StageIo {
   Val load_builtin(ir::Builtin builtin) override;
   Val load_input(const IoAccess& access) override;
   Val interpolate(ir::Op op, ir::IoInfo io, Val a, Val b) override;
-  void store_builtin(ir::BuiltinOutput output, Val index, Val value, Val mask) override;
+  void store_builtin(ir::BuiltinOutput output, const IoAccess& access, Val value) override;
   void store_output(const IoAccess& access, Val value) override;
 
   // After the body: U32 bits, absent if the shader never writes them.

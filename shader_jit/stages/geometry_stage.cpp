@@ -57,7 +57,7 @@ class GeometryRoutine final : public StageIo {
   Val load_input(const IoAccess& access) override {
     const Val vertex = access.element.present() ? min(as_unsigned(access.element), input_vertices_ - 1) : zero(kU32);
     if (!vertex.is_vector()) return inputs_.row(access.io.slot, vertex * kLanes);
-    return inputs_.load(SlotTable::slot_of(access), vertex * kLanes + lane_numbers());
+    return inputs_.load(access.io.slot, vertex * kLanes + lane_numbers());
   }
 
   void store_output(const IoAccess& access, Val value) override { outputs_.store(access, value); }

@@ -78,12 +78,13 @@ class TaskRoutine final : public WorkgroupIo {
     store(groups + 8, z);
   }
 
-  void store_builtin(BuiltinOutput output, Val index, Val value, Val mask) override {
+  void store_builtin(BuiltinOutput output, const IoAccess& access, Val value) override {
     if (output != BuiltinOutput::TaskCount) {
-      StageIo::store_builtin(output, index, value, mask);
+      StageIo::store_builtin(output, access, value);
       return;
     }
-    with_first_lane(value, mask, [&](Val count) { store(stage().args + offsetof(TaskArgs, mesh_groups), count); });
+    with_first_lane(value, access.mask,
+                    [&](Val count) { store(stage().args + offsetof(TaskArgs, mesh_groups), count); });
   }
 };
 
@@ -120,11 +121,16 @@ class MeshRoutine final : public WorkgroupIo {
   }
 
   Val load_output(const IoAccess& access) override {
-    return tables_[access.io.second_record].load(SlotTable::slot_of(access), element(access));
+    return tables_[access.io.second_record].load(access.io.slot, element(access));
   }
 
   void store_output(const IoAccess& access, Val value) override {
-    tables_[access.io.second_record].store(SlotTable::slot_of(access), element(access), value, access.mask);
+    const SlotTable& table = tables_[access.io.second_record];
+    if (access.stride == 1) {
+      table.store_run(access.io.slot, extract(access.element, 0), value, access.mask);
+    } else {
+      table.store(access.io.slot, element(access), value, access.mask);
+    }
   }
 
   void set_mesh_outputs(Val vertex_count, Val primitive_count) override {
@@ -132,13 +138,13 @@ class MeshRoutine final : public WorkgroupIo {
     primitive_count_.set(primitive_count);
   }
 
-  void store_builtin(BuiltinOutput output, Val index, Val value, Val mask) override {
+  void store_builtin(BuiltinOutput output, const IoAccess& access, Val value) override {
     if (output == BuiltinOutput::PrimitiveIndex) {
-      store_index(as_unsigned(index), value, mask);
+      store_index(access, value);
     } else if (output == BuiltinOutput::PrimitiveCount) {
-      with_first_lane(value, mask, [&](Val count) { primitive_count_.set(count); });
+      with_first_lane(value, access.mask, [&](Val count) { primitive_count_.set(count); });
     } else {
-      StageIo::store_builtin(output, index, value, mask);
+      StageIo::store_builtin(output, access, value);
     }
   }
 
@@ -155,17 +161,15 @@ class MeshRoutine final : public WorkgroupIo {
     return rows;
   }
 
-  // Mostly, lanes store the same corner of neighbouring primitives.
-  void store_index(Val index, Val value, Val mask) const {
-    const auto anywhere = [&] { indices_.store(index % corners_, index / corners_, value, mask); };
-    if (!index.is_vector() || corners_ == 1) {
-      anywhere();
+  void store_index(const IoAccess& access, Val value) const {
+    const Val index = as_unsigned(access.element);
+    if (access.stride != static_cast<int32_t>(corners_)) {
+      indices_.store(index % corners_, index / corners_, value, access.mask);
       return;
     }
-    const Val first = min(extract(index, 0), std::max(shader_.reflection.output_primitives, 1u) * corners_ - 1);
-    when(
-        none(mask & (index != first + lane_numbers() * corners_)),
-        [&] { indices_.store_run(first % corners_, first / corners_, value, mask); }, anywhere, Odds::Likely);
+    // Lanes store one corner of neighbouring primitives. Lane 0, if it is inactive, may lie before the first.
+    const Val biased = extract(index, 0) + kLanes * corners_;
+    indices_.store_run(biased % corners_, biased / corners_ - kLanes, value, access.mask);
   }
 
   void write_indices(Val first) const {
@@ -204,13 +208,13 @@ class ClusterCullingRoutine final : public WorkgroupIo {
   }
 
   // The fields of a Cluster are in the order of their BuiltinOutputs.
-  void store_builtin(BuiltinOutput output, Val index, Val value, Val mask) override {
+  void store_builtin(BuiltinOutput output, const IoAccess& access, Val value) override {
     if (output < BuiltinOutput::ClusterIndexCount) {
-      StageIo::store_builtin(output, index, value, mask);
+      StageIo::store_builtin(output, access, value);
       return;
     }
     const size_t field = static_cast<size_t>(output) - static_cast<size_t>(BuiltinOutput::ClusterIndexCount);
-    fields_[field].set(as_words(value), mask);
+    fields_[field].set(as_words(value), access.mask);
   }
 
   void dispatch_cluster(Val mask) override {

@@ -110,27 +110,20 @@ Val OutputSlots::get(uint32_t slot) const { return values_[slot].present() ? val
 
 SlotTable::SlotTable(const SlotSet& slots, uint32_t elements)
     : slots_(slots), elements_(std::max(elements, 1u)), pitch_((elements_ + 2 * kLanes - 1) / kLanes * kLanes) {
-  if (const std::vector<uint32_t> list = slots_of(slots); !list.empty()) {
-    first_slot_ = list.front();
-    last_slot_ = list.back();
-  }
-  memory_ = stack_memory(size_t{last_slot_ - first_slot_ + 1} * pitch_ * 4);
+  const std::vector<uint32_t> list = slots_of(slots);
+  first_slot_ = list.empty() ? 0 : list.front();
+  const size_t rows = list.empty() ? 1 : list.back() - first_slot_ + 1;
+  memory_ = entry_value([&] { return stack_memory(kVectorBytes + rows * pitch_ * 4) + kVectorBytes; });
 }
 
-Val SlotTable::slot_of(const IoAccess& access) {
-  const Val first = constant(kU32, access.io.slot);
-  return access.slot_offset.present() ? first + unsigned_index(access.slot_offset) : first;
-}
-
-Val SlotTable::offset_of(Val slot, Val element) const {
-  // Inactive lanes may hold any slot. The sum stays far below 2^31, and signed offsets gather fastest.
-  const Val row = min(unsigned_index(slot) - first_slot_, last_slot_ - first_slot_);
-  return as_signed((row * pitch_ + unsigned_index(element)) * 4);
+Val SlotTable::address_of(Val slot, Val element) const {
+  return memory_ + convert(as_signed(unsigned_index(element)), kI64) * 4 + row_offset(unsigned_index(slot));
 }
 
 void SlotTable::clear() const {
+  if (slots_.empty()) return;
   for_range(0u, elements_, kLanes, [&](Val first) {
-    for (const uint32_t s : slots_of(slots_)) jit::store(memory_ + offset_of(s, first), zero(kU32[kLanes]));
+    for (const uint32_t s : slots_of(slots_)) jit::store(address_of(s, first), zero(kU32[kLanes]));
   });
 }
 
@@ -143,62 +136,42 @@ void SlotTable::read_records(Val first, const SlotSet& layout, Val base, Val off
       loaded_row = word / 4;
       words = load_records(kU32, base + loaded_row * 16, offsets);
     }
-    jit::store(memory_ + offset_of(s, first), layout.has(s) ? words[word % 4] : zero(kU32[kLanes]));
+    jit::store(address_of(s, first), layout.has(s) ? words[word % 4] : zero(kU32[kLanes]));
   }
 }
 
 Val SlotTable::row(uint32_t slot, Val first) const {
-  return slots_.has(slot) ? jit::load(kU32[kLanes], memory_ + offset_of(slot, first)) : Val();
+  return slots_.has(slot) ? jit::load(kU32[kLanes], address_of(slot, first)) : Val();
 }
 
 void SlotTable::write_records(Val first, const SlotSet& layout, Val address) const {
   store_consecutive_records(address, record_words(layout, [&](uint32_t s) { return row(s, first); }));
 }
 
-Val SlotTable::load(Val slot, Val element) const {
+Val SlotTable::load(uint32_t slot, Val element) const {
   element = unsigned_index(element);
-  if (!slot.is_vector() && element.is_vector() && elements_ <= 2 * kLanes) {
-    return permute(jit::load(kU32[elements_ <= kLanes ? kLanes : 2 * kLanes], memory_ + offset_of(slot, 0u)), element);
-  }
-  const Val offsets = offset_of(slot, min(element, elements_ - 1));
-  return offsets.is_vector() ? gather(kU32, memory_, offsets) : jit::load(kU32, memory_ + offsets);
+  if (!element.is_vector()) return jit::load(kU32, address_of(slot, min(element, elements_ - 1)));
+  if (elements_ > 2 * kLanes) return gather(kU32, address_of(slot, 0u), as_signed(min(element, elements_ - 1) * 4));
+  return permute(jit::load(kU32[elements_ <= kLanes ? kLanes : 2 * kLanes], address_of(slot, 0u)), element);
 }
 
 void SlotTable::store_run(Val slot, Val first, Val value, Val mask) const {
-  const Val address = memory_ + offset_of(slot, first);
+  // The lanes that are out of range land in the padding between rows.
+  const Val address =
+      address_of(slot, clamp(as_signed(unsigned_index(first)), -int{kLanes}, static_cast<int>(elements_)));
   jit::store(address, select(mask, as_words(value), jit::load(kU32[kLanes], address)));
 }
 
 void SlotTable::store(Val slot, Val element, Val value, Val mask) const {
   element = unsigned_index(element);
   mask = mask & (element < elements_);
-  const Val offsets = offset_of(slot, element);
-  if (!offsets.is_vector()) {
-    when(any(mask),
-         [&] { jit::store(memory_ + offsets, extract(bitcast(value, kU32), 31 - leading_zeros(mask_bits(mask)))); });
+  const Val offsets = as_signed(row_offset(unsigned_index(slot)) + element * 4);
+  if (offsets.is_vector()) {
+    scatter(memory_, offsets, as_words(value), mask);
     return;
   }
-  const auto lane_by_lane = [&] {
-    const Val arguments[] = {memory_, mask_bits(mask), offsets, as_words(value)};
-    call_outlined("store_slot_lanes", arguments, [](std::span<const Val> in) {
-      const Val spill = stack_memory(2 * kVectorBytes);
-      jit::store(spill, in[2]);
-      jit::store(spill + kVectorBytes, in[3]);
-      for_each_lane(mask_from_bits(in[1], kLanes), [&](Val lane) {
-        const Val own = spill + lane * 4;
-        jit::store(in[0] + jit::load(kI32, own), jit::load(kU32, own + kVectorBytes));
-      });
-      return std::vector<Val>();
-    });
-  };
-  if (slot.is_vector()) {
-    lane_by_lane();
-    return;
-  }
-  const Val first = min(extract(element, 0), elements_ - 1);
-  when(
-      none(mask & (element != first + lane_numbers())), [&] { store_run(slot, first, value, mask); }, lane_by_lane,
-      Odds::Likely);
+  when(any(mask),
+       [&] { jit::store(memory_ + offsets, extract(bitcast(value, kU32), 31 - leading_zeros(mask_bits(mask)))); });
 }
 
 }  // namespace scoria::jit

@@ -71,23 +71,22 @@ class SlotTable {
   Val row(uint32_t slot, Val first) const;
   void write_records(Val first, const SlotSet& layout, Val address) const;
 
-  // `slot` and `element` are integers of any shape. An element out of range reads any value, and is not stored.
-  Val load(Val slot, Val element) const;
+  // `element` is an integer of any shape. An element out of range reads any value, and is not stored.
+  Val load(uint32_t slot, Val element) const;
+  // `slot` is U32, of any shape.
   void store(Val slot, Val element, Val value, Val mask) const;
-  // The same as store(), where the caller knows that lane i has element `first` + i, within the table.
+  // The same where lane i has element `first` + i, and `slot` is a scalar.
   void store_run(Val slot, Val first, Val value, Val mask) const;
 
-  static Val slot_of(const IoAccess& access);
-
  private:
-  Val offset_of(Val slot, Val element) const;
+  Val row_offset(Val slot) const { return (slot - first_slot_) * (pitch_ * 4); }
+  Val address_of(Val slot, Val element) const;
 
   SlotSet slots_;
   uint32_t elements_;
-  uint32_t pitch_;  // in elements, with room for a vector that starts at the last one
+  uint32_t pitch_;  // in elements, with room for a vector that starts up to a vector before or after the row
   uint32_t first_slot_ = 0;
-  uint32_t last_slot_ = 0;
-  Val memory_;
+  Val memory_;  // of element 0 of the first row
 };
 
 }  // namespace scoria::jit

@@ -89,24 +89,31 @@ class TessControlRoutine final : public StageIo {
   }
 
   Val load_input(const IoAccess& access) override {
-    return inputs_.load(SlotTable::slot_of(access), element(access, input_vertices_));
+    if (input_vertices_ == invocations_ && is_own(access)) return inputs_.row(access.io.slot, first_element_);
+    return inputs_.load(access.io.slot, element(access, input_vertices_));
   }
 
   Val load_output(const IoAccess& access) override {
-    if (access.io.second_record) return patch_outputs_.load(SlotTable::slot_of(access), patch_);
-    return outputs_.load(SlotTable::slot_of(access), element(access, invocations_));
+    if (access.io.second_record) return patch_outputs_.load(access.io.slot, patch_);
+    return outputs_.load(access.io.slot, element(access, invocations_));
   }
 
   void store_output(const IoAccess& access, Val value) override {
-    const Val slot = SlotTable::slot_of(access);
     if (access.io.second_record) {
-      store_patch_output(slot, value, access.mask);
+      store_patch_output(access.io.slot, value, access.mask);
+    } else if (is_own(access)) {
+      outputs_.store_run(access.io.slot, first_element_, value, access.mask);
     } else {
-      outputs_.store(slot, element(access, invocations_), value, access.mask);
+      outputs_.store(access.io.slot, element(access, invocations_), value, access.mask);
     }
   }
 
  private:
+  // Whether the element is InvocationId.
+  bool is_own(const IoAccess& access) const {
+    return access.element.present() && as_unsigned(access.element).same_as(invocation_);
+  }
+
   SlotSet accessed(size_t record) const {
     return shader_.reflection.outputs_written[record] | shader_.reflection.outputs_read[record];
   }
@@ -117,8 +124,8 @@ class TessControlRoutine final : public StageIo {
   }
 
   // Of each patch's lanes that store, the last wins.
-  void store_patch_output(Val slot, Val value, Val mask) const {
-    if (slot.is_vector() || patches_ == 1) {
+  void store_patch_output(uint32_t slot, Val value, Val mask) const {
+    if (patches_ == 1) {
       patch_outputs_.store(slot, patch_, value, mask);
       return;
     }

@@ -1,11 +1,13 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <map>
 #include <random>
 #include <set>
 #include <utility>
+#include <vector>
 
 #include "pipeline/tessellation/tessellator.h"
 
@@ -18,15 +20,23 @@ using Levels = std::array<float, 6>;
 
 constexpr Spacing kSpacings[] = {Spacing::Equal, Spacing::FractionalEven, Spacing::FractionalOdd};
 
-TessellationPattern tessellate(Domain domain, Spacing spacing, const Levels& levels,
-                               jit::VertexOrder order = jit::VertexOrder::Clockwise,
-                               VkTessellationDomainOrigin origin = VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT) {
+// A copy that outlives its tessellator.
+struct Pattern {
+  uint32_t point_count;
+  std::vector<float> u, v;
+  std::vector<uint16_t> indices;
+};
+
+Pattern tessellate(Domain domain, Spacing spacing, const Levels& levels,
+                   jit::VertexOrder order = jit::VertexOrder::Clockwise,
+                   VkTessellationDomainOrigin origin = VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT) {
   Tessellator tessellator;
   tessellator.set_mode({domain, spacing, order}, origin);
-  return tessellator.tessellate(levels.data());
+  const TessellationPattern& p = tessellator.tessellate(levels.data());
+  return {p.point_count, {p.u.begin(), p.u.end()}, {p.v.begin(), p.v.end()}, {p.indices.begin(), p.indices.end()}};
 }
 
-double area(const TessellationPattern& p, size_t triangle) {
+double area(const Pattern& p, size_t triangle) {
   const uint16_t* i = &p.indices[3 * triangle];
   return (double{p.u[i[1]] - p.u[i[0]]} * (p.v[i[2]] - p.v[i[0]]) -
           double{p.u[i[2]] - p.u[i[0]]} * (p.v[i[1]] - p.v[i[0]])) /
@@ -39,6 +49,8 @@ Levels random_levels(std::mt19937& random) {
     level = static_cast<float>(random() % (random() % 2 ? 40 : 560) + 1) / 8;
     if (random() % 4 == 0) level = std::nextafter(level, 100.0f);
   }
+  // An inner level of 1 has rules of its own.
+  for (const int inner : {4, 5}) levels[inner] = std::max(levels[inner], std::nextafter(1.0f, 2.0f));
   return levels;
 }
 
@@ -46,7 +58,7 @@ TEST(Tessellator, TrianglesCoverTheDomainOnceWithDistinctPoints) {
   std::mt19937 random(1);
   for (int round = 0; round < 150; ++round) {
     const Domain domain = round % 2 ? Domain::Quads : Domain::Triangles;
-    const TessellationPattern p = tessellate(domain, kSpacings[round % 3], random_levels(random));
+    const Pattern p = tessellate(domain, kSpacings[round % 3], random_levels(random));
     double total = 0;
     std::set<std::pair<int, int>> edges;
     for (size_t t = 0; t < p.indices.size() / 3; ++t) {
@@ -69,8 +81,8 @@ TEST(Tessellator, AnOuterEdgeIsSymmetricAndDependsOnItsLevelAlone) {
     Levels a = random_levels(random);
     Levels b = random_levels(random);
     b[3] = a[0];
-    const TessellationPattern triangle = tessellate(Domain::Triangles, kSpacings[round % 3], a);
-    const TessellationPattern quad = tessellate(Domain::Quads, kSpacings[round % 3], b);
+    const Pattern triangle = tessellate(Domain::Triangles, kSpacings[round % 3], a);
+    const Pattern quad = tessellate(Domain::Quads, kSpacings[round % 3], b);
     std::set<float> left, mirrored_top;
     for (uint32_t i = 0; i < triangle.point_count; ++i) {
       if (triangle.u[i] == 0) left.insert(triangle.v[i]);
@@ -82,6 +94,34 @@ TEST(Tessellator, AnOuterEdgeIsSymmetricAndDependsOnItsLevelAlone) {
     EXPECT_EQ(left, top) << round;
     EXPECT_EQ(top, mirrored_top) << round;
   }
+}
+
+TEST(Tessellator, AnOddInnerLevelOfOneMakesNoInteriorPoint) {
+  for (const Domain domain : {Domain::Triangles, Domain::Quads}) {
+    const Pattern p = tessellate(domain, Spacing::FractionalOdd, {3, 4, 5, 6, 1, 1});
+    for (uint32_t i = 0; i < p.point_count; ++i) {
+      const float far_edge = domain == Domain::Quads ? std::max(p.u[i], p.v[i]) : p.u[i] + p.v[i];
+      EXPECT_TRUE(p.u[i] == 0 || p.v[i] == 0 || far_edge == 1) << i;
+    }
+    double total = 0;
+    for (size_t t = 0; t < p.indices.size() / 3; ++t) total += std::abs(area(p, t));
+    EXPECT_EQ(total, domain == Domain::Quads ? 1 : 0.5);
+  }
+}
+
+TEST(Tessellator, AnEvenGridMirrorsAboutItsMiddle) {
+  const Pattern p = tessellate(Domain::Quads, Spacing::Equal, {8, 8, 8, 8, 8, 6});
+  std::set<std::set<std::pair<float, float>>> triangles, mirrored;
+  for (size_t t = 0; t < p.indices.size(); t += 3) {
+    std::set<std::pair<float, float>> corners, mirrored_corners;
+    for (size_t k = t; k < t + 3; ++k) {
+      corners.emplace(p.u[p.indices[k]], p.v[p.indices[k]]);
+      mirrored_corners.emplace(1 - p.u[p.indices[k]], p.v[p.indices[k]]);
+    }
+    triangles.insert(corners);
+    mirrored.insert(mirrored_corners);
+  }
+  EXPECT_EQ(triangles, mirrored);
 }
 
 TEST(Tessellator, SpacingRoundsTheLevel) {
@@ -112,7 +152,7 @@ TEST(Tessellator, OnlyARelevantOuterLevelDiscardsThePatch) {
 TEST(Tessellator, HugeLevelsStayWithinTheStatedSizes) {
   Levels levels;
   levels.fill(std::numeric_limits<float>::infinity());
-  const TessellationPattern p = tessellate(Domain::Quads, Spacing::Equal, levels);
+  const Pattern p = tessellate(Domain::Quads, Spacing::Equal, levels);
   EXPECT_EQ(p.u.size(), kMaxPatternPoints);
   EXPECT_EQ(p.indices.size(), kMaxPatternIndices);
 }
