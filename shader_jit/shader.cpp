@@ -19,6 +19,7 @@
 #include "shader_jit/ir/print.h"
 #include "shader_jit/mesh_abi.h"
 #include "shader_jit/spirv/lower.h"
+#include "shader_jit/stage_name.h"
 #include "shader_jit/stages/shader_info.h"
 #include "shader_jit/stages/stage.h"
 #include "shader_jit/texel/texel_emitter.h"

@@ -5,36 +5,9 @@
 #include "core/float_mode.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/spirv/lowering.h"
+#include "shader_jit/stage_name.h"
 
 namespace scoria::spirv {
-namespace {
-
-const char* stage_name(VkShaderStageFlagBits stage) {
-  switch (stage) {
-    case VK_SHADER_STAGE_VERTEX_BIT:
-      return "vertex";
-    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT:
-      return "tessellation control";
-    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
-      return "tessellation evaluation";
-    case VK_SHADER_STAGE_GEOMETRY_BIT:
-      return "geometry";
-    case VK_SHADER_STAGE_FRAGMENT_BIT:
-      return "fragment";
-    case VK_SHADER_STAGE_COMPUTE_BIT:
-      return "compute";
-    case VK_SHADER_STAGE_TASK_BIT_EXT:
-      return "task";
-    case VK_SHADER_STAGE_MESH_BIT_EXT:
-      return "mesh";
-    case VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI:
-      return "cluster culling";
-    default:
-      return "unsupported";
-  }
-}
-
-}  // namespace
 
 ir::Shader lower(std::span<const uint32_t> words, const Options& options) {
   const FloatMode mode;
@@ -52,7 +25,7 @@ ir::Shader lower(std::span<const uint32_t> words, const Options& options) {
     ir::optimise(shader);
     return shader;
   } catch (const Error& error) {
-    std::string message = std::string(stage_name(options.stage)) + " shader: ";
+    std::string message = std::string(jit::stage_name(options.stage)) + " shader: ";
     if (current.position != 0) {
       const std::string name = opcode_name(current.opcode);
       message += name.starts_with("Op") ? name : "opcode " + std::to_string(static_cast<uint32_t>(current.opcode));

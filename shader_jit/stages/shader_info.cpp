@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "shader_jit/geometry_abi.h"
 #include "shader_jit/mesh_abi.h"
+#include "shader_jit/stage_name.h"
 #include "shader_jit/stages/records.h"
 
 namespace scoria::jit {
@@ -131,29 +132,6 @@ uint32_t vertices_of(ir::Primitive primitive) {
       return 6;
     default:
       return 1;
-  }
-}
-
-const char* stage_name(VkShaderStageFlagBits stage) {
-  switch (stage) {
-    case VK_SHADER_STAGE_VERTEX_BIT:
-      return "vertex";
-    case VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT:
-      return "tessellation control";
-    case VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT:
-      return "tessellation evaluation";
-    case VK_SHADER_STAGE_GEOMETRY_BIT:
-      return "geometry";
-    case VK_SHADER_STAGE_FRAGMENT_BIT:
-      return "fragment";
-    case VK_SHADER_STAGE_TASK_BIT_EXT:
-      return "task";
-    case VK_SHADER_STAGE_MESH_BIT_EXT:
-      return "mesh";
-    case VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI:
-      return "cluster culling";
-    default:
-      return "compute";
   }
 }
 

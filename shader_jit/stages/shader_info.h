@@ -12,9 +12,6 @@ namespace scoria::jit {
 // Of one primitive, adjacent vertices included. A strip counts as its primitives do.
 uint32_t vertices_of(ir::Primitive primitive);
 
-// As messages and listings spell it.
-const char* stage_name(VkShaderStageFlagBits stage);
-
 // Throws Error if the shader uses a descriptor that the layouts lack, or declares more outputs than a stage can hold.
 void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts);
 
