@@ -17,15 +17,10 @@ namespace {
 constexpr uint32_t kWindowBytes = 64;
 constexpr uint32_t kOutOfRange = ~0u;
 
-// Each channel of such a format fills two slots with its bits as they are.
-bool is_64_bit(const FormatInfo& format) { return format.channels[0].bits == 64; }
-
-bool is_read(const SlotSet& inputs, uint32_t location, uint32_t words) {
-  const uint32_t first = slot::kGeneric + location * 4;
-  for (uint32_t s = first; s < std::min(first + std::max(words, 4u), slot::kCount); ++s) {
-    if (inputs.has(s)) return true;
-  }
-  return false;
+bool is_read(const SlotSet& inputs, uint32_t location) {
+  SlotSet slots;
+  slots.add(slot::kGeneric + location * 4, 4);
+  return !(slots & inputs).empty();
 }
 
 }  // namespace
@@ -35,9 +30,7 @@ VertexFetch::VertexFetch(const VertexKey& key, const SlotSet& inputs, Val buffer
   std::vector<uint32_t> locations;
   for (uint32_t location = 0; location < kMaxLocations; ++location) {
     const VertexAttribute& attribute = key.attributes[location];
-    const FormatInfo& format = format_info(attribute.format);
-    if ((can_fetch_vertex(attribute.format) || is_64_bit(format)) && attribute.binding < kMaxVertexBindings &&
-        is_read(inputs, location, texel_words(format))) {
+    if (can_fetch_vertex(attribute.format) && attribute.binding < kMaxVertexBindings && is_read(inputs, location)) {
       locations.push_back(location);
     }
   }
@@ -136,15 +129,9 @@ AttributeValues VertexFetch::fetch(Val vertex_indices, Val instance_indices) con
         window.per_instance ? read_instances(window, instance_indices) : read(window, vertex_indices);
     auto next = words.begin();
     for (const Attribute& attribute : window.attributes) {
-      const FormatInfo& format = format_info(attribute.format);
-      const uint32_t first = slot::kGeneric + attribute.location * 4;
-      if (is_64_bit(format)) {
-        std::copy_n(next, std::min(attribute.words, slot::kCount - first), values.begin() + first);
-      } else {
-        TexelWords texel;
-        std::copy_n(next, attribute.words, texel.begin());
-        std::ranges::copy(decode(format, texel), values.begin() + first);
-      }
+      TexelWords texel;
+      std::copy_n(next, attribute.words, texel.begin());
+      std::ranges::copy(decode(format_info(attribute.format), texel), &values[slot::kGeneric + attribute.location * 4]);
       next += attribute.words;
     }
   }
