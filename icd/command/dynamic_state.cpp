@@ -74,9 +74,6 @@ void entry::CmdSetLineWidth(VkCommandBuffer commands, float width) {
   record_state(commands, [=](DrawState& state) { state.rasterization.line_width = width; });
 }
 
-// No stippled line mode is offered, so stippling is never enabled and the pattern has no effect.
-void entry::CmdSetLineStipple(VkCommandBuffer, uint32_t, uint16_t) {}
-
 void entry::CmdSetDepthBiasEnable(VkCommandBuffer commands, VkBool32 enable) {
   record_state(commands, [=](DrawState& state) { state.rasterization.depth_bias.enable = enable != VK_FALSE; });
 }

@@ -69,9 +69,6 @@ void entry::CmdSetLineRasterizationModeEXT(VkCommandBuffer commands, VkLineRaste
   record_state(commands, [=](DrawState& state) { state.rasterization.line_mode = mode; });
 }
 
-// No stippled line mode is offered, so VK_FALSE is the only value that a line can be drawn with.
-void entry::CmdSetLineStippleEnableEXT(VkCommandBuffer, VkBool32) {}
-
 void entry::CmdSetRasterizationStreamEXT(VkCommandBuffer commands, uint32_t stream) {
   record_state(commands, [=](DrawState& state) { state.rasterization.stream = stream; });
 }

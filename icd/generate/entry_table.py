@@ -8,6 +8,8 @@ from pathlib import Path
 from capabilities import Capabilities
 from registry import Registry
 
+# These offer a command even without the extension whose state it sets: see command/absent_state.cpp.
+STATE_SETTERS = ("VK_EXT_extended_dynamic_state3", "VK_EXT_shader_object")
 LEVELS = {
     "VkInstance": "Instance",
     "VkPhysicalDevice": "PhysicalDevice",
@@ -51,6 +53,8 @@ def entry_table_source(registry: Registry, capabilities: Capabilities, defined: 
     ways: dict[str, list[str]] = defaultdict(list)
     for provider in capabilities.providers.values():
         for name, depends in provider.commands:
+            if provider.name in STATE_SETTERS and name in defined:
+                depends = ""
             condition = _condition(f"{provider.name}+({depends})" if depends else provider.name, capabilities)
             if _can_hold(condition):
                 ways[name].append(f"({condition})")

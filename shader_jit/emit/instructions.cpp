@@ -147,11 +147,12 @@ Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
     case Op::EndPrimitive:
       io.end_primitive(static_cast<uint32_t>(inst.imm), mask);
       break;
+      // The counts are those of the workgroup's first invocation.
     case Op::SetMeshOutputs:
-      io.set_mesh_outputs(scalar(0), scalar(1));
+      when(subgroup_.index == 0, [&] { io.set_mesh_outputs(scalar(0), scalar(1)); });
       break;
     case Op::EmitMeshTasks:
-      io.emit_mesh_tasks(scalar(0), scalar(1), scalar(2));
+      when(subgroup_.index == 0, [&] { io.emit_mesh_tasks(scalar(0), scalar(1), scalar(2)); });
       break;
     case Op::DispatchCluster:
       io.dispatch_cluster(mask);

@@ -178,5 +178,27 @@ TEST_F(TaskShader, ItsMeshWorkgroupsGetItsPayloadAndKeepTheirOrder) {
   EXPECT_TRUE(all_are(read<Float4>(pass.color()), expected));
 }
 
+TEST_F(TaskShader, CountsComeFromTheFirstInvocation) {
+  REQUIRE_FEATURE(mesh.taskShader);
+  const std::string wide = "#extension GL_EXT_mesh_shader : require\n layout(local_size_x = 40) in;";
+  const kit::Shader tasks =
+      task(wide + "void main() { EmitMeshTasksEXT(gl_LocalInvocationIndex == 0 ? 5 : 1, 1, 1); }");
+  const kit::Shader meshes = mesh(wide + R"(
+    layout(points, max_vertices = 40, max_primitives = 40) out;
+    layout(location = 0) flat out vec4 color[];
+    void main() {
+      uint i = gl_LocalInvocationIndex;
+      SetMeshOutputsEXT(40, i == 0 ? 3 : 1);
+      gl_MeshVerticesEXT[i].gl_Position = vec4(0, 0, 0, 1);
+      gl_MeshVerticesEXT[i].gl_PointSize = 1;
+      color[i] = vec4(1);
+      if (i < 3) gl_PrimitivePointIndicesEXT[i] = i;
+    })");
+  const kit::Pass pass = make_pass({.width = 1, .height = 1, .color = kFloatColor});
+  render(pass, {.shaders = {tasks, meshes, flat_frag()}, .blends = {kit::kAdditive}},
+         [&](kit::Commands& commands) { KIT_PROC(device(), vkCmdDrawMeshTasksEXT)(commands, 1, 1, 1); });
+  EXPECT_TRUE(all_are(read<Float4>(pass.color()), {15, 15, 15, 15}));
+}
+
 }  // namespace
 }  // namespace scoria::test
