@@ -49,22 +49,6 @@ bool has_masked_moves(Type type) {
   return builder().isa == Isa::Avx512 || (builder().isa == Isa::Avx2 && type.bits() >= 32);
 }
 
-// Transposes each group of four lanes across the four vectors. It is its own inverse.
-std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows) {
-  const uint32_t lanes = rows[0].lanes();
-  const int n = static_cast<int>(lanes);
-  const auto words = [&](Val a, Val b, int half) {
-    return shuffle(a, b, lanes, [&](int i) { return (i & ~3) + 2 * half + (i & 3) / 2 + (i & 1) * n; });
-  };
-  const auto pairs = [&](Val a, Val b, int half) {
-    return shuffle(a, b, lanes, [&](int i) { return (i & ~3) + 2 * half + (i & 1) + (i & 2) / 2 * n; });
-  };
-  const std::array mixed = {words(rows[0], rows[1], 0), words(rows[2], rows[3], 0), words(rows[0], rows[1], 1),
-                            words(rows[2], rows[3], 1)};
-  return {pairs(mixed[0], mixed[1], 0), pairs(mixed[0], mixed[1], 1), pairs(mixed[2], mixed[3], 0),
-          pairs(mixed[2], mixed[3], 1)};
-}
-
 std::array<Val, 4> split_pairs(Type element, Val pairs) {
   const Val words = bitcast(pairs, element.element());
   return {shuffle(words, pairs.lanes(), [](int i) { return 2 * i; }),
@@ -203,6 +187,21 @@ void scatter(Val base, Val offsets, Val values, Val mask) {
     store(base + spilled_lane(spilled_offsets, offsets.type(), lane),
           spilled_lane(spilled_values, values.type(), lane));
   });
+}
+
+std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows) {
+  const uint32_t lanes = rows[0].lanes();
+  const int n = static_cast<int>(lanes);
+  const auto words = [&](Val a, Val b, int half) {
+    return shuffle(a, b, lanes, [&](int i) { return (i & ~3) + 2 * half + (i & 3) / 2 + (i & 1) * n; });
+  };
+  const auto pairs = [&](Val a, Val b, int half) {
+    return shuffle(a, b, lanes, [&](int i) { return (i & ~3) + 2 * half + (i & 1) + (i & 2) / 2 * n; });
+  };
+  const std::array mixed = {words(rows[0], rows[1], 0), words(rows[2], rows[3], 0), words(rows[0], rows[1], 1),
+                            words(rows[2], rows[3], 1)};
+  return {pairs(mixed[0], mixed[1], 0), pairs(mixed[0], mixed[1], 1), pairs(mixed[2], mixed[3], 0),
+          pairs(mixed[2], mixed[3], 1)};
 }
 
 std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words) {

@@ -25,6 +25,8 @@ void prefetch(Val address);
 Val gather(Type element, Val base, Val offsets, Val mask = {});  // 0 in the other lanes
 void scatter(Val base, Val offsets, Val values, Val mask = {});  // in rising lane order
 
+// Transposes each group of four lanes across the four vectors. It is its own inverse.
+std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows);
 // Each lane reads `words` (1 to 4) neighbouring 32-bit words; result k holds word k of every lane, as `element`.
 // Three words read 16 bytes. Much faster than a gather for each word. The lanes are a multiple of 4.
 std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words = 4);

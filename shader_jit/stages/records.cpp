@@ -1,7 +1,6 @@
 #include "shader_jit/stages/records.h"
 
 #include <algorithm>
-#include <bit>
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/stages/stage.h"
@@ -11,19 +10,14 @@ namespace {
 
 constexpr uint32_t kVectorBytes = kLanes * 4;
 
-// Transposes a power of two of vectors, so that in order they hold lane 0 of each, then lane 1 of each, and so on.
-std::vector<Val> interleave_words(std::span<const Val> words) {
-  std::vector<Val> vectors(words.begin(), words.end());
-  const size_t half = vectors.size() / 2;
-  for (size_t merged = 1; merged < vectors.size(); merged *= 2) {
-    std::vector<Val> next;
-    for (size_t i = 0; i < half; ++i) {
-      for (const int first : {0, int{kLanes / 2}}) {
-        next.push_back(shuffle(vectors[i], vectors[i + half], kLanes,
-                               [&](int lane) { return first + lane / 2 + lane % 2 * int{kLanes}; }));
-      }
-    }
-    vectors = std::move(next);
+// Transposes four vectors as a matrix of 128-bit parts.
+std::array<Val, 4> transpose_parts(std::array<Val, 4> vectors) {
+  const auto every_other = [](Val a, Val b, int odd) {
+    return shuffle(a, b, kLanes, [&](int lane) { return (lane / 4 * 2 + odd) * 4 + lane % 4; });
+  };
+  for (int round = 0; round < 2; ++round) {
+    vectors = {every_other(vectors[0], vectors[1], 0), every_other(vectors[2], vectors[3], 0),
+               every_other(vectors[0], vectors[1], 1), every_other(vectors[2], vectors[3], 1)};
   }
   return vectors;
 }
@@ -49,16 +43,26 @@ std::vector<Val> record_words(const SlotSet& layout, FunctionRef<Val(uint32_t sl
 }
 
 void store_consecutive_records(Val address, std::span<const Val> words) {
-  // With two-source permutes, small records are cheaper to put in order than to store 16 bytes at a time.
-  if (target_isa() == Isa::Avx512 && (words.size() == 4 || words.size() == 8)) {
-    const std::vector<Val> vectors = interleave_words(words);
-    for (size_t i = 0; i < vectors.size(); ++i) store(address + i * kVectorBytes, vectors[i]);
+  const size_t rows = words.size() / 4;
+  if (target_isa() != Isa::Avx512) {
+    for (size_t row = 0; row < rows; ++row) {
+      std::array<Val, kLanes> addresses;
+      for (size_t lane = 0; lane < kLanes; ++lane) addresses[lane] = address + (lane * rows + row) * 16;
+      store_records(addresses, words.subspan(row * 4, 4));
+    }
     return;
   }
+  // Records mostly go to memory that is not in the cache, where whole lines stall less than their quarters do.
+  // Part p of by_lane[row][k] is that row of lane 4p + k, and each four lanes fill `rows` vectors.
+  std::vector<std::array<Val, 4>> by_lane;
   for (size_t first = 0; first < words.size(); first += 4) {
-    std::array<Val, kLanes> addresses;
-    for (size_t lane = 0; lane < kLanes; ++lane) addresses[lane] = address + (lane * words.size() + first) * 4;
-    store_records(addresses, words.subspan(first, 4));
+    by_lane.push_back(transpose_quads({words[first], words[first + 1], words[first + 2], words[first + 3]}));
+  }
+  for (size_t vector = 0; vector < rows; ++vector) {
+    std::array<Val, 4> sources;
+    for (size_t i = 0; i < 4; ++i) sources[i] = by_lane[(4 * vector + i) % rows][(4 * vector + i) / rows];
+    const std::array<Val, 4> lines = transpose_parts(sources);
+    for (size_t p = 0; p < 4; ++p) store(address + (p * rows + vector) * kVectorBytes, lines[p]);
   }
 }
 
@@ -85,14 +89,7 @@ std::array<Val, 4> QuadRecords::first_rows() const {
   // Four whole loads and a transpose of their 128-bit parts, for sixteen loads and twelve inserts.
   std::array<Val, 4> parts;
   for (size_t i = 0; i < 4; ++i) parts[i] = load_invariant(kF32[kLanes], addresses_[i]);
-  const auto every_other = [](Val a, Val b, int odd) {
-    return shuffle(a, b, kLanes, [&](int lane) { return (lane / 4 * 2 + odd) * 4 + lane % 4; });
-  };
-  for (int round = 0; round < 2; ++round) {
-    parts = {every_other(parts[0], parts[1], 0), every_other(parts[2], parts[3], 0), every_other(parts[0], parts[1], 1),
-             every_other(parts[2], parts[3], 1)};
-  }
-  return parts;
+  return transpose_parts(parts);
 }
 
 Val QuadRecords::pick(Val row, uint32_t k) {
