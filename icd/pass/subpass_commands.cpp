@@ -1,11 +1,14 @@
 // Records each subpass of a render pass object as a dynamic rendering instance.
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "core/format.h"
 #include "icd/base/entry.h"
 #include "icd/command/command_buffer.h"
 #include "icd/pass/render_pass.h"
+#include "icd/resource/image_view.h"
+#include "icd/transfer/block_writes.h"
 #include "shader_jit/fragment_abi.h"
 
 namespace scoria::icd {
@@ -105,8 +108,12 @@ void entry::CmdNextSubpass2(VkCommandBuffer commands, const VkSubpassBeginInfo*,
 }
 
 void entry::CmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo*) {
-  from_handle(commands)->pass_progress() = {};
+  const Progress ended = std::exchange(from_handle(commands)->pass_progress(), {});
   CmdEndRendering(commands);
+  for (VkImageView handle : ended.views) {
+    const ImageView* view = from_handle(handle);
+    if (view) record_view_write_decode(commands, view->image(), VK_IMAGE_LAYOUT_GENERAL, view->range());
+  }
 }
 
 void entry::CmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo* info, VkSubpassContents) {

@@ -2,8 +2,10 @@
 
 #include <bit>
 
+#include "core/compressed/codec.h"
 #include "core/format.h"
 #include "icd/base/entry.h"
+#include "icd/resource/external_memory.h"
 #include "shader_jit/descriptor.h"
 
 namespace scoria::icd {
@@ -13,6 +15,11 @@ constexpr VkFormatFeatureFlags2 kAttachmentFeatures =
     VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
 constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+constexpr VkFormatFeatureFlags2 kCompressedFeatures =
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT |
+    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+    VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
 // The bits that VkFormatFeatureFlags has too.
 constexpr VkFormatFeatureFlags2 kNarrowFeatures = 0x7fffffff;
 
@@ -57,6 +64,9 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
   VkFormatFeatureFlags2 features = image_features(info.format, info.tiling);
   const FormatInfo& stored = format_info(info.format);
   if (!(info.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) || !stored.is_color()) return features;
+  if (stored.kind == FormatKind::Compressed && !(info.flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT)) {
+    return features;
+  }
   for (const FormatInfo& other : all_formats()) {
     const bool same_class = other.is_color() && other.texel_bytes == stored.texel_bytes &&
                             (other.format == VK_FORMAT_A8_UNORM) == (stored.format == VK_FORMAT_A8_UNORM);
@@ -67,8 +77,6 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
 
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
   if (image_features(info.format, info.tiling) == 0 || (info.flags & kUnsupportedImageFlags)) return false;
-  const auto* external = find_in_chain<VkPhysicalDeviceExternalImageFormatInfo>(info.pNext);
-  if (external && external->handleType != 0) return false;
   const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
   const VkImageUsageFlags usage = info.usage | (stencil ? stencil->stencilUsage : 0);
   return supported_usage(usage, view_features(info)) == usage;
@@ -91,6 +99,9 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
 
 VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
   const FormatInfo& info = format_info(format);
+  if (const compressed::Codec codec = compressed::codec_of(format); codec.decode) {
+    return when(tiling == VK_IMAGE_TILING_OPTIMAL, image_features(codec.decoded, tiling) & kCompressedFeatures);
+  }
   const bool tiling_works = tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.is_color());
   if (!has_texels(info) || !tiling_works) return 0;
   return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
@@ -155,11 +166,8 @@ VkResult entry::GetPhysicalDeviceImageFormatProperties(VkPhysicalDevice physical
 
 VkResult entry::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const VkPhysicalDeviceImageFormatInfo2* info,
                                                         VkImageFormatProperties2* properties) {
-  const bool supported = is_supported(*info);
+  const bool supported = report_external_image_support(*info, *properties) && is_supported(*info);
   properties->imageFormatProperties = supported ? image_limits(*info) : VkImageFormatProperties{};
-  if (auto* external = find_in_chain<VkExternalImageFormatProperties>(properties->pNext)) {
-    external->externalMemoryProperties = {};
-  }
   if (auto* ycbcr = find_in_chain<VkSamplerYcbcrConversionImageFormatProperties>(properties->pNext)) {
     ycbcr->combinedImageSamplerDescriptorCount = 1;
   }

@@ -1,11 +1,15 @@
 #include "icd/resource/image.h"
 
+#include <algorithm>
+#include <span>
 #include <string>
 
+#include "core/compressed/codec.h"
 #include "core/format.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
+#include "icd/resource/external_memory.h"
 #include "icd/resource/format_support.h"
 #include "icd/resource/memory.h"
 #include "icd/wsi/swapchain.h"
@@ -39,6 +43,23 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
           info.tiling != VK_IMAGE_TILING_LINEAR};
 }
 
+compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const ImageLayout& layout) {
+  if (!(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT))) return {};
+  bool with_sibling = (info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) && compressed::codec_of(info.format).decode;
+  const auto* list = find_in_chain<VkImageFormatListCreateInfo>(info.pNext);
+  if (with_sibling && list && list->viewFormatCount > 0) {
+    const std::span formats(list->pViewFormats, list->viewFormatCount);
+    with_sibling = std::ranges::find(formats, compressed::sibling_of(info.format)) != formats.end();
+  }
+  return {layout, with_sibling};
+}
+
+// Also for an image that is too large to create.
+uint64_t required_size(const VkImageCreateInfo& info) {
+  const ImageLayout layout(checked_shape(info));
+  return layout.size() + decoded_planes(info, layout).size() + external_image_padding(info);
+}
+
 void describe_subresource(const ImageLayout& layout, const VkImageSubresource& subresource,
                           VkSubresourceLayout2& description) {
   const uint32_t level = std::min(subresource.mipLevel, layout.shape().levels - 1);
@@ -55,8 +76,14 @@ void describe_subresource(const ImageLayout& layout, const VkImageSubresource& s
 
 }  // namespace
 
-Image::Image(const VkImageCreateInfo& info) : layout_(checked_shape(info)), type_(info.imageType) {
-  if (layout_.size() > jit::kMaxImageBytes) {
+Image::Image(const VkImageCreateInfo& info)
+    : layout_(checked_shape(info)),
+      decoded_(decoded_planes(info, layout_)),
+      size_(required_size(info)),
+      type_(info.imageType),
+      views_write_blocks_(!decoded_.empty() &&
+                          (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))) {
+  if (layout_.size() + decoded_.size() > jit::kMaxImageBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the image is larger than maxResourceSize");
   }
 }
@@ -64,6 +91,11 @@ Image::Image(const VkImageCreateInfo& info) : layout_(checked_shape(info)), type
 Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
   if (!data_ || level >= layout_.shape().levels || !(format_info(format()).aspects() & aspect)) return {};
   return layout_.surface(data_, aspect, level);
+}
+
+Surface Image::readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const {
+  if (format_info(format).kind == FormatKind::Compressed) return decoded_.surface(layout_, data_, format, level);
+  return surface(aspect, level);
 }
 
 VkResult entry::CreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAllocationCallbacks* callbacks,
@@ -77,18 +109,18 @@ void entry::DestroyImage(VkDevice device, VkImage image, const VkAllocationCallb
 
 void entry::GetImageMemoryRequirements(VkDevice, VkImage image, VkMemoryRequirements* requirements) {
   VkMemoryRequirements2 chained{};
-  report_memory_requirements(from_handle(image)->layout().size(), chained);
+  report_memory_requirements(from_handle(image)->size(), chained);
   *requirements = chained.memoryRequirements;
 }
 
 void entry::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
                                         VkMemoryRequirements2* requirements) {
-  report_memory_requirements(from_handle(info->image)->layout().size(), *requirements);
+  report_memory_requirements(from_handle(info->image)->size(), *requirements);
 }
 
 void entry::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
                                              VkMemoryRequirements2* requirements) {
-  report_memory_requirements(ImageLayout(checked_shape(*info->pCreateInfo)).size(), *requirements);
+  report_memory_requirements(required_size(*info->pCreateInfo), *requirements);
 }
 
 VkResult entry::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -101,9 +133,9 @@ VkResult entry::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemo
     Image& image = *from_handle(info.image);
     const auto* shared = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
     if (shared && shared->swapchain) {
-      image.bind(from_handle(shared->swapchain)->memory(shared->imageIndex).place(0, image.layout().size()));
+      image.bind(from_handle(shared->swapchain)->memory(shared->imageIndex).place(0, image.size()));
     } else {
-      image.bind(from_handle(info.memory)->place(info.memoryOffset, image.layout().size()));
+      image.bind(from_handle(info.memory)->place(info.memoryOffset, image.size()));
     }
   });
 }

@@ -1,6 +1,7 @@
 // An image: a layout, and the memory that is bound to it.
 #pragma once
 
+#include "core/compressed/decoded_planes.h"
 #include "core/image_layout.h"
 #include "icd/base/object.h"
 
@@ -12,6 +13,8 @@ class Image : public Object {
   explicit Image(const VkImageCreateInfo& info);
 
   const ImageLayout& layout() const { return layout_; }
+  // Of the memory that it needs: the layout, then any decoded planes and padding.
+  uint64_t size() const { return size_; }
   VkFormat format() const { return layout_.shape().format; }
   VkImageType type() const { return type_; }
   // Null until memory is bound.
@@ -20,10 +23,22 @@ class Image : public Object {
 
   // All slices of a level. No surface if the image lacks the level, the aspect or memory.
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
+  // The same for reading in `format`: a compressed format gives the decoded texels.
+  Surface readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const;
+
+  // Follows every write to a box of blocks. It does nothing for an image without decoded planes.
+  void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const {
+    decoded_.refresh(layout_, data_, level, origin, extent);
+  }
+  // Whether it has decoded planes, and blocks that shaders or attachments can write.
+  bool views_write_blocks() const { return views_write_blocks_; }
 
  private:
   ImageLayout layout_;
+  compressed::DecodedPlanes decoded_;
+  uint64_t size_;
   VkImageType type_;
+  bool views_write_blocks_;
   std::byte* data_ = nullptr;
 };
 

@@ -13,6 +13,8 @@ class ImageView : public Object {
 
   VkFormat format() const { return format_; }
   VkImageAspectFlags aspects() const { return aspects_; }
+  VkImage image() const { return image_; }
+  const VkImageSubresourceRange& range() const { return range_; }
 
   // The view's layers of its first level, for one aspect of the image's format, whether or not the view names it.
   // No surface for an aspect that the format lacks.
@@ -25,6 +27,8 @@ class ImageView : public Object {
   const jit::ImageDescriptor& descriptor() const { return descriptor_; }
 
  private:
+  VkImage image_;
+  VkImageSubresourceRange range_;
   VkFormat format_;
   VkImageAspectFlags aspects_;
   VkImageAspectFlags main_aspect_;  // colour or depth

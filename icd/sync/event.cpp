@@ -1,10 +1,12 @@
 // Events and barriers. A queue completes each command before the next, except for the draws of a render pass instance,
-// and image layouts are all alike; so stages, accesses and layouts need no work.
+// and image layouts are all alike; so stages, accesses and layouts need no work, except to decode
+// compressed blocks.
 #include <atomic>
 
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
 #include "icd/device/device.h"
+#include "icd/transfer/block_writes.h"
 
 namespace scoria::icd {
 
@@ -24,6 +26,20 @@ class Event : public Object {
   Monitor& monitor_;
   std::atomic<bool> set_ = false;
 };
+
+namespace {
+
+void record_waits(VkCommandBuffer commands, std::span<const VkEvent> events) {
+  for (VkEvent event : events) {
+    record(commands, [event](Executor& executor) { executor.wait([&] { return from_handle(event)->is_set(); }); });
+  }
+}
+
+void record_flush(VkCommandBuffer commands) {
+  record(commands, [](Executor& executor) { executor.flush(); });
+}
+
+}  // namespace
 
 VkResult entry::CreateEvent(VkDevice device, const VkEventCreateInfo*, const VkAllocationCallbacks* callbacks,
                             VkEvent* event) {
@@ -65,26 +81,31 @@ void entry::CmdResetEvent(VkCommandBuffer commands, VkEvent event, VkPipelineSta
   CmdResetEvent2(commands, event, stages);
 }
 
-void entry::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events, const VkDependencyInfo*) {
-  for (VkEvent event : std::span(events, count)) {
-    record(commands, [event](Executor& executor) { executor.wait([&] { return from_handle(event)->is_set(); }); });
+void entry::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEvent* events,
+                           const VkDependencyInfo* infos) {
+  record_waits(commands, {events, count});
+  for (const VkDependencyInfo& info : std::span(infos, count)) {
+    record_view_write_decodes(commands, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
   }
 }
 
 void entry::CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEvent* events, VkPipelineStageFlags,
                           VkPipelineStageFlags, uint32_t, const VkMemoryBarrier*, uint32_t,
-                          const VkBufferMemoryBarrier*, uint32_t, const VkImageMemoryBarrier*) {
-  CmdWaitEvents2(commands, count, events, nullptr);
+                          const VkBufferMemoryBarrier*, uint32_t image_count, const VkImageMemoryBarrier* images) {
+  record_waits(commands, {events, count});
+  record_view_write_decodes(commands, images, image_count);
 }
 
-void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo*) {
-  record(commands, [](Executor& executor) { executor.flush(); });
+void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo* info) {
+  record_flush(commands);
+  record_view_write_decodes(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
 }
 
 void entry::CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipelineStageFlags, VkDependencyFlags,
-                               uint32_t, const VkMemoryBarrier*, uint32_t, const VkBufferMemoryBarrier*, uint32_t,
-                               const VkImageMemoryBarrier*) {
-  CmdPipelineBarrier2(commands, nullptr);
+                               uint32_t, const VkMemoryBarrier*, uint32_t, const VkBufferMemoryBarrier*,
+                               uint32_t image_count, const VkImageMemoryBarrier* images) {
+  record_flush(commands);
+  record_view_write_decodes(commands, images, image_count);
 }
 
 }  // namespace scoria::icd

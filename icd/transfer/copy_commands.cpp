@@ -65,7 +65,7 @@ struct BlitSide {
 
   BlitSide(const Image& image, const VkImageSubresourceLayers& layers, const VkOffset3D* corners,
            VkImageAspectFlags aspect)
-      : surface(image.surface(aspect, layers.mipLevel)), box{corners[0], corners[1]} {
+      : surface(image.readable_surface(image.format(), aspect, layers.mipLevel)), box{corners[0], corners[1]} {
     if (image.type() == VK_IMAGE_TYPE_3D) return;
     surface = slice_range(surface, layers.baseArrayLayer, layers.layerCount);
     box[0].z = 0;

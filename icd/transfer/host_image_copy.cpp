@@ -29,6 +29,7 @@ VkResult entry::CopyMemoryToImage(VkDevice, const VkCopyMemoryToImageInfo* info)
     if (info->flags & VK_HOST_IMAGE_COPY_MEMCPY) {
       const std::span<std::byte> stored = stored_bytes(upload);
       copy_memory(stored.data(), upload.source.base, stored.size());
+      upload.decode();
     } else {
       upload.run();
     }

@@ -49,14 +49,19 @@ void SurfaceCopy::run() const {
   if (target.format == VK_FORMAT_X8_D24_UNORM_PACK32 && source.format != target.format) {
     clear_unused_depth_bits(target, to, extent);
   }
+  decode();
 }
 
 SurfaceCopy plan_image_copy(const ImagePart& source, const ImagePart& target, VkExtent3D extent,
                             VkImageAspectFlags aspect) {
   const VkImageAspectFlags target_aspect = target.layers.aspectMask & aspect ? aspect : target.layers.aspectMask;
-  return {source.image.surface(aspect, source.layers.mipLevel), block_position(source),
-          target.image.surface(target_aspect, target.layers.mipLevel), block_position(target),
-          block_extent(source, extent)};
+  return {source.image.surface(aspect, source.layers.mipLevel),
+          block_position(source),
+          target.image.surface(target_aspect, target.layers.mipLevel),
+          block_position(target),
+          block_extent(source, extent),
+          &target.image,
+          target.layers.mipLevel};
 }
 
 SurfaceCopy plan_upload(std::byte* memory, uint64_t memory_size, uint32_t row_length, uint32_t image_height,
@@ -81,7 +86,7 @@ SurfaceCopy plan_upload(std::byte* memory, uint64_t memory_size, uint32_t row_le
                         .texel_bytes = image.texel_bytes,
                         .row_pitch = static_cast<uint32_t>(row_pitch),
                         .slice_pitch = static_cast<uint64_t>(slice_pitch)};
-  return {rows, {}, image, block_position(target), copied};
+  return {rows, {}, image, block_position(target), copied, &target.image, target.layers.mipLevel};
 }
 
 }  // namespace scoria::icd

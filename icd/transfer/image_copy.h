@@ -13,8 +13,14 @@ struct SurfaceCopy {
   Surface target;
   TexelPosition to;
   VkExtent3D extent;
+  const Image* target_image = nullptr;  // null when the target is not an image
+  uint32_t target_level = 0;
 
   void run() const;
+  // The last step of run(), for a caller that has moved the bytes itself.
+  void decode() const {
+    if (target_image) target_image->decode(target_level, to, extent);
+  }
   SurfaceCopy reversed() const { return {target, to, source, from, extent}; }
 };
 

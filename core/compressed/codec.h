@@ -1,0 +1,24 @@
+// The compressed formats that can be decoded, and the decoding of whole regions.
+#pragma once
+
+#include "core/compressed/block.h"
+#include "core/surface_rect.h"
+
+namespace scoria::compressed {
+
+struct Codec {
+  BlockDecoder* decode = nullptr;          // null: not a compressed format that can be decoded
+  VkFormat decoded = VK_FORMAT_UNDEFINED;  // of the texels that `decode` writes
+};
+
+// Any value is allowed.
+Codec codec_of(VkFormat format);
+
+// The other format of a decodable format's compatibility class: sRGB for UNORM, signed for unsigned, and the reverse.
+VkFormat sibling_of(VkFormat format);
+
+// Decodes the blocks in a box, cut to `blocks`, to their place in the tiled surface `texels`. Spread over the workers
+// when large.
+void decode_region(const Surface& blocks, TexelPosition origin, VkExtent3D extent, const Surface& texels);
+
+}  // namespace scoria::compressed
