@@ -8,6 +8,8 @@ constexpr VkImageLayout kGeneral = VK_IMAGE_LAYOUT_GENERAL;
 constexpr VkImageSubresourceLayers kFirst = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
 constexpr VkImageUsageFlags kUsage =
     VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+constexpr VkImageCreateFlags kBlockViews = VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
+                                           VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT;
 
 // BC1 blocks of one colour.
 using Blocks = std::vector<uint64_t>;
@@ -92,9 +94,7 @@ TEST_F(CompressedImage, AViewMayChangeTheSign) {
 }
 
 TEST_F(CompressedImage, BlocksThatAShaderStoresAreDecodedAtAnImageBarrier) {
-  const kit::Image texture =
-      red_pair(VK_IMAGE_USAGE_STORAGE_BIT, VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT |
-                                               VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT);
+  const kit::Image texture = red_pair(VK_IMAGE_USAGE_STORAGE_BIT, kBlockViews);
   dispatch(comp(R"(
     layout(binding = 0, rg32ui) uniform uimage2D blocks;
     void main() { imageStore(blocks, ivec2(1, 0), uvec4(0x1f, 0, 0, 0)); })"),
@@ -112,6 +112,31 @@ TEST_F(CompressedImage, BlocksThatAShaderStoresAreDecodedAtAnImageBarrier) {
   run([&](kit::Commands& commands) {
     constexpr VkPipelineStageFlags kCompute = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
     vkCmdPipelineBarrier(commands, kCompute, kCompute, 0, 0, nullptr, 0, nullptr, 1, &barrier);
+  });
+  EXPECT_EQ(sample(texture, 0.25f), kRed);
+  EXPECT_EQ(sample(texture, 0.75f), kBlue);
+}
+
+TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenTheRenderPassEnds) {
+  const kit::Image texture = red_pair(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, kBlockViews);
+  VkImageView view = viewed_as(texture, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT).view;
+  const VkAttachmentDescription attachment = {.format = VK_FORMAT_R32G32_UINT,
+                                              .samples = VK_SAMPLE_COUNT_1_BIT,
+                                              .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+                                              .initialLayout = kGeneral,
+                                              .finalLayout = kGeneral};
+  const VkAttachmentReference color = {0, kGeneral};
+  const VkSubpassDescription subpass = {.colorAttachmentCount = 1, .pColorAttachments = &color};
+  VkRenderPass pass = make(vkCreateRenderPass, vkDestroyRenderPass,
+                           {VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO, nullptr, 0, 1, &attachment, 1, &subpass});
+  VkFramebuffer framebuffer = make(vkCreateFramebuffer, vkDestroyFramebuffer,
+                                   {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, nullptr, 0, pass, 1, &view, 2, 1, 1});
+  const VkClearValue blue = {.color = {.uint32 = {kBlueBlock}}};
+  const VkRenderPassBeginInfo begin = {
+      VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr, pass, framebuffer, {{1, 0}, {1, 1}}, 1, &blue};
+  run([&](kit::Commands& commands) {
+    vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
+    vkCmdEndRenderPass(commands);
   });
   EXPECT_EQ(sample(texture, 0.25f), kRed);
   EXPECT_EQ(sample(texture, 0.75f), kBlue);
