@@ -15,14 +15,14 @@ namespace scoria::icd {
 class AddressMap {
  public:
   void add(std::span<std::byte> memory);
-  void remove(const std::byte* start) noexcept;
+  void remove(std::span<std::byte> memory) noexcept;
 
   // The part of the `size` bytes at `address` that lies within one allocation; empty if the address is in none.
   std::span<std::byte> find(VkDeviceAddress address, uint64_t size) const;
 
  private:
   mutable std::shared_mutex mutex_;
-  std::map<VkDeviceAddress, std::span<std::byte>> ranges_;
+  std::multimap<VkDeviceAddress, std::span<std::byte>> ranges_;
 };
 
 }  // namespace scoria::icd

@@ -3,6 +3,7 @@
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
+#include "icd/resource/external_memory.h"
 #include "icd/resource/memory.h"
 
 namespace scoria::icd {
@@ -57,7 +58,18 @@ uint64_t entry::GetBufferOpaqueCaptureAddress(VkDevice, const VkBufferDeviceAddr
 
 void entry::GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo* info,
                                                       VkExternalBufferProperties* properties) {
-  properties->externalMemoryProperties = {0, 0, static_cast<VkExternalMemoryHandleTypeFlags>(info->handleType)};
+  // These are read past their end, where imported host memory has no padding. Nor may a buffer ask for more memory.
+  constexpr VkBufferUsageFlags2 kNeedPadding = VK_BUFFER_USAGE_2_VERTEX_BUFFER_BIT |
+                                               VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT |
+                                               VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT;
+  const auto* wide = find_in_chain<VkBufferUsageFlags2CreateInfo>(info->pNext);
+  const bool lacks_padding = info->handleType == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT &&
+                             ((wide ? wide->usage : info->usage) & kNeedPadding);
+  VkExternalMemoryProperties& support = properties->externalMemoryProperties;
+  support = external_memory_properties(info->handleType);
+  if (lacks_padding || (info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)) {
+    support.externalMemoryFeatures = support.exportFromImportedHandleTypes = 0;
+  }
 }
 
 }  // namespace scoria::icd

@@ -10,6 +10,7 @@
 #include "core/host_limits.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
+#include "icd/resource/memory_file.h"
 #include "shader_jit/descriptor.h"
 
 namespace scoria::icd {
@@ -55,6 +56,19 @@ bool take_from_heap(uint64_t size) {
   return false;
 }
 
+void require_handle_type(VkExternalMemoryHandleTypeFlagBits given, VkExternalMemoryHandleTypeFlagBits supported) {
+  if (given == supported) return;
+  throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "memory handle type " + std::to_string(given) + " is not supported");
+}
+
+void check_host_memory(VkExternalMemoryHandleTypeFlagBits type, const void* start, uint64_t size) {
+  require_handle_type(type, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT);
+  // This form of msync does nothing, but fails unless the range starts a page and all of it is mapped.
+  if (size == 0 || size > INT64_MAX || msync(const_cast<void*>(start), size, MS_ASYNC) != 0) {
+    throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "imported host memory must be mapped, and aligned to 4096 bytes");
+  }
+}
+
 }  // namespace
 
 uint64_t heap_size() {
@@ -65,22 +79,49 @@ uint64_t heap_size() {
 
 uint64_t heap_usage() { return used_bytes.load(); }
 
-Allocation::Allocation(uint64_t size) : size_(size) {
-  if (take_from_heap(size)) {
-    data_ = size < kSmallestMapping ? allocate_small(padded_size(size)) : map_pages(padded_size(size));
-    if (data_) return;
-    used_bytes -= size;
+Allocation::Allocation(uint64_t size) : size_(size) { allocate(false); }
+
+Allocation::Allocation(const VkMemoryAllocateInfo& info) : size_(info.allocationSize) {
+  const auto* file = find_in_chain<VkImportMemoryFdInfoKHR>(info.pNext);
+  const auto* host = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
+  if (file && file->handleType != 0) {
+    require_handle_type(file->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+    if (size_ > INT64_MAX) throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "no file is as large as allocationSize");
+    file_ = MemoryFile::adopt(file->fd, padded_size(size_));
+    data_ = file_->data();
+    imported_ = true;
+  } else if (host && host->handleType != 0) {
+    check_host_memory(host->handleType, host->pHostPointer, size_);
+    data_ = static_cast<std::byte*>(host->pHostPointer);
+    imported_ = true;
+  } else {
+    const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
+    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT));
   }
-  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size) + " bytes of device memory");
+}
+
+void Allocation::allocate(bool exportable) {
+  if (size_ <= heap_size()) {
+    const size_t bytes = padded_size(size_);
+    if (exportable) file_ = MemoryFile::create("scoria-memory", bytes);
+    if (take_from_heap(size_)) {
+      data_ = file_ ? file_->data() : size_ < kSmallestMapping ? allocate_small(bytes) : map_pages(bytes);
+      if (data_) return;
+      used_bytes -= size_;
+    }
+  }
+  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size_) + " bytes of device memory");
 }
 
 Allocation::~Allocation() {
+  if (imported_) return;
+  used_bytes -= size_;
+  if (file_) return;
   if (size_ < kSmallestMapping) {
     std::free(data_);
   } else {
     munmap(data_, padded_size(size_));
   }
-  used_bytes -= size_;
 }
 
 std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
@@ -90,7 +131,7 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
                                                   std::to_string(offset) + " of " + std::to_string(size_) + " bytes");
 }
 
-DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) : Allocation(info.allocationSize) {
+DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) : Allocation(info) {
   const auto* flags = find_in_chain<VkMemoryAllocateFlagsInfo>(info.pNext);
   if (!flags || !(flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();
@@ -98,7 +139,7 @@ DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) : A
 }
 
 DeviceMemory::~DeviceMemory() {
-  if (addresses_) addresses_->remove(data());
+  if (addresses_) addresses_->remove({data(), size()});
 }
 
 void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements) {
@@ -131,6 +172,26 @@ VkResult entry::AllocateMemory(VkDevice device, const VkMemoryAllocateInfo* info
 
 void entry::FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
   destroy_child(device, callbacks, memory);
+}
+
+VkResult entry::GetMemoryFdKHR(VkDevice, const VkMemoryGetFdInfoKHR* info, int* descriptor) {
+  require_handle_type(info->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+  const MemoryFile* file = from_handle(info->memory)->file();
+  if (!file) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "the memory was not allocated for export");
+  *descriptor = file->duplicate();
+  return VK_SUCCESS;
+}
+
+// This query is not for opaque descriptors, and there is no other kind.
+VkResult entry::GetMemoryFdPropertiesKHR(VkDevice, VkExternalMemoryHandleTypeFlagBits, int, VkMemoryFdPropertiesKHR*) {
+  return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+VkResult entry::GetMemoryHostPointerPropertiesEXT(VkDevice, VkExternalMemoryHandleTypeFlagBits type,
+                                                  const void* pointer, VkMemoryHostPointerPropertiesEXT* properties) {
+  check_host_memory(type, pointer, kPageBytes);
+  properties->memoryTypeBits = kMemoryTypeBits;
+  return VK_SUCCESS;
 }
 
 VkResult entry::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize, VkMemoryMapFlags,

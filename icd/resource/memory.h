@@ -8,6 +8,7 @@
 namespace scoria::icd {
 
 class AddressMap;
+class MemoryFile;
 
 inline constexpr uint32_t kMemoryTypeBits = 1;
 inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
@@ -22,6 +23,9 @@ class Allocation {
  public:
   // Throws Error(VK_ERROR_OUT_OF_DEVICE_MEMORY).
   explicit Allocation(uint64_t size);
+  // Exports or imports as the chain asks. Imported memory keeps its contents and does not count against the heap, and
+  // a host pointer has no padding.
+  explicit Allocation(const VkMemoryAllocateInfo& info);
   ~Allocation();
   Allocation(const Allocation&) = delete;
   Allocation& operator=(const Allocation&) = delete;
@@ -32,9 +36,16 @@ class Allocation {
   // The address for a resource of `size` bytes at `offset`. Throws if it does not fit or is misaligned.
   std::byte* place(uint64_t offset, uint64_t size) const;
 
+  // Null unless it can be exported.
+  const MemoryFile* file() const { return file_.get(); }
+
  private:
+  void allocate(bool exportable);
+
   std::byte* data_ = nullptr;
   uint64_t size_;
+  std::unique_ptr<MemoryFile> file_;
+  bool imported_ = false;
 };
 
 class DeviceMemory : public Object, public Allocation {
