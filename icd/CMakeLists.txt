@@ -8,6 +8,6 @@ scoria_generate(icd SCRIPT generate/generate.py
 set_source_files_properties(device/capabilities.cpp PROPERTIES COMPILE_DEFINITIONS
   "SCORIA_VERSION_MAJOR=${PROJECT_VERSION_MAJOR};SCORIA_VERSION_MINOR=${PROJECT_VERSION_MINOR};SCORIA_VERSION_PATCH=${PROJECT_VERSION_PATCH}")
 
-# Only the headers: the X libraries are opened at run time, so the driver loads on machines without them.
-pkg_check_modules(x11 REQUIRED xcb xcb-shm x11-xcb)
-target_include_directories(scoria_icd SYSTEM PRIVATE ${x11_INCLUDE_DIRS})
+# Only the headers: the window systems' libraries are opened at run time, so the driver loads on machines without them.
+pkg_check_modules(window_systems REQUIRED xcb xcb-shm x11-xcb wayland-client>=1.20)
+target_include_directories(scoria_icd SYSTEM PRIVATE ${window_systems_INCLUDE_DIRS})

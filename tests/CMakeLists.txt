@@ -52,6 +52,11 @@ if(TARGET icd_tests)
   target_link_libraries(icd_tests PRIVATE PkgConfig::xcb)
 endif()
 
+if(TARGET icd_unit_tests)
+  pkg_check_modules(wayland REQUIRED IMPORTED_TARGET wayland-client wayland-server)
+  target_link_libraries(icd_unit_tests PRIVATE PkgConfig::wayland)
+endif()
+
 # A folder's *_test.py files are one more test.
 foreach(folder IN LISTS folders)
   file(GLOB scripts CONFIGURE_DEPENDS ${folder}/*_test.py)

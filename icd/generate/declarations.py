@@ -2,12 +2,14 @@
 
 from registry import Member, Registry
 
-PLATFORMS = (None, "xcb", "xlib")
+PLATFORMS = (None, "xcb", "xlib", "wayland")
 
 # Enough of the window systems' types for Vulkan's own headers, so that no file needs Xlib's macros to see the rest.
 WINDOW_SYSTEM_DECLARATIONS = """\
 struct xcb_connection_t;
 struct _XDisplay;
+struct wl_display;
+struct VkWaylandSurfaceCreateInfoKHR;
 struct VkXcbSurfaceCreateInfoKHR;
 struct VkXlibSurfaceCreateInfoKHR;
 """

@@ -23,7 +23,7 @@ class HeadlessWindow : public Window {
            VK_COMPOSITE_ALPHA_POST_MULTIPLIED_BIT_KHR | VK_COMPOSITE_ALPHA_INHERIT_BIT_KHR;
   }
 
-  std::unique_ptr<Presenter> make_presenter(VkFormat, VkExtent2D) const override {
+  std::unique_ptr<Presenter> make_presenter(const VkSwapchainCreateInfoKHR&) const override {
     return std::make_unique<HeadlessPresenter>();
   }
 };

@@ -5,6 +5,7 @@
 
 #include "core/format.h"
 #include "icd/base/entry.h"
+#include "icd/base/failure.h"
 #include "icd/device/device.h"
 #include "icd/device/queue.h"
 #include "icd/sync/fence.h"
@@ -52,7 +53,7 @@ Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : dev
   do {
     handles_.push_back(to_handle(&slots_.emplace_back(image_info(info), next_ticket_++).image));
   } while (slots_.size() < info.minImageCount);
-  presenter_ = window.make_presenter(info.imageFormat, info.imageExtent);
+  presenter_ = window.make_presenter(info);
 }
 
 Swapchain::~Swapchain() {
@@ -82,13 +83,18 @@ VkResult Swapchain::acquire(uint64_t timeout_ns, uint32_t& index) {
 
 VkResult Swapchain::present(Queue& queue, uint32_t index) {
   Slot& shown = slot(index);
+  VkResult result = VK_SUCCESS;
   ++queued_presents_;
   try {
-    return worse(queue.submit_work({}, [this, &shown] { show(shown); }), status_);
+    result = queue.submit_work({}, [this, &shown] { show(shown); });
   } catch (...) {
     --queued_presents_;
     throw;
   }
+  if (result == VK_SUCCESS && presenter_->must_present_in_call()) {
+    result = device_.wait([this] { return queued_presents_ == 0; });
+  }
+  return worse(result, status_);
 }
 
 void Swapchain::show(Slot& slot) noexcept {
@@ -97,7 +103,8 @@ void Swapchain::show(Slot& slot) noexcept {
     const std::lock_guard lock(presenter_mutex_);
     try {
       status_ = worse(status_, presenter_->present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
-    } catch (const std::bad_alloc&) {
+    } catch (...) {
+      report_current_exception();
       status_ = worse(status_, VK_ERROR_OUT_OF_HOST_MEMORY);
     }
     slot.free_since = next_ticket_++;

@@ -22,7 +22,7 @@ class Swapchain : public Object {
 
   // Takes the image that has been free the longest. Nothing reads it any more when this succeeds.
   VkResult acquire(uint64_t timeout_ns, uint32_t& index);
-  // Gives what is known of the window so far, which lags behind the queue.
+  // Gives what is known of the window so far, which can lag behind the queue.
   VkResult present(Queue& queue, uint32_t index);
 
  private:

@@ -17,6 +17,8 @@ class Presenter {
   // `image` may be overwritten once this returns. Gives VK_SUCCESS, VK_ERROR_OUT_OF_DATE_KHR or
   // VK_ERROR_SURFACE_LOST_KHR.
   virtual VkResult present(const Surface& image) = 0;
+  // Whether the application orders its own requests to the window system by the return of vkQueuePresentKHR.
+  virtual bool must_present_in_call() const { return false; }
 };
 
 // Its functions throw Error(VK_ERROR_SURFACE_LOST_KHR) when the native window is gone.
@@ -29,7 +31,7 @@ class Window {
   // Empty when nothing can be shown in the window.
   virtual std::vector<VkFormat> formats() const = 0;
   virtual VkCompositeAlphaFlagsKHR composite_alpha() const = 0;
-  virtual std::unique_ptr<Presenter> make_presenter(VkFormat format, VkExtent2D extent) const = 0;
+  virtual std::unique_ptr<Presenter> make_presenter(const VkSwapchainCreateInfoKHR& info) const = 0;
 };
 
 }  // namespace scoria::icd

@@ -77,8 +77,8 @@ class X11Window : public Window {
            (has_alpha ? VK_COMPOSITE_ALPHA_PRE_MULTIPLIED_BIT_KHR : VK_COMPOSITE_ALPHA_OPAQUE_BIT_KHR);
   }
 
-  std::unique_ptr<Presenter> make_presenter(VkFormat format, VkExtent2D extent) const override {
-    return make_x11_presenter(connection_, window_, geometry()->depth, format, extent);
+  std::unique_ptr<Presenter> make_presenter(const VkSwapchainCreateInfoKHR& info) const override {
+    return make_x11_presenter(connection_, window_, geometry()->depth, info.imageFormat, info.imageExtent);
   }
 
  private:

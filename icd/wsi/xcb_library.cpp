@@ -1,26 +1,9 @@
 #include "icd/wsi/xcb_library.h"
 
-#include <dlfcn.h>
-
-#include <string>
-
-#include "core/error.h"
+#include "icd/wsi/shared_library.h"
 
 namespace scoria::icd {
 namespace {
-
-// Libraries stay open, as the driver stays loaded.
-void* open_library(const char* name) { return dlopen(name, RTLD_NOW | RTLD_LOCAL); }
-
-template <typename Pointer>
-bool find_symbol(void* library, const char* name, Pointer& pointer) {
-  pointer = library ? reinterpret_cast<Pointer>(dlsym(library, name)) : nullptr;
-  return pointer != nullptr;
-}
-
-[[noreturn]] void fail_without(const char* library) {
-  throw Error(VK_ERROR_INITIALIZATION_FAILED, std::string("presenting to X11 needs ") + library);
-}
 
 XcbLibrary load_xcb() {
   XcbLibrary functions;
