@@ -81,12 +81,14 @@ VkResult Swapchain::acquire(uint64_t timeout_ns, uint32_t& index) {
   return VK_SUCCESS;
 }
 
-VkResult Swapchain::present(Queue& queue, uint32_t index) {
-  Slot& shown = slot(index);
+VkResult Swapchain::present(Queue& queue, uint32_t index, uint64_t id, Fence* fence) {
+  std::list<Batch> batches(1);
+  batches.front().work = [this, &shown = slot(index), id] { show(shown, id); };
+  batches.front().fence = fence;
   VkResult result = VK_SUCCESS;
   ++queued_presents_;
   try {
-    result = queue.submit_work({}, [this, &shown] { show(shown); });
+    result = queue.submit(batches);
   } catch (...) {
     --queued_presents_;
     throw;
@@ -97,7 +99,14 @@ VkResult Swapchain::present(Queue& queue, uint32_t index) {
   return worse(result, status_);
 }
 
-void Swapchain::show(Slot& slot) noexcept {
+void Swapchain::release(uint32_t index) { slot(index).free_since = next_ticket_++; }
+
+VkResult Swapchain::wait_for_present(uint64_t id, uint64_t timeout_ns) {
+  const VkResult waited = device_.wait([&] { return shown_id_ >= id || status_ != VK_SUCCESS; }, timeout_ns);
+  return waited != VK_SUCCESS || shown_id_ >= id ? waited : status_.load();
+}
+
+void Swapchain::show(Slot& slot, uint64_t id) noexcept {
   Monitor& monitor = device_.monitor();  // the swapchain may be destroyed as soon as nothing is queued
   {
     const std::lock_guard lock(presenter_mutex_);
@@ -107,6 +116,7 @@ void Swapchain::show(Slot& slot) noexcept {
       report_current_exception();
       status_ = worse(status_, VK_ERROR_OUT_OF_HOST_MEMORY);
     }
+    if (status_ == VK_SUCCESS && id > shown_id_) shown_id_ = id;
     slot.free_since = next_ticket_++;
     --queued_presents_;
   }
@@ -142,12 +152,27 @@ VkResult entry::AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
 VkResult entry::QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR* info) {
   Queue& queue = *from_handle(handle);
   VkResult overall = queue.submit_work({info->pWaitSemaphores, info->waitSemaphoreCount}, {});
+  const auto* ids = find_in_chain<VkPresentIdKHR>(info->pNext);
+  const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoEXT>(info->pNext);
   for (uint32_t i = 0; i < info->swapchainCount; ++i) {
-    const VkResult result = from_handle(info->pSwapchains[i])->present(queue, info->pImageIndices[i]);
+    const uint64_t id = ids && ids->pPresentIds ? ids->pPresentIds[i] : 0;
+    Fence* fence = fences ? from_handle(fences->pFences[i]) : nullptr;
+    const VkResult result = from_handle(info->pSwapchains[i])->present(queue, info->pImageIndices[i], id, fence);
     if (info->pResults) info->pResults[i] = result;
     overall = worse(overall, result);
   }
   return overall;
+}
+
+VkResult entry::ReleaseSwapchainImagesEXT(VkDevice, const VkReleaseSwapchainImagesInfoEXT* info) {
+  for (const uint32_t index : std::span(info->pImageIndices, info->imageIndexCount)) {
+    from_handle(info->swapchain)->release(index);
+  }
+  return VK_SUCCESS;
+}
+
+VkResult entry::WaitForPresentKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t id, uint64_t timeout_ns) {
+  return from_handle(swapchain)->wait_for_present(id, timeout_ns);
 }
 
 }  // namespace scoria::icd

@@ -23,7 +23,12 @@ class Swapchain : public Object {
   // Takes the image that has been free the longest. Nothing reads it any more when this succeeds.
   VkResult acquire(uint64_t timeout_ns, uint32_t& index);
   // Gives what is known of the window so far, which can lag behind the queue.
-  VkResult present(Queue& queue, uint32_t index);
+  // `id` may be zero, and `fence` null.
+  VkResult present(Queue& queue, uint32_t index, uint64_t id, Fence* fence);
+  // Takes back an acquired image without showing it.
+  void release(uint32_t index);
+  // Waits until a present with at least this id has been handed to the window system.
+  VkResult wait_for_present(uint64_t id, uint64_t timeout_ns);
 
  private:
   struct Slot {
@@ -37,14 +42,15 @@ class Swapchain : public Object {
   static constexpr uint64_t kInUse = UINT64_MAX;
 
   Slot& slot(uint32_t index);
-  void show(Slot& slot) noexcept;
+  void show(Slot& slot, uint64_t id) noexcept;
 
   Device& device_;
   std::deque<Slot> slots_;
   std::vector<VkImage> handles_;
   std::unique_ptr<Presenter> presenter_;
-  std::mutex presenter_mutex_;  // several queues may present; it also guards `next_ticket_`
-  uint64_t next_ticket_ = 0;
+  std::mutex presenter_mutex_;  // several queues may present
+  std::atomic<uint64_t> next_ticket_ = 0;
+  std::atomic<uint64_t> shown_id_ = 0;
   std::atomic<uint32_t> queued_presents_ = 0;
   std::atomic<VkResult> status_ = VK_SUCCESS;
 };

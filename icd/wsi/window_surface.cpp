@@ -62,7 +62,20 @@ VkResult entry::GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physic
   if (auto* protection = find_in_chain<VkSurfaceProtectedCapabilitiesKHR>(capabilities->pNext)) {
     protection->supportsProtected = VK_FALSE;
   }
-  return GetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface, &capabilities->surfaceCapabilities);
+  VkSurfaceCapabilitiesKHR& basic = capabilities->surfaceCapabilities;
+  const VkResult result = GetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface, &basic);
+  if (auto* scaling = find_in_chain<VkSurfacePresentScalingCapabilitiesEXT>(capabilities->pNext)) {
+    *scaling = {scaling->sType, scaling->pNext, 0, 0, 0, basic.minImageExtent, basic.maxImageExtent};
+  }
+  if (auto* compatible = find_in_chain<VkSurfacePresentModeCompatibilityEXT>(capabilities->pNext)) {
+    // The mode that was asked about comes first, so that even a list of one holds it.
+    std::array modes = kPresentModes;
+    if (const auto* asked = find_in_chain<VkSurfacePresentModeEXT>(info->pNext)) {
+      std::ranges::partition(modes, [&](VkPresentModeKHR mode) { return mode == asked->presentMode; });
+    }
+    enumerate(modes, &compatible->presentModeCount, compatible->pPresentModes);
+  }
+  return result;
 }
 
 VkResult entry::GetPhysicalDeviceSurfaceFormatsKHR(VkPhysicalDevice, VkSurfaceKHR surface, uint32_t* count,

@@ -23,9 +23,12 @@ uint32_t pixel(uint32_t x, uint32_t y, uint32_t frame) { return x << 16 | y << 8
 class Presentation : public DeviceTest {
  protected:
   void SetUp() override {
-    open({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME},
+    open({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME, VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME,
+                         VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME},
           .instance_extensions = {VK_KHR_SURFACE_EXTENSION_NAME, VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME,
-                                  VK_KHR_XCB_SURFACE_EXTENSION_NAME}});
+                                  VK_KHR_XCB_SURFACE_EXTENSION_NAME, VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME,
+                                  VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME},
+          .more_features = &maintenance_});
     const VkFenceCreateInfo info = {VK_STRUCTURE_TYPE_FENCE_CREATE_INFO, nullptr, 0};
     ASSERT_EQ(vkCreateFence(device(), &info, nullptr, &acquired_), VK_SUCCESS);
   }
@@ -76,10 +79,10 @@ class Presentation : public DeviceTest {
     });
   }
 
-  VkResult present(uint32_t index, uint32_t frame) {
+  VkResult present(uint32_t index, uint32_t frame, const void* chain = nullptr) {
     paint(images_.at(index), frame);
     const VkPresentInfoKHR info = {
-        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, nullptr, 0, nullptr, 1, &swapchain_, &index, nullptr};
+        VK_STRUCTURE_TYPE_PRESENT_INFO_KHR, chain, 0, nullptr, 1, &swapchain_, &index, nullptr};
     const VkResult result = vkQueuePresentKHR(device().queue(), &info);
     vkQueueWaitIdle(device().queue());
     return result;
@@ -95,7 +98,13 @@ class Presentation : public DeviceTest {
     return result;
   }
 
+  VkResult wait_for_present(uint64_t id, uint64_t timeout) {
+    return KIT_PROC(device(), vkWaitForPresentKHR)(device(), swapchain_, id, timeout);
+  }
+
   VkSurfaceKHR surface_ = VK_NULL_HANDLE;
+  VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
+  VkFence acquired_ = VK_NULL_HANDLE;
 
  private:
   static void transition(VkCommandBuffer commands, VkImage image, VkImageLayout from, VkImageLayout to) {
@@ -110,15 +119,24 @@ class Presentation : public DeviceTest {
                          nullptr, 0, nullptr, 1, &barrier);
   }
 
-  VkSwapchainKHR swapchain_ = VK_NULL_HANDLE;
-  VkFence acquired_ = VK_NULL_HANDLE;
+  VkPhysicalDevicePresentIdFeaturesKHR ids_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR};
+  VkPhysicalDevicePresentWaitFeaturesKHR waits_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, &ids_};
+  VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT maintenance_ = {
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &waits_};
   std::array<VkImage, 3> images_{};
 };
 
-TEST_F(Presentation, AnImageCanBeAcquiredAgainOnlyAfterItIsPresented) {
-  const VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT, nullptr, 0};
-  ASSERT_EQ(vkCreateHeadlessSurfaceEXT(device().instance(), &info, nullptr, &surface_), VK_SUCCESS);
-  create_swapchain();
+class HeadlessPresentation : public Presentation {
+ protected:
+  void SetUp() override {
+    Presentation::SetUp();
+    const VkHeadlessSurfaceCreateInfoEXT info = {VK_STRUCTURE_TYPE_HEADLESS_SURFACE_CREATE_INFO_EXT, nullptr, 0};
+    ASSERT_EQ(vkCreateHeadlessSurfaceEXT(device().instance(), &info, nullptr, &surface_), VK_SUCCESS);
+    create_swapchain();
+  }
+};
+
+TEST_F(HeadlessPresentation, AnImageCanBeAcquiredAgainOnlyAfterItIsPresented) {
   std::set<uint32_t> held;
   uint32_t index = 0;
   while (held.size() < 3) {
@@ -130,6 +148,44 @@ TEST_F(Presentation, AnImageCanBeAcquiredAgainOnlyAfterItIsPresented) {
   ASSERT_EQ(present(1, 0), VK_SUCCESS);
   ASSERT_EQ(acquire(UINT64_MAX, index), VK_SUCCESS);
   EXPECT_EQ(index, 1u);
+}
+
+TEST_F(HeadlessPresentation, AReleasedImageCanBeAcquiredAgain) {
+  uint32_t index = 0;
+  for (int i = 0; i < 3; ++i) ASSERT_EQ(acquire(0, index), VK_SUCCESS);
+  const uint32_t released = 1;
+  const VkReleaseSwapchainImagesInfoEXT info = {VK_STRUCTURE_TYPE_RELEASE_SWAPCHAIN_IMAGES_INFO_EXT, nullptr,
+                                                swapchain_, 1, &released};
+  ASSERT_EQ(KIT_PROC(device(), vkReleaseSwapchainImagesEXT)(device(), &info), VK_SUCCESS);
+  ASSERT_EQ(acquire(0, index), VK_SUCCESS);
+  EXPECT_EQ(index, released);
+  EXPECT_EQ(acquire(0, index), VK_NOT_READY);
+}
+
+TEST_F(HeadlessPresentation, APresentSignalsItsFenceAndEndsWaitsUpToItsId) {
+  uint32_t index = 0;
+  ASSERT_EQ(acquire(0, index), VK_SUCCESS);
+  const uint64_t id = 7;
+  const VkPresentIdKHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_KHR, nullptr, 1, &id};
+  const VkSwapchainPresentFenceInfoEXT fences = {VK_STRUCTURE_TYPE_SWAPCHAIN_PRESENT_FENCE_INFO_EXT, &ids, 1,
+                                                 &acquired_};
+  EXPECT_EQ(wait_for_present(id, 0), VK_TIMEOUT);
+  ASSERT_EQ(present(index, 0, &fences), VK_SUCCESS);
+  EXPECT_EQ(vkGetFenceStatus(device(), acquired_), VK_SUCCESS);
+  EXPECT_EQ(wait_for_present(id - 1, 0), VK_SUCCESS);
+  EXPECT_EQ(wait_for_present(id, 0), VK_SUCCESS);
+  EXPECT_EQ(wait_for_present(id + 1, 1000), VK_TIMEOUT);
+}
+
+TEST_F(HeadlessPresentation, AShortListOfCompatibleModesHoldsTheOneAskedAbout) {
+  VkSurfacePresentModeEXT asked = {VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_EXT, nullptr, VK_PRESENT_MODE_FIFO_KHR};
+  const VkPhysicalDeviceSurfaceInfo2KHR info = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SURFACE_INFO_2_KHR, &asked, surface_};
+  VkPresentModeKHR listed = VK_PRESENT_MODE_MAX_ENUM_KHR;
+  VkSurfacePresentModeCompatibilityEXT modes = {VK_STRUCTURE_TYPE_SURFACE_PRESENT_MODE_COMPATIBILITY_EXT, nullptr, 1,
+                                                &listed};
+  VkSurfaceCapabilities2KHR capabilities = {VK_STRUCTURE_TYPE_SURFACE_CAPABILITIES_2_KHR, &modes};
+  ASSERT_EQ(vkGetPhysicalDeviceSurfaceCapabilities2KHR(device().physical(), &info, &capabilities), VK_SUCCESS);
+  EXPECT_EQ(listed, VK_PRESENT_MODE_FIFO_KHR);
 }
 
 // The parameter says whether the server offers shared memory.
@@ -206,6 +262,7 @@ TEST_P(X11Presentation, ResizingMakesTheSwapchainOutOfDate) {
   const uint32_t width = 50;
   xcb_configure_window(connection_, window_, XCB_CONFIG_WINDOW_WIDTH, &width);
   EXPECT_EQ(show_frames(3), VK_ERROR_OUT_OF_DATE_KHR);
+  EXPECT_EQ(wait_for_present(1, UINT64_MAX), VK_ERROR_OUT_OF_DATE_KHR);
 }
 
 TEST_P(X11Presentation, ADestroyedWindowLosesTheSurfaceWithoutAnErrorEvent) {
