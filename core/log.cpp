@@ -1,12 +1,22 @@
 #include "core/log.h"
 
+#include <array>
+#include <atomic>
 #include <cstdarg>
 #include <cstdio>
 #include <new>
 
+#include "core/log_listener.h"
 #include "core/settings.h"
 
 namespace scoria {
+namespace {
+
+std::atomic<LogListener> current_listener = nullptr;
+
+}  // namespace
+
+void set_log_listener(LogListener listener) { current_listener = listener; }
 
 const char* log_level_name(LogLevel level) {
   constexpr const char* kNames[] = {"error", "warn", "info", "debug"};
@@ -22,8 +32,15 @@ bool log_enabled(LogLevel level) {
 }
 
 void log_message(LogLevel level, const char* format, ...) noexcept {
-  if (!log_enabled(level)) return;
   va_list arguments;
+  if (const LogListener listener = current_listener; listener && level <= LogLevel::Warn) {
+    std::array<char, 2048> message{};
+    va_start(arguments, format);
+    std::vsnprintf(message.data(), message.size(), format, arguments);
+    va_end(arguments);
+    listener(level, message.data());
+  }
+  if (!log_enabled(level)) return;
   va_start(arguments, format);
   flockfile(stderr);
   std::fprintf(stderr, "scoria: %s: ", log_level_name(level));

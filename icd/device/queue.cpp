@@ -7,6 +7,7 @@
 #include "core/scheduler.h"
 #include "icd/base/failure.h"
 #include "icd/command/executor.h"
+#include "icd/debug/queue_activity.h"
 #include "icd/device/device.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
@@ -80,6 +81,7 @@ VkResult Queue::wait_idle() {
 void Queue::serve() noexcept {
   pthread_setname_np(pthread_self(), "scoria-queue");
   const FloatMode float_mode;
+  queue_activity().queue = this;
   while (true) {
     arrivals_.wait([&] { return completed_.load() != submitted_.load() || stopping_.load(); });
     std::list<Batch> batches;
@@ -103,14 +105,17 @@ void Queue::run(const Batch& batch) noexcept {
       device_.monitor().wait([&] { return device_.lost() || wait.semaphore->value() >= wait.value; });
     }
     for (const CommandBuffer* commands : batch.command_buffers) {
+      queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
+    queue_activity().command_buffer = nullptr;
     if (device_.lost()) return;
     if (batch.work) batch.work();
     for (const Batch::Point& signal : batch.signals) signal.semaphore->advance(signal.value);
     if (batch.fence) batch.fence->signal();
   } catch (...) {
     report_current_exception();
+    queue_activity().command_buffer = nullptr;
     executor_->abandon();
     device_.lose();
   }

@@ -1,0 +1,43 @@
+// What a queue's thread is doing, in the application's own words, for the messages that arise there.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "icd/base/object.h"
+
+namespace scoria::icd {
+
+struct Label {
+  std::string name;
+  std::array<float, 4> color;
+};
+
+// The open regions, outermost first, and then the latest label inserted since one began or ended.
+class LabelStack {
+ public:
+  void begin(Label label);
+  void end();
+  void insert(Label label);
+
+  const std::vector<Label>& labels() const { return labels_; }
+
+ private:
+  void drop_inserted();
+
+  std::vector<Label> labels_;
+  bool has_inserted_ = false;
+};
+
+struct QueueActivity {
+  const Queue* queue = nullptr;  // null on other threads
+  const CommandBuffer* command_buffer = nullptr;
+  LabelStack queue_labels;
+  LabelStack command_labels;  // a region may span command buffers
+};
+
+// That of the calling thread.
+QueueActivity& queue_activity();
+
+}  // namespace scoria::icd
