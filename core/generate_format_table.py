@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the rows of the format table (core/format.h) from the Vulkan registry."""
+"""Writes the rows of the format tables (core/format.h, core/planar_format.h) from the Vulkan registry."""
 
 import argparse
 import re
@@ -75,15 +75,26 @@ def format_row(element: ET.Element) -> str | None:
     )
 
 
+def planar_row(element: ET.Element) -> str | None:
+    """Returns the initialiser of one PlanarFormat, or None for a format without planes."""
+    planes = element.findall("plane")
+    if not planes:
+        return None
+    formats = ", ".join(plane.attrib["compatible"] for plane in planes)
+    divisors = f"{planes[1].attrib['widthDivisor']}, {planes[1].attrib['heightDivisor']}"
+    return f"{{{element.attrib['name']}, {len(planes)}, {{{formats}}}, {{{divisors}}}}},"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("registry", type=Path, help="vk.xml")
-    parser.add_argument("folder", type=Path, help="where format_table.inc goes")
+    parser.add_argument("folder", type=Path, help="where the tables go")
     arguments = parser.parse_args()
-    rows = [format_row(element) for element in ET.parse(arguments.registry).findall("formats/format")]
-    lines = ["// Generated from vk.xml by generate_format_table.py.", *filter(None, rows)]
+    formats = ET.parse(arguments.registry).findall("formats/format")
     arguments.folder.mkdir(parents=True, exist_ok=True)
-    (arguments.folder / "format_table.inc").write_text("\n".join(lines) + "\n")
+    for name, row in (("format_table.inc", format_row), ("planar_format_table.inc", planar_row)):
+        lines = ["// Generated from vk.xml by generate_format_table.py.", *filter(None, map(row, formats))]
+        (arguments.folder / name).write_text("\n".join(lines) + "\n")
 
 
 if __name__ == "__main__":

@@ -16,15 +16,25 @@ uint64_t round_up(uint64_t value, uint64_t multiple) { return (value + multiple 
 
 ImageLayout::ImageLayout(const ImageShape& shape) : shape_(shape) {
   shape_.levels = std::min(shape.levels, kMaxMipLevels);
-  const VkImageAspectFlags aspects = format_info(shape.format).aspects();
-  for (const auto aspect : {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
-    if (!(aspects & aspect)) continue;
+  shape_.disjoint = shape.disjoint && planar_format(shape.format);
+  for_each_aspect(aspects(), [this](VkImageAspectFlags aspect) {
+    const uint64_t binding_start = shape_.disjoint ? size_ : 0;
     for (uint32_t level = 0; level < shape_.levels; ++level) {
       const Surface placed = surface(nullptr, aspect, level);
-      offsets_[plane_index(aspect)][level] = size_;
+      offsets_[plane_index(aspect)][level] = size_ - binding_start;
       size_ += round_up(placed.slice_pitch * placed.slices, kImageAlignment);
     }
-  }
+    binding_sizes_[plane_index(aspect)] = size_ - binding_start;
+  });
+}
+
+uint64_t ImageLayout::binding_size(VkImageAspectFlags aspect) const {
+  return shape_.disjoint ? binding_sizes_[plane_of(aspect)] : size_;
+}
+
+VkImageAspectFlags ImageLayout::aspects() const {
+  const PlanarFormat* planar = planar_format(shape_.format);
+  return planar ? planar->aspects() : format_info(shape_.format).aspects();
 }
 
 VkExtent3D ImageLayout::level_extent(uint32_t level) const {
@@ -33,12 +43,14 @@ VkExtent3D ImageLayout::level_extent(uint32_t level) const {
 }
 
 uint32_t ImageLayout::plane_index(VkImageAspectFlags aspect) const {
-  return aspect == VK_IMAGE_ASPECT_STENCIL_BIT && format_info(shape_.format).has_depth() ? 1 : 0;
+  return aspect == VK_IMAGE_ASPECT_STENCIL_BIT && format_info(shape_.format).has_depth() ? 1 : plane_of(aspect);
 }
 
 Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint32_t level) const {
-  const FormatInfo& format = format_info(format_info(shape_.format).plane_format(aspect));
-  const VkExtent3D extent = level_extent(level);
+  const PlanarFormat* planar = planar_format(shape_.format);
+  const FormatInfo& format =
+      format_info(planar ? planar->planes[plane_of(aspect)] : format_info(shape_.format).plane_format(aspect));
+  const VkExtent3D extent = planar ? planar->plane_extent(plane_of(aspect), level_extent(level)) : level_extent(level);
   Surface result;
   result.base = memory ? memory + offset(aspect, level) : nullptr;
   result.format = format.format;

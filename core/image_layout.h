@@ -3,6 +3,7 @@
 
 #include <array>
 
+#include "core/planar_format.h"
 #include "core/surface.h"
 
 namespace scoria {
@@ -17,6 +18,7 @@ struct ImageShape {
   uint32_t layers = 1;
   uint32_t samples = 1;
   bool tiled = true;
+  bool disjoint = false;  // each plane of a planar format has memory of its own, and offsets count from its start
 };
 
 // Outermost first: plane (depth, then stencil), level, slice, sample, row. So the layers of a level are the slices of
@@ -28,6 +30,10 @@ class ImageLayout {
 
   const ImageShape& shape() const { return shape_; }
   uint64_t size() const { return size_; }
+  // Of the memory that holds `aspect`: less than size() only in a disjoint image.
+  uint64_t binding_size(VkImageAspectFlags aspect) const;
+  // Those that have a surface: the planes of a planar format, else the format's own.
+  VkImageAspectFlags aspects() const;
 
   // In texels, also for a compressed format.
   VkExtent3D level_extent(uint32_t level) const;
@@ -43,8 +49,18 @@ class ImageLayout {
 
   ImageShape shape_;
   uint64_t size_ = 0;
-  std::array<std::array<uint64_t, kMaxMipLevels>, 2> offsets_{};
+  std::array<uint64_t, kMaxPlanes> binding_sizes_{};
+  std::array<std::array<uint64_t, kMaxMipLevels>, kMaxPlanes> offsets_{};
 };
+
+// Calls `visit` with each of the colour, depth, stencil and plane bits of `aspects`.
+template <typename Visit>
+void for_each_aspect(VkImageAspectFlags aspects, Visit visit) {
+  for (const auto aspect : {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT,
+                            VK_IMAGE_ASPECT_PLANE_0_BIT, VK_IMAGE_ASPECT_PLANE_1_BIT, VK_IMAGE_ASPECT_PLANE_2_BIT}) {
+    if (aspects & aspect) visit(aspect);
+  }
+}
 
 // Slices [first, first + count) of `surface`, cut to those that it has.
 Surface slice_range(const Surface& surface, uint32_t first, uint32_t count);

@@ -27,6 +27,15 @@ constexpr VkImageCreateFlags kUnsupportedImageFlags =
     VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT |
     VK_IMAGE_CREATE_PROTECTED_BIT;
 
+// Of planar formats, and of the formats that exist to be their planes.
+constexpr VkFormatFeatureFlags2 kPlaneFeatures =
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+    VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+constexpr VkFormatFeatureFlags2 kPlanarFeatures =
+    kPlaneFeatures | VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT | VK_FORMAT_FEATURE_2_DISJOINT_BIT;
+
 // A usage needs any one of its features.
 struct UsageRule {
   VkImageUsageFlags usage;
@@ -67,8 +76,13 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
   if (stored.kind == FormatKind::Compressed && !(info.flags & VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT)) {
     return features;
   }
+  if (const PlanarFormat* planar = planar_format(info.format)) {
+    for (const VkFormat plane : planar->planes) features |= image_features(plane, info.tiling);
+    return features;
+  }
   for (const FormatInfo& other : all_formats()) {
-    const bool same_class = other.is_color() && other.texel_bytes == stored.texel_bytes &&
+    const bool same_class = other.is_color() && other.kind != FormatKind::Ycbcr &&
+                            other.texel_bytes == stored.texel_bytes &&
                             (other.format == VK_FORMAT_A8_UNORM) == (stored.format == VK_FORMAT_A8_UNORM);
     if (same_class) features |= image_features(other.format, info.tiling);
   }
@@ -77,6 +91,8 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
 
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
   if (image_features(info.format, info.tiling) == 0 || (info.flags & kUnsupportedImageFlags)) return false;
+  const bool flat = info.type == VK_IMAGE_TYPE_2D && !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
+  if (planar_format(info.format) && !flat) return false;
   const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
   const VkImageUsageFlags usage = info.usage | (stencil ? stencil->stencilUsage : 0);
   return supported_usage(usage, view_features(info)) == usage;
@@ -89,7 +105,7 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
                             !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
                             (image_features(info.format, info.tiling) & kAttachmentFeatures);
   return {.maxExtent = {size, info.type == VK_IMAGE_TYPE_1D ? 1 : size, volume ? size : 1},
-          .maxMipLevels = static_cast<uint32_t>(std::bit_width(size)),
+          .maxMipLevels = planar_format(info.format) ? 1 : static_cast<uint32_t>(std::bit_width(size)),
           .maxArrayLayers = volume ? 1 : kMaxImageLayers,
           .sampleCounts = multisampled ? kImageSampleCounts : VkSampleCountFlags{VK_SAMPLE_COUNT_1_BIT},
           .maxResourceSize = jit::kMaxImageBytes};
@@ -103,7 +119,10 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
     return when(tiling == VK_IMAGE_TILING_OPTIMAL, image_features(codec.decoded, tiling) & kCompressedFeatures);
   }
   const bool tiling_works = tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.is_color());
-  if (!has_texels(info) || !tiling_works) return 0;
+  if (!tiling_works) return 0;
+  if (planar_format(format)) return kPlanarFeatures;
+  if (is_from_ycbcr_extension(format)) return when(jit::can_sample(format), kPlaneFeatures);
+  if (!has_texels(info)) return 0;
   return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
          VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
          VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT |

@@ -21,7 +21,7 @@ namespace {
 // The ranges keep the layout's arithmetic from overflowing; finer rules are for the validation layer.
 ImageShape checked_shape(const VkImageCreateInfo& info) {
   const FormatInfo& format = format_info(info.format);
-  if (format.kind == FormatKind::Unknown || format.kind == FormatKind::Ycbcr) {
+  if (format.kind == FormatKind::Unknown || (format.kind == FormatKind::Ycbcr && !planar_format(info.format))) {
     throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, std::string("no image can have the format ") + format.name);
   }
   const auto require = [](const char* name, uint32_t value, uint32_t limit) {
@@ -40,7 +40,8 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
           info.mipLevels,
           info.arrayLayers,
           static_cast<uint32_t>(info.samples),
-          info.tiling != VK_IMAGE_TILING_LINEAR};
+          info.tiling != VK_IMAGE_TILING_LINEAR,
+          (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0};
 }
 
 compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const ImageLayout& layout) {
@@ -55,9 +56,9 @@ compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const Im
 }
 
 // Also for an image that is too large to create.
-uint64_t required_size(const VkImageCreateInfo& info) {
+uint64_t required_size(const VkImageCreateInfo& info, VkImageAspectFlags plane) {
   const ImageLayout layout(checked_shape(info));
-  return layout.size() + decoded_planes(info, layout).size() + external_image_padding(info);
+  return layout.binding_size(plane) + decoded_planes(info, layout).size() + external_image_padding(info);
 }
 
 void describe_subresource(const ImageLayout& layout, const VkImageSubresource& subresource,
@@ -79,7 +80,7 @@ void describe_subresource(const ImageLayout& layout, const VkImageSubresource& s
 Image::Image(const VkImageCreateInfo& info)
     : layout_(checked_shape(info)),
       decoded_(decoded_planes(info, layout_)),
-      size_(required_size(info)),
+      trailing_bytes_(decoded_.size() + external_image_padding(info)),
       type_(info.imageType),
       views_write_blocks_(!decoded_.empty() &&
                           (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))) {
@@ -89,12 +90,13 @@ Image::Image(const VkImageCreateInfo& info)
 }
 
 Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
-  if (!data_ || level >= layout_.shape().levels || !(format_info(format()).aspects() & aspect)) return {};
-  return layout_.surface(data_, aspect, level);
+  std::byte* memory = data_[binding_of(aspect)];
+  if (!memory || level >= layout_.shape().levels || !(layout_.aspects() & aspect)) return {};
+  return layout_.surface(memory, aspect, level);
 }
 
 Surface Image::readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const {
-  if (format_info(format).kind == FormatKind::Compressed) return decoded_.surface(layout_, data_, format, level);
+  if (format_info(format).kind == FormatKind::Compressed) return decoded_.surface(layout_, data(), format, level);
   return surface(aspect, level);
 }
 
@@ -115,12 +117,14 @@ void entry::GetImageMemoryRequirements(VkDevice, VkImage image, VkMemoryRequirem
 
 void entry::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
                                         VkMemoryRequirements2* requirements) {
-  report_memory_requirements(from_handle(info->image)->size(), *requirements);
+  const auto* plane = find_in_chain<VkImagePlaneMemoryRequirementsInfo>(info->pNext);
+  report_memory_requirements(from_handle(info->image)->size(plane ? plane->planeAspect : VK_IMAGE_ASPECT_NONE),
+                             *requirements);
 }
 
 void entry::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
                                              VkMemoryRequirements2* requirements) {
-  report_memory_requirements(required_size(*info->pCreateInfo), *requirements);
+  report_memory_requirements(required_size(*info->pCreateInfo, info->planeAspect), *requirements);
 }
 
 VkResult entry::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -135,7 +139,9 @@ VkResult entry::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemo
     if (shared && shared->swapchain) {
       image.bind(from_handle(shared->swapchain)->memory(shared->imageIndex).place(0, image.size()));
     } else {
-      image.bind(from_handle(info.memory)->place(info.memoryOffset, image.size()));
+      const auto* plane = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
+      const VkImageAspectFlags aspect = plane ? plane->planeAspect : VK_IMAGE_ASPECT_NONE;
+      image.bind(from_handle(info.memory)->place(info.memoryOffset, image.size(aspect)), aspect);
     }
   });
 }

@@ -13,13 +13,14 @@ class Image : public Object {
   explicit Image(const VkImageCreateInfo& info);
 
   const ImageLayout& layout() const { return layout_; }
-  // Of the memory that it needs: the layout, then any decoded planes and padding.
-  uint64_t size() const { return size_; }
+  // Of the memory that it needs: the layout, then any decoded planes and padding. `plane` counts only in a disjoint
+  // image, here and in bind().
+  uint64_t size(VkImageAspectFlags plane = 0) const { return layout_.binding_size(plane) + trailing_bytes_; }
   VkFormat format() const { return layout_.shape().format; }
   VkImageType type() const { return type_; }
   // Null until memory is bound.
-  std::byte* data() const { return data_; }
-  void bind(std::byte* data) { data_ = data; }
+  std::byte* data() const { return data_[0]; }
+  void bind(std::byte* data, VkImageAspectFlags plane = 0) { data_[binding_of(plane)] = data; }
 
   // All slices of a level. No surface if the image lacks the level, the aspect or memory.
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
@@ -28,26 +29,20 @@ class Image : public Object {
 
   // Follows every write to a box of blocks. It does nothing for an image without decoded planes.
   void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const {
-    decoded_.refresh(layout_, data_, level, origin, extent);
+    decoded_.refresh(layout_, data(), level, origin, extent);
   }
   // Whether it has decoded planes, and blocks that shaders or attachments can write.
   bool views_write_blocks() const { return views_write_blocks_; }
 
  private:
+  uint32_t binding_of(VkImageAspectFlags aspect) const { return layout_.shape().disjoint ? plane_of(aspect) : 0; }
+
   ImageLayout layout_;
   compressed::DecodedPlanes decoded_;
-  uint64_t size_;
+  uint64_t trailing_bytes_;
   VkImageType type_;
   bool views_write_blocks_;
-  std::byte* data_ = nullptr;
+  std::array<std::byte*, kMaxPlanes> data_{};
 };
-
-// Calls `visit` with each of the colour, depth and stencil bits of `aspects`.
-template <typename Visit>
-void for_each_aspect(VkImageAspectFlags aspects, Visit visit) {
-  for (const auto aspect : {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
-    if (aspects & aspect) visit(aspect);
-  }
-}
 
 }  // namespace scoria::icd

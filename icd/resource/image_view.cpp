@@ -6,6 +6,7 @@
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/resource/image.h"
+#include "icd/resource/ycbcr_conversion.h"
 
 namespace scoria::icd {
 namespace {
@@ -21,7 +22,7 @@ Surface view_level(const VkImageViewCreateInfo& info, VkImageAspectFlags aspect,
   const VkImageSubresourceRange& range = info.subresourceRange;
   Surface surface = from_handle(info.image)->surface(aspect, range.baseMipLevel + level);
   if (!surface.base) return surface;
-  if (aspect & VK_IMAGE_ASPECT_COLOR_BIT) surface.format = info.format;
+  if ((aspect & VK_IMAGE_ASPECT_COLOR_BIT) || (aspect & range.aspectMask & kPlaneAspects)) surface.format = info.format;
   return view_layers(info, surface);
 }
 
@@ -45,15 +46,31 @@ VkComponentMapping descriptor_components(const VkImageViewCreateInfo& info) {
   return mapping;
 }
 
+// What the view's colour or depth is stored as. Of all planes of a planar image, the first stands for the rest.
+VkImageAspectFlags stored_aspect(const VkImageViewCreateInfo& info) {
+  const VkImageAspectFlags stored = from_handle(info.image)->layout().aspects();
+  if (stored & kPlaneAspects) return plane_aspect(plane_of(info.subresourceRange.aspectMask));
+  return stored & ~VK_IMAGE_ASPECT_STENCIL_BIT;
+}
+
+// The format of the image, or of the plane that the view names.
+VkFormat stored_format(const VkImageViewCreateInfo& info) {
+  const VkFormat format = from_handle(info.image)->format();
+  const VkImageAspectFlags aspect = info.subresourceRange.aspectMask;
+  const PlanarFormat* planar = planar_format(format);
+  return planar && (aspect & kPlaneAspects) ? planar->planes[plane_of(aspect)] : format;
+}
+
 void check_view(const VkImageViewCreateInfo& info) {
   const Image& image = *from_handle(info.image);
-  const FormatInfo& stored = format_info(image.format());
+  const FormatInfo& stored = format_info(stored_format(info));
   const FormatInfo& viewed = format_info(info.format);
-  if (stored.is_color() && stored.texel_bytes != viewed.texel_bytes) {
+  const bool has_planes = stored.kind == FormatKind::Ycbcr || viewed.kind == FormatKind::Ycbcr;
+  if (has_planes ? stored.format != viewed.format : stored.is_color() && stored.texel_bytes != viewed.texel_bytes) {
     throw Error(VK_ERROR_VALIDATION_FAILED_EXT,
                 std::string("an image of format ") + stored.name + " cannot be viewed as " + viewed.name);
   }
-  const Surface first = view_level(info, stored.aspects(), 0);
+  const Surface first = view_level(info, stored_aspect(info) | (stored.aspects() & VK_IMAGE_ASPECT_STENCIL_BIT), 0);
   if (image.data() && (!first.base || first.slices == 0)) {
     throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "the view's first level or layer is not in its image");
   }
@@ -65,11 +82,16 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
     : image_(info.image),
       range_(info.subresourceRange),
       format_(info.format),
-      aspects_(info.subresourceRange.aspectMask),
+      aspects_(info.subresourceRange.aspectMask & kPlaneAspects ? VkImageAspectFlags{VK_IMAGE_ASPECT_COLOR_BIT}
+                                                                : info.subresourceRange.aspectMask),
       main_aspect_(format_info(from_handle(info.image)->format()).aspects() & ~VK_IMAGE_ASPECT_STENCIL_BIT),
-      main_(view_level(info, main_aspect_, 0)),
+      main_(view_level(info, stored_aspect(info), 0)),
       stencil_(view_level(info, VK_IMAGE_ASPECT_STENCIL_BIT, 0)) {
   check_view(info);
+  if (const PlanarFormat* planar = planar_format(info.format)) {
+    describe_planes(info, *planar);
+    return;
+  }
   std::array<Surface, kMaxMipLevels> levels;
   uint32_t count = 0;
   for (; count < std::min(info.subresourceRange.levelCount, kMaxMipLevels); ++count) {
@@ -80,6 +102,16 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
   const float min_lod = clamp ? clamp->minLod - static_cast<float>(info.subresourceRange.baseMipLevel) : 0;
   descriptor_ =
       jit::make_image_descriptor({levels.data(), count}, info.viewType, descriptor_components(info), levels_, min_lod);
+}
+
+void ImageView::describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format) {
+  // A view that is not for sampling needs no conversion.
+  const auto* link = find_in_chain<VkSamplerYcbcrConversionInfo>(info.pNext);
+  if (!link || !link->conversion) return;
+  std::array<Surface, kMaxPlanes> surfaces;
+  for (uint32_t i = 0; i < format.plane_count; ++i) surfaces[i] = view_level(info, plane_aspect(i), 0);
+  planes_ = std::make_unique<jit::YcbcrPlanes>();
+  descriptor_ = jit::make_ycbcr_descriptor(format, surfaces, from_handle(link->conversion)->info(), *planes_);
 }
 
 VkResult entry::CreateImageView(VkDevice device, const VkImageViewCreateInfo* info,

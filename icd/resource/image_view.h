@@ -1,9 +1,12 @@
 // Some levels and layers of an image, in the two forms that rendering needs: attachment surfaces and a descriptor.
 #pragma once
 
+#include <memory>
+
 #include "core/surface.h"
 #include "icd/base/object.h"
 #include "shader_jit/descriptor.h"
+#include "shader_jit/texel/ycbcr_descriptor.h"
 
 namespace scoria::icd {
 
@@ -27,6 +30,8 @@ class ImageView : public Object {
   const jit::ImageDescriptor& descriptor() const { return descriptor_; }
 
  private:
+  void describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format);
+
   VkImage image_;
   VkImageSubresourceRange range_;
   VkFormat format_;
@@ -35,6 +40,7 @@ class ImageView : public Object {
   Surface main_;
   Surface stencil_;
   jit::ImageDescriptor descriptor_;
+  std::unique_ptr<jit::YcbcrPlanes> planes_;  // only in a view of all planes of a planar image
   alignas(64) jit::LevelTable levels_;
 };
 

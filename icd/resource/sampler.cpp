@@ -22,13 +22,4 @@ void entry::DestroySampler(VkDevice device, VkSampler sampler, const VkAllocatio
   destroy_child(device, callbacks, sampler);
 }
 
-// Vulkan 1.1 has these commands even without the feature.
-VkResult entry::CreateSamplerYcbcrConversion(VkDevice, const VkSamplerYcbcrConversionCreateInfo*,
-                                             const VkAllocationCallbacks*, VkSamplerYcbcrConversion* conversion) {
-  *conversion = VK_NULL_HANDLE;
-  throw Error(VK_ERROR_FEATURE_NOT_PRESENT, "the device lacks samplerYcbcrConversion");
-}
-
-void entry::DestroySamplerYcbcrConversion(VkDevice, VkSamplerYcbcrConversion, const VkAllocationCallbacks*) {}
-
 }  // namespace scoria::icd

@@ -1,0 +1,27 @@
+// The descriptor of a view of all planes of a YCbCr image. Its key has the format and the conversion's swizzle; the
+// rest of the conversion is read at run time.
+#pragma once
+
+#include <span>
+
+#include "core/planar_format.h"
+#include "shader_jit/descriptor.h"
+
+namespace scoria::jit {
+
+// ImageDescriptor::levels points to the start of this.
+struct YcbcrPlanes {
+  LevelTable levels[kMaxPlanes];
+  ImageDescriptor planes[kMaxPlanes];
+  float chroma_shift[2] = {};  // added to the normalised coordinates for the chroma planes
+  // Range expansion and model conversion: component i is the sum over k of matrix[i][k] * (sampled[k] - origin[k]).
+  float origin[3] = {};
+  float matrix[3][3] = {};
+};
+
+// `surfaces` are the planes of `format`, cut to the view's layers. Fills `storage`, which the result points to.
+// Does not look at the conversion's `pNext` or `format`.
+ImageDescriptor make_ycbcr_descriptor(const PlanarFormat& format, std::span<const Surface, kMaxPlanes> surfaces,
+                                      const VkSamplerYcbcrConversionCreateInfo& conversion, YcbcrPlanes& storage);
+
+}  // namespace scoria::jit
