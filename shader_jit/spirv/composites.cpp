@@ -129,7 +129,15 @@ bool Lowering::lower_composite() {
       require(condition.size() == 1 || condition.size() == values.size(), "the condition has the wrong size");
       for (size_t i = 0; i < values.size(); ++i)
         values[i] = select(condition[i % condition.size()], first.scalars[i], values[i]);
-      define(values, first.pointee);
+      const Object second = operand(4);
+      const TypeInfo* target = nullptr;
+      join_physical_target(target, first);
+      join_physical_target(target, second);
+      const bool same_layout =
+          first.pointee != nullptr &&
+          (second.pointee != nullptr ? matrix_strides(*first.pointee) == matrix_strides(*second.pointee)
+                                     : !may_have_matrix_layout(*first.pointee));
+      define(values, same_layout ? first.pointee : target);
       return true;
     }
     case Op::OpBitcast:

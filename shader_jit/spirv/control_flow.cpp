@@ -15,7 +15,8 @@ void for_each_phi(const FlowNode& node, const Visit& visit) {
   for (const Instruction& inst : node.body) {
     if (inst.opcode == Op::OpPhi) {
       visit(inst);
-    } else if (inst.opcode != Op::OpLine && inst.opcode != Op::OpNoLine && inst.opcode != Op::OpExtInst) {
+    } else if (inst.opcode != Op::OpLine && inst.opcode != Op::OpNoLine && inst.opcode != Op::OpExtInst &&
+               inst.opcode != Op::OpExtInstWithForwardRefsKHR) {
       return;
     }
   }
@@ -130,7 +131,7 @@ void Lowering::lower_from(Call& call, uint32_t index) {
     if (inst.opcode != Op::OpPhi) {
       lower_instruction();
     } else if (const auto variable = call.phi_variables.find(inst[1]); variable != call.phi_variables.end()) {
-      define(load_variable(variable->second));
+      define(load_variable(variable->second), call.physical_targets[inst[1]]);
     }
     if (builder_.reachable()) continue;
     // A call that never returns. The Blocks must still be there to be ended.
@@ -154,6 +155,7 @@ void Lowering::lower_from(Call& call, uint32_t index) {
     budget_.spend(i / 16);
     const Object value = operand(i);
     if (const auto variable = call.phi_variables.find(phi[1]); variable != call.phi_variables.end()) {
+      join_physical_target(call.physical_targets[phi[1]], value);
       store_variable(variable->second, value.scalars);
     } else {
       define(value.scalars, value.pointee);
@@ -214,6 +216,7 @@ uint32_t Lowering::lower_terminator(Call& call, const FlowNode& node) {
       return lower_switch(call, node);
     case Op::OpReturnValue:
       if (call.result_variable) {
+        join_physical_target(call.result.pointee, operand(0));
         store_variable(*call.result_variable, scalars(0));
       } else {
         call.result = operand(0);

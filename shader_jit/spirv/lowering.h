@@ -50,6 +50,12 @@ struct Pointer {
   Expr offset;                     // for a physical pointer: the address
   uint32_t constant_offset = 0;
   uint32_t end = 0;  // the cell that `offset` cannot reach, once it is dynamic
+  // They replace the strides in `type` where a variable pointer may have come from matrices of any layout.
+  struct Strides {
+    Expr column;
+    Expr component;
+  };
+  std::optional<Strides> strides = {};
 };
 
 // What code may depend on before lowering has come to it. If a run learns more of them after they were relied on,
@@ -82,6 +88,7 @@ class Lowering {
     std::vector<ir::Value> forward;   // by node: the Block that a branch to it leaves
     std::vector<ir::Value> backward;  // by node: the Block that repeats its loop
     std::unordered_map<Id, uint32_t> phi_variables;
+    std::unordered_map<Id, const TypeInfo*> physical_targets;  // by phi
     std::optional<uint32_t> result_variable;
     Object result;
   };
@@ -146,6 +153,9 @@ class Lowering {
   bool lower_memory();
   Pointer pointer(const Object& object);
   Pointer pointer(size_t index) { return pointer(operand(index)); }
+  bool may_have_matrix_layout(const TypeInfo& target) const;
+  // For a value that joins others in a phi, select or return. `target` is that of the others, or null for the first.
+  void join_physical_target(const TypeInfo*& target, const Object& value) const;
   Scalars pointer_scalars(const Pointer& pointer);
   // Null for a variable or physical pointer.
   const Root* root_of(const Pointer& pointer) const;

@@ -18,8 +18,9 @@ bool counts_cells(const Root* root) {
 }
 
 // Whether one instruction can move all of a value of this type.
-bool is_contiguous(const TypeInfo& type) {
-  return type.kind == Kind::Vector ? type.stride == byte_size(type.scalar) : !type.is_composite();
+bool is_contiguous(const Pointer& pointer) {
+  const TypeInfo& type = *pointer.type;
+  return type.kind == Kind::Vector ? !pointer.strides && type.stride == byte_size(type.scalar) : !type.is_composite();
 }
 
 std::optional<ir::AtomicOp> atomic_op(Op opcode) {
@@ -88,12 +89,29 @@ Pointer Lowering::pointer(const Object& object) {
     result.offset = result.offset + parts[3];
   }
   result.end = static_cast<uint32_t>(constant_of(parts[4]).value_or(0));
+  const bool has_layout = type.storage == StorageClass::StorageBuffer || type.storage == StorageClass::Workgroup;
+  if (object.pointee == nullptr && has_layout && may_have_matrix_layout(*target)) result.strides = {parts[5], parts[6]};
   return result;
+}
+
+bool Lowering::may_have_matrix_layout(const TypeInfo& target) const {
+  return target.without_arrays().kind == Kind::Matrix || (target.kind == Kind::Vector && types_.has_row_major_matrix());
+}
+
+// A physical pointer is only an address, so its layout cannot be chosen at run time.
+void Lowering::join_physical_target(const TypeInfo*& target, const Object& value) const {
+  const TypeInfo* own = value.pointee != nullptr ? value.pointee : value.type->element;
+  if (!value.type->is_physical_pointer() || own == nullptr) return;
+  if (target == nullptr) target = own;
+  require(matrix_strides(*target) == matrix_strides(*own),
+          "physical pointers into matrices of different layouts cannot be chosen between");
 }
 
 Scalars Lowering::pointer_scalars(const Pointer& p) {
   if (is_physical(p)) return {p.offset};
-  return {p.root, p.element, p.offset, word(p.constant_offset), word(p.end)};
+  const MatrixStrides fixed = matrix_strides(*p.type);
+  const auto [column, component] = p.strides.value_or(Pointer::Strides{word(fixed.column), word(fixed.component)});
+  return {p.root, p.element, p.offset, word(p.constant_offset), word(p.end), column, component};
 }
 
 const Root* Lowering::root_of(const Pointer& pointer) const {
@@ -127,6 +145,12 @@ Pointer Lowering::step(Pointer p, Expr index) {
     p.element = index.resize(Type::I32);
     return p;
   }
+  if (p.strides && !type.is_array()) {
+    const bool is_matrix = type.kind == Kind::Matrix;
+    p.offset = p.offset + index.resize(Type::I32, true) * (is_matrix ? p.strides->column : p.strides->component);
+    if (!may_have_matrix_layout(*p.type)) p.strides.reset();
+    return p;
+  }
   if (cells && p.end == 0 && !constant_of(index)) p.end = p.constant_offset + type.scalars;
   advance(p, index, cells ? type.element->scalars : type.stride);
   return p;
@@ -149,7 +173,7 @@ void Lowering::lower_access_chain(bool has_element) {
     }
   }
   for (size_t i = has_element ? 4 : 3; i < inst_.size(); ++i) p = step(p, scalar(i));
-  define(pointer_scalars(p), p.type);
+  define(pointer_scalars(p), p.strides ? nullptr : p.type);
 }
 
 void Lowering::lower_pointer_comparison() {
@@ -249,7 +273,7 @@ void Lowering::load(const Pointer& p, bool is_volatile, Scalars& values) {
     }
   } else if (home == Home::Interface && !type.indexes_elements) {
     for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(load_interface(p, i));
-  } else if (!is_contiguous(type)) {
+  } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
   } else if (home == Home::Handle) {
     for (uint32_t i = 0; i < type.scalars; i += kHandleScalars) values.insert(values.end(), {p.root, p.element});
@@ -279,7 +303,7 @@ void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> v
     }
   } else if (home == Home::Interface && !type.indexes_elements) {
     for (uint32_t i = 0; i < values.size(); ++i) store_interface(p, i, values[i]);
-  } else if (!is_contiguous(type)) {
+  } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) {
       const Member child = type.child(i);
       store(step(p, word(i)), is_volatile, values.subspan(child.first_scalar, child.type->scalars));

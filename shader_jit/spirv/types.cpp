@@ -244,6 +244,12 @@ void Types::declare_image(TypeInfo& type, const Instruction& inst) {
   type.format = kImageFormats[inst[7]];
 }
 
+MatrixStrides matrix_strides(const TypeInfo& type) {
+  const TypeInfo& inner = type.without_arrays();
+  if (inner.kind == Kind::Matrix) return {inner.stride, inner.element->stride};
+  return {0, inner.kind == Kind::Vector ? inner.stride : 0};
+}
+
 const TypeInfo& Types::with_matrix_layout(const TypeInfo& type, uint32_t stride, bool row_major) {
   // NOLINTNEXTLINE(bugprone-return-const-ref-from-parameter): every type lives in storage_
   if (type.without_arrays().kind != Kind::Matrix) return type;
@@ -251,6 +257,7 @@ const TypeInfo& Types::with_matrix_layout(const TypeInfo& type, uint32_t stride,
   if (type.is_array()) {
     result.element = &with_matrix_layout(*type.element, stride, row_major);
   } else if (row_major) {
+    has_row_major_matrix_ = true;
     TypeInfo& column = copy(*type.element);
     result.stride = column.stride;
     column.stride = stride;

@@ -35,7 +35,7 @@ struct Member {
 };
 
 // Pointers and handles are made of I32 scalars too, so they pass through calls, phis and variables like any value.
-constexpr uint32_t kPointerScalars = 5;       // see Pointer; a physical pointer is one I64
+constexpr uint32_t kPointerScalars = 7;       // see Pointer; a physical pointer is one I64
 constexpr uint32_t kTexelPointerScalars = 6;  // root, array index, three coordinates, sample
 constexpr uint32_t kHandleScalars = 2;        // root, array index; twice for a sampled image
 
@@ -73,6 +73,16 @@ struct TypeInfo {
   const TypeInfo& without_arrays() const { return is_array() ? element->without_arrays() : *this; }
 };
 
+// What a pointer's type does not tell of its target: the bytes between a matrix's columns and between a column's
+// components. Zeros for a type that is not made of vectors or matrices.
+struct MatrixStrides {
+  uint32_t column = 0;
+  uint32_t component = 0;
+
+  friend bool operator==(const MatrixStrides&, const MatrixStrides&) = default;
+};
+MatrixStrides matrix_strides(const TypeInfo& type);
+
 // A Bool takes four bytes.
 constexpr uint32_t byte_size(ir::Type type) { return type == ir::Type::Bool ? 4 : ir::bit_width(type) / 8; }
 
@@ -83,6 +93,8 @@ class Types {
   // Returns false if `inst` declares no type. `array_length` is that of an OpTypeArray.
   bool declare(const Instruction& inst, uint64_t array_length);
   const TypeInfo& operator[](Id id) const;
+
+  bool has_row_major_matrix() const { return has_row_major_matrix_; }
 
   std::vector<ir::Type> scalar_types(const TypeInfo& type) const;
   // The type laid out tightly, for memory whose layout is the driver's choice.
@@ -109,6 +121,7 @@ class Types {
   std::deque<TypeInfo> storage_;
   std::unordered_map<Id, TypeInfo*> by_id_;
   std::map<std::pair<const TypeInfo*, uint32_t>, const TypeInfo*> spread_;
+  bool has_row_major_matrix_ = false;
 };
 
 }  // namespace scoria::spirv
