@@ -197,7 +197,8 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   const bool kills = shader->discards || shader->writes_sample_mask || key.alpha_to_coverage != 0;
   const bool exports =
       (shader->writes_depth && tests.depth_format != DepthFormat::None) || (shader->writes_stencil && tests.stencil);
-  const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) && shader->reads_attachments;
+  const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) &&
+                        (shader->reads_attachments || depth_stencil.feedback_loop);
   const bool must_run = shader->side_effects && (tests.any() || counted);
   setup.has_late_tests =
       !shader->early_fragment_tests && (exports || must_run || feedback || (kills && (writes || counted)));
@@ -212,6 +213,7 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   }
 
   const bool observed = shader->side_effects || setup.fragment_invocations != nullptr || setup.has_late_tests;
+  setup.orders_pixels = shader->pixel_interlock;
   setup.can_be_hidden = !observed && !shader->observes_coverage;
   setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
   return observed || std::ranges::any_of(

@@ -127,7 +127,7 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
       if (!coverage.any()) continue;
       if (may_overlap) {
         if (marks_[position].overlaps(coverage)) break;
-        marks_[position].add(coverage);
+        marks_[position].add(setup.orders_pixels ? coverage.whole_pixels() : coverage);
       }
       const uint64_t head = block->setup | position << 18;
       if (coverage.has_all_quads()) {

@@ -22,6 +22,7 @@ struct PixelCoverage {
   bool has_all_quads() const { return ((((bits & 0x7777) + 0x7777) | bits) & 0x8888) == 0x8888; }
   uint32_t quad(uint32_t q) const { return (bits >> (q * 4)) & 15; }
   uint32_t count() const { return std::popcount(bits); }
+  PixelCoverage whole_pixels() const { return *this; }
   bool overlaps(PixelCoverage other) const { return (bits & other.bits) != 0; }
   void add(PixelCoverage other) { bits |= other.bits; }
   void remove(PixelCoverage other) { bits &= ~other.bits; }
@@ -39,6 +40,15 @@ struct SampleCoverage {
   bool has_all_quads() const { return std::min({quad(0), quad(1), quad(2), quad(3)}) != 0; }
   uint32_t quad(uint32_t q) const { return static_cast<uint32_t>(halves[q / 2] >> (q % 2 * 32)); }
   uint32_t count() const { return std::popcount(halves[0]) + std::popcount(halves[1]); }
+  // Every sample of the pixels that have any.
+  SampleCoverage whole_pixels() const {
+    SampleCoverage pixels = *this;
+    for (uint64_t& half : pixels.halves) {
+      for (int shift = 16; shift >= 4; shift /= 2) half |= half >> shift;
+      half = (half & 0xf0000000f) * 0x11111111;
+    }
+    return pixels;
+  }
   bool overlaps(const SampleCoverage& other) const {
     return ((halves[0] & other.halves[0]) | (halves[1] & other.halves[1])) != 0;
   }

@@ -55,6 +55,7 @@ struct DepthStencilState {
   bool depth_write = false;
   bool depth_bounds_test = false;
   bool stencil_test = false;
+  bool feedback_loop = false;  // the fragment shader may sample the attachment that the draw writes
   VkCompareOp depth_compare = VK_COMPARE_OP_NEVER;
   float min_depth_bounds = 0;
   float max_depth_bounds = 1;

@@ -94,6 +94,12 @@ void entry::CmdSetDepthWriteEnable(VkCommandBuffer commands, VkBool32 enable) {
   record_state(commands, [=](DrawState& state) { state.depth_stencil.depth_write = enable != VK_FALSE; });
 }
 
+// Colours are always written after the shader has run, so only depth and stencil need to know.
+void entry::CmdSetAttachmentFeedbackLoopEnableEXT(VkCommandBuffer commands, VkImageAspectFlags aspects) {
+  const bool enable = (aspects & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT)) != 0;
+  record_state(commands, [=](DrawState& state) { state.depth_stencil.feedback_loop = enable; });
+}
+
 void entry::CmdSetDepthCompareOp(VkCommandBuffer commands, VkCompareOp op) {
   record_state(commands, [=](DrawState& state) { state.depth_stencil.depth_compare = op; });
 }

@@ -15,6 +15,7 @@ void Executor::run(const CommandBuffer& commands) {
   graphics = {};
   compute_shader = nullptr;
   compute_bindings = {};
+  std::ranges::fill(descriptor_buffers, std::span<const std::byte>());
   discarding = false;
   commands.execute(*this);
   if (rendering_) throw Error(VK_ERROR_DEVICE_LOST, "a command buffer ended inside a render pass instance");
@@ -55,6 +56,20 @@ void Executor::flush() {
 
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
   if (!discarding) context_.clear_attachment(attachment, rect);
+}
+
+void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
+                        const uint32_t* dynamic_offsets) {
+  if (stages & VK_SHADER_STAGE_COMPUTE_BIT) {
+    compute_bindings.sets.memory[index] = memory;
+    compute_bindings.sets.dynamic_offsets[index] = dynamic_offsets;
+  }
+  jit::BoundSets& sets = graphics.bindings.sets;
+  if (stages == VK_SHADER_STAGE_COMPUTE_BIT) return;
+  if (sets.memory[index] == memory && sets.dynamic_offsets[index] == dynamic_offsets) return;
+  sets.memory[index] = memory;
+  sets.dynamic_offsets[index] = dynamic_offsets;
+  graphics.dirty |= pipeline::dirty::kSets;
 }
 
 void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {

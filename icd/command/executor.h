@@ -35,6 +35,7 @@ class Executor {
   void flush();
   void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
 
+  void bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory, const uint32_t* dynamic_offsets);
   void push_constants(VkShaderStageFlags stages, uint32_t offset, std::span<const std::byte> values) {
     if (stages & VK_SHADER_STAGE_COMPUTE_BIT) std::ranges::copy(values, compute_bindings.push_constants + offset);
     if (stages == VK_SHADER_STAGE_COMPUTE_BIT) return;
@@ -61,7 +62,8 @@ class Executor {
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
   pipeline::Bindings compute_bindings;
-  bool discarding = false;  // by conditional rendering
+  std::span<const std::byte> descriptor_buffers[jit::kMaxDescriptorSets];  // each to the end of its allocation
+  bool discarding = false;                                                 // by conditional rendering
 
  private:
   struct PendingQuery {

@@ -1,9 +1,10 @@
-// The commands that give shaders their resources: bound sets, push descriptors and push constants.
+// The commands that give shaders their resources: bound sets, descriptor buffers, push descriptors and push constants.
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
 #include "icd/descriptor/descriptor_set.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/update.h"
+#include "icd/device/device.h"
 
 namespace scoria::icd {
 namespace {
@@ -18,18 +19,7 @@ VkShaderStageFlags stages_of(VkPipelineBindPoint bind_point) {
 void record_set(VkCommandBuffer commands, VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
                 const uint32_t* dynamic_offsets) {
   if (index >= jit::kMaxDescriptorSets) throw Error(VK_ERROR_UNKNOWN, "a set is bound past maxBoundDescriptorSets");
-  record(commands, [=](Executor& executor) {
-    if (stages & kCompute) {
-      executor.compute_bindings.sets.memory[index] = memory;
-      executor.compute_bindings.sets.dynamic_offsets[index] = dynamic_offsets;
-    }
-    jit::BoundSets& sets = executor.graphics.bindings.sets;
-    if ((stages & kGraphics) && (sets.memory[index] != memory || sets.dynamic_offsets[index] != dynamic_offsets)) {
-      sets.memory[index] = memory;
-      sets.dynamic_offsets[index] = dynamic_offsets;
-      executor.graphics.dirty |= pipeline::dirty::kSets;
-    }
-  });
+  record(commands, [=](Executor& executor) { executor.bind_set(stages, index, memory, dynamic_offsets); });
 }
 
 // A push changes only the descriptors that it names, so it starts from a copy of the one before.
@@ -81,6 +71,62 @@ void entry::CmdBindDescriptorSets(VkCommandBuffer commands, VkPipelineBindPoint 
                                       offset_count,
                                       offsets};
   CmdBindDescriptorSets2(commands, &info);
+}
+
+void entry::CmdBindDescriptorBuffersEXT(VkCommandBuffer commands, uint32_t count,
+                                        const VkDescriptorBufferBindingInfoEXT* buffers) {
+  if (count > jit::kMaxDescriptorSets)
+    throw Error(VK_ERROR_UNKNOWN, "more buffers are bound than maxDescriptorBufferBindings");
+  for (uint32_t i = 0; i < count; ++i) {
+    record(commands, [i, address = buffers[i].address](Executor& executor) {
+      executor.descriptor_buffers[i] = executor.device().addresses().find(address, VK_WHOLE_SIZE);
+    });
+  }
+}
+
+void entry::CmdSetDescriptorBufferOffsets2EXT(VkCommandBuffer commands,
+                                              const VkSetDescriptorBufferOffsetsInfoEXT* info) {
+  for (uint32_t i = 0; i < info->setCount; ++i) {
+    const uint32_t set = info->firstSet + i;
+    const uint32_t buffer = info->pBufferIndices[i];
+    if (std::max(set, buffer) >= jit::kMaxDescriptorSets) {
+      throw Error(VK_ERROR_UNKNOWN, "a set or descriptor buffer is past the device's limit");
+    }
+    record(commands, [set, buffer, offset = info->pOffsets[i], stages = info->stageFlags](Executor& executor) {
+      const std::span<const std::byte> memory = executor.descriptor_buffers[buffer];
+      executor.bind_set(stages, set, offset < memory.size() ? &memory[offset] : nullptr, nullptr);
+    });
+  }
+}
+
+void entry::CmdSetDescriptorBufferOffsetsEXT(VkCommandBuffer commands, VkPipelineBindPoint bind_point,
+                                             VkPipelineLayout layout, uint32_t first, uint32_t count,
+                                             const uint32_t* buffers, const VkDeviceSize* offsets) {
+  const VkSetDescriptorBufferOffsetsInfoEXT info{VK_STRUCTURE_TYPE_SET_DESCRIPTOR_BUFFER_OFFSETS_INFO_EXT,
+                                                 nullptr,
+                                                 stages_of(bind_point),
+                                                 layout,
+                                                 first,
+                                                 count,
+                                                 buffers,
+                                                 offsets};
+  CmdSetDescriptorBufferOffsets2EXT(commands, &info);
+}
+
+// The layout may be destroyed before the commands run, so they keep a copy of its samplers.
+void entry::CmdBindDescriptorBufferEmbeddedSamplers2EXT(VkCommandBuffer commands,
+                                                        const VkBindDescriptorBufferEmbeddedSamplersInfoEXT* info) {
+  const SetLayout& layout = *from_handle(info->layout)->set(info->set);
+  const std::span memory(from_handle(commands)->arena().allocate_array<std::byte>(layout.bytes(), 16), layout.bytes());
+  layout.write_samplers(memory);
+  record_set(commands, info->stageFlags, info->set, memory.data(), nullptr);
+}
+
+void entry::CmdBindDescriptorBufferEmbeddedSamplersEXT(VkCommandBuffer commands, VkPipelineBindPoint bind_point,
+                                                       VkPipelineLayout layout, uint32_t set) {
+  const VkBindDescriptorBufferEmbeddedSamplersInfoEXT info{
+      VK_STRUCTURE_TYPE_BIND_DESCRIPTOR_BUFFER_EMBEDDED_SAMPLERS_INFO_EXT, nullptr, stages_of(bind_point), layout, set};
+  CmdBindDescriptorBufferEmbeddedSamplers2EXT(commands, &info);
 }
 
 void entry::CmdPushDescriptorSet2(VkCommandBuffer commands, const VkPushDescriptorSetInfo* info) {

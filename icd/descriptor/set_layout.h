@@ -1,4 +1,5 @@
-// Where the descriptors of a set lie in its memory. Allocated sets and push descriptors share this layout.
+// Where the descriptors of a set lie in its memory. Allocated sets, push descriptors and descriptor buffers share this
+// layout.
 #pragma once
 
 #include <algorithm>
@@ -33,6 +34,9 @@ class SetLayout {
   // `variable_count` counts only if the last binding's count is variable.
   size_t bytes(uint32_t variable_count = 0) const;
 
+  // Throws Error if the layout has no such binding.
+  uint32_t offset_of(uint32_t binding) const;
+
   // Stores the immutable samplers.
   void write_samplers(std::span<std::byte> memory) const;
 
@@ -61,7 +65,8 @@ class SetLayout {
     jit::SamplerDescriptor descriptor;
   };
 
-  void add_binding(const VkDescriptorSetLayoutBinding& binding, VkDescriptorBindingFlags flags);
+  void add_binding(const VkDescriptorSetLayoutBinding& binding, VkDescriptorBindingFlags flags, uint32_t stride,
+                   bool is_volatile);
   size_t index_of(uint32_t binding) const;
 
   jit::SetLayout bindings_;

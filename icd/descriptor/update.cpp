@@ -1,6 +1,7 @@
 #include "icd/descriptor/update.h"
 
 #include <cstring>
+#include <optional>
 
 #include "icd/base/entry.h"
 #include "icd/descriptor/descriptor_set.h"
@@ -66,6 +67,14 @@ void write_one(const DescriptorRun& run, std::byte* target, const std::byte* sou
   }
 }
 
+// A mutable descriptor takes the type that is written to it, if it has the room.
+std::optional<DescriptorRun> written_as(DescriptorRun run, VkDescriptorType type) {
+  const bool takes_type = run.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && descriptor_bytes(type) <= run.stride &&
+                          descriptor_bytes(type) >= sizeof(jit::BufferDescriptor);
+  if (takes_type) run.type = type;
+  return run.type == type && type != VK_DESCRIPTOR_TYPE_MUTABLE_EXT ? std::optional(run) : std::nullopt;
+}
+
 // A set with a variable count may be shorter than its layout.
 uint32_t count_within(std::span<const std::byte> memory, const DescriptorRun& run) {
   if (run.offset + size_t{run.count} * run.stride <= memory.size()) return run.count;
@@ -107,12 +116,13 @@ Source source_of(const VkWriteDescriptorSet& write) {
 
 void copy_run(std::span<std::byte> target, const DescriptorRun& to, std::span<const std::byte> source,
               const DescriptorRun& from) {
-  size_t bytes = to.stride;
+  size_t bytes = std::min(to.stride, from.stride);
   if (to.immutable_samplers) bytes = to.type == VK_DESCRIPTOR_TYPE_SAMPLER ? 0 : sizeof(jit::ImageDescriptor);
-  if (from.stride != to.stride) return;
+  const bool is_mutable = from.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT || to.type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT;
+  if ((from.stride != to.stride && !is_mutable) || bytes > from.stride) return;
   const uint32_t count = std::min(count_within(target, to), count_within(source, from));
   for (size_t i = 0; i < count; ++i)
-    std::memmove(&target[to.offset + i * to.stride], &source[from.offset + i * to.stride], bytes);
+    std::memmove(&target[to.offset + i * to.stride], &source[from.offset + i * from.stride], bytes);
 }
 
 void copy_descriptors(const VkCopyDescriptorSet& copy) {
@@ -136,9 +146,14 @@ void write_descriptors(const SetLayout& layout, std::span<std::byte> memory, con
   const Source source = source_of(write);
   layout.for_each_run(
       write.dstBinding, write.dstArrayElement, write.descriptorCount, [&](const DescriptorRun& run, uint32_t done) {
-        if (!source.data || run.type != write.descriptorType) return;
-        write_run(memory, run, static_cast<const std::byte*>(source.data) + done * source.stride, source.stride);
+        const std::optional<DescriptorRun> typed = written_as(run, write.descriptorType);
+        if (!source.data || !typed) return;
+        write_run(memory, *typed, static_cast<const std::byte*>(source.data) + done * source.stride, source.stride);
       });
+}
+
+void write_image_descriptor(VkDescriptorType type, std::byte* target, const VkDescriptorImageInfo& info) {
+  write_one({type, 0, descriptor_bytes(type), 1, false}, target, reinterpret_cast<const std::byte*>(&info));
 }
 
 DescriptorUpdateTemplate::DescriptorUpdateTemplate(const VkDescriptorUpdateTemplateCreateInfo& info)
@@ -148,9 +163,11 @@ DescriptorUpdateTemplate::DescriptorUpdateTemplate(const VkDescriptorUpdateTempl
                                 : *from_handle(info.pipelineLayout)->set(info.set);
   for (const auto& item : std::span(info.pDescriptorUpdateEntries, info.descriptorUpdateEntryCount)) {
     const size_t stride = item.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 1 : item.stride;
-    layout.for_each_run(
-        item.dstBinding, item.dstArrayElement, item.descriptorCount,
-        [&](const DescriptorRun& run, uint32_t done) { steps_.push_back({run, item.offset + done * stride, stride}); });
+    layout.for_each_run(item.dstBinding, item.dstArrayElement, item.descriptorCount,
+                        [&](const DescriptorRun& run, uint32_t done) {
+                          if (const auto typed = written_as(run, item.descriptorType))
+                            steps_.push_back({*typed, item.offset + done * stride, stride});
+                        });
   }
 }
 

@@ -7,6 +7,9 @@ namespace scoria::icd {
 
 void write_descriptors(const SetLayout& layout, std::span<std::byte> memory, const VkWriteDescriptorSet& write);
 
+// Fills the descriptor_bytes(type) at `target`, for a sampler or any kind of image.
+void write_image_descriptor(VkDescriptorType type, std::byte* target, const VkDescriptorImageInfo& info);
+
 class DescriptorUpdateTemplate : public Object {
  public:
   explicit DescriptorUpdateTemplate(const VkDescriptorUpdateTemplateCreateInfo& info);

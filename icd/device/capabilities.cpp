@@ -66,6 +66,7 @@ uint32_t list_host_copy_layouts(uint32_t capacity, VkImageLayout* layouts) {
       VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
       VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
       VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+      VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
   };
   enumerate(kLayouts, &capacity, layouts);
   return capacity;

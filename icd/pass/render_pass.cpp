@@ -16,6 +16,14 @@ AttachmentReference read_reference(const Reference* reference, size_t attachment
   if (reference->attachment >= attachment_count) {
     throw Error(VK_ERROR_UNKNOWN, "a subpass names an attachment that its render pass lacks");
   }
+  // One layout stands for both aspects. It only tells whether shaders may read the attachment.
+  if constexpr (requires { reference->pNext; }) {
+    const auto* stencil = find_in_chain<VkAttachmentReferenceStencilLayout>(reference->pNext);
+    if (stencil && stencil->stencilLayout != VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL &&
+        stencil->stencilLayout != VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL) {
+      return {reference->attachment, stencil->stencilLayout};
+    }
+  }
   return {reference->attachment, reference->layout};
 }
 

@@ -104,6 +104,7 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
   if ((parts & kFragmentOutput) && !always_discards_) {
     state.add_sample_shading();
     state.add_multisample();
+    state.add_feedback_loop(pipeline_flags(info));
     state.add_blend(attachment_use(info, parts).color);
   }
   patch_ = patch.finish();

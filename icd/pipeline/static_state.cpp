@@ -133,6 +133,11 @@ void StaticState::add_depth_stencil(bool has_attachment) {
   add_stencil_face(field.back, state.back);
 }
 
+void StaticState::add_feedback_loop(VkPipelineCreateFlags2 flags) {
+  set(VK_DYNAMIC_STATE_ATTACHMENT_FEEDBACK_LOOP_ENABLE_EXT, fields_.depth_stencil.feedback_loop,
+      (flags & VK_PIPELINE_CREATE_2_DEPTH_STENCIL_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT) != 0);
+}
+
 void StaticState::add_multisample() {
   static constexpr VkPipelineMultisampleStateCreateInfo kAbsent{.rasterizationSamples = VK_SAMPLE_COUNT_1_BIT};
   const auto& state = info_.pMultisampleState ? *info_.pMultisampleState : kAbsent;

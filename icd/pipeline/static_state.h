@@ -20,6 +20,7 @@ class StaticState {
   void add_depth_stencil(bool has_attachment);
   void add_multisample();
   void add_blend(bool has_attachment);
+  void add_feedback_loop(VkPipelineCreateFlags2 flags);
 
   // Whether the rasterization state discards all primitives, whatever is set dynamically.
   bool always_discards() const;

@@ -261,11 +261,9 @@ void Lowering::apply_execution_mode() {
       break;
     case PixelInterlockOrderedEXT:
     case PixelInterlockUnorderedEXT:
-    case SampleInterlockOrderedEXT:
-    case SampleInterlockUnorderedEXT:
     case ShadingRateInterlockOrderedEXT:
     case ShadingRateInterlockUnorderedEXT:
-      r.interlock = true;
+      r.interlock = true;  // The fragments of one sample are always in order.
       break;
     case SignedZeroInfNanPreserve:
       fast_math_ &= static_cast<uint32_t>(spv::FPFastMathModeMask::AllowContract);

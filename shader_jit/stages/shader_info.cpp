@@ -77,6 +77,7 @@ void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
   info.writes_stencil = r.writes(BuiltinOutput::StencilRef);
   info.writes_sample_mask = r.writes(BuiltinOutput::SampleMask);
   info.early_fragment_tests = r.early_fragment_tests;
+  info.pixel_interlock = r.interlock;
   info.per_sample = r.sample_rate;
   info.reads_attachments = r.reads_input_attachments;
   info.observes_coverage = r.reads(Builtin::SampleMaskIn) || r.uses_subgroup_ops;

@@ -1,0 +1,99 @@
+// Descriptors as bytes that the application places itself. They are the bytes that a descriptor set would hold.
+#include <cstring>
+#include <string>
+
+#include "icd/base/entry.h"
+#include "icd/descriptor/update.h"
+#include "icd/device/device.h"
+
+namespace scoria::icd {
+namespace {
+
+// Cut to its allocation, like every range that shaders check against.
+std::span<std::byte> range_of(Device& device, const VkDescriptorAddressInfoEXT* info) {
+  return info ? device.addresses().find(info->address, info->range) : std::span<std::byte>();
+}
+
+void write_image(VkDescriptorType type, std::byte* target, const VkDescriptorImageInfo* info) {
+  write_image_descriptor(type, target, info ? *info : VkDescriptorImageInfo{});
+}
+
+void write_buffer(std::byte* target, std::span<std::byte> range) {
+  const jit::BufferDescriptor descriptor = jit::make_buffer_descriptor(range.data(), range.size());
+  std::memcpy(target, &descriptor, sizeof descriptor);
+}
+
+void write_texel_buffer(Device& device, std::byte* target, const VkDescriptorAddressInfoEXT* info) {
+  const std::span<std::byte> range = range_of(device, info);
+  if (range.empty()) return;
+  const jit::ImageDescriptor descriptor = jit::make_texel_buffer_descriptor(range.data(), range.size(), info->format);
+  std::memcpy(target, &descriptor, sizeof descriptor);
+}
+
+// Descriptors hold host addresses, which another run cannot have again.
+[[noreturn]] void refuse_capture() {
+  throw Error(VK_ERROR_FEATURE_NOT_PRESENT, "descriptorBufferCaptureReplay is not supported");
+}
+
+}  // namespace
+
+void entry::GetDescriptorSetLayoutSizeEXT(VkDevice, VkDescriptorSetLayout layout, VkDeviceSize* bytes) {
+  *bytes = from_handle(layout)->layout()->bytes(UINT32_MAX);
+}
+
+void entry::GetDescriptorSetLayoutBindingOffsetEXT(VkDevice, VkDescriptorSetLayout layout, uint32_t binding,
+                                                   VkDeviceSize* offset) {
+  *offset = from_handle(layout)->layout()->offset_of(binding);
+}
+
+void entry::GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* info, size_t size, void* descriptor) {
+  if (size < descriptor_bytes(info->type)) {
+    throw Error(VK_ERROR_UNKNOWN, "vkGetDescriptorEXT is given " + std::to_string(size) +
+                                      " bytes for a descriptor of " + std::to_string(descriptor_bytes(info->type)));
+  }
+  Device& device = *from_handle(handle);
+  const VkDescriptorDataEXT& data = info->data;
+  auto* target = static_cast<std::byte*>(std::memset(descriptor, 0, size));
+  switch (info->type) {
+    case VK_DESCRIPTOR_TYPE_SAMPLER:
+      return write_image_descriptor(info->type, target, {.sampler = *data.pSampler});
+    case VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER:
+      return write_image(info->type, target, data.pCombinedImageSampler);
+    case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
+      return write_image(info->type, target, data.pSampledImage);
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
+      return write_image(info->type, target, data.pStorageImage);
+    case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
+      return write_image(info->type, target, data.pInputAttachmentImage);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
+      return write_texel_buffer(device, target, data.pUniformTexelBuffer);
+    case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
+      return write_texel_buffer(device, target, data.pStorageTexelBuffer);
+    case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER:
+      return write_buffer(target, range_of(device, data.pUniformBuffer));
+    case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
+      return write_buffer(target, range_of(device, data.pStorageBuffer));
+    default:
+      throw Error(VK_ERROR_UNKNOWN, "vkGetDescriptorEXT is given a type that a descriptor buffer cannot hold");
+  }
+}
+
+VkResult entry::GetBufferOpaqueCaptureDescriptorDataEXT(VkDevice, const VkBufferCaptureDescriptorDataInfoEXT*, void*) {
+  refuse_capture();
+}
+
+VkResult entry::GetImageOpaqueCaptureDescriptorDataEXT(VkDevice, const VkImageCaptureDescriptorDataInfoEXT*, void*) {
+  refuse_capture();
+}
+
+VkResult entry::GetImageViewOpaqueCaptureDescriptorDataEXT(VkDevice, const VkImageViewCaptureDescriptorDataInfoEXT*,
+                                                           void*) {
+  refuse_capture();
+}
+
+VkResult entry::GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice, const VkSamplerCaptureDescriptorDataInfoEXT*,
+                                                         void*) {
+  refuse_capture();
+}
+
+}  // namespace scoria::icd
