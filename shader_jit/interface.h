@@ -10,7 +10,7 @@ namespace scoria::jit {
 inline constexpr uint32_t kMaxLocations = 32;
 inline constexpr uint32_t kMaxClipCullDistances = 8;
 
-// A 64-bit component takes two slots; a 16-bit one takes one, in its low half.
+// A 64-bit component takes two slots; a 16-bit one takes one, widened to 32 bits.
 namespace slot {
 inline constexpr uint32_t kPosition = 0;  // 4 slots
 inline constexpr uint32_t kPointSize = 4;

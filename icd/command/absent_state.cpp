@@ -1,4 +1,4 @@
-// Setters of state whose feature the device lacks. The only valid value is "off", so there is nothing to record.
+// Setters of state whose feature the device lacks. No valid value can change a draw, so none is recorded.
 // Programs that use shader objects set all state whether or not its extension is enabled, and do not test for null.
 #include "icd/base/entry.h"
 
@@ -9,10 +9,15 @@ void entry::CmdSetLineStippleEnableEXT(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetConservativeRasterizationModeEXT(VkCommandBuffer, VkConservativeRasterizationModeEXT) {}
 void entry::CmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer, float) {}
 void entry::CmdSetSampleLocationsEnableEXT(VkCommandBuffer, VkBool32) {}
+void entry::CmdSetColorBlendAdvancedEXT(VkCommandBuffer, uint32_t, uint32_t, const VkColorBlendAdvancedEXT*) {}
+void entry::CmdSetViewportSwizzleNV(VkCommandBuffer, uint32_t, uint32_t, const VkViewportSwizzleNV*) {}
 void entry::CmdSetViewportWScalingEnableNV(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetCoverageToColorEnableNV(VkCommandBuffer, VkBool32) {}
+void entry::CmdSetCoverageToColorLocationNV(VkCommandBuffer, uint32_t) {}
 void entry::CmdSetCoverageModulationModeNV(VkCommandBuffer, VkCoverageModulationModeNV) {}
 void entry::CmdSetCoverageModulationTableEnableNV(VkCommandBuffer, VkBool32) {}
+void entry::CmdSetCoverageModulationTableNV(VkCommandBuffer, uint32_t, const float*) {}
+void entry::CmdSetCoverageReductionModeNV(VkCommandBuffer, VkCoverageReductionModeNV) {}
 void entry::CmdSetShadingRateImageEnableNV(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetRepresentativeFragmentTestEnableNV(VkCommandBuffer, VkBool32) {}
 

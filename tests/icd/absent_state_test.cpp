@@ -8,8 +8,10 @@ using AbsentState = DeviceTest;
 
 TEST_F(AbsentState, CanBeSwitchedOffWithShaderObjects) {
   REQUIRE_FEATURE(shader_object.shaderObject);
-  for (const char* name : {"vkCmdSetSampleLocationsEnableEXT", "vkCmdSetConservativeRasterizationModeEXT",
-                           "vkCmdSetLineStippleEnableEXT", "vkCmdSetDepthClipEnableEXT"}) {
+  for (const char* name :
+       {"vkCmdSetSampleLocationsEnableEXT", "vkCmdSetConservativeRasterizationModeEXT", "vkCmdSetLineStippleEnableEXT",
+        "vkCmdSetDepthClipEnableEXT", "vkCmdSetColorBlendAdvancedEXT", "vkCmdSetViewportSwizzleNV",
+        "vkCmdSetCoverageReductionModeNV"}) {
     EXPECT_NE(vkGetDeviceProcAddr(device(), name), nullptr) << name;
   }
 }
