@@ -44,7 +44,8 @@ struct ImageKey {
   uint32_t power_of_two : 1 = 0;  // in every dimension that is filtered
   uint32_t large : 1 = 0;         // offsets reach 2^31
   uint32_t has_min_lod : 1 = 0;
-  uint32_t reserved : 15 = 0;
+  uint32_t reports_writes : 1 = 0;  // stores raise LevelTable::written
+  uint32_t reserved : 14 = 0;
 
   Swizzle swizzle(uint32_t component) const { return static_cast<Swizzle>((swizzles >> (3 * component)) & 7); }
   friend bool operator==(const ImageKey&, const ImageKey&) = default;
@@ -59,6 +60,7 @@ struct alignas(64) LevelTable {
   uint32_t slice_pitch[kSize] = {};
   uint32_t size[3][kSize] = {};     // width, height and slices
   float sub_texels[3][kSize] = {};  // the same, times 2^kSubTexelBits
+  uint32_t written = 0;             // see ImageKey::reports_writes
 };
 
 // See texel/shared_routine.h.
