@@ -8,6 +8,7 @@ namespace scoria {
 namespace {
 
 constexpr uint32_t kMaxThreads = 256;
+constexpr uint32_t kMaxCaptureMegabytes = 65536;
 
 bool parse_threads(std::string_view text, Settings& settings) {
   uint32_t count = 0;
@@ -51,6 +52,27 @@ bool parse_perf_map(std::string_view text, Settings& settings) {
   return true;
 }
 
+bool parse_capture(std::string_view text, Settings& settings) {
+  settings.capture_directory = text == "off" ? "" : text;
+  return true;
+}
+
+bool parse_capture_frames(std::string_view text, Settings& settings) {
+  return parse_number_range(text, settings.capture_frames);
+}
+
+bool parse_capture_submits(std::string_view text, Settings& settings) {
+  return parse_number_range(text, settings.capture_submits);
+}
+
+bool parse_capture_size(std::string_view text, Settings& settings) {
+  NumberRange size;
+  if (text.find('-') != std::string_view::npos || !parse_number_range(text, size) || size.last > kMaxCaptureMegabytes)
+    return false;
+  settings.capture_megabytes = static_cast<uint32_t>(size.last);
+  return true;
+}
+
 constexpr SettingInfo kSettings[] = {
     {"SCORIA_THREADS", "a number from 1 to 256", "what CPU affinity and the cgroup quota allow",
      "Threads that render. It may exceed the number of cores.", parse_threads},
@@ -62,6 +84,14 @@ constexpr SettingInfo kSettings[] = {
     {"SCORIA_DUMP", "a folder, or off", "off", "Where the LLVM IR and assembly of each compiled routine are written.",
      parse_dump},
     {"SCORIA_PERF_MAP", "on or off", "off", "Names generated code for perf, in /tmp/perf-PID.map.", parse_perf_map},
+    {"SCORIA_CAPTURE", "a folder, or off", "off", "Where each process leaves a capture of what it draws.",
+     parse_capture},
+    {"SCORIA_CAPTURE_FRAMES", "N, N-M, N- or all, counted from 1", "1-3, or all if submits are chosen",
+     "The frames to capture. A present ends a frame.", parse_capture_frames},
+    {"SCORIA_CAPTURE_SUBMITS", "N, N-M, N- or all, counted from 1", "all",
+     "The submits to capture, counting those that have command buffers.", parse_capture_submits},
+    {"SCORIA_CAPTURE_MB", "a number from 1 to 65536", "128", "The most that one capture may take, in MiB.",
+     parse_capture_size},
 };
 
 // The XDG specification has relative paths ignored.
@@ -81,6 +111,22 @@ std::string printable(std::string text) {
 }
 
 }  // namespace
+
+bool parse_number_range(std::string_view text, NumberRange& range) {
+  const auto parse = [](std::string_view digits, uint64_t& number) {
+    const auto [stop, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number);
+    return error == std::errc{} && stop == digits.data() + digits.size() && number != 0;
+  };
+  NumberRange parsed{1, UINT64_MAX};
+  if (text != "all") {
+    const size_t dash = text.find('-');
+    const std::string_view last = dash == std::string_view::npos ? text : text.substr(dash + 1);
+    if (!parse(text.substr(0, dash), parsed.first)) return false;
+    if (!last.empty() && (!parse(last, parsed.last) || parsed.last < parsed.first)) return false;
+  }
+  range = parsed;
+  return true;
+}
 
 std::span<const SettingInfo> setting_table() { return kSettings; }
 

@@ -12,6 +12,15 @@
 
 namespace scoria {
 
+// Inclusive, and counted from 1.
+struct NumberRange {
+  uint64_t first = 0;  // 0: not given
+  uint64_t last = 0;
+};
+
+// "N", "N-M", "N-" or "all". Returns false, and changes nothing, for other text.
+bool parse_number_range(std::string_view text, NumberRange& range);
+
 struct Settings {
   uint32_t threads = 0;  // 0: what affinity and the cgroup quota allow
   Isa isa_cap = Isa::Avx512;
@@ -19,6 +28,10 @@ struct Settings {
   LogLevel log_level = LogLevel::Warn;
   std::string dump_directory;  // empty: no dumps
   bool perf_map = false;
+  std::string capture_directory;  // empty: no capture
+  NumberRange capture_frames;
+  NumberRange capture_submits;
+  uint32_t capture_megabytes = 128;
 };
 
 struct SettingInfo {
