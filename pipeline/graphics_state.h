@@ -47,8 +47,17 @@ struct IndexBuffer {
   VkIndexType type = VK_INDEX_TYPE_UINT32;
 };
 
+// Applies when an attachment's colorBlendOp is an advanced one.
+struct AdvancedBlend {
+  bool src_premultiplied = true;
+  bool dst_premultiplied = true;
+  bool clamp_results = false;
+  uint8_t overlap = VK_BLEND_OVERLAP_UNCORRELATED_EXT;
+};
+
 struct BlendState {
   VkPipelineColorBlendAttachmentState attachments[jit::kMaxColorAttachments] = {};
+  AdvancedBlend advanced[jit::kMaxColorAttachments];
   uint32_t write_enable = ~0u;                                               // a bit for each attachment
   uint32_t locations[jit::kMaxColorAttachments] = {0, 1, 2, 3, 4, 5, 6, 7};  // or VK_ATTACHMENT_UNUSED
   bool logic_op_enable = false;

@@ -41,12 +41,22 @@ Shape shape_of(const jit::TessellationMode& mode) {
 uint32_t sample_count(const GraphicsState& state, const raster::RenderTargets& targets) {
   uint32_t samples = std::bit_floor(std::clamp(state.multisample.samples, 1u, jit::kMaxSamples));
   const auto limit = [&](const raster::Attachment& attachment) {
-    if (attachment.surface.base != nullptr) samples = std::min(samples, attachment.surface.samples);
+    if (attachment.surface.base != nullptr) samples = std::min(samples, attachment.samples());
   };
   std::ranges::for_each(targets.colors, limit);
   limit(targets.depth);
   limit(targets.stencil);
   return samples;
+}
+
+jit::ColorKey with_advanced_blend(jit::ColorKey key, VkBlendOp op, const AdvancedBlend& blend) {
+  key.advanced = 1;
+  key.color_op = static_cast<uint8_t>(op - VK_BLEND_OP_ZERO_EXT);
+  key.src_premultiplied = blend.src_premultiplied;
+  key.dst_premultiplied = blend.dst_premultiplied;
+  key.clamp_results = blend.clamp_results;
+  key.overlap = blend.overlap;
+  return key;
 }
 
 // State that has no effect stays 0, so that it makes no new variant.
@@ -69,6 +79,9 @@ jit::ColorKey make_color_key(const BlendState& blend, uint32_t index, const Surf
     }
   } else if (state.blendEnable != VK_FALSE && !format.is_integer()) {
     key.blend_enable = 1;
+    if (state.colorBlendOp >= VK_BLEND_OP_ZERO_EXT && state.colorBlendOp <= VK_BLEND_OP_BLUE_EXT) {
+      return with_advanced_blend(key, state.colorBlendOp, blend.advanced[index]);
+    }
     key.color_op = static_cast<uint8_t>(state.colorBlendOp);
     key.alpha_op = static_cast<uint8_t>(state.alphaBlendOp);
     key.src_color = static_cast<uint8_t>(state.srcColorBlendFactor);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <initializer_list>
+#include <limits>
 
 #include "core/arena.h"
 #include "core/format.h"
@@ -49,10 +50,36 @@ void intersect(PixelBounds& bounds, const VkRect2D& rect) {
   bounds.y_max = std::min(bounds.y_max, last(rect.offset.y, rect.extent.height));
 }
 
+DepthFormat depth_format_of(const RenderTargets& targets) {
+  if (targets.depth.surface.base == nullptr) return DepthFormat::None;
+  if (targets.depth.surface.format == VK_FORMAT_D16_UNORM) return DepthFormat::Unorm16;
+  return targets.depth.surface.format == VK_FORMAT_D32_SFLOAT ? DepthFormat::Float32 : DepthFormat::Unorm24;
+}
+
+// The depth clamp, and after it the range that the attachment takes.
+VkDepthClampRangeEXT depth_limits(const VkViewport& viewport, const RasterizationState& state, DepthFormat format) {
+  constexpr float kInfinity = std::numeric_limits<float>::infinity();
+  const bool unrestricted = state.unrestricted_depth && format == DepthFormat::Float32;
+  const float low = unrestricted ? -kInfinity : 0;
+  const float high = unrestricted ? kInfinity : 1;
+  if (!state.depth_clamp) return {low, high};
+  const float a = state.own_depth_clamp_range ? state.depth_clamp_range.minDepthClamp : viewport.minDepth;
+  const float b = state.own_depth_clamp_range ? state.depth_clamp_range.maxDepthClamp : viewport.maxDepth;
+  return {bounded(std::min(a, b), low, high), bounded(std::max(a, b), low, high)};
+}
+
+float depth_bias_unit(const DepthBias& bias, DepthFormat format) {
+  if (bias.representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT) return 1;
+  if (format == DepthFormat::Unorm16) return bias.exact ? 0x1p-16f : 1.0f / 0xffff;
+  const bool fixed = format == DepthFormat::Unorm24 ||
+                     bias.representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT;
+  return !fixed ? 0 : bias.exact ? 0x1p-24f : 0x1p-23f;
+}
+
 // Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines are
 // clipped at the view volume itself, before they get their width, and only a point may reach past the viewport.
 Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, const DrawSetup& setup,
-                       const VkRect2D& area) {
+                       const RenderTargets& targets) {
   const bool filled = setup.rasterized == Shape::Triangle;
   const float corner[2] = {viewport.x, viewport.y};
   const float size[2] = {viewport.width, viewport.height};
@@ -76,14 +103,15 @@ Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, cons
   }
   result.scissor = {first[0], first[1], last[0], last[1]};
   intersect(result.scissor, scissor);
-  intersect(result.scissor, area);
+  intersect(result.scissor, targets.area);
 
   const RasterizationState& state = setup.rasterization;
   const float range = viewport.maxDepth - viewport.minDepth;
   result.scale[2] = state.negative_one_to_one ? range / 2 : range;
   result.offset[2] = state.negative_one_to_one ? (viewport.maxDepth + viewport.minDepth) / 2 : viewport.minDepth;
-  result.depth_min = state.depth_clamp ? bounded(std::min(viewport.minDepth, viewport.maxDepth), 0, 1) : 0;
-  result.depth_max = state.depth_clamp ? bounded(std::max(viewport.minDepth, viewport.maxDepth), 0, 1) : 1;
+  const VkDepthClampRangeEXT depths = depth_limits(viewport, state, depth_format_of(targets));
+  result.depth_min = depths.minDepthClamp;
+  result.depth_max = depths.maxDepthClamp;
   return result;
 }
 
@@ -93,12 +121,6 @@ BuiltinWords find_builtins(const jit::SlotSet& slots) {
   };
   return {word(jit::slot::kPointSize), word(jit::slot::kLayer), word(jit::slot::kViewportIndex),
           word(jit::slot::kPrimitiveId)};
-}
-
-DepthFormat depth_format_of(const RenderTargets& targets) {
-  if (targets.depth.surface.base == nullptr) return DepthFormat::None;
-  if (targets.depth.surface.format == VK_FORMAT_D16_UNORM) return DepthFormat::Unorm16;
-  return targets.depth.surface.format == VK_FORMAT_D32_SFLOAT ? DepthFormat::Float32 : DepthFormat::Unorm24;
 }
 
 FragmentTests reduce_tests(const DepthStencilState& state, const RenderTargets& targets) {
@@ -170,14 +192,13 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
   setup.bresenham = setup.rasterized == Shape::Line && rasterization.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM;
   const float width = bounded(rasterization.line_width, 1, kMaxLineWidth);
   setup.half_line_width = static_cast<int32_t>(std::rint((setup.bresenham ? std::rint(width) : width) * kPixel / 2));
-  const DepthFormat depth = depth_format_of(targets);
-  setup.depth_bias_unit = depth == DepthFormat::Unorm16 ? 1.0f / 0xffff : depth == DepthFormat::Unorm24 ? 0x1p-23f : 0;
+  setup.depth_bias_unit = depth_bias_unit(rasterization.depth_bias, depth_format_of(targets));
 
   const bool indexed = vertex_slots.has(jit::slot::kViewportIndex) || primitive_slots.has(jit::slot::kViewportIndex);
   const uint32_t count = indexed ? std::clamp(viewports.count, 1u, kMaxViewports) : 1;
   auto* derived = arena.allocate_array<Viewport>(count);
   for (uint32_t i = 0; i < count; ++i) {
-    derived[i] = make_viewport(viewports.viewports[i], viewports.scissors[i], setup, targets.area);
+    derived[i] = make_viewport(viewports.viewports[i], viewports.scissors[i], setup, targets);
   }
   setup.viewports = {derived, count};
 }
@@ -213,7 +234,9 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   }
 
   const bool observed = shader->side_effects || setup.fragment_invocations != nullptr || setup.has_late_tests;
-  setup.orders_pixels = shader->pixel_interlock;
+  setup.reads_targets = shader->reads_attachments && (targets.depth.readable || targets.stencil.readable ||
+                                                      std::ranges::any_of(targets.colors, &Attachment::readable));
+  setup.orders_pixels = shader->pixel_interlock || setup.reads_targets;
   setup.can_be_hidden = !observed && !shader->observes_coverage;
   setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
   return observed || std::ranges::any_of(

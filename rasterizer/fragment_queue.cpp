@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "rasterizer/tile_memory.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::raster {
@@ -141,6 +142,7 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
     }
     if (may_overlap) clear_marks(first, block);
     first = block;
+    if (setup.reads_targets) late.memory->publish();
     run(setup, loose, middle, whole);
   }
   const uint64_t passed = std::exchange(late.samples_passed, 0);

@@ -11,6 +11,8 @@
 
 namespace scoria::raster {
 
+class TileMemory;
+
 inline constexpr uint32_t kTileBlocks = (kTileSize / 4) * (kTileSize / 4);
 
 // The samples of a 4x4 block. With one sample a pixel, a bit for each lane.
@@ -66,6 +68,7 @@ struct LateTestContext {
   jit::TileTarget depth{};
   jit::TileTarget stencil{};
   uint64_t samples_passed = 0;
+  const TileMemory* memory = nullptr;
 };
 
 template <typename Coverage>

@@ -21,6 +21,8 @@ struct ViewportState {
 
 struct DepthBias {
   bool enable = false;
+  bool exact = false;
+  VkDepthBiasRepresentationEXT representation = VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT;
   float constant = 0;
   float clamp = 0;
   float slope = 0;
@@ -29,13 +31,16 @@ struct DepthBias {
 struct RasterizationState {
   bool discard = false;
   bool depth_clamp = false;
-  bool depth_clip = true;  // without VK_EXT_depth_clip_enable: the opposite of depth_clamp
+  bool own_depth_clamp_range = false;  // depth_clamp_range stands in for each viewport's
+  bool unrestricted_depth = false;     // floating-point depth is not clamped to [0, 1]
+  bool depth_clip = true;              // without VK_EXT_depth_clip_enable: the opposite of depth_clamp
   bool negative_one_to_one = false;
   bool provoking_last = false;
   VkPolygonMode polygon_mode = VK_POLYGON_MODE_FILL;
   VkCullModeFlags cull_mode = VK_CULL_MODE_NONE;
   VkFrontFace front_face = VK_FRONT_FACE_COUNTER_CLOCKWISE;
   DepthBias depth_bias;
+  VkDepthClampRangeEXT depth_clamp_range = {0, 1};
   float line_width = 1;
   VkLineRasterizationMode line_mode = VK_LINE_RASTERIZATION_MODE_DEFAULT;  // default is rectangular
   uint32_t stream = 0;

@@ -25,7 +25,11 @@ uint32_t tiles_up_to(int32_t start, uint32_t size) { return (start + size + kTil
 
 }  // namespace
 
-Rasterizer::Rasterizer() : binners_(worker_count()), renderers_(worker_count()), in_sweep_(worker_count()) {}
+Rasterizer::Rasterizer()
+    : spilled_(std::make_unique<SpilledSamples>()),
+      binners_(worker_count()),
+      renderers_(worker_count()),
+      in_sweep_(worker_count()) {}
 Rasterizer::~Rasterizer() = default;
 
 void Rasterizer::begin(const RenderTargets& targets) {
@@ -46,6 +50,7 @@ void Rasterizer::begin(const RenderTargets& targets) {
   grid_ = {tiles_up_to(area.offset.x, area.extent.width), tiles_up_to(area.offset.y, area.extent.height),
            targets_.layers};
   first_sweep_ = true;
+  if (!targets.resumes) spilled_->clear();
   empty_bins();
 }
 
@@ -90,7 +95,7 @@ size_t Rasterizer::binned_bytes() const {
 }
 
 void Rasterizer::render(bool ends_pass) {
-  const Sweep sweep{&targets_, first_sweep_, ends_pass};
+  const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
   const bool every_tile = has_work_in_every_tile(sweep);
   const uint32_t first_column = targets_.area.offset.x / kTileSize;
   const uint32_t first_row = targets_.area.offset.y / kTileSize;
@@ -115,6 +120,7 @@ void Rasterizer::render(bool ends_pass) {
     renderer->render(column, row, layer, tile < bins_.size() ? bins_[tile].first : nullptr);
   });
   first_sweep_ = false;
+  if (!sweep.has_sequel()) spilled_->clear();
   empty_bins();
 }
 

@@ -11,6 +11,7 @@
 
 namespace scoria::raster {
 
+class SpilledSamples;
 class TileRenderer;
 
 class Rasterizer {
@@ -41,6 +42,7 @@ class Rasterizer {
   RenderTargets targets_;
   TileGrid grid_;
   bool first_sweep_ = true;
+  std::unique_ptr<SpilledSamples> spilled_;
   std::vector<RunList> bins_;         // by tile, grown on demand
   std::vector<uint32_t> used_tiles_;  // whose bins are not empty
   std::vector<std::unique_ptr<Binner>> binners_;

@@ -21,12 +21,18 @@ struct Attachment {
   VkClearValue clear{};
   Surface resolve;  // optional
   VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;
+  // Not 0: `surface` has one sample, but is rendered with this many, which `resolve_mode` combines into it.
+  uint32_t tile_samples = 0;
+
+  uint32_t samples() const { return tile_samples != 0 ? tile_samples : surface.samples; }
 };
 
 struct RenderTargets {
   VkRect2D area{};
   uint32_t layers = 1;
   uint32_t view_mask = 0;
+  bool resumes = false;
+  bool suspends = false;
   Attachment colors[jit::kMaxColorAttachments];  // unused ones have no surface
   Attachment depth;
   Attachment stencil;

@@ -53,7 +53,9 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
       plane.clear_value = pack_clear_value(index, attachment.surface.format, attachment.clear);
     }
     // Undefined contents stay in the image too: what scratch memory holds depends on which worker had it.
-    if (clears(attachment, sweep) && sweep.last && !attachment.store && !attachment.readable) {
+    if (attachment.tile_samples != 0) {
+      plane.home = Home::Expanded;
+    } else if (clears(attachment, sweep) && sweep.last && !attachment.store && !attachment.readable) {
       plane.home = Home::Transient;
     } else if (!attachment.surface.tiled) {
       plane.home = Home::Staged;
@@ -63,12 +65,13 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
     Surface& scratch = plane.scratch;
     scratch.width = scratch.height = kTileSize;
     scratch.slices = 1;
+    scratch.samples = attachment.samples();
     scratch.tiled = true;
     scratch.row_pitch = kTileSize * 4 * scratch.texel_bytes;
     // The extra line keeps the samples of a pixel out of one cache set.
     scratch.sample_pitch = uint64_t{scratch.row_pitch} * (kTileSize / 4) + 64;
     scratch.slice_pitch = scratch.sample_pitch * scratch.samples;
-    scratch.base = scratch_.allocate_array<std::byte>(scratch.slice_pitch, 64);
+    scratch.base = plane.own_memory = scratch_.allocate_array<std::byte>(scratch.slice_pitch, 64);
     targets_[index] = {scratch.base, scratch.row_pitch, scratch.sample_pitch};
   }
 }
@@ -78,6 +81,32 @@ void TileMemory::fill(const Plane& plane, bool scratch, Rect rect, const PackedT
   fill_rect(plane.scratch, 0, {rect.x % kTileSize, rect.y % kTileSize, rect.width, rect.height}, value);
 }
 
+// Every sweep leaves the image resolved, so a tile that is not drawn to needs no samples.
+void TileMemory::load_expanded(Plane& plane) {
+  const Attachment& attachment = *plane.attachment;
+  const bool cleared = clears(attachment, sweep_);
+  const bool kept = attachment.store || attachment.readable || sweep_.has_sequel();
+  if (cleared && kept && (!drawn_ || attachment.readable || attachment.resolve_mode == VK_RESOLVE_MODE_NONE)) {
+    fill(plane, false, rect_, plane.clear_value);
+  }
+  if (!drawn_) return;
+
+  const SpilledSamples::Place place{rect_.x / kTileSize, rect_.y / kTileSize, layer_, plane.index};
+  Surface& scratch = plane.scratch;
+  std::byte* earlier = sweep_.first && !sweep_.targets->resumes ? nullptr : sweep_.spilled->find(place);
+  scratch.base = earlier != nullptr    ? earlier
+                 : sweep_.has_sequel() ? sweep_.spilled->add(place, scratch.slice_pitch)
+                                       : plane.own_memory;
+  targets_[plane.index].base = scratch.base;
+  if (earlier != nullptr) return;
+  if (cleared) return fill(plane, true, rect_, plane.clear_value);
+  Surface sample = scratch;
+  sample.samples = 1;
+  for (uint32_t i = 0; i < scratch.samples; ++i, sample.base += scratch.sample_pitch) {
+    copy_rect(attachment.surface, in_image(), sample, in_scratch(), {rect_.width, rect_.height});
+  }
+}
+
 void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn) {
   const VkRect2D& area = sweep_.targets->area;
   rect_ = intersection({x, y, kTileSize, kTileSize},
@@ -85,7 +114,11 @@ void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn) {
                         area.extent.height});
   layer_ = layer;
   drawn_ = drawn;
-  for (const Plane& plane : std::span(planes_, plane_count_)) {
+  for (Plane& plane : std::span(planes_, plane_count_)) {
+    if (plane.home == Home::Expanded) {
+      load_expanded(plane);
+      continue;
+    }
     const Attachment& attachment = *plane.attachment;
     const Surface& image = attachment.surface;
     const bool transient = plane.home == Home::Transient;
@@ -117,13 +150,27 @@ void TileMemory::clear(const Clear& clear) {
   }
 }
 
+void TileMemory::write_back(const Plane& plane) const {
+  const Attachment& attachment = *plane.attachment;
+  const VkExtent2D extent{rect_.width, rect_.height};
+  if (plane.home == Home::Staged) {
+    copy_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent);
+  } else if (plane.home == Home::Expanded && (attachment.store || attachment.readable)) {
+    resolve_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent, attachment.resolve_mode);
+  }
+}
+
+void TileMemory::publish() const {
+  for (const Plane& plane : std::span(planes_, plane_count_)) {
+    if (plane.attachment->readable) write_back(plane);
+  }
+}
+
 void TileMemory::store() {
   const VkExtent2D extent{rect_.width, rect_.height};
   for (const Plane& plane : std::span(planes_, plane_count_)) {
     const Attachment& attachment = *plane.attachment;
-    if (plane.home == Home::Staged && drawn_) {
-      copy_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent);
-    }
+    if (drawn_) write_back(plane);
     if (!resolves(attachment, sweep_)) continue;
     const bool transient = plane.home == Home::Transient;
     resolve_rect(transient ? plane.scratch : attachment.surface, transient ? in_scratch() : in_image(),

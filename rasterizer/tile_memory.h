@@ -6,18 +6,22 @@
 #include "core/arena.h"
 #include "core/surface_rect.h"
 #include "rasterizer/bins.h"
+#include "rasterizer/spilled_samples.h"
 
 namespace scoria::raster {
 
 // One sweep over the tiles. A pass takes several if it is flushed, or if its bins overflow.
 struct Sweep {
   const RenderTargets* targets = nullptr;
+  SpilledSamples* spilled = nullptr;
   bool first = true;
   bool last = true;
+
+  bool has_sequel() const { return !last || targets->suspends; }
 };
 
-// Optimal images are rendered in place. Linear ones, and those whose contents never leave the tile, are rendered in
-// memory of the worker's own, which stays in its cache.
+// Optimal images are rendered in place. Linear ones, those whose contents never leave the tile, and those that get more
+// samples than they have, are rendered in memory of the worker's own, which stays in its cache.
 class TileMemory {
  public:
   static constexpr uint32_t kDepth = jit::kMaxColorAttachments;
@@ -28,24 +32,29 @@ class TileMemory {
   // `x` and `y` are the tile's first pixel. Without `drawn`, only what the pass itself asks for is done.
   void load(uint32_t x, uint32_t y, uint32_t layer, bool drawn);
   void clear(const Clear& clear);
+  // Brings the images that shaders can read up to date with the tile.
+  void publish() const;
   void store();
 
   // Colour attachments by number, then kDepth and kStencil.
   const jit::TileTarget* targets() const { return targets_; }
 
  private:
-  enum class Home : uint8_t { Image, Transient, Staged };
+  enum class Home : uint8_t { Image, Transient, Staged, Expanded };
   struct Plane {
     const Attachment* attachment;
     uint32_t index;
     Home home;
     Surface scratch;
     PackedTexel clear_value;
+    std::byte* own_memory = nullptr;  // where `scratch` lies unless it is spilled
   };
 
   TexelPosition in_image() const { return {rect_.x, rect_.y, layer_}; }
   TexelPosition in_scratch() const { return {rect_.x % kTileSize, rect_.y % kTileSize, 0}; }
   void fill(const Plane& plane, bool scratch, Rect rect, const PackedTexel& value) const;
+  void load_expanded(Plane& plane);
+  void write_back(const Plane& plane) const;
 
   Sweep sweep_;
   Arena scratch_;

@@ -21,7 +21,8 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
     if (setup != previous) {
       if ((setup->samples->count > 1) != std::is_same_v<Coverage, SampleCoverage>) break;
       // Late writes must be in memory before another draw's early tests read it, and late reads done before they write.
-      if (previous->has_late_tests) queue->flush();
+      // A shader that reads the attachments must see no effect of a later draw.
+      if (previous->has_late_tests || previous->reads_targets) queue->flush();
       previous = setup;
     }
     if (setup->sample_mask != 0) scan_convert(*run, tile_, *queue);
@@ -39,6 +40,7 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const R
   tile_.y = static_cast<int32_t>(y);
   tile_.depth = late_.depth = targets[TileMemory::kDepth];
   tile_.stencil = late_.stencil = targets[TileMemory::kStencil];
+  late_.memory = &memory_;
   tile_.coarse.direction = 0;
   args_.tile_x = x;
   args_.tile_y = y;

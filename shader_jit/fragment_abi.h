@@ -86,15 +86,19 @@ struct ColorKey {
   uint8_t location = 0;                   // the shader output that this attachment takes
   uint8_t write_mask = 0;
   uint8_t blend_enable = 0;
-  uint8_t color_op = 0;  // VkBlendOp
+  uint8_t color_op = 0;  // VkBlendOp; if advanced, counted from VK_BLEND_OP_ZERO_EXT
   uint8_t alpha_op = 0;
   uint8_t src_color = 0;  // VkBlendFactor
   uint8_t dst_color = 0;
   uint8_t src_alpha = 0;
   uint8_t dst_alpha = 0;
   uint8_t logic_op_enable = 0;
-  uint8_t logic_op = 0;  // VkLogicOp
-  uint8_t reserved = 0;
+  uint8_t logic_op = 0;      // VkLogicOp
+  uint8_t advanced : 1 = 0;  // the rest applies only then
+  uint8_t src_premultiplied : 1 = 0;
+  uint8_t dst_premultiplied : 1 = 0;
+  uint8_t clamp_results : 1 = 0;
+  uint8_t overlap : 4 = 0;  // VkBlendOverlapEXT
 };
 
 // The state that a fragment routine is specialised on. Keys have no padding, and are compared and hashed as bytes.

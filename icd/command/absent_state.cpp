@@ -9,7 +9,6 @@ void entry::CmdSetLineStippleEnableEXT(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetConservativeRasterizationModeEXT(VkCommandBuffer, VkConservativeRasterizationModeEXT) {}
 void entry::CmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer, float) {}
 void entry::CmdSetSampleLocationsEnableEXT(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetColorBlendAdvancedEXT(VkCommandBuffer, uint32_t, uint32_t, const VkColorBlendAdvancedEXT*) {}
 void entry::CmdSetViewportSwizzleNV(VkCommandBuffer, uint32_t, uint32_t, const VkViewportSwizzleNV*) {}
 void entry::CmdSetViewportWScalingEnableNV(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetCoverageToColorEnableNV(VkCommandBuffer, VkBool32) {}

@@ -79,11 +79,8 @@ void entry::CmdSetDepthBiasEnable(VkCommandBuffer commands, VkBool32 enable) {
 }
 
 void entry::CmdSetDepthBias(VkCommandBuffer commands, float constant, float clamp, float slope) {
-  record_state(commands, [=](DrawState& state) {
-    state.rasterization.depth_bias.constant = constant;
-    state.rasterization.depth_bias.clamp = clamp;
-    state.rasterization.depth_bias.slope = slope;
-  });
+  const VkDepthBiasInfoEXT info{VK_STRUCTURE_TYPE_DEPTH_BIAS_INFO_EXT, nullptr, constant, clamp, slope};
+  CmdSetDepthBias2EXT(commands, &info);
 }
 
 void entry::CmdSetDepthTestEnable(VkCommandBuffer commands, VkBool32 enable) {

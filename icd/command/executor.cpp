@@ -3,16 +3,29 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <string_view>
 
 #include "core/error.h"
 #include "core/log.h"
+#include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/query/query_pool.h"
 
 namespace scoria::icd {
+namespace {
+
+uint32_t index_of_extension(std::string_view name) {
+  const std::span offered = device_extensions();
+  const auto named = [&](const VkExtensionProperties& extension) { return name == extension.extensionName; };
+  return static_cast<uint32_t>(std::ranges::find_if(offered, named) - offered.begin());
+}
+
+}  // namespace
 
 void Executor::run(const CommandBuffer& commands) {
+  static const uint32_t unrestricted_depth = index_of_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME);
   graphics = {};
+  graphics.rasterization.unrestricted_depth = device_.extension_enabled(unrestricted_depth);
   compute_shader = nullptr;
   compute_bindings = {};
   std::ranges::fill(descriptor_buffers, std::span<const std::byte>());

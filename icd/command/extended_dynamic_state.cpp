@@ -47,6 +47,29 @@ void entry::CmdSetDepthClampEnableEXT(VkCommandBuffer commands, VkBool32 enable)
   record_state(commands, [=](DrawState& state) { state.rasterization.depth_clamp = enable != VK_FALSE; });
 }
 
+void entry::CmdSetDepthClampRangeEXT(VkCommandBuffer commands, VkDepthClampModeEXT mode,
+                                     const VkDepthClampRangeEXT* given) {
+  const bool own = mode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT && given;
+  record_state(commands, [own, range = own ? *given : VkDepthClampRangeEXT{}](DrawState& state) {
+    state.rasterization.own_depth_clamp_range = own;
+    state.rasterization.depth_clamp_range = range;
+  });
+}
+
+void entry::CmdSetDepthBias2EXT(VkCommandBuffer commands, const VkDepthBiasInfoEXT* info) {
+  raster::DepthBias bias{
+      .constant = info->depthBiasConstantFactor, .clamp = info->depthBiasClamp, .slope = info->depthBiasSlopeFactor};
+  if (const auto* unit = find_in_chain<VkDepthBiasRepresentationInfoEXT>(info->pNext)) {
+    bias.exact = unit->depthBiasExact != VK_FALSE;
+    bias.representation = unit->depthBiasRepresentation;
+  }
+  record_state(commands, [bias](DrawState& state) {
+    const bool enable = state.rasterization.depth_bias.enable;
+    state.rasterization.depth_bias = bias;
+    state.rasterization.depth_bias.enable = enable;
+  });
+}
+
 void entry::CmdSetDepthClipEnableEXT(VkCommandBuffer commands, VkBool32 enable) {
   record_state(commands, [=](DrawState& state) { state.depth_clip = enable ? DepthClip::On : DepthClip::Off; });
 }
@@ -112,6 +135,20 @@ void entry::CmdSetColorBlendEquationEXT(VkCommandBuffer commands, uint32_t first
     blend.srcAlphaBlendFactor = equation.srcAlphaBlendFactor;
     blend.dstAlphaBlendFactor = equation.dstAlphaBlendFactor;
     blend.alphaBlendOp = equation.alphaBlendOp;
+  });
+}
+
+// Of this command and the one above, the later one chooses the operation.
+void entry::CmdSetColorBlendAdvancedEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                        const VkColorBlendAdvancedEXT* blends) {
+  const std::span copy = from_handle(commands)->copy(blends, count);
+  record_state(commands, [=](DrawState& state) {
+    for (uint32_t i = 0; i < copy.size() && first + i < jit::kMaxColorAttachments; ++i) {
+      const VkColorBlendAdvancedEXT& blend = copy[i];
+      state.blend.attachments[first + i].colorBlendOp = blend.advancedBlendOp;
+      state.blend.advanced[first + i] = {blend.srcPremultiplied != VK_FALSE, blend.dstPremultiplied != VK_FALSE,
+                                         blend.clampResults != VK_FALSE, static_cast<uint8_t>(blend.blendOverlap)};
+    }
   });
 }
 

@@ -101,6 +101,10 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
       subpass.depth_resolve_mode = resolve->depthResolveMode;
       subpass.stencil_resolve_mode = resolve->stencilResolveMode;
     }
+    const auto* expansion = find_in_chain<VkMultisampledRenderToSingleSampledInfoEXT>(info.pSubpasses[i].pNext);
+    if (expansion && expansion->multisampledRenderToSingleSampledEnable) {
+      subpass.tile_samples = expansion->rasterizationSamples;
+    }
   }
   plan_loads();
   plan_stores();

@@ -35,6 +35,7 @@ struct Subpass {
   AttachmentReference depth_stencil_resolve;
   VkResolveModeFlagBits depth_resolve_mode = VK_RESOLVE_MODE_NONE;
   VkResolveModeFlagBits stencil_resolve_mode = VK_RESOLVE_MODE_NONE;
+  VkSampleCountFlagBits tile_samples = VK_SAMPLE_COUNT_1_BIT;  // for the attachments that have only one
   std::vector<SeparateLoad> separate_loads;
 };
 

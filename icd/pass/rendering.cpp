@@ -1,5 +1,7 @@
 // Dynamic rendering, which every render pass instance goes through.
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <numeric>
 
 #include "icd/base/entry.h"
@@ -24,13 +26,20 @@ bool shaders_can_read(VkImageLayout layout) {
 
 // A suspended instance stores everything and resolves nothing, and the one that resumes it loads everything.
 raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info, VkImageAspectFlags aspect,
-                                   VkRenderingFlags flags) {
+                                   const VkRenderingInfo& rendering) {
+  const VkRenderingFlags flags = rendering.flags;
   raster::Attachment attachment;
   if (!info || !info->imageView) return attachment;
   attachment.surface = from_handle(info->imageView)->surface(aspect);
   if (!attachment.surface.base) return attachment;
   attachment.readable = shaders_can_read(info->imageLayout);
   attachment.clear = info->clearValue;
+  const auto* expansion = find_in_chain<VkMultisampledRenderToSingleSampledInfoEXT>(rendering.pNext);
+  if (expansion && expansion->multisampledRenderToSingleSampledEnable && attachment.surface.samples == 1) {
+    attachment.tile_samples =
+        std::bit_floor(std::clamp<uint32_t>(expansion->rasterizationSamples, 1, jit::kMaxSamples));
+    attachment.resolve_mode = info->resolveMode;
+  }
 
   if (!(flags & VK_RENDERING_RESUMING_BIT)) {
     if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) attachment.load = raster::Load::Clear;
@@ -39,7 +48,7 @@ raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info, VkImag
   if (flags & VK_RENDERING_SUSPENDING_BIT) return attachment;
 
   attachment.store = info->storeOp != VK_ATTACHMENT_STORE_OP_DONT_CARE;
-  if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView) {
+  if (info->resolveMode != VK_RESOLVE_MODE_NONE && info->resolveImageView && attachment.tile_samples == 0) {
     attachment.resolve = from_handle(info->resolveImageView)->surface(aspect);
     if (attachment.resolve.base) attachment.resolve_mode = info->resolveMode;
   }
@@ -58,11 +67,13 @@ void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* i
   if (group && group->deviceRenderAreaCount != 0) targets->area = group->pDeviceRenderAreas[0];
   targets->layers = info->viewMask != 0 ? 1 : info->layerCount;
   targets->view_mask = info->viewMask;
+  targets->resumes = (info->flags & VK_RENDERING_RESUMING_BIT) != 0;
+  targets->suspends = (info->flags & VK_RENDERING_SUSPENDING_BIT) != 0;
   for (uint32_t i = 0; i < info->colorAttachmentCount; ++i) {
-    targets->colors[i] = make_attachment(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, info->flags);
+    targets->colors[i] = make_attachment(&info->pColorAttachments[i], VK_IMAGE_ASPECT_COLOR_BIT, *info);
   }
-  targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, info->flags);
-  targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, info->flags);
+  targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, *info);
+  targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, *info);
   record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
 }
 

@@ -32,10 +32,10 @@ VkRenderingAttachmentInfo describe(const Progress& progress, const AttachmentRef
   return info;
 }
 
+// Without a target, the mode is that in which an attachment resolves into itself.
 void add_resolve(VkRenderingAttachmentInfo& info, const Progress& progress, const AttachmentReference& target,
                  VkResolveModeFlagBits mode) {
-  if (!target.used()) return;
-  info.resolveImageView = progress.views[target.index];
+  if (target.used()) info.resolveImageView = progress.views[target.index];
   info.resolveMode = mode;
 }
 
@@ -43,9 +43,9 @@ void begin_instance(VkCommandBuffer commands, const Progress& progress, const Su
   std::array<VkRenderingAttachmentInfo, jit::kMaxColorAttachments> colors;
   for (size_t i = 0; i < subpass.colors.size(); ++i) {
     colors[i] = describe(progress, subpass.colors[i], VK_IMAGE_ASPECT_COLOR_BIT);
-    if (subpass.resolves.empty() || !subpass.colors[i].used()) continue;
+    if (!subpass.colors[i].used()) continue;
     const bool integer = format_info(progress.pass->attachment(subpass.colors[i].index).format).is_integer();
-    add_resolve(colors[i], progress, subpass.resolves[i],
+    add_resolve(colors[i], progress, subpass.resolves.empty() ? AttachmentReference{} : subpass.resolves[i],
                 integer ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT);
   }
   VkRenderingAttachmentInfo depth = describe(progress, subpass.depth_stencil, VK_IMAGE_ASPECT_DEPTH_BIT);
@@ -53,8 +53,12 @@ void begin_instance(VkCommandBuffer commands, const Progress& progress, const Su
   add_resolve(depth, progress, subpass.depth_stencil_resolve, subpass.depth_resolve_mode);
   add_resolve(stencil, progress, subpass.depth_stencil_resolve, subpass.stencil_resolve_mode);
 
+  auto expansion = make_structure<VkMultisampledRenderToSingleSampledInfoEXT>();
+  expansion.multisampledRenderToSingleSampledEnable = subpass.tile_samples != VK_SAMPLE_COUNT_1_BIT;
+  expansion.rasterizationSamples = subpass.tile_samples;
   const VkRenderingInfo info{
       .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+      .pNext = &expansion,
       .renderArea = progress.area,
       .layerCount = progress.layers,
       .viewMask = subpass.view_mask,

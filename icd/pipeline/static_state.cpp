@@ -61,6 +61,10 @@ void StaticState::add_rasterization() {
   set(VK_DYNAMIC_STATE_DEPTH_BIAS, field.depth_bias.constant, state.depthBiasConstantFactor);
   set(VK_DYNAMIC_STATE_DEPTH_BIAS, field.depth_bias.clamp, state.depthBiasClamp);
   set(VK_DYNAMIC_STATE_DEPTH_BIAS, field.depth_bias.slope, state.depthBiasSlopeFactor);
+  const auto* unit = find_in_chain<VkDepthBiasRepresentationInfoEXT>(state.pNext);
+  set(VK_DYNAMIC_STATE_DEPTH_BIAS, field.depth_bias.exact, unit && unit->depthBiasExact);
+  set(VK_DYNAMIC_STATE_DEPTH_BIAS, field.depth_bias.representation,
+      unit ? unit->depthBiasRepresentation : VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORMAT_EXT);
   set(VK_DYNAMIC_STATE_LINE_WIDTH, field.line_width, state.lineWidth);
 
   DepthClip depth_clip = DepthClip::UnlessClamped;
@@ -86,6 +90,13 @@ void StaticState::add_viewports() {
   const auto* control = state ? find_in_chain<VkPipelineViewportDepthClipControlCreateInfoEXT>(state->pNext) : nullptr;
   set(VK_DYNAMIC_STATE_DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, fields_.rasterization.negative_one_to_one,
       control && control->negativeOneToOne);
+  if (!is_dynamic(VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT)) {
+    const auto* clamp = state ? find_in_chain<VkPipelineViewportDepthClampControlCreateInfoEXT>(state->pNext) : nullptr;
+    const bool own =
+        clamp && clamp->depthClampMode == VK_DEPTH_CLAMP_MODE_USER_DEFINED_RANGE_EXT && clamp->pDepthClampRange;
+    patch_.set(fields_.rasterization.own_depth_clamp_range, own);
+    if (own) patch_.set(fields_.rasterization.depth_clamp_range, *clamp->pDepthClampRange);
+  }
   if (!state) return;
 
   if (!is_dynamic(VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT)) {
@@ -157,7 +168,7 @@ void StaticState::add_blend_attachment(const VkPipelineColorBlendAttachmentState
   if (is_dynamic(VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT)) return;
   patch_.set(field.srcColorBlendFactor, blend.srcColorBlendFactor);
   patch_.set(field.dstColorBlendFactor, blend.dstColorBlendFactor);
-  patch_.set(field.colorBlendOp, blend.colorBlendOp);
+  set(VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT, field.colorBlendOp, blend.colorBlendOp);
   patch_.set(field.srcAlphaBlendFactor, blend.srcAlphaBlendFactor);
   patch_.set(field.dstAlphaBlendFactor, blend.dstAlphaBlendFactor);
   patch_.set(field.alphaBlendOp, blend.alphaBlendOp);
@@ -181,10 +192,18 @@ void StaticState::add_blend(bool has_attachment) {
       is_dynamic(VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT)) {
     return;
   }
+  pipeline::AdvancedBlend advanced;
+  if (const auto* given = find_in_chain<VkPipelineColorBlendAdvancedStateCreateInfoEXT>(state.pNext)) {
+    advanced = {given->srcPremultiplied != VK_FALSE, given->dstPremultiplied != VK_FALSE, false,
+                static_cast<uint8_t>(given->blendOverlap)};
+  }
   const uint32_t count = state.pAttachments ? state.attachmentCount : 0;
   for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) {
     if (i < count) {
       add_blend_attachment(field.attachments[i], state.pAttachments[i]);
+      if (state.pAttachments[i].colorBlendOp >= VK_BLEND_OP_ZERO_EXT) {
+        set(VK_DYNAMIC_STATE_COLOR_BLEND_ADVANCED_EXT, field.advanced[i], advanced);
+      }
     } else {
       set(VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT, field.attachments[i].colorWriteMask, 0);
     }

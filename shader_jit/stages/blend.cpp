@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "shader_jit/stages/advanced_blend.h"
 #include "shader_jit/stages/stage.h"
 
 namespace scoria::jit {
@@ -122,6 +123,7 @@ Blender::Equation Blender::equation(uint32_t channel) const {
 }
 
 bool Blender::blend_reads_destination() const {
+  if (blends_ && key_.advanced) return true;
   return blends_ && std::ranges::any_of(std::array{equation(0), equation(3)}, [](const Equation& e) {
            const Operand operand = factor_info(e.source).operand;
            return e.destination != VK_BLEND_FACTOR_ZERO || operand == Operand::Destination ||
@@ -135,7 +137,7 @@ bool Blender::reads_destination() const {
 }
 
 bool Blender::uses_second_color() const {
-  return blends_ && std::ranges::any_of(std::array{equation(0), equation(3)}, [](const Equation& e) {
+  return blends_ && !key_.advanced && std::ranges::any_of(std::array{equation(0), equation(3)}, [](const Equation& e) {
            return factor_info(e.source).operand == Operand::SecondSource ||
                   factor_info(e.destination).operand == Operand::SecondSource;
          });
@@ -147,6 +149,12 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
   const auto limit = [&](Val value) {
     return !is_fixed ? value : is_snorm ? clamp(value, -1.0f, 1.0f) : saturate(value);
   };
+
+  if (key_.advanced) {
+    const Channels& color = sources.color;
+    return encode(format_, blend_advanced(key_, {limit(color[0]), limit(color[1]), limit(color[2]), limit(color[3])},
+                                          decode(format_, destination_words)));
+  }
 
   // Channel c of `destination`, and of the result, is its value times scale[c].
   const bool in_steps = blends_in_steps(format_);

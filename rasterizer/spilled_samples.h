@@ -1,0 +1,35 @@
+// Where the samples of single-sampled attachments wait between the sweeps of a multisampled pass. A pass that takes one
+// sweep keeps them in each worker's own memory, and uses none of this.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+
+#include "core/arena.h"
+
+namespace scoria::raster {
+
+// Workers may call find() and add() at once, for different tiles.
+class SpilledSamples {
+ public:
+  struct Place {
+    uint32_t column, row, layer, plane;
+  };
+
+  // Null if nothing was added for `place`.
+  std::byte* find(const Place& place) const;
+  std::byte* add(const Place& place, size_t bytes);
+  void clear();
+
+ private:
+  static uint64_t key_of(const Place& place);
+
+  mutable std::mutex mutex_;
+  std::unique_ptr<Arena> memory_;
+  std::unordered_map<uint64_t, std::byte*> tiles_;
+};
+
+}  // namespace scoria::raster
