@@ -73,11 +73,22 @@ bool parse_capture_size(std::string_view text, Settings& settings) {
   return true;
 }
 
+bool parse_subgroup_size(std::string_view text, Settings& settings) {
+  for (uint32_t size = kMinSubgroupSize; size <= kMaxSubgroupSize; size *= 2) {
+    if (text != std::to_string(size)) continue;
+    settings.subgroup_size = size;
+    return true;
+  }
+  return false;
+}
+
 constexpr SettingInfo kSettings[] = {
     {"SCORIA_THREADS", "a number from 1 to 256", "what CPU affinity and the cgroup quota allow",
      "Threads that render. It may exceed the number of cores.", parse_threads},
     {"SCORIA_ISA", "avx512, avx2 or sse4", "the best that the CPU has", "The highest instruction set to use.",
      parse_isa},
+    {"SCORIA_SUBGROUP_SIZE", "4, 8, 16, 32 or 64", "16, and a shader may require any of the others",
+     "The device's only subgroup size, to stand in for a GPU's.", parse_subgroup_size},
     {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
      "Where compiled shaders are kept between runs.", parse_cache},
     {"SCORIA_LOG", "error, warn, info or debug", "warn", "Which messages go to standard error.", parse_log},

@@ -21,6 +21,9 @@ struct NumberRange {
 // "N", "N-M", "N-" or "all". Returns false, and changes nothing, for other text.
 bool parse_number_range(std::string_view text, NumberRange& range);
 
+inline constexpr uint32_t kMinSubgroupSize = 4;
+inline constexpr uint32_t kMaxSubgroupSize = 64;
+
 struct Settings {
   uint32_t threads = 0;  // 0: what affinity and the cgroup quota allow
   Isa isa_cap = Isa::Avx512;
@@ -28,6 +31,7 @@ struct Settings {
   LogLevel log_level = LogLevel::Warn;
   std::string dump_directory;  // empty: no dumps
   bool perf_map = false;
+  uint32_t subgroup_size = 0;     // 0: 16, unless a shader requires another
   std::string capture_directory;  // empty: no capture
   NumberRange capture_frames;
   NumberRange capture_submits;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <cstring>
 #include <mutex>
 #include <string>
@@ -12,6 +13,7 @@
 #include "core/error.h"
 #include "core/hash.h"
 #include "core/log.h"
+#include "core/settings.h"
 #include "shader_jit/cache/code_cache.h"
 #include "shader_jit/emit/compute_stage.h"
 #include "shader_jit/fragment_abi.h"
@@ -40,9 +42,21 @@ struct Program {
   ShaderInfo info;
 };
 
+// Cluster culling is not among the stages that have subgroup operations.
+uint32_t subgroup_size_of(const ShaderSource& source) {
+  if (source.stage == VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI) return kLanes;
+  const SubgroupSizes sizes = subgroup_sizes();
+  const uint32_t size = source.subgroup_size != 0 ? source.subgroup_size : sizes.standard;
+  if (!std::has_single_bit(size) || size < sizes.min || size > sizes.max) {
+    throw Error(VK_ERROR_INITIALIZATION_FAILED,
+                "the required subgroup size " + std::to_string(size) + " is not offered");
+  }
+  return size;
+}
+
 Hash128 hash_source(const ShaderSource& source) {
   Hasher hasher;
-  hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point);
+  hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
   if (const VkSpecializationInfo* info = source.specialization) {
     for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
       hasher.add(entry.constantID).add(entry.offset).add(entry.size);
@@ -60,9 +74,10 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
   auto program = std::make_shared<Program>();
   program->hash = hash;
   for (const SetLayout* layout : source.set_layouts) program->set_layouts.push_back(layout ? *layout : SetLayout());
-  program->shader =
-      spirv::lower(source.spirv,
-                   {.stage = source.stage, .entry_point = source.entry_point, .specialization = source.specialization});
+  program->shader = spirv::lower(source.spirv, {.stage = source.stage,
+                                                .entry_point = source.entry_point,
+                                                .specialization = source.specialization,
+                                                .subgroup_size = subgroup_size_of(source)});
   check_shader(program->shader.reflection, program->set_layouts);
   program->images = ImagePlan(program->shader, program->set_layouts);
   program->info = describe_shader(program->shader);
@@ -239,6 +254,11 @@ class ShaderVariants final : public Shader {
 };
 
 }  // namespace
+
+SubgroupSizes subgroup_sizes() {
+  const uint32_t fixed = settings().subgroup_size;
+  return fixed != 0 ? SubgroupSizes{fixed, fixed, fixed} : SubgroupSizes{kLanes, kMinSubgroupSize, kMaxSubgroupSize};
+}
 
 std::shared_ptr<Shader> Shader::create(const ShaderSource& source) {
   // Never destroyed: other threads may still create shaders while the process exits.

@@ -21,6 +21,14 @@ struct GeometryKey;
 struct MeshKey;
 struct VertexKey;
 
+// The subgroup sizes that a shader may require. SCORIA_SUBGROUP_SIZE leaves only its own.
+struct SubgroupSizes {
+  uint32_t standard = 0;
+  uint32_t min = 0;
+  uint32_t max = 0;
+};
+SubgroupSizes subgroup_sizes();
+
 struct ShaderSource {
   std::span<const uint32_t> spirv;
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
@@ -28,6 +36,7 @@ struct ShaderSource {
   const VkSpecializationInfo* specialization = nullptr;
   std::span<const SetLayout* const> set_layouts;  // null for a set that is not given
   std::shared_ptr<CodeStore> store;               // optional: searched for, and given, this shader's routines
+  uint32_t subgroup_size = 0;                     // a required one, or 0 for the default
 };
 
 // One slot that transform feedback captures.

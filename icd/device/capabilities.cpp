@@ -18,6 +18,7 @@
 #include "shader_jit/descriptor.h"
 #include "shader_jit/geometry_abi.h"
 #include "shader_jit/mesh_abi.h"
+#include "shader_jit/shader.h"
 #include "shader_jit/tessellation_abi.h"
 
 namespace scoria::icd {

@@ -5,6 +5,7 @@
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/device/device.h"
 #include "icd/pipeline/stages.h"
+#include "icd/pipeline/subgroup_size.h"
 
 namespace scoria::icd {
 namespace {
@@ -26,8 +27,8 @@ ShaderObject::ShaderObject(Device& device, const VkShaderCreateInfoEXT& info) : 
   const PipelineLayout layout({info.pSetLayouts, info.setLayoutCount});
   const VkSpecializationInfo specialization{static_cast<uint32_t>(binary_.constants.size()), binary_.constants.data(),
                                             binary_.constant_data.size(), binary_.constant_data.data()};
-  const jit::ShaderSource source{binary_.spirv, info.stage, binary_.entry_point.c_str(), &specialization,
-                                 layout.bindings()};
+  const jit::ShaderSource source{binary_.spirv,     info.stage, binary_.entry_point.c_str(),       &specialization,
+                                 layout.bindings(), nullptr,    required_subgroup_size(info.pNext)};
   shader_ = device.shaders().obtain(source).shader;
 }
 

@@ -11,6 +11,7 @@ Hash128 identity(const jit::ShaderSource& source) {
   // A shader keeps its store alive, so the address cannot come to mean another store.
   hasher.add_range(source.spirv)
       .add(source.stage)
+      .add(source.subgroup_size)
       .add_string(source.entry_point)
       .add(reinterpret_cast<uintptr_t>(source.store.get()));
   const VkSpecializationInfo constants = source.specialization ? *source.specialization : VkSpecializationInfo{};

@@ -8,6 +8,7 @@
 #include "icd/device/device.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_module.h"
+#include "icd/pipeline/subgroup_size.h"
 
 namespace scoria::icd {
 namespace {
@@ -44,6 +45,7 @@ std::shared_ptr<jit::Shader> StageLoader::load(const VkPipelineShaderStageCreate
       .specialization = stage.pSpecializationInfo,
       .set_layouts = layout ? from_handle(layout)->bindings() : std::span<const jit::SetLayout* const>(),
       .store = cache_ ? cache_->store() : nullptr,
+      .subgroup_size = required_subgroup_size(stage.pNext),
   });
   all_reused_ = all_reused_ && found.existed;
   if (feedback_ && index < feedback_->pipelineStageCreationFeedbackCount) {

@@ -125,7 +125,7 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
   if (!has_texels(info)) return 0;
   return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
          VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
-         VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT |
+         when(info.channels[0].bits <= 32, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT) |
          when(jit::can_filter(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                                            VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT) |
          when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormatFeatures) |

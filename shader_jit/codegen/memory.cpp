@@ -272,6 +272,11 @@ void atomic_store(Val address, Val value) { atomic(Atomic::Exchange, address, va
 
 void memory_fence() { LLVMBuildFence(code(), LLVMAtomicOrderingAcquireRelease, 0, ""); }
 
+Val cycle_count() {
+  intrinsic("llvm.x86.sse2.lfence", {}, {});
+  return wrap(intrinsic("llvm.readcyclecounter", {}, {}), kU64);
+}
+
 Val stack_memory(size_t bytes) { return wrap(frame_slot(LLVMArrayType2(llvm_type(kU8), bytes), 64), kPtr); }
 
 Val constant_memory(const void* data, size_t bytes) {

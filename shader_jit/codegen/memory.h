@@ -43,6 +43,7 @@ Val atomic_compare_exchange(Val address, Val expected, Val value);
 Val atomic_load(Type type, Val address);
 void atomic_store(Val address, Val value);
 void memory_fence();  // acquire and release
+Val cycle_count();    // U64: the time-stamp counter, read after all earlier instructions
 
 // Uninitialised bytes in the function's frame, 64-byte aligned.
 Val stack_memory(size_t bytes);

@@ -35,14 +35,14 @@ void StageIo::emit_mesh_tasks(Val, Val, Val) { not_in_stage("OpEmitMeshTasksEXT"
 void StageIo::dispatch_cluster(Val) { not_in_stage("cluster dispatch"); }
 
 Val emit_body(const Body& body, Val active, Val live) {
-  const uint32_t lanes = body.shader->reflection.subgroup_size;
+  const uint32_t lanes = body.shader->reflection.lanes;
   Body shaped_body = body;
   shaped_body.shapes[ir::Builtin::SubgroupInvocation] = shaped(ir::Shape::Linear, 1);
   return emit_regions(shaped_body, {}, broadcast(active.present() ? active : Val(true), lanes), live);
 }
 
 void emit_workgroup(const Body& body, uint32_t invocations) {
-  const uint32_t lanes = body.shader->reflection.subgroup_size;
+  const uint32_t lanes = body.shader->reflection.lanes;
   const uint32_t subgroups = (invocations + lanes - 1) / lanes;
   Body shaped_body = body;
   shaped_body.shapes[ir::Builtin::SubgroupId] = shaped(ir::Shape::Uniform);

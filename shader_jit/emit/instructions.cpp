@@ -67,6 +67,8 @@ Results InstructionEmitter::generate(ir::Value value, Val mask) {
     case Op::MemoryFence:
       memory_fence();
       return {};
+    case Op::ReadClock:
+      return {cycle_count()};
     case Op::LoadBuiltin:
       return {builtin(inst.builtin())};
     case Op::Demote:
@@ -115,7 +117,7 @@ Val InstructionEmitter::across_lanes(ir::Value value, Val mask) const {
     case Op::Reduce:
       return reduce(inst.group().op, operand, mask, inst.group().cluster_size);
     default:
-      return scan(inst.group().op, operand, mask, inst.op == Op::InclusiveScan);
+      return scan(inst.group().op, operand, mask, inst.op == Op::InclusiveScan, inst.group().cluster_size);
   }
 }
 
@@ -129,14 +131,14 @@ Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
     const int32_t stride = element != ir::kNone && values_.is_linear(element) ? values_.info(element).stride : 0;
     return IoAccess{info, scalar_type(shader_.type(typed)), values_.get(element), stride, mask};
   };
-  const auto slot = [&](ir::Value typed) { return access(inst.io(), typed, 1); };
+  const auto slot = [&](ir::Value typed) { return access(inst.io(), typed, 0); };
   switch (inst.op) {
     case Op::LoadInput:
       return io.load_input(slot(value));
     case Op::LoadOutput:
       return io.load_output(slot(value));
     case Op::StoreOutput:
-      io.store_output(slot(shader_.arg(value, 2)), operand(2));
+      io.store_output(slot(shader_.arg(value, 1)), operand(1));
       break;
     case Op::StoreBuiltin:
       io.store_builtin(inst.builtin_output(), access({}, shader_.arg(value, 1), 0), operand(1));

@@ -30,10 +30,11 @@ Val identity(ir::GroupOp op, Type type) {
   }
 }
 
-// Lane i takes lane i - distance, and the first lanes take `fill`.
-Val shift_lanes(Val value, Val fill, int distance) {
+// Lane i takes lane i - distance, and the first lanes of each cluster take `fill`.
+Val shift_lanes(Val value, Val fill, int distance, int cluster) {
   const int lanes = static_cast<int>(value.lanes());
-  return shuffle(fill, value, value.lanes(), [&](int i) { return lanes + i - distance; });
+  return shuffle(fill, value, value.lanes(),
+                 [&](int i) { return i % cluster < distance ? lanes + i % cluster - distance : lanes + i - distance; });
 }
 
 }  // namespace
@@ -134,12 +135,13 @@ Val reduce(ir::GroupOp op, Val value, Val mask, uint32_t cluster_size) {
   return value;
 }
 
-Val scan(ir::GroupOp op, Val value, Val mask, bool inclusive) {
+Val scan(ir::GroupOp op, Val value, Val mask, bool inclusive, uint32_t cluster_size) {
+  const auto cluster = static_cast<int>(cluster_size != 0 ? cluster_size : mask.lanes());
   const Val neutral = identity(op, value.type()[mask.lanes()]);
   value = select(mask, value, neutral);
-  if (!inclusive) value = shift_lanes(value, neutral, 1);
-  for (int distance = 1; distance < static_cast<int>(value.lanes()); distance *= 2) {
-    value = combine(op, shift_lanes(value, neutral, distance), value);
+  if (!inclusive) value = shift_lanes(value, neutral, 1, cluster);
+  for (int distance = 1; distance < cluster; distance *= 2) {
+    value = combine(op, shift_lanes(value, neutral, distance, cluster), value);
   }
   return value;
 }

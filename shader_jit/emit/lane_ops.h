@@ -14,6 +14,6 @@ Val emit_derivative(ir::Op op, Val vector);
 Val combine(ir::GroupOp op, Val a, Val b);
 // Over the lanes of `mask`. Each lane gets the result of its cluster; that of a whole vector is a scalar.
 Val reduce(ir::GroupOp op, Val value, Val mask, uint32_t cluster_size = 0);
-Val scan(ir::GroupOp op, Val value, Val mask, bool inclusive);
+Val scan(ir::GroupOp op, Val value, Val mask, bool inclusive, uint32_t cluster_size = 0);
 
 }  // namespace scoria::jit

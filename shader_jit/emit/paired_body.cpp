@@ -89,7 +89,7 @@ class PairedIo final : public StageIo {
 // Narrower instruction sets already need several registers for one vector.
 bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
-  if (target_isa() != Isa::Avx512 || uses.subgroup_size != kLanes) return false;
+  if (target_isa() != Isa::Avx512 || uses.lanes != kLanes) return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;
   bool has_images = false;
@@ -107,9 +107,9 @@ bool gains_from_pairing(const ir::Shader& shader, bool hot) {
 }
 
 std::array<Val, 2> emit_paired_body(const Body& body, const std::array<BodyHalf, 2>& halves) {
-  PairedIo io(halves, body.shader->reflection.subgroup_size);
+  PairedIo io(halves, body.shader->reflection.lanes);
   ir::Shader wide = *body.shader;
-  wide.reflection.subgroup_size *= 2;
+  wide.reflection.lanes *= 2;
   Body paired = body;
   paired.shader = &wide;
   paired.io = &io;

@@ -21,7 +21,7 @@ class ValueTable {
   ValueTable(const ir::Shader& shader, const ir::StageShapes& shapes);
 
   const ir::Shader& shader() const { return shader_; }
-  uint32_t lanes() const { return shader_.reflection.subgroup_size; }
+  uint32_t lanes() const { return shader_.reflection.lanes; }
   const ir::ValueInfo& info(ir::Value value) const { return info_[value]; }
   bool is_varying(ir::Value value) const { return info_[value].shape == ir::Shape::Varying; }
   bool is_linear(ir::Value value) const { return info_[value].shape == ir::Shape::Linear; }

@@ -207,6 +207,7 @@ class Analysis {
                    : kVarying;
       case Op::LoadBuiltin:
         return stage_.builtins[inst.imm];
+      case Op::ReadClock:
       case Op::Ballot:
       case Op::BroadcastFirst:
         return kUniform;

@@ -10,6 +10,7 @@ bool has_side_effect(Op op) {
     case Op::Atomic:
     case Op::Barrier:
     case Op::MemoryFence:
+    case Op::ReadClock:
     case Op::ImageWrite:
     case Op::ImageAtomic:
     case Op::StoreOutput:
@@ -101,6 +102,7 @@ const char* op_name(Op op) {
                                            "buffer_size",
                                            "barrier",
                                            "memory_fence",
+                                           "read_clock",
                                            "image_sample",
                                            "image_gather",
                                            "image_fetch",

@@ -135,6 +135,7 @@ enum class Op : uint8_t {
   BufferSize,   // (Descriptor) -> I32: the bytes in the bound range
   Barrier,      // (): all invocations of the workgroup or patch meet. Narrower barriers leave no instruction.
   MemoryFence,  // (): orders this invocation's memory accesses for other workgroups
+  ReadClock,    // () -> I64: a count that never falls, in units of the CPU's choice
 
   // Images: operands by ImageArg, kNone where absent; image() describes the access. The instruction's type is that of
   // its results (F32, I32, or I64 for 64-bit images), read by Extract.
@@ -150,13 +151,12 @@ enum class Op : uint8_t {
   ImageLod,      // 2 F32 results: the level that would be read, and the unclamped level of detail
 
   // The stage's interface, by 32-bit slot (shader_jit/interface.h); io() gives the slot. Values are F32 or I32: 16-bit
-  // ones are widened, 64-bit ones take two I32 slots, low half first. `slot offset` is an I32 added to io().slot, or
-  // kNone; the front end keeps it below io().range. `element` is the I32 vertex or primitive index of an arrayed
-  // interface, unchecked, or kNone. Vertex, evaluation, geometry and fragment shaders never have a slot offset or a
+  // ones are widened, 64-bit ones take two I32 slots, low half first. `element` is the I32 vertex or primitive index
+  // of an arrayed interface, unchecked, or kNone. Vertex, evaluation, geometry and fragment shaders never have a
   // LoadOutput; they store each output once, at the end of the root region or just before each EmitVertex.
-  LoadInput,            // (slot offset, element)
-  LoadOutput,           // (slot offset, element)
-  StoreOutput,          // (slot offset, element, value)
+  LoadInput,            // (element)
+  LoadOutput,           // (element)
+  StoreOutput,          // (element, value)
   InterpolateCentroid,  // () -> F32; io(). The three occur only for inputs that are not flat.
   InterpolateSample,    // (I32 sample) -> F32; io()
   InterpolateOffset,    // (F32 x, F32 y) -> F32; io()
@@ -178,11 +178,11 @@ enum class Op : uint8_t {
   EmitMeshTasks,    // (x, y, z); a Break out of the shader's body follows
   DispatchCluster,  // (): draws with the Cluster* built-in outputs as last stored
 
-  // Subgroups, over the active lanes. Lanes are numbered by Builtin::SubgroupInvocation; 4n to 4n+3 are a quad. Values
+  // Over the vector's active lanes. Lanes are numbered by Builtin::SubgroupInvocation; 4n to 4n+3 are a quad. Values
   // are never Bool, and never F16 in the three arithmetic operations.
   Ballot,          // (Bool) -> I64
   BroadcastFirst,  // (value): that of the lowest active lane
-  Shuffle,         // (value, I32 lane modulo the subgroup size)
+  Shuffle,         // (value, I32 lane modulo Reflection::lanes)
   Reduce,          // (value); group()
   InclusiveScan,   // (value); group()
   ExclusiveScan,   // (value); group()
@@ -270,9 +270,8 @@ struct ImageInfo {
 
 struct IoInfo {
   uint16_t slot = 0;
-  uint16_t range = 1;          // slots that a slot offset can reach from `slot`
   bool second_record = false;  // a per-patch or per-primitive variable
-  std::array<uint8_t, 3> reserved = {};
+  std::array<uint8_t, 5> reserved = {};
 };
 
 // FMin and FMax prefer the operand that is not NaN. Floats combine in any order that is the same on every ISA.
@@ -280,7 +279,7 @@ enum class GroupOp : uint32_t { Add, Mul, SMin, UMin, SMax, UMax, And, Or, Xor, 
 
 struct GroupInfo {
   GroupOp op = GroupOp::Add;
-  uint32_t cluster_size = 0;  // Reduce only: a power of two below the subgroup size, or 0 for the whole subgroup
+  uint32_t cluster_size = 0;  // a power of two below Reflection::lanes, or 0 for the whole vector
 };
 
 // Inst::flags

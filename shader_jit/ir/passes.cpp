@@ -20,7 +20,7 @@ void note_memory_use(const Shader& shader, Value value, Reflection& reflection) 
 void note_use(const Shader& shader, Value value, Reflection& reflection) {
   const Inst& inst = shader[value];
   const auto add_slots = [&](std::array<SlotSet, 2>& sets) {
-    sets[inst.io().second_record ? 1 : 0].add(inst.io().slot, inst.io().range);
+    sets[inst.io().second_record ? 1 : 0].add(inst.io().slot);
   };
   switch (inst.op) {
     case Op::Descriptor:
@@ -116,9 +116,7 @@ Shader specialise(const Shader& shader, const std::array<SlotSet, 2>& live) {
     if (shader[value].op != Op::StoreOutput) return false;
     const IoInfo io = shader[value].io();
     const size_t record = io.second_record ? 1 : 0;
-    SlotSet stored;
-    stored.add(io.slot, io.range);
-    return (stored & (live[record] | shader.reflection.outputs_read[record])).empty();
+    return !(live[record] | shader.reflection.outputs_read[record]).has(io.slot);
   };
   size_t dropped = 0;
   for (std::vector<Value>& region : copy.regions) dropped += std::erase_if(region, is_dropped);

@@ -126,12 +126,6 @@ class Rebuilder {
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
       return builder_.access(inst.op, inst.type, args[0], args[1], inst.memory(), args.subspan(2));
     }
-    if (inst.op >= Op::LoadInput && inst.op <= Op::StoreOutput && builder_.is_constant(args[0])) {
-      IoInfo io = inst.io();
-      io.slot = static_cast<uint16_t>(io.slot + builder_.bits(std::exchange(args[0], kNone)));
-      io.range = 1;
-      return builder_.emit(inst.op, inst.type, args, std::bit_cast<uint64_t>(io));
-    }
     if (inst.op == Op::Demote && args[0] == builder_.boolean(false)) return kNone;
     return builder_.emit(inst.op, inst.type, args, inst.imm, inst.flags);
   }

@@ -67,8 +67,8 @@ enum class Builtin : uint8_t {
   NumWorkgroupsX,
   NumWorkgroupsY,
   NumWorkgroupsZ,
-  // LocalInvocationIndex is SubgroupId * subgroup size + SubgroupInvocation; the front end computes it so. When the
-  // workgroup's width is a multiple of the subgroup size, it forms LocalInvocationId so that x is linear and y and z
+  // LocalInvocationIndex is SubgroupId * Reflection::lanes + SubgroupInvocation; the front end computes it so. When the
+  // workgroup's width is a multiple of the lanes, it forms LocalInvocationId so that x is linear and y and z
   // are uniform if SubgroupId is uniform and SubgroupInvocation linear.
   SubgroupId,
   SubgroupInvocation,
@@ -164,7 +164,9 @@ enum class DepthHint : uint8_t { Any, Greater, Less, Unchanged };
 struct Reflection {
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
   bool nv_mesh = false;  // the NV flavour of task or mesh
-  uint32_t subgroup_size = 16;
+  // Of one vector: 16, or more for a workgroup of wider subgroups. Past the front end, "subgroup" means one vector: it
+  // has already turned operations on narrower subgroups into ones on clusters of lanes.
+  uint32_t lanes = 16;
 
   // From the code that is left after optimisation; specialise() brings these up to date.
   // Index 1 is the second record: per-patch or per-primitive. A fragment shader's per-primitive inputs are flat and in

@@ -156,6 +156,9 @@ void Lowering::declare_globals() {
     invocations *= size;
     require(invocations != 0 && invocations <= kMaxWorkgroupInvocations, "the workgroup size is out of range");
   }
+  // The other stages fill only the first lanes of a wider subgroup.
+  const auto filled = static_cast<uint32_t>(std::bit_ceil(invocations));
+  reflection_.lanes = std::max(reflection_.lanes, std::min(options_.subgroup_size, filled));
   require(std::max({reflection_.output_vertices, reflection_.output_primitives, reflection_.invocations}) <=
               kMaxOutputElements,
           "the shader declares too many output vertices, primitives or invocations");

@@ -21,7 +21,6 @@ Lowering::Lowering(const Module& module, const Options& options, Facts& facts, I
       definitions_(module.id_bound()),
       roots_(1) {
   reflection_.stage = options.stage;
-  reflection_.subgroup_size = options.subgroup_size;
   shader_.lines.emplace_back();
 }
 

@@ -219,9 +219,14 @@ class Lowering {
   bool lower_subgroup();
   bool lower_ballot();
   void lower_group_arithmetic(ir::GroupOp op);
-  void define_moved(size_t value_index, ir::Op op, Expr lane);
+  void define_moved(size_t value_index, std::optional<Expr> invocation);
   Expr ballot(Expr condition);
   Expr subgroup_mask(spv::BuiltIn which);
+  bool packs_subgroups() const { return options_.subgroup_size < reflection_.lanes; }
+  Expr subgroup_invocation();
+  Expr subgroup_first_lane();
+  Expr shuffle(Expr value, Expr invocation);
+  Expr broadcast_first(Expr value);
 
   const Module& module_;
   const Options& options_;

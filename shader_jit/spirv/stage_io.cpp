@@ -61,8 +61,6 @@ constexpr ProvidedValue kProvidedValues[] = {
     {BuiltIn::FragInvocationCountEXT, Builtin::FragInvocationCount, 1, kFragment},
     {BuiltIn::WorkgroupId, Builtin::WorkgroupIdX, 3, kWorkgroups},
     {BuiltIn::NumWorkgroups, Builtin::NumWorkgroupsX, 3, kWorkgroups},
-    {BuiltIn::SubgroupId, Builtin::SubgroupId, 1, kWorkgroups},
-    {BuiltIn::SubgroupLocalInvocationId, Builtin::SubgroupInvocation, 1, VK_SHADER_STAGE_ALL},
 };
 
 uint64_t io_of(const InterfaceCell& cell, uint32_t half = 0) {
@@ -93,8 +91,8 @@ uint32_t Lowering::workgroup_invocations() const {
 
 Expr Lowering::local_invocation_index() {
   const Expr lane = builtin(Builtin::SubgroupInvocation);
-  if (workgroup_invocations() <= options_.subgroup_size) return lane;
-  return builtin(Builtin::SubgroupId) * options_.subgroup_size + lane;
+  if (workgroup_invocations() <= reflection_.lanes) return lane;
+  return builtin(Builtin::SubgroupId) * reflection_.lanes + lane;
 }
 
 Expr Lowering::local_invocation_id(uint32_t axis) {
@@ -110,8 +108,8 @@ Expr Lowering::local_invocation_id(uint32_t axis) {
     const Expr quad = split(index / 4, width / 2, height / 2);
     return axis == 2 ? quad : quad * 2 + ((index >> axis) & 1);
   }
-  if (width % options_.subgroup_size != 0) return split(local_invocation_index(), width, height);
-  const Expr first = split(builtin(Builtin::SubgroupId) * options_.subgroup_size, width, height);
+  if (width % reflection_.lanes != 0) return split(local_invocation_index(), width, height);
+  const Expr first = split(builtin(Builtin::SubgroupId) * reflection_.lanes, width, height);
   return axis == 0 ? first + builtin(Builtin::SubgroupInvocation) : first;
 }
 
@@ -128,6 +126,8 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
       return word(0);
     case BuiltIn::MeshViewCountNV:
       return word(1);
+    case BuiltIn::SubgroupLocalInvocationId:
+      return subgroup_invocation();
     case BuiltIn::SubgroupSize:
       return word(options_.subgroup_size);
     case BuiltIn::SubgroupEqMask:
@@ -144,6 +144,8 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
   }
   require((options_.stage & kWorkgroups) != 0, "the built-in is not supported in this stage");
   switch (which) {
+    case BuiltIn::SubgroupId:
+      return packs_subgroups() ? local_invocation_index() / options_.subgroup_size : builtin(Builtin::SubgroupId);
     case BuiltIn::NumSubgroups:
       return word((workgroup_invocations() - 1) / options_.subgroup_size + 1);
     case BuiltIn::WorkgroupSize:
@@ -205,9 +207,7 @@ Expr Lowering::load_interface_cell(const Root& root, uint32_t index, Expr elemen
   if (root.is_output) require_stage(kControl | kMesh);
   if (!root.is_output) require_stage(VK_SHADER_STAGE_ALL_GRAPHICS);
   const ir::Op op = root.is_output ? ir::Op::LoadOutput : ir::Op::LoadInput;
-  const auto read = [&](Type type, uint32_t half) {
-    return emit(op, type, {ir::kNone, element.value}, io_of(cell, half));
-  };
+  const auto read = [&](Type type, uint32_t half) { return emit(op, type, {element.value}, io_of(cell, half)); };
   if (ir::bit_width(cell.type) != 64)
     return from_slot(read(ir::is_float(cell.type) ? Type::F32 : Type::I32, 0), cell.type);
   const Expr low = read(Type::I32, 0).resize(Type::I64);
@@ -236,7 +236,7 @@ void Lowering::store_interface_cell(const Root& root, uint32_t index, Expr eleme
   }
   require_stage(VK_SHADER_STAGE_ALL_GRAPHICS | kMesh);
   const auto write = [&](Expr part, uint32_t half) {
-    emit(ir::Op::StoreOutput, Type::Void, {ir::kNone, element.value, part.value}, io_of(cell, half));
+    emit(ir::Op::StoreOutput, Type::Void, {element.value, part.value}, io_of(cell, half));
   };
   if (ir::bit_width(cell.type) != 64) return write(to_slot(value, cell.is_signed), 0);
   write(value.as_integer().resize(Type::I32), 0);
@@ -332,6 +332,12 @@ bool Lowering::lower_stage_instruction() {
       require_stage(kFragment);
       emit(ir::Op::Demote, Type::Void, {builder_.boolean(true)});
       return true;
+    case Op::OpReadClockKHR: {
+      const Expr time = emit(ir::Op::ReadClock, Type::I64);
+      define(result_type().scalars == 1 ? Scalars{time}
+                                        : Scalars{time.resize(Type::I32), (time >> 32).resize(Type::I32)});
+      return true;
+    }
     case Op::OpIsHelperInvocationEXT:
       define({system_value(BuiltIn::HelperInvocation, 0)});
       return true;

@@ -1,4 +1,5 @@
-// Subgroup instructions, in terms of ballots, shuffles and scans.
+// Subgroup instructions, in terms of ballots, shuffles and scans. Subgroups narrower than the vector lie side by side
+// in it.
 #include <algorithm>
 
 #include "shader_jit/spirv/lowering.h"
@@ -51,13 +52,34 @@ Expr as_number(Expr value) { return value.type() == Type::Bool ? bool_to_word(va
 
 }  // namespace
 
+Expr Lowering::subgroup_invocation() {
+  const Expr lane = builtin(ir::Builtin::SubgroupInvocation);
+  return packs_subgroups() ? lane % options_.subgroup_size : lane;
+}
+
+Expr Lowering::subgroup_first_lane() {
+  return builtin(ir::Builtin::SubgroupInvocation) & ~(options_.subgroup_size - 1);
+}
+
+Expr Lowering::shuffle(Expr value, Expr invocation) {
+  const Expr lane = packs_subgroups() ? subgroup_first_lane() | (invocation % options_.subgroup_size) : invocation;
+  return emit(ir::Op::Shuffle, value.type(), {value.value, lane.value});
+}
+
+Expr Lowering::broadcast_first(Expr value) {
+  if (!packs_subgroups()) return emit(ir::Op::BroadcastFirst, value.type(), {value.value});
+  return shuffle(value, ballot(expr(builder_.boolean(true))).resize(Type::I32).apply(ir::Op::TrailingZeros));
+}
+
 Expr Lowering::ballot(Expr condition) {
   require(condition.type() == Type::Bool, "the predicate is not a Boolean");
-  return emit(ir::Op::Ballot, Type::I64, {condition.value});
+  const Expr lanes = emit(ir::Op::Ballot, Type::I64, {condition.value});
+  if (!packs_subgroups()) return lanes;
+  return ((lanes.resize(Type::I32) >> subgroup_first_lane()) % (1u << options_.subgroup_size)).resize(Type::I64);
 }
 
 Expr Lowering::subgroup_mask(spv::BuiltIn which) {
-  const Expr lane = builtin(ir::Builtin::SubgroupInvocation).resize(Type::I64);
+  const Expr lane = subgroup_invocation().resize(Type::I64);
   const Expr own = lane.number(1) << lane;
   const Expr all = lane.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
   switch (which) {
@@ -74,13 +96,12 @@ Expr Lowering::subgroup_mask(spv::BuiltIn which) {
   }
 }
 
-// `lane` is kNone for BroadcastFirst.
-void Lowering::define_moved(size_t value_index, ir::Op op, Expr lane) {
+// From the first active invocation, if none is given.
+void Lowering::define_moved(size_t value_index, std::optional<Expr> invocation) {
   Scalars values = scalars(value_index);
   for (Expr& value : values) {
     const Expr number = as_number(value);
-    const Expr moved = op == ir::Op::Shuffle ? emit(op, number.type(), {number.value, lane.value})
-                                             : emit(op, number.type(), {number.value});
+    const Expr moved = invocation ? shuffle(number, *invocation) : broadcast_first(number);
     value = value.type() == Type::Bool ? not_equal(moved, 0) : moved;
   }
   define(values);
@@ -91,7 +112,8 @@ void Lowering::lower_group_arithmetic(ir::GroupOp op) {
   require(operation <= GroupOperation::ClusteredReduce, "the group operation is not supported");
   const uint64_t cluster = operation == GroupOperation::ClusteredReduce ? constant_operand(5) : options_.subgroup_size;
   require(std::has_single_bit(cluster), "the cluster size is not a power of two");
-  const ir::GroupInfo info = {op, cluster < options_.subgroup_size ? static_cast<uint32_t>(cluster) : 0};
+  const auto span = static_cast<uint32_t>(std::min<uint64_t>(cluster, options_.subgroup_size));
+  const ir::GroupInfo info = {op, span < reflection_.lanes ? span : 0};
   const ir::Op form = operation == GroupOperation::InclusiveScan   ? ir::Op::InclusiveScan
                       : operation == GroupOperation::ExclusiveScan ? ir::Op::ExclusiveScan
                                                                    : ir::Op::Reduce;
@@ -117,9 +139,7 @@ bool Lowering::lower_ballot() {
     const Expr set = words[0].resize(Type::I64) | (words[1].resize(Type::I64) << 32);
     return set & set.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
   };
-  const auto in_quad = [&](Expr set) {
-    return (set >> (builtin(ir::Builtin::SubgroupInvocation) & -4).resize(Type::I64)) & 0xf;
-  };
+  const auto in_quad = [&](Expr set) { return (set >> (subgroup_invocation() & -4).resize(Type::I64)) & 0xf; };
   Expr result;
   switch (inst_.opcode) {
     case Op::OpGroupNonUniformBallot:
@@ -129,8 +149,8 @@ bool Lowering::lower_ballot() {
       return true;
     }
     case Op::OpGroupNonUniformElect: {
-      const Expr lane = builtin(ir::Builtin::SubgroupInvocation);
-      result = equal(lane, emit(ir::Op::BroadcastFirst, Type::I32, {lane.value}));
+      const Expr lane = subgroup_invocation();
+      result = equal(lane, broadcast_first(lane));
       break;
     }
     case Op::OpGroupNonUniformAll:
@@ -152,7 +172,7 @@ bool Lowering::lower_ballot() {
       Expr differs = expr(builder_.boolean(false));
       for (const Expr value : scalars(first)) {
         const Expr number = as_number(value);
-        differs = differs | not_equal(number, emit(ir::Op::BroadcastFirst, number.type(), {number.value}));
+        differs = differs | not_equal(number, broadcast_first(number));
       }
       result = equal(ballot(differs), 0);
       break;
@@ -195,40 +215,40 @@ bool Lowering::lower_subgroup() {
     lower_group_arithmetic(*op);
     return true;
   }
-  const Expr own = builtin(ir::Builtin::SubgroupInvocation);
-  const auto shuffle = [&](Expr lane) { define_moved(3, ir::Op::Shuffle, lane); };
+  const Expr own = subgroup_invocation();
+  const auto take_from = [&](Expr invocation) { define_moved(3, invocation); };
   switch (inst_.opcode) {
     case Op::OpGroupNonUniformBroadcastFirst:
-      define_moved(3, ir::Op::BroadcastFirst, {});
+      define_moved(3, std::nullopt);
       break;
     case Op::OpSubgroupFirstInvocationKHR:
-      define_moved(2, ir::Op::BroadcastFirst, {});
+      define_moved(2, std::nullopt);
       break;
     case Op::OpSubgroupReadInvocationKHR:
-      define_moved(2, ir::Op::Shuffle, word_operand(3));
+      define_moved(2, word_operand(3));
       break;
     case Op::OpGroupNonUniformBroadcast:
     case Op::OpGroupNonUniformShuffle:
-      shuffle(word_operand(4));
+      take_from(word_operand(4));
       break;
     case Op::OpGroupNonUniformShuffleXor:
-      shuffle(own ^ word_operand(4));
+      take_from(own ^ word_operand(4));
       break;
     case Op::OpGroupNonUniformShuffleUp:
-      shuffle(own - word_operand(4));
+      take_from(own - word_operand(4));
       break;
     case Op::OpGroupNonUniformShuffleDown:
-      shuffle(own + word_operand(4));
+      take_from(own + word_operand(4));
       break;
     case Op::OpGroupNonUniformQuadBroadcast:
-      shuffle((own & -4) | (word_operand(4) & 3));
+      take_from((own & -4) | (word_operand(4) & 3));
       break;
     case Op::OpGroupNonUniformQuadSwap:
-      shuffle(own ^ (word_operand(4) + 1));
+      take_from(own ^ (word_operand(4) + 1));
       break;
     case Op::OpGroupNonUniformRotateKHR: {
       const Expr within = (inst_.size() > 5 ? word_operand(5) : word(options_.subgroup_size)) - 1;
-      shuffle(((own + word_operand(4)) & within) | (own & ~within));
+      take_from(((own + word_operand(4)) & within) | (own & ~within));
       break;
     }
     default:

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/split_io.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/mesh_abi.h"
 #include "shader_jit/stages/records.h"
@@ -48,6 +49,8 @@ class WorkgroupIo : public StageIo {
                     {Builtin::WorkgroupIdX, Builtin::WorkgroupIdY, Builtin::WorkgroupIdZ, Builtin::NumWorkgroupsX,
                      Builtin::NumWorkgroupsY, Builtin::NumWorkgroupsZ, Builtin::DrawIndex, Builtin::ViewIndex});
     body.task_payload = payload;
+    SplitIo split(*this, shader.reflection.lanes);
+    if (shader.reflection.lanes > kLanes) body.io = &split;
     const std::array<uint32_t, 3>& size = shader.reflection.workgroup_size;
     emit_workgroup(body, size[0] * size[1] * size[2]);
   }

@@ -7,6 +7,7 @@
 
 #include "core/format.h"
 #include "shader_jit/texel/shared_routine.h"
+#include "shader_jit/texel/wide_texels.h"
 
 namespace scoria::jit {
 namespace {
@@ -65,6 +66,8 @@ bool has_codec(const FormatInfo& info) {
   return plain && std::ranges::all_of(info.channels, [](const Channel& channel) { return channel.bits <= 32; });
 }
 
+bool can_access(const FormatInfo& info) { return has_codec(info) || has_wide_texels(info.format); }
+
 bool is_scaled(const FormatInfo& info) {
   return info.type == NumericType::Uscaled || info.type == NumericType::Sscaled;
 }
@@ -87,7 +90,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   if (levels.empty() || levels[0].base == nullptr || levels[0].slices == 0) return {};
   levels = levels.first(std::min<size_t>(levels.size(), LevelTable::kSize));
   const Surface& first = levels[0];
-  if (!has_codec(format_info(first.format))) return {};
+  if (!can_access(format_info(first.format))) return {};
 
   uint64_t end = 0;
   for (uint32_t i = 0; i < LevelTable::kSize; ++i) {
@@ -132,7 +135,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
 
 ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format) {
   const FormatInfo& info = format_info(format);
-  if (address == nullptr || !has_codec(info)) return {};
+  if (address == nullptr || !can_access(info)) return {};
   ImageDescriptor image;
   image.key.format = format;
   image.key.swizzles = pack_swizzles({}) & 0xfff;
@@ -169,18 +172,19 @@ SamplerDescriptor make_sampler_descriptor(const VkSamplerCreateInfo& info, VkSam
 
 bool can_sample(VkFormat format) {
   const FormatInfo& info = format_info(format);
-  return info.kind == FormatKind::DepthStencil || has_codec(info);
+  return info.kind == FormatKind::DepthStencil || can_access(info);
 }
 
 bool can_filter(VkFormat format) { return can_sample(format) && !format_info(format).is_integer(); }
 
 bool can_store(VkFormat format) {
   const FormatInfo& info = format_info(format);
-  return can_write(info) && !info.is_srgb();
+  return (can_write(info) && !info.is_srgb()) || has_wide_texels(format);
 }
 
 bool can_use_atomics(VkFormat format) {
-  return format == VK_FORMAT_R32_UINT || format == VK_FORMAT_R32_SINT || format == VK_FORMAT_R32_SFLOAT;
+  return format == VK_FORMAT_R32_UINT || format == VK_FORMAT_R32_SINT || format == VK_FORMAT_R32_SFLOAT ||
+         has_wide_texels(format);
 }
 
 bool can_fetch_vertex(VkFormat format) {

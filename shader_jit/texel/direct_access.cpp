@@ -50,35 +50,37 @@ TexelPlace locate(const ImageRequest& request) {
   return {offset, in_range};
 }
 
-// Operands and result are U32 bits.
+// Operands and result are U32 or U64 bits.
 Val apply_atomic(ir::AtomicOp op, Val address, Val value, Val comparator) {
+  const Type bits = value.type();
+  const Type signed_bits = signed_type(bits.bits());
   const auto update = [&](Atomic kind, Type type) {
-    return bitcast(atomic(kind, address, bitcast(value, type)), kU32);
+    return bitcast(atomic(kind, address, bitcast(value, type)), bits);
   };
   switch (op) {
     case ir::AtomicOp::Load:
-      return atomic_load(kU32, address);
+      return atomic_load(bits, address);
     case ir::AtomicOp::Store:
     case ir::AtomicOp::Exchange:
-      return update(Atomic::Exchange, kU32);
+      return update(Atomic::Exchange, bits);
     case ir::AtomicOp::CompareExchange:
       return atomic_compare_exchange(address, comparator, value);
     case ir::AtomicOp::Add:
-      return update(Atomic::Add, kU32);
+      return update(Atomic::Add, bits);
     case ir::AtomicOp::SMin:
-      return update(Atomic::Min, kI32);
+      return update(Atomic::Min, signed_bits);
     case ir::AtomicOp::UMin:
-      return update(Atomic::Min, kU32);
+      return update(Atomic::Min, bits);
     case ir::AtomicOp::SMax:
-      return update(Atomic::Max, kI32);
+      return update(Atomic::Max, signed_bits);
     case ir::AtomicOp::UMax:
-      return update(Atomic::Max, kU32);
+      return update(Atomic::Max, bits);
     case ir::AtomicOp::And:
-      return update(Atomic::And, kU32);
+      return update(Atomic::And, bits);
     case ir::AtomicOp::Or:
-      return update(Atomic::Or, kU32);
+      return update(Atomic::Or, bits);
     case ir::AtomicOp::Xor:
-      return update(Atomic::Xor, kU32);
+      return update(Atomic::Xor, bits);
     case ir::AtomicOp::FAdd:
       return update(Atomic::Add, kF32);
     case ir::AtomicOp::FMin:
@@ -86,7 +88,7 @@ Val apply_atomic(ir::AtomicOp op, Val address, Val value, Val comparator) {
     case ir::AtomicOp::FMax:
       return update(Atomic::Max, kF32);
   }
-  return zero(kU32);
+  return zero(bits);
 }
 
 }  // namespace
@@ -108,25 +110,34 @@ void write_texel(const ImageRequest& request) {
   scatter_texels(format, request.base(), place.offset, encode(format, data), mask);
 }
 
-Val update_texel_atomically(const ImageRequest& request) {
-  const Type words = kU32[request.lanes()];
-  if (request.format().texel_bytes != 4) return zero(words);
+Channels update_texel_atomically(const ImageRequest& request) {
+  const bool wide = request.operation.has(ImageArg::Data2);
+  const Type type = wide ? kU64 : kU32;
+  const uint32_t lanes = request.lanes();
+  if (request.format().texel_bytes != type.bytes()) return {zero(kU32[lanes]), zero(kU32[lanes])};
   const auto save = [&](Val value) {
-    const Val memory = stack_memory(words.bytes());
-    store(memory, value.present() ? broadcast(bitcast(value, kU32), words.lanes) : zero(words));
+    const Val memory = stack_memory(value.type()[lanes].bytes());
+    store(memory, broadcast(value, lanes));
     return memory;
+  };
+  const auto operand = [&](ImageArg low) {
+    if (!request.arg(low).present()) return zero(type);
+    const Val value = convert(bitcast(request.arg(low), kU32), type);
+    return wide ? value | (convert(bitcast(request.arg(low, 2), kU32), type) << 32) : value;
   };
   const TexelPlace place = locate(request);
   const Val offsets = save(place.offset);
-  const Val values = save(request.arg(ImageArg::Data0));
-  const Val comparators = save(request.arg(ImageArg::Data1));
-  const Val results = save({});
-  for_each_lane(broadcast(request.mask & place.in_range, words.lanes), [&](Val lane) {
-    const auto own = [&](Val memory) { return load(kU32, memory + lane * 4); };
-    store(results + lane * 4,
-          apply_atomic(request.operation.atomic, request.base() + own(offsets), own(values), own(comparators)));
+  const Val values = save(operand(ImageArg::Data0));
+  const Val comparators = save(operand(ImageArg::Data1));
+  const Val results = save(zero(type));
+  for_each_lane(broadcast(request.mask & place.in_range, lanes), [&](Val lane) {
+    const auto own = [&](Val memory) { return load(type, memory + lane * type.bytes()); };
+    const Val address = request.base() + load(kU32, offsets + lane * 4);
+    store(results + lane * type.bytes(),
+          apply_atomic(request.operation.atomic, address, own(values), own(comparators)));
   });
-  return load(words, results);
+  const Val old = load(type[lanes], results);
+  return {convert(old, kU32), wide ? convert(old >> 32, kU32) : Val()};
 }
 
 Channels query_descriptor(const ImageRequest& request, bool arrayed) {

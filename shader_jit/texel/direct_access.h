@@ -8,7 +8,7 @@ namespace scoria::jit {
 
 Channels read_texel(const ImageRequest& request);  // ImageFetch and ImageRead
 void write_texel(const ImageRequest& request);
-Val update_texel_atomically(const ImageRequest& request);
+Channels update_texel_atomically(const ImageRequest& request);
 // ImageSize, ImageLevels and ImageSamples. They need no state.
 Channels query_descriptor(const ImageRequest& request, bool arrayed);
 

@@ -77,6 +77,10 @@ Filter::Value Filter::mix_srgb_words(Val a, Val b, Val weight) const {
 }
 
 Val Filter::border_channel(uint32_t channel) const {
+  if (request_.operation.high_half) {
+    const Val red = request_.sampler_field(channel_type(format_), offsetof(SamplerDescriptor, border));
+    return red.type().is_signed() ? red >> 31 : zero(red.type());
+  }
   const Channel& info = format_.channels[channel];
   const Val value = request_.sampler_field(channel_type(format_), offsetof(SamplerDescriptor, border) + channel * 4);
   const uint32_t high = ~0u >> (32 - info.bits);

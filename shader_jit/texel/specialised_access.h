@@ -4,6 +4,7 @@
 #include "core/planar_format.h"
 #include "shader_jit/texel/direct_access.h"
 #include "shader_jit/texel/sample.h"
+#include "shader_jit/texel/wide_texels.h"
 #include "shader_jit/texel/ycbcr.h"
 
 namespace scoria::jit {
@@ -15,8 +16,9 @@ inline Channels emit_specialised_access(ImageRequest request) {
     // Of the other instructions, only the LOD query may use such an image.
     request = plane_request(request, 0);
   }
+  if (has_wide_texels(request.state.image.format)) view_as_words(request);
   if (request.operation.uses_sampler()) return sample_image(request);
-  if (request.operation.op == ir::Op::ImageAtomic) return {update_texel_atomically(request)};
+  if (request.operation.op == ir::Op::ImageAtomic) return update_texel_atomically(request);
   if (request.operation.op != ir::Op::ImageWrite) return read_texel(request);
   write_texel(request);
   return {};

@@ -11,6 +11,9 @@
 namespace scoria::jit {
 namespace {
 
+// The codecs view a vector of texels as bytes, and a vector has at most 128 lanes.
+constexpr uint32_t kMaxLanes = 32;
+
 ImageRequest make_request(const ImageAccess& access) {
   ImageRequest request;
   uint32_t operands = 0;
@@ -39,10 +42,63 @@ std::optional<uint32_t> find_in_plan(const ImagePlan& plan, const ImageAccess& a
 }  // namespace
 
 std::array<Val, 4> TexelEmitter::emit(const ImageAccess& access) {
-  if (access.result_type.bits() == 64 || access[ir::ImageArg::Data0].type().bits() == 64) {
-    throw Error(VK_ERROR_FEATURE_NOT_PRESENT, "images with 64-bit texels are not supported");
+  if (access.lanes > kMaxLanes) return emit_in_halves(access);
+  const bool wide = access.result_type.bits() == 64 || access[ir::ImageArg::Data0].type().bits() == 64;
+  return wide ? emit_wide_texels(access) : emit_words(access, false);
+}
+
+std::array<Val, 4> TexelEmitter::emit_in_halves(const ImageAccess& access) {
+  const uint32_t lanes = access.lanes / 2;
+  const auto half = [&](uint32_t first) {
+    ImageAccess part = access;
+    part.lanes = lanes;
+    for (Val& arg : part.args) arg = arg.is_vector() ? slice(arg, first, lanes) : arg;
+    if (part.mask.is_vector()) part.mask = slice(part.mask, first, lanes);
+    return emit(part);
+  };
+  std::array<Val, 4> results = half(0);
+  const std::array<Val, 4> rest = half(lanes);
+  for (size_t i = 0; i < results.size(); ++i) {
+    if (results[i].is_vector()) results[i] = concat(results[i], rest[i]);
   }
+  return results;
+}
+
+// Routines move only words: see wide_texels.h.
+std::array<Val, 4> TexelEmitter::emit_wide_texels(const ImageAccess& access) {
+  ImageAccess words = access;
+  const auto split = [&](ir::ImageArg from, ir::ImageArg low, ir::ImageArg high) {
+    if (!access[from].present()) return;
+    words.args[static_cast<size_t>(low)] = convert(access[from], kI32);
+    words.args[static_cast<size_t>(high)] = convert(access[from] >> 32, kI32);
+  };
+  const auto join = [](Val low, Val high) {
+    return convert(as_unsigned(low), kU64) | (convert(as_unsigned(high), kU64) << 32);
+  };
+  using enum ir::ImageArg;
+  if (access.op == ir::Op::ImageWrite) {
+    split(Data2, Data2, Data3);
+    split(Data0, Data0, Data1);
+    return emit_words(words, false);
+  }
+  if (access.op == ir::Op::ImageAtomic) {
+    split(Data0, Data0, Data2);
+    split(Data1, Data1, Data3);
+    words.info.result_mask = 3;
+    const std::array<Val, 4> old = emit_words(words, false);
+    return {join(old[0], old[1])};
+  }
+  std::array<Val, 4> results = emit_words(access, false);
+  const std::array<Val, 4> high = emit_words(access, true);
+  for (size_t i = 0; i < results.size(); ++i) {
+    if (results[i].present()) results[i] = join(results[i], high[i]);
+  }
+  return results;
+}
+
+std::array<Val, 4> TexelEmitter::emit_words(const ImageAccess& access, bool high_half) {
   ImageRequest request = make_request(access);
+  request.operation.high_half = high_half;
   const ImageOperation& operation = request.operation;
   if (operation.reads_only_descriptor()) return query_descriptor(request, access.info.arrayed);
 

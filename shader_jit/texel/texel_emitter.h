@@ -16,6 +16,10 @@ class TexelEmitter final : public ImageEmitter {
   std::array<Val, 4> emit(const ImageAccess& access) override;
 
  private:
+  std::array<Val, 4> emit_in_halves(const ImageAccess& access);
+  std::array<Val, 4> emit_wide_texels(const ImageAccess& access);
+  std::array<Val, 4> emit_words(const ImageAccess& access, bool high_half);
+
   const ImagePlan& plan_;
   ImageStateKey key_;
   std::vector<ResourceElement> prefetched_;

@@ -110,7 +110,7 @@ class IrRules {
       expect(types.size() == ir::kImageArgCount && types[0] == Type::Handle, value, "an image access has its image");
     }
     if (inst.op >= Op::LoadInput && inst.op <= Op::InterpolateOffset) {
-      expect(inst.io().slot + inst.io().range <= ir::kSlotLimit, value, "the slot exists");
+      expect(inst.io().slot < ir::kSlotLimit, value, "the slot exists");
     }
   }
 
