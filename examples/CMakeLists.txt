@@ -7,7 +7,7 @@ add_library(scoria_kit STATIC ${kit_sources})
 scoria_expose_folder(scoria_kit examples)
 target_link_libraries(scoria_kit PUBLIC Vulkan::Headers Vulkan::Loader PRIVATE PNG::PNG)
 
-# scoria_embed_shaders(<target> <folder>)
+# scoria_embed_shaders(<target> <folder> [<glslang option>...])
 # Compiles the GLSL in <folder> and in kit/shaders, and links it into <target> for kit::embedded_shader.
 function(scoria_embed_shaders target folder)
   set(stage_vert VERTEX_BIT)
@@ -28,8 +28,8 @@ function(scoria_embed_shaders target folder)
     string(MAKE_C_IDENTIFIER ${name} array)
     add_custom_command(
       OUTPUT ${out}/${name}.inc
-      COMMAND ${SCORIA_GLSLANG} --quiet -V --target-env vulkan1.2 -I${kit}/shaders --depfile ${out}/${name}.d -x -o
-              ${out}/${name}.inc ${source}
+      COMMAND ${SCORIA_GLSLANG} --quiet -V --target-env vulkan1.2 ${ARGN} -I${kit}/shaders --depfile ${out}/${name}.d
+              -x -o ${out}/${name}.inc ${source}
       DEPENDS ${source}
       DEPFILE ${out}/${name}.d
       VERBATIM)
@@ -48,3 +48,8 @@ file(GLOB gallery_sources CONFIGURE_DEPENDS gallery/*.cpp)
 add_executable(scoria-gallery ${gallery_sources})
 target_link_libraries(scoria-gallery PRIVATE scoria_kit)
 scoria_embed_shaders(scoria-gallery gallery/shaders)
+
+file(GLOB mistakes_sources CONFIGURE_DEPENDS mistakes/*.cpp)
+add_executable(scoria-mistakes ${mistakes_sources})
+target_link_libraries(scoria-mistakes PRIVATE scoria_kit)
+scoria_embed_shaders(scoria-mistakes mistakes/shaders -g)
