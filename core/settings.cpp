@@ -4,6 +4,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include "core/printable.h"
+
 namespace scoria {
 namespace {
 
@@ -73,6 +75,7 @@ bool parse_capture_size(std::string_view text, Settings& settings) {
   return true;
 }
 
+<<<<<<< Updated upstream
 bool parse_subgroup_size(std::string_view text, Settings& settings) {
   for (uint32_t size = kMinSubgroupSize; size <= kMaxSubgroupSize; size *= 2) {
     if (text != std::to_string(size)) continue;
@@ -80,6 +83,28 @@ bool parse_subgroup_size(std::string_view text, Settings& settings) {
     return true;
   }
   return false;
+=======
+bool parse_check(std::string_view text, Settings& settings) {
+  if (text != "1" && text != "on" && text != "0" && text != "off") return false;
+  settings.check = text == "1" || text == "on";
+  return true;
+}
+
+bool parse_findings(std::string_view text, Settings& settings) {
+  settings.findings_file = text == "off" ? "" : text;
+  return true;
+}
+
+bool parse_timeout(std::string_view text, Settings& settings) {
+  constexpr double kMaxSeconds = 1e6;
+  if (text == "off") text = "0";
+  double seconds = 0;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), seconds);
+  if (error != std::errc{} || stop != text.data() + text.size() || !(seconds >= 0 && seconds <= kMaxSeconds))
+    return false;
+  settings.timeout_seconds = seconds;
+  return true;
+>>>>>>> Stashed changes
 }
 
 constexpr SettingInfo kSettings[] = {
@@ -95,6 +120,12 @@ constexpr SettingInfo kSettings[] = {
     {"SCORIA_DUMP", "a folder, or off", "off", "Where the LLVM IR and assembly of each compiled routine are written.",
      parse_dump},
     {"SCORIA_PERF_MAP", "on or off", "off", "Names generated code for perf, in /tmp/perf-PID.map.", parse_perf_map},
+    {"SCORIA_CHECK", "1, on, 0 or off", "off",
+     "Checks what shaders and draws do as they run, and prints what debugPrintfEXT says.", parse_check},
+    {"SCORIA_TIMEOUT", "seconds up to 1000000, or off", "off", "A submit that runs for longer loses the device.",
+     parse_timeout},
+    {"SCORIA_FINDINGS", "a file, or off", "off", "Where findings and timeouts are appended, as lines of JSON.",
+     parse_findings},
     {"SCORIA_CAPTURE", "a folder, or off", "off", "Where each process leaves a capture of what it draws.",
      parse_capture},
     {"SCORIA_CAPTURE_FRAMES", "N, N-M, N- or all, counted from 1", "1-3, or all if submits are chosen",
@@ -112,13 +143,6 @@ std::string default_cache_directory(FunctionRef<const char*(const char*)> lookup
   }
   if (const char* home = lookup("HOME"); home && home[0] == '/') return std::string(home) + "/.cache/scoria/code";
   return {};
-}
-
-std::string printable(std::string text) {
-  for (char& c : text) {
-    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = '?';
-  }
-  return text;
 }
 
 }  // namespace

@@ -36,6 +36,12 @@ struct Settings {
   NumberRange capture_frames;
   NumberRange capture_submits;
   uint32_t capture_megabytes = 128;
+  bool check = false;
+  std::string findings_file;   // empty: none
+  double timeout_seconds = 0;  // 0: no limit
+
+  // Whether generated code takes its variant that reports to a jit::Watch.
+  bool watches_shaders() const { return check || timeout_seconds > 0; }
 };
 
 struct SettingInfo {

@@ -10,6 +10,10 @@ void record_draw(VkCommandBuffer commands, const pipeline::Draw& draw) {
   record(commands, [draw](Executor& executor) { executor.draw(draw); });
 }
 
+void record_dispatch(VkCommandBuffer commands, const pipeline::Dispatch& dispatch) {
+  record(commands, [dispatch](Executor& executor) { executor.dispatch(dispatch); });
+}
+
 template <typename T>
 const T& strided(const T* first, uint32_t index, uint32_t stride) {
   return *reinterpret_cast<const T*>(reinterpret_cast<const std::byte*>(first) + size_t{index} * stride);
@@ -19,12 +23,14 @@ const T& strided(const T* first, uint32_t index, uint32_t stride) {
 
 void entry::CmdDraw(VkCommandBuffer commands, uint32_t count, uint32_t instances, uint32_t first,
                     uint32_t first_instance) {
+  name_command(commands, "vkCmdDraw");
   record_draw(commands,
               {.count = count, .first = first, .instance_count = instances, .first_instance = first_instance});
 }
 
 void entry::CmdDrawIndexed(VkCommandBuffer commands, uint32_t count, uint32_t instances, uint32_t first,
                            int32_t vertex_offset, uint32_t first_instance) {
+  name_command(commands, "vkCmdDrawIndexed");
   record_draw(commands, {.indexed = true,
                          .count = count,
                          .first = first,
@@ -35,6 +41,7 @@ void entry::CmdDrawIndexed(VkCommandBuffer commands, uint32_t count, uint32_t in
 
 void entry::CmdDrawMultiEXT(VkCommandBuffer commands, uint32_t count, const VkMultiDrawInfoEXT* draws,
                             uint32_t instances, uint32_t first_instance, uint32_t stride) {
+  name_command(commands, "vkCmdDrawMultiEXT");
   for (uint32_t i = 0; i < count; ++i) {
     const VkMultiDrawInfoEXT& draw = strided(draws, i, stride);
     record_draw(commands, {.count = draw.vertexCount,
@@ -48,6 +55,7 @@ void entry::CmdDrawMultiEXT(VkCommandBuffer commands, uint32_t count, const VkMu
 void entry::CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t count, const VkMultiDrawIndexedInfoEXT* draws,
                                    uint32_t instances, uint32_t first_instance, uint32_t stride,
                                    const int32_t* vertex_offset) {
+  name_command(commands, "vkCmdDrawMultiIndexedEXT");
   for (uint32_t i = 0; i < count; ++i) {
     const VkMultiDrawIndexedInfoEXT& draw = strided(draws, i, stride);
     record_draw(commands, {.indexed = true,
@@ -62,12 +70,13 @@ void entry::CmdDrawMultiIndexedEXT(VkCommandBuffer commands, uint32_t count, con
 
 void entry::CmdDispatchBase(VkCommandBuffer commands, uint32_t base_x, uint32_t base_y, uint32_t base_z, uint32_t x,
                             uint32_t y, uint32_t z) {
-  const pipeline::Dispatch dispatch{{base_x, base_y, base_z}, {x, y, z}};
-  record(commands, [dispatch](Executor& executor) { executor.dispatch(dispatch); });
+  name_command(commands, "vkCmdDispatchBase");
+  record_dispatch(commands, {{base_x, base_y, base_z}, {x, y, z}});
 }
 
 void entry::CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
-  CmdDispatchBase(commands, 0, 0, 0, x, y, z);
+  name_command(commands, "vkCmdDispatch");
+  record_dispatch(commands, {.count = {x, y, z}});
 }
 
 void entry::CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,

@@ -24,6 +24,8 @@ uint32_t index_of_extension(std::string_view name) {
 
 void Executor::run(const CommandBuffer& commands) {
   static const uint32_t unrestricted_depth = index_of_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME);
+  position = {position.submit, position.command_buffer + 1};
+  bound = {};
   graphics = {};
   graphics.rasterization.unrestricted_depth = device_.extension_enabled(unrestricted_depth);
   compute_shader = nullptr;
@@ -47,6 +49,8 @@ void Executor::wait(FunctionRef<bool()> ready) {
 }
 
 void Executor::begin_rendering(const raster::RenderTargets& targets) {
+  ++position.pass;
+  position.draw = 0;
   context_.begin_rendering(targets);
   rendering_ = true;
   view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
@@ -86,16 +90,19 @@ void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::by
 }
 
 void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {
+  ++position.draw;
   graphics.settle();
   if (!discarding) mesh::draw_mesh_tasks(context_, graphics, draw);
 }
 
 void Executor::draw_clusters(const mesh::GroupDraw& draw) {
+  ++position.draw;
   graphics.settle();
   if (!discarding) mesh::draw_clusters(context_, graphics, draw);
 }
 
 void Executor::dispatch(const pipeline::Dispatch& dispatch) {
+  ++position.dispatch;
   if (discarding) return;
   if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");
   context_.dispatch(*compute_shader, compute_bindings, dispatch, graphics.queries);

@@ -8,6 +8,7 @@
 #include "core/function_ref.h"
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
+#include "icd/debug/draw_place.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
 
@@ -44,6 +45,7 @@ class Executor {
   }
 
   void draw(const pipeline::Draw& draw) {
+    ++position.draw;
     if (discarding) [[unlikely]]
       return;
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
@@ -59,6 +61,8 @@ class Executor {
   // Warns, once for each kind, that a command is cut short.
   void report(Garbage kind);
 
+  Position position;
+  BoundObjects bound;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
   pipeline::Bindings compute_bindings;

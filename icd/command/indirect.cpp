@@ -71,27 +71,32 @@ void run_indirect(Executor& executor, const VkDispatchIndirectCommand& command, 
 
 void entry::CmdDrawIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
                             uint32_t stride) {
+  name_command(commands, "vkCmdDrawIndirect");
   record_indirect<VkDrawIndirectCommand>(commands, buffer, offset, count, stride);
 }
 
 void entry::CmdDrawIndexedIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count,
                                    uint32_t stride) {
+  name_command(commands, "vkCmdDrawIndexedIndirect");
   record_indirect<VkDrawIndexedIndirectCommand>(commands, buffer, offset, count, stride);
 }
 
 void entry::CmdDrawIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkBuffer count_buffer,
                                  VkDeviceSize count_offset, uint32_t max_count, uint32_t stride) {
+  name_command(commands, "vkCmdDrawIndirectCount");
   record_indirect<VkDrawIndirectCommand>(commands, buffer, offset, max_count, stride, count_buffer, count_offset);
 }
 
 void entry::CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
                                         VkBuffer count_buffer, VkDeviceSize count_offset, uint32_t max_count,
                                         uint32_t stride) {
+  name_command(commands, "vkCmdDrawIndexedIndirectCount");
   record_indirect<VkDrawIndexedIndirectCommand>(commands, buffer, offset, max_count, stride, count_buffer,
                                                 count_offset);
 }
 
 void entry::CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset) {
+  name_command(commands, "vkCmdDispatchIndirect");
   record_indirect<VkDispatchIndirectCommand>(commands, buffer, offset, 1, 0);
 }
 

@@ -152,6 +152,7 @@ class Interpreter {
 
 void entry::CmdExecuteGeneratedCommandsEXT(VkCommandBuffer commands, VkBool32,
                                            const VkGeneratedCommandsInfoEXT* given) {
+  name_command(commands, "vkCmdExecuteGeneratedCommandsEXT");
   record(commands, [info = *given](Executor& executor) {
     if (!executor.discarding) Interpreter(executor, info).run();
   });

@@ -133,8 +133,10 @@ void Pipeline::add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateIn
 void Pipeline::bind(Executor& executor) const {
   if (stages_ == VK_SHADER_STAGE_COMPUTE_BIT) {
     executor.compute_shader = shaders_.front().get();
+    executor.bound.compute = this;
   } else {
     patch_.apply(executor.graphics);
+    executor.bound.graphics = this;
   }
 }
 
