@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/cubic_blit.h"
 #include "core/float_mode.h"
 #include "core/pixel_kernels.h"
 #include "core/texel_runs.h"
@@ -172,6 +173,8 @@ void blit_region(const Surface& source, const BlitBox& from, const Surface& targ
                  VkFilter filter) {
   if (!source.base || !target.base || source.slices == 0) return;
   const FloatMode mode;
+  if (filter == VK_FILTER_CUBIC_EXT && !format_info(source.format).is_integer())
+    return blit_cubic(source, from, target, to);
   Blitter(source, from, target, to, filter != VK_FILTER_NEAREST && !format_info(source.format).is_integer()).run();
 }
 

@@ -96,7 +96,9 @@ struct SamplerKey {
   uint32_t unnormalized : 1 = 0;
   uint32_t non_seamless : 1 = 0;
   uint32_t first_level_only : 1 = 0;  // the LOD range lets no other level be chosen
-  uint32_t reserved : 11 = 0;
+  uint32_t mag_cubic : 1 = 0;         // only with mag_linear
+  uint32_t min_cubic : 1 = 0;
+  uint32_t reserved : 9 = 0;
 
   VkSamplerAddressMode address_mode(uint32_t axis) const {
     return static_cast<VkSamplerAddressMode>((address_modes >> (3 * axis)) & 7);

@@ -70,7 +70,8 @@ Coordinates CubeProjection::derivative(const Coordinates& derivative) const {
   return {(turned[0] - s_ * turned[2]) * scale, (turned[1] - t_ * turned[2]) * scale};
 }
 
-CubeTexel cross_cube_edge(const CubeTexel& texel, Val size, Val beyond_x, bool high_x, Val beyond_y, bool high_y) {
+CubeTexel cross_cube_edge(const CubeTexel& texel, Val size, Val beyond_x, bool high_x, Val beyond_y, bool high_y,
+                          Val inset) {
   const auto code_of = [&](uint32_t axis, bool high) {
     const std::array<int32_t, 8> codes = edge_codes(axis, high);
     return permute(constant_vector(std::span<const int32_t>(codes)), texel.face);
@@ -80,7 +81,8 @@ CubeTexel cross_cube_edge(const CubeTexel& texel, Val size, Val beyond_x, bool h
   const Val last = size - 1;
   const Val position = select(beyond_x, texel.y, texel.x);
   const Val along = select(has(kReversed), last - position, position);
-  const Val side = select(has(kAtHighSide), last, zero(kI32));
+  inset = inset.present() ? min(inset, last) : zero(kI32);
+  const Val side = select(has(kAtHighSide), last - inset, inset);
   const Val crosses = beyond_x | beyond_y;
   return {select(crosses, code & kFaceBits, texel.face),
           select(crosses, select(has(kRunsAlongX), along, side), texel.x),

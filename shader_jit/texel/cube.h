@@ -43,6 +43,8 @@ struct CubeTexel {
 
 // `texel` is a footprint's texel, clamped to its face. Where it lay beyond the face in x or y, on the side that
 // `high_x` or `high_y` names, the result is on the neighbouring face. Beyond a corner, it is the neighbour in x.
-CubeTexel cross_cube_edge(const CubeTexel& texel, Val size, Val beyond_x, bool high_x, Val beyond_y, bool high_y);
+// It lies `inset` texels from the edge, if that is present.
+CubeTexel cross_cube_edge(const CubeTexel& texel, Val size, Val beyond_x, bool high_x, Val beyond_y, bool high_y,
+                          Val inset = {});
 
 }  // namespace scoria::jit

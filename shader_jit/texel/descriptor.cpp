@@ -154,6 +154,8 @@ SamplerDescriptor make_sampler_descriptor(const VkSamplerCreateInfo& info, VkSam
   SamplerKey& key = sampler.key;
   key.mag_linear = info.magFilter != VK_FILTER_NEAREST;
   key.min_linear = info.minFilter != VK_FILTER_NEAREST;
+  key.mag_cubic = info.magFilter == VK_FILTER_CUBIC_EXT;
+  key.min_cubic = info.minFilter == VK_FILTER_CUBIC_EXT;
   key.mip_linear = info.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR;
   key.address_modes = pack_address_modes(info) & 0x1ff;
   key.compare_op = info.compareEnable ? info.compareOp & 7 : 0;

@@ -43,7 +43,16 @@ TapWords gather_across_edges(const ImageRequest& request, const Footprint& footp
     const uint32_t i = tap % 2;
     const uint32_t j = tap / 2;
     const CubeTexel clamped = {footprint.face, min(x.index[i], size - 1), min(y.index[j], size - 1)};
-    const CubeTexel texel = cross_cube_edge(clamped, size, x.beyond[i], i == 1, y.beyond[j], j == 1);
+    const auto [side_x, side_y] = footprint.quarter.value_or(std::array{i, j});
+    Val inset;
+    if (footprint.quarter) {
+      // The outer tap of a pair lies one texel further than the inner, if that has crossed too.
+      const auto inner_crossed = [](const AxisTaps& axis, uint32_t own, uint32_t side) {
+        return own == side ? axis.beyond[1 - own] : constant(kBool, false);
+      };
+      inset = convert(select(x.beyond[i], inner_crossed(x, i, side_x), inner_crossed(y, j, side_y)), kI32);
+    }
+    const CubeTexel texel = cross_cube_edge(clamped, size, x.beyond[i], side_x == 1, y.beyond[j], side_y == 1, inset);
     const Val row = slice_offset(footprint, texel.face) + request.row_offset(texel.y, level.row_pitch);
     taps[tap] = gather_at(request, row + request.column_offset(texel.x));
   }
@@ -67,7 +76,8 @@ TapWords choose_taps(const ImageRequest& request, Val condition, FunctionRef<Tap
 TapWords load_within_slice(const ImageRequest& request, const Footprint& footprint) {
   const Val start = slice_offset(footprint, footprint.face);
   const auto gathered = [&] { return gather_taps(request, footprint, start); };
-  if (footprint.x.count() < 2 || footprint.y.count() < 2 || !BlockWindow::suits(request)) return gathered();
+  if (footprint.x.count() < 2 || footprint.y.count() < 2 || footprint.quarter || !BlockWindow::suits(request))
+    return gathered();
   const BlockWindow window(request, footprint, start);
   return choose_taps(request, window.covers_taps(), [&] { return window.load_taps(); }, gathered);
 }

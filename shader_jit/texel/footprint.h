@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "shader_jit/texel/image_request.h"
 #include "shader_jit/texel/wrap.h"
@@ -16,6 +17,8 @@ struct Footprint {
   Val face;    // I32; only in a cube
   // Taps beyond the face come from its neighbours.
   bool seamless = false;
+  // Of a cubic filter's 4x4 texels, which quarter this is along x and y: 0 or 1.
+  std::optional<std::array<uint32_t, 2>> quarter;
 };
 
 // Tap (i, j) is at 2 * j + i. Those that the footprint lacks are absent.

@@ -34,6 +34,7 @@ ImageState relevant_state(const ImageOperation& operation) {
   if (operation.has(ir::ImageArg::Lod)) sampler.anisotropic = 0;
   if (operation.op == ir::Op::ImageGather) {
     bits.image.one_level = 0;
+    sampler.mag_cubic = sampler.min_cubic = 0;
     sampler.mag_linear = sampler.min_linear = sampler.mip_linear = 0;
     sampler.reduction = sampler.anisotropic = sampler.first_level_only = 0;
   }

@@ -15,7 +15,8 @@ struct ImageState {
 
   bool reads_one_level() const { return image.one_level || (sampler.first_level_only && !image.has_min_lod); }
   bool depends_on_lod() const {
-    return !reads_one_level() || sampler.mag_linear != sampler.min_linear || sampler.anisotropic;
+    return !reads_one_level() || sampler.mag_linear != sampler.min_linear || sampler.mag_cubic != sampler.min_cubic ||
+           sampler.anisotropic;
   }
   friend bool operator==(const ImageState&, const ImageState&) = default;
 };

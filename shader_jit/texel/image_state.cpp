@@ -18,6 +18,7 @@ constexpr uint32_t kFourTapCost = 4;
 constexpr uint32_t kLodCost = kHotSampleBudget / 2 + 1;
 
 uint32_t sample_cost(const ImageState& state) {
+  if (state.sampler.mag_cubic || state.sampler.min_cubic) return kHotSampleBudget + 1;
   if (state.sampler.anisotropic || planar_format(state.image.format)) return kHotSampleBudget + 1;
   return state.depends_on_lod() ? kLodCost : state.sampler.mag_linear ? kFourTapCost : 1;
 }

@@ -151,13 +151,15 @@ LevelSelection select_levels(const ImageRequest& request, const CubeProjection* 
   const SamplerKey& sampler = request.state.sampler;
   LevelSelection selection;
   selection.linear = constant(kBool, sampler.mag_linear != 0);
+  if (sampler.mag_cubic) selection.cubic = constant(kBool, true);
   if (!request.state.depends_on_lod()) return selection;
 
   const int32_t rounding = rounding_of(sampler);
   const Val lod = biased_lod(request, cube, rounding, selection);
-  if (sampler.mag_linear != sampler.min_linear) {
+  if (sampler.mag_linear != sampler.min_linear || sampler.mag_cubic != sampler.min_cubic) {
     const Val minifies = sampler_range(request).apply(lod, rounding) > rounding;
-    selection.linear = sampler.min_linear ? minifies : !minifies;
+    if (sampler.mag_linear != sampler.min_linear) selection.linear = sampler.min_linear ? minifies : !minifies;
+    if (sampler.mag_cubic != sampler.min_cubic) selection.cubic = sampler.min_cubic ? minifies : !minifies;
   }
   if (request.state.reads_one_level()) return selection;
   const Val level = level_range(request).apply(lod, rounding);

@@ -10,6 +10,7 @@ namespace scoria::jit {
 // on a cube.
 struct LevelSelection {
   Val linear;  // Bool: the filter within a level
+  Val cubic;   // Bool, only where `linear`; absent if the sampler has no cubic filter
   Val level;   // I32; absent for the first
   // With linear mipmapping: the level after `level`, unless its weight is 0, and that weight as the Filter takes it.
   Val next_level;

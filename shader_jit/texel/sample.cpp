@@ -7,6 +7,7 @@
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/resources.h"
 #include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/cubic.h"
 #include "shader_jit/texel/filter.h"
 #include "shader_jit/texel/footprint.h"
 #include "shader_jit/texel/lod.h"
@@ -62,6 +63,11 @@ class Sampling {
   std::array<Filter::Value, 4> read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
   Filter::Value filter_slice(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
   Filter::Value filter_level(const Filter& filter, const Coordinates& reduced, Val level_index, Val linear) const;
+  Filter::Value filter_cubic_slice(const Filter& filter, Footprint footprint, const std::array<CubicTaps, 3>& taps,
+                                   Val slice_is_border) const;
+  Filter::Value filter_cubic(const Filter& filter, const Coordinates& reduced, Val level_index) const;
+  Filter::Value filter_selected(const Filter& filter, const LevelSelection& selection, const Coordinates& reduced,
+                                Val level_index) const;
   Filter::Value filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
                                       const Coordinates& reduced) const;
   Filter::Value filter_levels_side_by_side(const Filter& filter, const LevelSelection& selection,
@@ -170,6 +176,69 @@ Filter::Value Sampling::filter_level(const Filter& filter, const Coordinates& re
   return z.count() == 1 ? slices[0] : filter.mix(slices[0], slices[1], z.weight);
 }
 
+Filter::Value Sampling::filter_cubic_slice(const Filter& filter, Footprint footprint,
+                                           const std::array<CubicTaps, 3>& taps, Val slice_is_border) const {
+  const uint32_t reduction = request_.state.sampler.reduction;
+  std::array<Filter::Value, 4> rows;
+  for (uint32_t j = 0; j < 2; ++j) {
+    std::array<std::array<Filter::Value, 4>, 2> quarters;
+    for (uint32_t i = 0; i < 2; ++i) {
+      footprint.x = taps[0][i];
+      footprint.y = taps[1][j];
+      footprint.quarter = {i, j};
+      quarters[i] = read_taps(filter, footprint, slice_is_border);
+    }
+    const auto& [left, right] = quarters;
+    rows[2 * j] = mix_cubic({left[0], left[1], right[0], right[1]}, footprint.x.weight, reduction);
+    if (axis_count_ == 1) return rows[0];
+    rows[2 * j + 1] = mix_cubic({left[2], left[3], right[2], right[3]}, footprint.x.weight, reduction);
+  }
+  return mix_cubic(rows, footprint.y.weight, reduction);
+}
+
+Filter::Value Sampling::filter_cubic(const Filter& filter, const Coordinates& reduced, Val level_index) const {
+  Footprint footprint = find_footprint(reduced, level_index, constant(kBool, true));
+  std::array<CubicTaps, 3> taps;
+  for (uint32_t i = 0; i < axis_count_; ++i) {
+    taps[i] = find_cubic_taps(axes_[i], reduced[i], footprint.level.size[i], footprint.level.sub_texels[i]);
+  }
+  if (axis_count_ < 3) return filter_cubic_slice(filter, footprint, taps, {});
+
+  // The four slices share their code, as a loop that passes each result down a line of variables.
+  const CubicTaps& z = taps[2];
+  std::array<ValueVars, 4> slices;
+  const Var step(zero(kU32));
+  do_while([&] {
+    const Val k = step.get();
+    const auto pick = [&](std::array<Val, 2> AxisTaps::* member) {
+      const auto in_pair = [&](const AxisTaps& pair) {
+        return select((k & 1) == 0, (pair.*member)[0], (pair.*member)[1]);
+      };
+      return (z[0].*member)[0].present() ? select(k < 2, in_pair(z[0]), in_pair(z[1])) : Val();
+    };
+    footprint.slice = pick(&AxisTaps::index);
+    const Filter::Value value = filter_cubic_slice(filter, footprint, taps, pick(&AxisTaps::beyond));
+    for (uint32_t i = 0; i < 3; ++i) slices[i].set(slices[i + 1].get(value));
+    slices[3].set(value);
+    step.set(k + 1);
+    return k < 3;
+  });
+  return mix_cubic({slices[0].get(), slices[1].get(), slices[2].get(), slices[3].get()}, z[0].weight,
+                   request_.state.sampler.reduction);
+}
+
+Filter::Value Sampling::filter_selected(const Filter& filter, const LevelSelection& selection,
+                                        const Coordinates& reduced, Val level_index) const {
+  if (!selection.cubic.present()) return filter_level(filter, reduced, level_index, selection.linear);
+  Filter::Value value = filter_cubic(filter, reduced, level_index);
+  if (known_bits(selection.cubic).has_value()) return value;
+  const Filter::Value other = filter_level(filter, reduced, level_index, selection.linear);
+  for (uint32_t i = 0; i < 4; ++i) {
+    if (value[i].present()) value[i] = select(selection.cubic, value[i], other[i]);
+  }
+  return value;
+}
+
 // The two levels share their code, as a loop. The coarser goes first, and is left out when no lane gives it weight.
 Filter::Value Sampling::filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
                                               const Coordinates& reduced) const {
@@ -178,7 +247,7 @@ Filter::Value Sampling::filter_levels_in_turn(const Filter& filter, const LevelS
   ValueVars finer;
   ValueVars coarser;
   do_while([&] {
-    const Filter::Value value = filter_level(filter, reduced, level.get(), selection.linear);
+    const Filter::Value value = filter_selected(filter, selection, reduced, level.get());
     coarser.set(finer.get(value));
     finer.set(value);
     level.set(selection.level);
@@ -214,11 +283,11 @@ Filter::Value Sampling::filter_levels_side_by_side(const Filter& filter, const L
 
 Channels Sampling::probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const {
   const Coordinates reduced = reduce(position);
-  const auto one_level = [&] { return filter_level(filter, reduced, selection.level, selection.linear); };
+  const auto one_level = [&] { return filter_selected(filter, selection, reduced, selection.level); };
   if (!selection.next_level.present() || request_.format().is_integer()) return filter.finish(one_level());
   // Other code already has independent chains: several registers to a vector, several words, or two slices.
   const bool one_chain = target_isa() == Isa::Avx512 && request_.lanes() <= kLanes && axis_count_ == 2 &&
-                         texel_words(request_.format()) == 1;
+                         texel_words(request_.format()) == 1 && !selection.cubic.present();
   if (!one_chain) return filter.finish(filter_levels_in_turn(filter, selection, reduced));
   ValueVars value;
   when(
@@ -274,9 +343,12 @@ Channels Sampling::combine_probes(const Filter& filter, const LevelSelection& se
 Channels Sampling::sample() const {
   LevelSelection selection = select_levels(request_, cube());
   const bool is_integer = request_.format().is_integer();
-  if (is_integer) selection.linear = constant(kBool, false);
+  if (is_integer) {
+    selection.linear = constant(kBool, false);
+    selection.cubic = {};
+  }
   const Filter filter(request_, source_channels(request_.operation.result_mask),
-                      known_bits(selection.linear) != 0 && !has_border());
+                      known_bits(selection.linear) != 0 && !has_border() && !selection.cubic.present());
   const bool anisotropic = selection.probes.present() && !is_integer;
   prefetch_neighbours(request_, selection, slice_);
   return request_.swizzled(anisotropic ? combine_probes(filter, selection) : probe(filter, selection, position_));
