@@ -75,7 +75,6 @@ bool parse_capture_size(std::string_view text, Settings& settings) {
   return true;
 }
 
-<<<<<<< Updated upstream
 bool parse_subgroup_size(std::string_view text, Settings& settings) {
   for (uint32_t size = kMinSubgroupSize; size <= kMaxSubgroupSize; size *= 2) {
     if (text != std::to_string(size)) continue;
@@ -83,7 +82,8 @@ bool parse_subgroup_size(std::string_view text, Settings& settings) {
     return true;
   }
   return false;
-=======
+}
+
 bool parse_check(std::string_view text, Settings& settings) {
   if (text != "1" && text != "on" && text != "0" && text != "off") return false;
   settings.check = text == "1" || text == "on";
@@ -104,7 +104,6 @@ bool parse_timeout(std::string_view text, Settings& settings) {
     return false;
   settings.timeout_seconds = seconds;
   return true;
->>>>>>> Stashed changes
 }
 
 constexpr SettingInfo kSettings[] = {
