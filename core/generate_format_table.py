@@ -34,7 +34,7 @@ def bit_fields(name: str, word_bits: int) -> dict[str, tuple[int, int]]:
 def kind_of(element: ET.Element, name: str, components: dict[str, ET.Element]) -> str:
     if "compressed" in element.attrib:
         return "Compressed"
-    if "chroma" in element.attrib:
+    if "chroma" in element.attrib and not name.startswith("R"):
         return "Ycbcr"
     if "D" in components and "S" in components:
         return "DepthStencil"

@@ -50,10 +50,14 @@ void write_one(const DescriptorRun& run, std::byte* target, const std::byte* sou
       }
       [[fallthrough]];
     case VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE:
-    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE:
     case VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT:
       store_descriptor_of(target, load<VkDescriptorImageInfo>(source).imageView);
       break;
+    case VK_DESCRIPTOR_TYPE_STORAGE_IMAGE: {
+      const ImageView* view = from_handle(load<VkDescriptorImageInfo>(source).imageView);
+      store(target, view ? view->storage_descriptor() : jit::ImageDescriptor{});
+      break;
+    }
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
       store_descriptor_of(target, load<VkBufferView>(source));

@@ -68,6 +68,9 @@ uint32_t list_host_copy_layouts(uint32_t capacity, VkImageLayout* layouts) {
       VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
       VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
       VK_IMAGE_LAYOUT_ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+      VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
+      VK_IMAGE_LAYOUT_PREINITIALIZED,
+      VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
   };
   enumerate(kLayouts, &capacity, layouts);
   return capacity;

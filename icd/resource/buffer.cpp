@@ -53,7 +53,7 @@ VkDeviceAddress entry::GetBufferDeviceAddress(VkDevice, const VkBufferDeviceAddr
   return reinterpret_cast<uintptr_t>(from_handle(info->buffer)->data());
 }
 
-// Zero says that the address cannot be asked for again: there is no capture and replay.
+// A buffer's address follows from that of its memory, so it has nothing of its own to capture.
 uint64_t entry::GetBufferOpaqueCaptureAddress(VkDevice, const VkBufferDeviceAddressInfo*) { return 0; }
 
 void entry::GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo* info,

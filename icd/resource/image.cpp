@@ -14,6 +14,7 @@
 #include "icd/resource/memory.h"
 #include "icd/wsi/swapchain.h"
 #include "shader_jit/descriptor.h"
+#include "shader_jit/texel/ycbcr_descriptor.h"
 
 namespace scoria::icd {
 namespace {
@@ -21,7 +22,7 @@ namespace {
 // The ranges keep the layout's arithmetic from overflowing; finer rules are for the validation layer.
 ImageShape checked_shape(const VkImageCreateInfo& info) {
   const FormatInfo& format = format_info(info.format);
-  if (format.kind == FormatKind::Unknown || (format.kind == FormatKind::Ycbcr && !planar_format(info.format))) {
+  if (format.kind == FormatKind::Unknown || (format.kind == FormatKind::Ycbcr && !jit::ycbcr_planes(info.format))) {
     throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, std::string("no image can have the format ") + format.name);
   }
   const auto require = [](const char* name, uint32_t value, uint32_t limit) {
@@ -40,12 +41,14 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
           info.mipLevels,
           info.arrayLayers,
           static_cast<uint32_t>(info.samples),
-          info.tiling != VK_IMAGE_TILING_LINEAR,
+          info.tiling != VK_IMAGE_TILING_LINEAR && !jit::is_interleaved(info.format),
           (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0};
 }
 
 compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const ImageLayout& layout) {
-  if (!(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT))) return {};
+  // The host's writes to a linear image cannot be seen, so one that is compressed is only for copies.
+  if (!layout.shape().tiled || !(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT)))
+    return {};
   bool with_sibling = (info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) && compressed::codec_of(info.format).decode;
   const auto* list = find_in_chain<VkImageFormatListCreateInfo>(info.pNext);
   if (with_sibling && list && list->viewFormatCount > 0) {

@@ -27,7 +27,7 @@ class Image : public Object {
   // The same for reading in `format`: a compressed format gives the decoded texels.
   Surface readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const;
 
-  // Follows every write to a box of blocks. It does nothing for an image without decoded planes.
+  // Refreshes any decoded planes for a box of blocks. See transfer/block_writes.h for who calls it.
   void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const {
     decoded_.refresh(layout_, data(), level, origin, extent);
   }

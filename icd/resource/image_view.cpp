@@ -7,6 +7,7 @@
 #include "icd/device/device.h"
 #include "icd/resource/image.h"
 #include "icd/resource/ycbcr_conversion.h"
+#include "icd/transfer/block_writes.h"
 
 namespace scoria::icd {
 namespace {
@@ -88,7 +89,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
       main_(view_level(info, stored_aspect(info), 0)),
       stencil_(view_level(info, VK_IMAGE_ASPECT_STENCIL_BIT, 0)) {
   check_view(info);
-  if (const PlanarFormat* planar = planar_format(info.format)) {
+  if (const PlanarFormat* planar = jit::ycbcr_planes(info.format)) {
     describe_planes(info, *planar);
     return;
   }
@@ -102,6 +103,26 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
   const float min_lod = clamp ? clamp->minLod - static_cast<float>(info.subresourceRange.baseMipLevel) : 0;
   descriptor_ =
       jit::make_image_descriptor({levels.data(), count}, info.viewType, descriptor_components(info), levels_, min_lod);
+  describe_storage(info);
+}
+
+ImageView::~ImageView() = default;
+
+void ImageView::describe_storage(const VkImageViewCreateInfo& info) {
+  const Image& image = *from_handle(info.image);
+  const bool volume = info.viewType == VK_IMAGE_VIEW_TYPE_3D;
+  const auto* sliced = volume ? find_in_chain<VkImageViewSlicedCreateInfoEXT>(info.pNext) : nullptr;
+  const bool writes_blocks = image.views_write_blocks() && format_info(info.format).kind != FormatKind::Compressed;
+  if (!sliced && !writes_blocks) return;
+
+  // Both kinds of view have one level.
+  const Surface texels = sliced ? slice_range(main_, sliced->sliceOffset, sliced->sliceCount) : main_;
+  storage_ = std::make_unique<Storage>();
+  storage_->descriptor = jit::make_image_descriptor({&texels, 1}, info.viewType, info.components, storage_->levels);
+  if (!writes_blocks || !storage_->descriptor.base) return;
+  storage_->descriptor.key.reports_writes = 1;
+  blocks_ = std::make_unique<BlockView>(image, range_.baseMipLevel, volume ? 0 : range_.baseArrayLayer, main_.slices,
+                                        storage_->levels.written);
 }
 
 void ImageView::describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format) {
@@ -109,7 +130,10 @@ void ImageView::describe_planes(const VkImageViewCreateInfo& info, const PlanarF
   const auto* link = find_in_chain<VkSamplerYcbcrConversionInfo>(info.pNext);
   if (!link || !link->conversion) return;
   std::array<Surface, kMaxPlanes> surfaces;
-  for (uint32_t i = 0; i < format.plane_count; ++i) surfaces[i] = view_level(info, plane_aspect(i), 0);
+  for (uint32_t i = 0; i < format.plane_count; ++i) {
+    surfaces[i] =
+        jit::is_interleaved(info.format) ? jit::interleaved_plane(main_, i) : view_level(info, plane_aspect(i), 0);
+  }
   planes_ = std::make_unique<jit::YcbcrPlanes>();
   descriptor_ = jit::make_ycbcr_descriptor(format, surfaces, from_handle(link->conversion)->info(), *planes_);
 }

@@ -10,9 +10,12 @@
 
 namespace scoria::icd {
 
+class BlockView;
+
 class ImageView : public Object {
  public:
   explicit ImageView(const VkImageViewCreateInfo& info);
+  ~ImageView();
 
   VkFormat format() const { return format_; }
   VkImageAspectFlags aspects() const { return aspects_; }
@@ -28,9 +31,18 @@ class ImageView : public Object {
 
   // Of the depth, when the view names both depth and stencil.
   const jit::ImageDescriptor& descriptor() const { return descriptor_; }
+  const jit::ImageDescriptor& storage_descriptor() const { return storage_ ? storage_->descriptor : descriptor_; }
+  // Null unless the view can write the blocks of a compressed image that has decoded planes.
+  const BlockView* blocks() const { return blocks_.get(); }
 
  private:
+  struct Storage {
+    jit::LevelTable levels;
+    jit::ImageDescriptor descriptor;
+  };
+
   void describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format);
+  void describe_storage(const VkImageViewCreateInfo& info);
 
   VkImage image_;
   VkImageSubresourceRange range_;
@@ -41,6 +53,8 @@ class ImageView : public Object {
   Surface stencil_;
   jit::ImageDescriptor descriptor_;
   std::unique_ptr<jit::YcbcrPlanes> planes_;  // only in a view of all planes of a planar image
+  std::unique_ptr<Storage> storage_;          // only where it differs from descriptor_
+  std::unique_ptr<BlockView> blocks_;         // refers to storage_
   alignas(64) jit::LevelTable levels_;
 };
 

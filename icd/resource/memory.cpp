@@ -2,13 +2,16 @@
 
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <cstring>
 #include <string>
+#include <string_view>
 
 #include "core/host_limits.h"
 #include "icd/base/entry.h"
+#include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/memory_file.h"
 #include "shader_jit/descriptor.h"
@@ -16,8 +19,6 @@
 namespace scoria::icd {
 namespace {
 
-constexpr size_t kPageBytes = 4096;
-constexpr size_t kHugePageBytes = size_t{2} << 20;
 // Below this, system calls and page faults cost more than clearing.
 constexpr size_t kSmallestMapping = size_t{64} << 10;
 
@@ -27,20 +28,6 @@ size_t round_up(size_t value, size_t multiple) { return (value + multiple - 1) /
 
 size_t padded_size(uint64_t size) {
   return round_up(size + jit::kTexelReadSlack, size < kSmallestMapping ? kMemoryAlignment : kPageBytes);
-}
-
-// Huge pages matter: the rows of one tile lie on many small pages.
-std::byte* map_pages(size_t bytes) {
-  const size_t spare = bytes >= kHugePageBytes ? kHugePageBytes : 0;
-  void* mapping = mmap(nullptr, bytes + spare, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (mapping == MAP_FAILED) return nullptr;
-  auto* start = static_cast<std::byte*>(mapping);
-  if (spare == 0) return start;
-  const size_t before = -reinterpret_cast<uintptr_t>(start) % kHugePageBytes;
-  if (before != 0) munmap(start, before);
-  munmap(start + before + bytes, spare - before);
-  madvise(start + before, bytes, MADV_HUGEPAGE);
-  return start + before;
 }
 
 std::byte* allocate_small(size_t bytes) {
@@ -69,6 +56,26 @@ void check_host_memory(VkExternalMemoryHandleTypeFlagBits type, const void* star
   }
 }
 
+bool can_place_maps(const Device& device) {
+  static const auto index =
+      std::ranges::find(device_extensions(), std::string_view(VK_EXT_MAP_MEMORY_PLACED_EXTENSION_NAME),
+                        &VkExtensionProperties::extensionName) -
+      device_extensions().begin();
+  return device.extension_enabled(static_cast<uint32_t>(index));
+}
+
+VkMemoryAllocateFlags allocate_flags(const VkMemoryAllocateInfo& info) {
+  const auto* flags = find_in_chain<VkMemoryAllocateFlagsInfo>(info.pNext);
+  return flags ? flags->flags : 0;
+}
+
+PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info) {
+  const auto* replayed = find_in_chain<VkMemoryOpaqueCaptureAddressAllocateInfo>(info.pNext);
+  return {.shared = can_place_maps(device),
+          .replayable = (allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT) != 0,
+          .address = replayed ? replayed->opaqueCaptureAddress : 0};
+}
+
 }  // namespace
 
 uint64_t heap_size() {
@@ -79,16 +86,18 @@ uint64_t heap_size() {
 
 uint64_t heap_usage() { return used_bytes.load(); }
 
-Allocation::Allocation(uint64_t size) : size_(size) { allocate(false); }
+Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}); }
 
-Allocation::Allocation(const VkMemoryAllocateInfo& info) : size_(info.allocationSize) {
+Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options) : size_(info.allocationSize) {
   const auto* file = find_in_chain<VkImportMemoryFdInfoKHR>(info.pNext);
   const auto* host = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
   if (file && file->handleType != 0) {
     require_handle_type(file->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
     if (size_ > INT64_MAX) throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "no file is as large as allocationSize");
+    // Taking the descriptor over comes last: it stays the application's if anything fails.
+    if (options.replayable) map(options, file->fd);
     file_ = MemoryFile::adopt(file->fd, padded_size(size_));
-    data_ = file_->data();
+    data_ = mapping_ ? mapping_.get() : file_->data();
     imported_ = true;
   } else if (host && host->handleType != 0) {
     check_host_memory(host->handleType, host->pHostPointer, size_);
@@ -96,32 +105,43 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info) : size_(info.allocation
     imported_ = true;
   } else {
     const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
-    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT));
+    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT), options);
   }
 }
 
-void Allocation::allocate(bool exportable) {
+void Allocation::Release::operator()(std::byte* memory) const {
+  if (mapped_bytes == 0) {
+    std::free(memory);
+  } else {
+    munmap(memory, mapped_bytes);
+  }
+}
+
+void Allocation::map(PageOptions options, int file) {
+  options.file = file;
+  const size_t bytes = round_up(padded_size(size_), kPageBytes);
+  mapping_ = {map_pages(bytes, options), Release{bytes}};
+  if (!mapping_ && options.address != 0) {
+    throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS, "the captured address of the memory is in use");
+  }
+}
+
+void Allocation::allocate(bool exportable, const PageOptions& options) {
   if (size_ <= heap_size()) {
-    const size_t bytes = padded_size(size_);
-    if (exportable) file_ = MemoryFile::create("scoria-memory", bytes);
-    if (take_from_heap(size_)) {
-      data_ = file_ ? file_->data() : size_ < kSmallestMapping ? allocate_small(bytes) : map_pages(bytes);
-      if (data_) return;
-      used_bytes -= size_;
+    if (exportable) file_ = MemoryFile::create("scoria-memory", padded_size(size_));
+    if (options.replayable || (!file_ && (options.shared || size_ >= kSmallestMapping))) {
+      map(options, file_ ? file_->descriptor() : -1);
+    } else if (!file_) {
+      mapping_ = {allocate_small(padded_size(size_)), Release{0}};
     }
+    data_ = file_ && !options.replayable ? file_->data() : mapping_.get();
+    if (data_ && take_from_heap(size_)) return;
   }
   throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size_) + " bytes of device memory");
 }
 
 Allocation::~Allocation() {
-  if (imported_) return;
-  used_bytes -= size_;
-  if (file_) return;
-  if (size_ < kSmallestMapping) {
-    std::free(data_);
-  } else {
-    munmap(data_, padded_size(size_));
-  }
+  if (!imported_) used_bytes -= size_;
 }
 
 std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
@@ -131,15 +151,31 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
                                                   std::to_string(offset) + " of " + std::to_string(size_) + " bytes");
 }
 
-DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) : Allocation(info) {
-  const auto* flags = find_in_chain<VkMemoryAllocateFlagsInfo>(info.pNext);
-  if (!flags || !(flags->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
+DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info)
+    : Allocation(info, page_options(device, info)) {
+  if (!(allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();
   addresses_->add({data(), size()});
 }
 
 DeviceMemory::~DeviceMemory() {
   if (addresses_) addresses_->remove({data(), size()});
+  unmap(false);
+}
+
+void* DeviceMemory::map_at(void* address, uint64_t offset, uint64_t bytes) {
+  bytes = round_up(std::min(bytes, size() - offset), kPageBytes);
+  if (!placed_.empty() || !alias_pages({data() + offset, bytes}, address)) {
+    throw Error(VK_ERROR_MEMORY_MAP_FAILED, "the memory cannot be mapped at pPlacedAddress");
+  }
+  placed_ = {static_cast<std::byte*>(address), bytes};
+  return address;
+}
+
+bool DeviceMemory::unmap(bool keep_reserved) noexcept {
+  if (!placed_.empty() && !unmap_alias(placed_, keep_reserved)) return false;
+  placed_ = {};
+  return true;
 }
 
 void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements) {
@@ -202,12 +238,22 @@ VkResult entry::MapMemory(VkDevice, VkDeviceMemory memory, VkDeviceSize offset, 
 }
 
 VkResult entry::MapMemory2(VkDevice device, const VkMemoryMapInfo* info, void** data) {
-  return MapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+  const VkResult result = MapMemory(device, info->memory, info->offset, info->size, info->flags, data);
+  const auto* placed = find_in_chain<VkMemoryMapPlacedInfoEXT>(info->pNext);
+  if (placed && (info->flags & VK_MEMORY_MAP_PLACED_BIT_EXT)) {
+    *data = from_handle(info->memory)->map_at(placed->pPlacedAddress, info->offset, info->size);
+  }
+  return result;
 }
 
-// Memory is always mapped and coherent.
-void entry::UnmapMemory(VkDevice, VkDeviceMemory) {}
-VkResult entry::UnmapMemory2(VkDevice, const VkMemoryUnmapInfo*) { return VK_SUCCESS; }
+void entry::UnmapMemory(VkDevice, VkDeviceMemory memory) { from_handle(memory)->unmap(false); }
+
+VkResult entry::UnmapMemory2(VkDevice, const VkMemoryUnmapInfo* info) {
+  const bool reserve = (info->flags & VK_MEMORY_UNMAP_RESERVE_BIT_EXT) != 0;
+  return from_handle(info->memory)->unmap(reserve) ? VK_SUCCESS : VK_ERROR_MEMORY_MAP_FAILED;
+}
+
+// Memory is coherent.
 VkResult entry::FlushMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) { return VK_SUCCESS; }
 VkResult entry::InvalidateMappedMemoryRanges(VkDevice, uint32_t, const VkMappedMemoryRange*) { return VK_SUCCESS; }
 
@@ -215,9 +261,11 @@ void entry::GetDeviceMemoryCommitment(VkDevice, VkDeviceMemory memory, VkDeviceS
   *bytes = from_handle(memory)->size();
 }
 
-// Zero says that the address cannot be asked for again: there is no capture and replay.
-uint64_t entry::GetDeviceMemoryOpaqueCaptureAddress(VkDevice, const VkDeviceMemoryOpaqueCaptureAddressInfo*) {
-  return 0;
+uint64_t entry::GetDeviceMemoryOpaqueCaptureAddress(VkDevice, const VkDeviceMemoryOpaqueCaptureAddressInfo* info) {
+  return from_handle(info->memory)->capture_address();
 }
+
+// A priority says what to move out of a full heap first, and there is no other heap to move it to.
+void entry::SetDeviceMemoryPriorityEXT(VkDevice, VkDeviceMemory, float) {}
 
 }  // namespace scoria::icd

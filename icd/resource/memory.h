@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "icd/base/object.h"
+#include "icd/resource/host_pages.h"
 
 namespace scoria::icd {
 
@@ -25,7 +26,7 @@ class Allocation {
   explicit Allocation(uint64_t size);
   // Exports or imports as the chain asks. Imported memory keeps its contents and does not count against the heap, and
   // a host pointer has no padding.
-  explicit Allocation(const VkMemoryAllocateInfo& info);
+  Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options);
   ~Allocation();
   Allocation(const Allocation&) = delete;
   Allocation& operator=(const Allocation&) = delete;
@@ -36,14 +37,24 @@ class Allocation {
   // The address for a resource of `size` bytes at `offset`. Throws if it does not fit or is misaligned.
   std::byte* place(uint64_t offset, uint64_t size) const;
 
+  // What PageOptions::address needs to get the same address again; 0 for imported host memory.
+  uint64_t capture_address() const { return reinterpret_cast<uintptr_t>(mapping_.get()); }
+
   // Null unless it can be exported.
   const MemoryFile* file() const { return file_.get(); }
 
  private:
-  void allocate(bool exportable);
+  struct Release {
+    size_t mapped_bytes;  // 0 for memory from the C heap
+    void operator()(std::byte* memory) const;
+  };
+
+  void allocate(bool exportable, const PageOptions& options);
+  void map(PageOptions options, int file);
 
   std::byte* data_ = nullptr;
   uint64_t size_;
+  std::unique_ptr<std::byte, Release> mapping_{nullptr, Release{0}};  // null when the file or the application maps it
   std::unique_ptr<MemoryFile> file_;
   bool imported_ = false;
 };
@@ -53,7 +64,13 @@ class DeviceMemory : public Object, public Allocation {
   DeviceMemory(Device& device, const VkMemoryAllocateInfo& info);
   ~DeviceMemory();
 
+  // Shows a range at a second address, until unmap(). Throws Error(VK_ERROR_MEMORY_MAP_FAILED).
+  void* map_at(void* address, uint64_t offset, uint64_t bytes);
+  // The memory's own address always stays mapped.
+  bool unmap(bool keep_reserved) noexcept;
+
  private:
+  std::span<std::byte> placed_;
   AddressMap* addresses_ = nullptr;  // where it is listed, if it has a device address
 };
 

@@ -3,6 +3,7 @@
 
 #include "core/surface_rect.h"
 #include "icd/resource/image.h"
+#include "icd/transfer/block_writes.h"
 
 namespace scoria::icd {
 
@@ -19,7 +20,7 @@ struct SurfaceCopy {
   void run() const;
   // The last step of run(), for a caller that has moved the bytes itself.
   void decode() const {
-    if (target_image) target_image->decode(target_level, to, extent);
+    if (target_image) decode_copied_blocks(*target_image, target_level, to, extent);
   }
   SurfaceCopy reversed() const { return {target, to, source, from, extent}; }
 };

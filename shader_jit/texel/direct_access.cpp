@@ -108,6 +108,10 @@ void write_texel(const ImageRequest& request) {
   const TexelPlace place = locate(request);
   const Val mask = broadcast(request.mask & place.in_range, request.lanes());
   scatter_texels(format, request.base(), place.offset, encode(format, data), mask);
+  if (request.state.image.reports_writes) {
+    atomic_store(request.image_field(kPtr, offsetof(ImageDescriptor, levels)) + offsetof(LevelTable, written),
+                 constant(kU32, 1));
+  }
 }
 
 Channels update_texel_atomically(const ImageRequest& request) {

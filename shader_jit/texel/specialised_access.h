@@ -1,17 +1,17 @@
 // Generates an image instruction for known descriptor state, inline in a shader or as the body of a shared routine.
 #pragma once
 
-#include "core/planar_format.h"
 #include "shader_jit/texel/direct_access.h"
 #include "shader_jit/texel/sample.h"
 #include "shader_jit/texel/wide_texels.h"
 #include "shader_jit/texel/ycbcr.h"
+#include "shader_jit/texel/ycbcr_descriptor.h"
 
 namespace scoria::jit {
 
 // The image is not null. Results outside the operation's result mask may be absent.
 inline Channels emit_specialised_access(ImageRequest request) {
-  if (planar_format(request.state.image.format)) {
+  if (ycbcr_planes(request.state.image.format)) {
     if (request.operation.op == ir::Op::ImageSample) return sample_ycbcr(request);
     // Of the other instructions, only the LOD query may use such an image.
     request = plane_request(request, 0);

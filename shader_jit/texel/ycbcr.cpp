@@ -46,15 +46,18 @@ Channels convert_color(const ImageRequest& request, const Channels& sampled) {
 ImageRequest plane_request(const ImageRequest& request, uint32_t plane) {
   ImageRequest part = request;
   part.image = planes_of(request) + (offsetof(YcbcrPlanes, planes) + plane * sizeof(ImageDescriptor));
-  part.state.image.format = planar_format(request.state.image.format)->planes[plane];
+  part.state.image.format = ycbcr_planes(request.state.image.format)->planes[plane];
   part.state.image.swizzles = kIdentitySwizzles;
   return part;
 }
 
 Channels sample_ycbcr(const ImageRequest& request) {
-  const Val luma = sample_plane(request, 0)[0];
-  const Channels chroma = sample_plane(request, 1);
-  const Val red = planar_format(request.state.image.format)->plane_count == 2 ? chroma[1] : sample_plane(request, 2)[0];
+  const VkFormat format = request.state.image.format;
+  const uint32_t luma_at = is_interleaved(format) ? luma_channel(format) : 0;
+  const Val luma = sample_plane(request, 0)[luma_at];
+  Channels chroma = sample_plane(request, 1);
+  if (is_interleaved(format)) chroma = {chroma[1 - luma_at], chroma[3 - luma_at]};
+  const Val red = ycbcr_planes(format)->plane_count == 2 ? chroma[1] : sample_plane(request, 2)[0];
   return convert_color(request, request.swizzled({red, luma, chroma[0], constant(kF32, 1)}));
 }
 

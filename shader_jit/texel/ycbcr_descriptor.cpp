@@ -1,5 +1,6 @@
 #include "shader_jit/texel/ycbcr_descriptor.h"
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 
@@ -9,6 +10,25 @@ namespace scoria::jit {
 namespace {
 
 static_assert(offsetof(YcbcrPlanes, levels) == 0);
+
+constexpr PlanarFormat interleaved(VkFormat format, VkFormat luma, VkFormat chroma) {
+  return {format, 2, {luma, chroma}, {2, 1}};
+}
+
+constexpr PlanarFormat kInterleavedFormats[] = {
+    interleaved(VK_FORMAT_G8B8G8R8_422_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8B8A8_UNORM),
+    interleaved(VK_FORMAT_B8G8R8G8_422_UNORM, VK_FORMAT_R8G8_UNORM, VK_FORMAT_R8G8B8A8_UNORM),
+    interleaved(VK_FORMAT_G10X6B10X6G10X6R10X6_422_UNORM_4PACK16, VK_FORMAT_R10X6G10X6_UNORM_2PACK16,
+                VK_FORMAT_R10X6G10X6B10X6A10X6_UNORM_4PACK16),
+    interleaved(VK_FORMAT_B10X6G10X6R10X6G10X6_422_UNORM_4PACK16, VK_FORMAT_R10X6G10X6_UNORM_2PACK16,
+                VK_FORMAT_R10X6G10X6B10X6A10X6_UNORM_4PACK16),
+    interleaved(VK_FORMAT_G12X4B12X4G12X4R12X4_422_UNORM_4PACK16, VK_FORMAT_R12X4G12X4_UNORM_2PACK16,
+                VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16),
+    interleaved(VK_FORMAT_B12X4G12X4R12X4G12X4_422_UNORM_4PACK16, VK_FORMAT_R12X4G12X4_UNORM_2PACK16,
+                VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16),
+    interleaved(VK_FORMAT_G16B16G16R16_422_UNORM, VK_FORMAT_R16G16_UNORM, VK_FORMAT_R16G16B16A16_UNORM),
+    interleaved(VK_FORMAT_B16G16R16G16_422_UNORM, VK_FORMAT_R16G16_UNORM, VK_FORMAT_R16G16B16A16_UNORM),
+};
 
 // Columns are Cr, Y and Cb: the order of R, G and B.
 using Matrix = std::array<std::array<double, 3>, 3>;
@@ -72,6 +92,25 @@ void set_chroma_shift(const VkSamplerYcbcrConversionCreateInfo& conversion, cons
 }
 
 }  // namespace
+
+const PlanarFormat* ycbcr_planes(VkFormat format) {
+  if (format < VK_FORMAT_G8B8G8R8_422_UNORM) return nullptr;
+  const auto* row = std::ranges::find(kInterleavedFormats, format, &PlanarFormat::format);
+  return row != std::end(kInterleavedFormats) ? row : planar_format(format);
+}
+
+uint32_t luma_channel(VkFormat format) { return format_info(format).name[0] == 'G' ? 0 : 1; }
+
+Surface interleaved_plane(const Surface& pairs, uint32_t plane) {
+  if (!pairs.base) return {};
+  Surface texels = pairs;
+  texels.format = ycbcr_planes(pairs.format)->planes[plane];
+  if (plane == 0) {
+    texels.width *= 2;
+    texels.texel_bytes /= 2;
+  }
+  return texels;
+}
 
 ImageDescriptor make_ycbcr_descriptor(const PlanarFormat& format, std::span<const Surface, kMaxPlanes> surfaces,
                                       const VkSamplerYcbcrConversionCreateInfo& conversion, YcbcrPlanes& storage) {

@@ -9,6 +9,15 @@
 
 namespace scoria::jit {
 
+// The planes through which a YCbCr format is sampled; null for any other format. A format that interleaves luma and
+// chroma has two, which overlap: its rows read as texels of two channels, and as half as many texels of four.
+const PlanarFormat* ycbcr_planes(VkFormat format);
+// Such an image is stored in rows, whatever its tiling.
+inline bool is_interleaved(VkFormat format) { return ycbcr_planes(format) && !planar_format(format); }
+// Of an interleaved format: which channel of each pair holds luma. The other holds chroma.
+uint32_t luma_channel(VkFormat format);
+Surface interleaved_plane(const Surface& pairs, uint32_t plane);
+
 // ImageDescriptor::levels points to the start of this.
 struct YcbcrPlanes {
   LevelTable levels[kMaxPlanes];
