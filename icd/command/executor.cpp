@@ -34,10 +34,12 @@ void Executor::run(const CommandBuffer& commands) {
   discarding = false;
   commands.execute(*this);
   if (rendering_) throw Error(VK_ERROR_DEVICE_LOST, "a command buffer ended inside a render pass instance");
+  block_writes.decode();
 }
 
 void Executor::abandon() noexcept {
   context_.abandon();
+  block_writes.abandon();
   rendering_ = false;
   view_count_ = 1;
   pending_queries_.clear();
@@ -60,14 +62,16 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 
 void Executor::end_rendering() {
   context_.end_rendering();
+  block_writes.decode();
+  block_writes.detach_all();
   rendering_ = false;
   view_count_ = 1;
   publish_queries();
 }
 
 void Executor::flush() {
-  if (!rendering_) return;
-  context_.flush();
+  if (rendering_) context_.flush();
+  block_writes.decode();
   publish_queries();
 }
 

@@ -9,6 +9,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
 #include "icd/debug/draw_place.h"
+#include "icd/transfer/block_writes.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
 
@@ -32,7 +33,7 @@ class Executor {
 
   void begin_rendering(const raster::RenderTargets& targets);
   void end_rendering();
-  // Completes the draws so far, if a render pass instance is open.
+  // Completes the work so far, as a barrier does.
   void flush();
   void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
 
@@ -63,6 +64,7 @@ class Executor {
 
   Position position;
   BoundObjects bound;
+  BlockWrites block_writes;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
   pipeline::Bindings compute_bindings;
