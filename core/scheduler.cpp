@@ -14,6 +14,7 @@
 #include "core/host_limits.h"
 #include "core/log.h"
 #include "core/settings.h"
+#include "core/trace.h"
 
 namespace scoria {
 namespace {
@@ -103,6 +104,14 @@ class Loop : public std::enable_shared_from_this<Loop> {
   std::exception_ptr failure_;
 };
 
+void run_loop(uint32_t count, Body body) {
+  if (count == 1 || worker_count() == 1) {
+    for (uint32_t index = 0; index < count; ++index) body(index, 0);
+    return;
+  }
+  std::make_shared<Loop>(count, body)->run_as_caller();
+}
+
 }  // namespace
 
 uint32_t worker_count() {
@@ -110,13 +119,16 @@ uint32_t worker_count() {
   return count;
 }
 
-void parallel_for(uint32_t count, Body body) {
+void parallel_for(uint32_t count, Body body, const char* task_name) {
+  if (count == 0) return;
   const FloatMode mode;
-  if (count <= 1 || worker_count() == 1) {
-    for (uint32_t index = 0; index < count; ++index) body(index, 0);
-    return;
-  }
-  std::make_shared<Loop>(count, body)->run_as_caller();
+  if (!tracing()) return run_loop(count, body);
+  const TraceSpan loop({"loop", "parallel", {{{"count", count}}}});
+  if (task_name == nullptr) return run_loop(count, body);
+  run_loop(count, [&](uint32_t index, uint32_t worker) {
+    const TraceSpan task({"task", task_name, {{{"index", index}}}});
+    body(index, worker);
+  });
 }
 
 }  // namespace scoria

@@ -18,6 +18,8 @@ uint32_t worker_count();
 // `worker` is below `worker_count()`, and no two bodies of one call run at once with the same value; the caller is
 // worker 0. Bodies run in the `FloatMode`. Calls may come from several threads at once, and may nest.
 // After a body throws, no further index starts, and the first exception reaches the caller.
-void parallel_for(uint32_t count, FunctionRef<void(uint32_t index, uint32_t worker)> body);
+// A trace shows each body as `task_name`, a literal. Null leaves it to the bodies to show their tasks.
+void parallel_for(uint32_t count, FunctionRef<void(uint32_t index, uint32_t worker)> body,
+                  const char* task_name = "task");
 
 }  // namespace scoria

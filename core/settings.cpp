@@ -48,6 +48,11 @@ bool parse_dump(std::string_view text, Settings& settings) {
   return true;
 }
 
+bool parse_trace(std::string_view text, Settings& settings) {
+  settings.trace_file = text == "off" ? "" : text;
+  return true;
+}
+
 bool parse_perf_map(std::string_view text, Settings& settings) {
   if (text != "on" && text != "off") return false;
   settings.perf_map = text == "on";
@@ -125,6 +130,8 @@ constexpr SettingInfo kSettings[] = {
      parse_timeout},
     {"SCORIA_FINDINGS", "a file, or off", "off", "Where findings and timeouts are appended, as lines of JSON.",
      parse_findings},
+    {"SCORIA_TRACE", "a file, or off", "off", "Where a trace for Perfetto is written; %p stands for the process id.",
+     parse_trace},
     {"SCORIA_CAPTURE", "a folder, or off", "off", "Where each process leaves a capture of what it draws.",
      parse_capture},
     {"SCORIA_CAPTURE_FRAMES", "N, N-M, N- or all, counted from 1", "1-3, or all if submits are chosen",

@@ -24,6 +24,8 @@ bool parse_number_range(std::string_view text, NumberRange& range);
 inline constexpr uint32_t kMinSubgroupSize = 4;
 inline constexpr uint32_t kMaxSubgroupSize = 64;
 
+enum class CompilePolicy : uint8_t { WhenHot, Always, Never };
+
 struct Settings {
   uint32_t threads = 0;  // 0: what affinity and the cgroup quota allow
   Isa isa_cap = Isa::Avx512;
@@ -32,6 +34,8 @@ struct Settings {
   std::string dump_directory;  // empty: no dumps
   bool perf_map = false;
   uint32_t subgroup_size = 0;     // 0: 16, unless a shader requires another
+  std::string trace_file;  // empty: no trace
+  CompilePolicy compile_policy = CompilePolicy::WhenHot;
   std::string capture_directory;  // empty: no capture
   NumberRange capture_frames;
   NumberRange capture_submits;

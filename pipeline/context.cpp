@@ -1,5 +1,6 @@
 #include "pipeline/context.h"
 
+#include "core/trace.h"
 #include "pipeline/dispatch.h"
 #include "pipeline/pass.h"
 #include "pipeline/vertex_draw.h"
@@ -9,10 +10,17 @@ namespace scoria::pipeline {
 Context::Context() : pass_(std::make_unique<Pass>()) {}
 Context::~Context() = default;
 
-void Context::begin_rendering(const raster::RenderTargets& targets) { pass_->begin(targets); }
+void Context::begin_rendering(const raster::RenderTargets& targets) {
+  if (tracing()) {
+    pass_start_ = trace_clock();
+    pass_extent_ = targets.area.extent;
+  }
+  pass_->begin(targets);
+}
 
 void Context::draw(GraphicsState& state, const Draw& draw) {
   if (draw.count == 0 || draw.instance_count == 0) return;
+  const TraceSpan span({"draw", "draw", {{{"count", draw.count}, {"instances", draw.instance_count}}}});
   const DrawContext* context = pass_->begin_draw(state, Source::Vertices);
   if (context == nullptr) return;
   pass_->for_each_view(*context, [&](const DrawContext& view) { enqueue_vertex_draw(*pass_, view, state, draw); });
@@ -28,6 +36,8 @@ void Context::flush() { pass_->render(false); }
 void Context::end_rendering() {
   pass_->render(true);
   abandon();
+  if (tracing())
+    add_to_trace({"pass", "pass", {{{"width", pass_extent_.width}, {"height", pass_extent_.height}}}}, pass_start_);
 }
 
 // Between passes there is one with no area, in which nothing can reach memory.

@@ -54,6 +54,9 @@ class Context {
 
  private:
   std::unique_ptr<Pass> pass_;
+  // Of the open pass, while tracing.
+  uint64_t pass_start_ = 0;
+  VkExtent2D pass_extent_{};
 };
 
 }  // namespace scoria::pipeline

@@ -4,13 +4,15 @@
 #include <cstdint>
 
 #include "core/scheduler.h"
+#include "core/trace.h"
 #include "shader_jit/compute_abi.h"
 
 namespace scoria::pipeline {
 namespace {
 
 // Enough tasks to even out uneven workgroups, and no more: each runs the routine's prologue.
-constexpr uint64_t kTasksPerWorker = 32;
+constexpr uint64_t kTasksPerWorker = 8;
+constexpr uint64_t kFewestTasks = 256;
 constexpr uint64_t kMaxTaskLength = uint64_t{1} << 31;
 
 }  // namespace
@@ -20,25 +22,30 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
   const uint64_t plane = row * dispatch.count[1];
   const uint64_t total = plane * dispatch.count[2];
   if (total == 0) return;
+  const TraceSpan span({"dispatch", "dispatch", {{{"workgroups", total}}}});
 
   jit::Routine& routine = shader.compute_routine(bindings.sets);
   routine.compile();
   const auto function = routine.entry<jit::ComputeFunction>();
 
-  const uint64_t length = std::min((total - 1) / (worker_count() * kTasksPerWorker) + 1, kMaxTaskLength);
+  const uint64_t wanted_tasks = std::max(worker_count() * kTasksPerWorker, kFewestTasks);
+  const uint64_t length = std::min((total - 1) / wanted_tasks + 1, kMaxTaskLength);
   const auto tasks = static_cast<uint32_t>(std::min<uint64_t>((total - 1) / length + 1, UINT32_MAX));
-  parallel_for(tasks, [&](uint32_t task, uint32_t /*worker*/) {
-    const uint64_t first = task * length;
-    jit::ComputeArgs args = {};
-    args.resources = {&bindings.sets, bindings.push_constants};
-    std::ranges::copy(dispatch.base, args.base);
-    std::ranges::copy(dispatch.count, args.count);
-    args.first[0] = static_cast<uint32_t>(first % row);
-    args.first[1] = static_cast<uint32_t>(first % plane / row);
-    args.first[2] = static_cast<uint32_t>(first / plane);
-    args.length = static_cast<uint32_t>(std::min(length, total - first));
-    function(&args);
-  });
+  parallel_for(
+      tasks,
+      [&](uint32_t task, uint32_t /*worker*/) {
+        const uint64_t first = task * length;
+        jit::ComputeArgs args = {};
+        args.resources = {&bindings.sets, bindings.push_constants};
+        std::ranges::copy(dispatch.base, args.base);
+        std::ranges::copy(dispatch.count, args.count);
+        args.first[0] = static_cast<uint32_t>(first % row);
+        args.first[1] = static_cast<uint32_t>(first % plane / row);
+        args.first[2] = static_cast<uint32_t>(first / plane);
+        args.length = static_cast<uint32_t>(std::min(length, total - first));
+        function(&args);
+      },
+      "workgroups");
 }
 
 }  // namespace scoria::pipeline

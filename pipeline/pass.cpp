@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "core/scheduler.h"
+#include "core/trace.h"
 #include "pipeline/worker.h"
 
 namespace scoria::pipeline {
@@ -74,6 +75,7 @@ void Pass::add(const Item& item, size_t bytes) {
 }
 
 void Pass::run_job(uint32_t index, uint32_t worker_index) {
+  const TraceSpan span({"task", "geometry", {{{"index", index}}}});
   Worker& own = worker(worker_index);
   Job& job = jobs_[index];
   job.worker = worker_index;
@@ -92,16 +94,19 @@ uint32_t Pass::run_jobs(uint32_t first) {
   const auto end = static_cast<uint32_t>(jobs_.size());
   std::atomic<uint32_t> next = first;
   std::atomic<size_t> produced = 0;
-  parallel_for(std::min(worker_count(), end - first), [&](uint32_t, uint32_t worker_index) {
-    while (produced.load(std::memory_order_relaxed) < kWaveLimit) {
-      const uint32_t index = next.fetch_add(1, std::memory_order_relaxed);
-      if (index >= end) return;
-      const Worker& own = worker(worker_index);
-      const size_t before = own.binner->bytes_used() + own.feedback.bytes_used();
-      run_job(index, worker_index);
-      produced.fetch_add(own.binner->bytes_used() + own.feedback.bytes_used() - before, std::memory_order_relaxed);
-    }
-  });
+  parallel_for(
+      std::min(worker_count(), end - first),
+      [&](uint32_t, uint32_t worker_index) {
+        while (produced.load(std::memory_order_relaxed) < kWaveLimit) {
+          const uint32_t index = next.fetch_add(1, std::memory_order_relaxed);
+          if (index >= end) return;
+          const Worker& own = worker(worker_index);
+          const size_t before = own.binner->bytes_used() + own.feedback.bytes_used();
+          run_job(index, worker_index);
+          produced.fetch_add(own.binner->bytes_used() + own.feedback.bytes_used() - before, std::memory_order_relaxed);
+        }
+      },
+      nullptr);
   return std::min(next.load(), end);
 }
 
@@ -121,7 +126,8 @@ void Pass::collect(uint32_t first, uint32_t end) {
 
 void Pass::run_geometry() {
   if (jobs_.empty()) return;
-  parallel_for(static_cast<uint32_t>(pending_.size()), [&](uint32_t index, uint32_t) { pending_[index]->compile(); });
+  parallel_for(
+      static_cast<uint32_t>(pending_.size()), [&](uint32_t index, uint32_t) { pending_[index]->compile(); }, "routine");
   pending_.clear();
   for (uint32_t first = 0; first < jobs_.size();) {
     const uint32_t end = run_jobs(first);

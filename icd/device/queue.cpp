@@ -5,6 +5,7 @@
 #include "core/error.h"
 #include "core/float_mode.h"
 #include "core/scheduler.h"
+#include "core/trace.h"
 #include "icd/base/failure.h"
 #include "icd/command/executor.h"
 #include "icd/debug/queue_activity.h"
@@ -105,10 +106,12 @@ void Queue::run(const Batch& batch) noexcept {
       device_.monitor().wait([&] { return device_.lost() || wait.semaphore->value() >= wait.value; });
     }
     for (const CommandBuffer* commands : batch.command_buffers) {
+      const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
     queue_activity().command_buffer = nullptr;
+    flush_trace();
     if (device_.lost()) return;
     if (batch.work) batch.work();
     for (const Batch::Point& signal : batch.signals) signal.semaphore->advance(signal.value);

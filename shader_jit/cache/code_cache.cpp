@@ -16,6 +16,7 @@
 
 #include "core/log.h"
 #include "core/settings.h"
+#include "core/trace.h"
 #include "shader_jit/cache/disk_cache.h"
 
 namespace scoria::jit {
@@ -112,6 +113,7 @@ void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
 }
 
 MachineCode compile(const Hash128& key, const std::string& name, RoutineBody body) {
+  const TraceSpan span({"compile", "compile"}, name);
   const bool dumps = !settings().dump_directory.empty();
   Listings listings;
   const auto start = std::chrono::steady_clock::now();
