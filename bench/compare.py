@@ -11,73 +11,20 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-Json = dict[str, Any]
+import chart
+import studies
+import tables
+from drivers import SCORIA, Driver, Json, Runner, installed_peers, parse_driver
 
 FORMAT_VERSION = 1
-SCORIA = "scoria"
-CACHES_OFF = {"SCORIA_CACHE": "off", "MESA_SHADER_CACHE_DISABLE": "true"}
-# The peers that are used when none is given, where they are installed.
-INSTALLED_PEERS = {
-    "lavapipe": "usr/share/vulkan/icd.d/lvp_icd*.json",
-    "swiftshader": "usr/lib/chromium/vk_swiftshader_icd.json",
-}
 # For each ratio, the measurement that it compares, and that measurement's title and digits in the table.
 MEASURES = {
     "frame_rate": ("frame_ms", "frame, ms", 1),
     "first_image": ("first_image_ms", "first image, ms", 0),
     "memory": ("peak_mib", "peak memory, MiB", 0),
 }
-
-
-@dataclass(frozen=True)
-class Driver:
-    """A driver, and the manifest or the wrapper command that selects it."""
-
-    name: str
-    manifest: Path | None = None
-    wrapper: tuple[str, ...] = ()
-
-
-def parse_driver(text: str) -> Driver:
-    """Reads NAME=MANIFEST.json or NAME=COMMAND."""
-    name, _, how = text.partition("=")
-    if not re.fullmatch(r"[\w.-]+", name) or not how.strip():
-        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=MANIFEST.json or NAME=COMMAND")
-    if not how.endswith(".json"):
-        return Driver(name, wrapper=tuple(shlex.split(how)))
-    manifest = Path(how).expanduser().resolve()
-    if not manifest.is_file():
-        raise argparse.ArgumentTypeError(f"the manifest {how} does not exist")
-    return Driver(name, manifest=manifest)
-
-
-def installed_peers() -> list[Driver]:
-    """The peers whose manifests are in their usual places."""
-    found = {name: sorted(Path("/").glob(pattern)) for name, pattern in INSTALLED_PEERS.items()}
-    return [Driver(name, manifest=paths[-1]) for name, paths in found.items() if paths]
-
-
-def run_scene(program: Path, driver: Driver, scene: str, png: Path, options: argparse.Namespace) -> Json:
-    """Measures one scene on one driver, in a process of its own. A crash or a hang is a result too."""
-    environment = {**os.environ, **CACHES_OFF}
-    if driver.manifest:
-        environment["VK_ICD_FILENAMES"] = environment["VK_DRIVER_FILES"] = str(driver.manifest)
-    command = [*driver.wrapper, str(program), "run", scene, f"--scale={options.scale}", f"--png={png}"]
-    command.append(f"--frames={options.frames}" if options.frames is not None else f"--seconds={options.seconds}")
-    try:
-        done = subprocess.run(
-            command, env=environment, capture_output=True, text=True, timeout=options.timeout, check=False
-        )
-        if done.returncode != 0:
-            return {"status": "failed", "error": f"exit status {done.returncode}: {done.stderr.strip()[-500:]}"}
-        result: Json = json.loads(done.stdout)
-    except (OSError, subprocess.TimeoutExpired, json.JSONDecodeError) as error:
-        return {"status": "failed", "error": str(error)}
-    return {key: value for key, value in result.items() if key not in ("version", "scene")}
 
 
 def compare_pictures(program: Path, scene: str, first: Path, second: Path) -> Json:
@@ -96,12 +43,12 @@ def ratios(results: dict[str, Json]) -> dict[str, float]:
     return {ratio: min(peer[key] for peer in peers) / results[SCORIA][key] for ratio, (key, _, _) in MEASURES.items()}
 
 
-def measure_scene(program: Path, drivers: list[Driver], scene: str, folder: Path, options: argparse.Namespace) -> Json:
+def measure_scene(runner: Runner, drivers: list[Driver], scene: str, folder: Path) -> Json:
     """One scene on every driver. Scoria's picture is compared with each peer's."""
     pictures = {driver.name: folder / f"{scene}.{driver.name}.png" for driver in drivers}
-    results = {driver.name: run_scene(program, driver, scene, pictures[driver.name], options) for driver in drivers}
+    results = {driver.name: runner.scene(driver, scene, png=pictures[driver.name]) for driver in drivers}
     differences = {
-        name: compare_pictures(program, scene, pictures[SCORIA], pictures[name])
+        name: compare_pictures(runner.program, scene, pictures[SCORIA], pictures[name])
         for name, result in results.items()
         if name != SCORIA and result["status"] == results[SCORIA]["status"] == "ok"
     }
@@ -192,6 +139,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--timeout", type=float, default=300, help="seconds after which one run counts as failed (default: 300)")
     add("--png", type=Path, metavar="FOLDER", help="keep the pictures, as FOLDER/SCENE.DRIVER.png")
     add("--json", type=Path, metavar="FILE", help="where the results go (default: bench.json in the build folder)")
+    add("--study", action="append", choices=[*studies.STUDIES, "all"], default=[],
+        help="a further measurement, after the scenes; may be repeated")
+    for client in studies.CLIENTS:
+        add(f"--{client}", type=shlex.split, metavar="COMMAND", help=f"also score this {client} command line")
+    add("--chart", type=Path, metavar="FILE", help="draw the frame-rate ratios as an SVG chart")
+    add("--update", type=Path, metavar="PAGE", help="replace the marked tables of a Markdown page with those measured")
     return parser
 
 
@@ -224,6 +177,9 @@ def main() -> int:
     drivers = choose_drivers(parser, options)
     path = options.json or options.build / "bench.json"
     path.parent.mkdir(parents=True, exist_ok=True)
+    if options.update and not options.update.is_file():
+        parser.error(f"the page {options.update} does not exist")
+    runner = Runner(program, options)
 
     table = Table(drivers)
     table.header()
@@ -232,10 +188,15 @@ def main() -> int:
         folder = (options.png or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         for scene in options.scenes or known:
-            scenes.append(measure_scene(program, drivers, scene, folder, options))
+            scenes.append(measure_scene(runner, drivers, scene, folder))
             table.row(scenes[-1])
-    means = geometric_means(scenes)
-    table.footer(means)
+        means = geometric_means(scenes)
+        table.footer(means)
+        session = studies.Studies(runner, drivers, scenes, folder, Path(scratch))
+        results = {}
+        for name, result in session.run():
+            results[name] = result
+            print(f"\n{name}:\n{tables.STUDY_TABLES[name](result)}", flush=True)
 
     report = {
         "version": FORMAT_VERSION,
@@ -245,10 +206,15 @@ def main() -> int:
         "scale": options.scale,
         "scenes": scenes,
         "geometric_means": means,
+        "studies": results,
     }
     path.write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
     print(f"The results are in {path}")
-    lines = problems(scenes)
+    if options.chart:
+        options.chart.write_text(chart.draw(report), encoding="utf-8")
+    if options.update:
+        options.update.write_text(tables.update(options.update.read_text(encoding="utf-8"), report), encoding="utf-8")
+    lines = problems(scenes) + session.problems
     for line in lines:
         print(line, file=sys.stderr)
     return 1 if lines else 0

@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bench/measure.h"
+#include "bench/round_trips.h"
 #include "examples/kit/png.h"
 
 namespace bench {
@@ -34,11 +35,23 @@ void run_scene(const Scene& scene, const RunOptions& options) {
     fields.update({{"frames", m.frames},
                    {"frame_ms", m.frame_ms},
                    {"fastest_frame_ms", m.fastest_frame_ms},
+                   {"record_ms", m.record_ms},
                    {"cpu_ms", m.cpu_ms},
                    {"first_image_ms", m.first_image_ms},
                    {"peak_mib", m.peak_mib}});
   }
   print(fields);
+}
+
+void run_round_trips(double seconds) {
+  const RoundTrips m = measure_round_trips(seconds);
+  print({{"device", m.device},
+         {"status", "ok"},
+         {"empty_us", m.empty_us},
+         {"dispatch_us", m.dispatch_us},
+         {"draw_us", m.draw_us},
+         {"barriers_us", m.barriers_us},
+         {"idle_cpu_percent", m.idle_cpu_percent}});
 }
 
 bool compare_images(const Scene& scene, const std::vector<std::string>& paths) {
@@ -71,6 +84,10 @@ int run_command_line(int argc, char** argv) {
       ->check(CLI::Range(0.001, 100.0))
       ->capture_default_str();
   run->add_option("--png", options.png, "Save the picture");
+  CLI::App* submits = app.add_subcommand("submits", "Time the round trips of tiny submits, then watch the idle device");
+  submits->add_option("--seconds", options.seconds, "How long to time, and how long to watch")
+      ->check(CLI::Range(0.001, 3600.0))
+      ->capture_default_str();
   CLI::App* diff = app.add_subcommand("diff", "Compare two pictures of a scene; exit with 1 if they disagree");
   diff->add_option("scene", name)->required()->check(CLI::IsMember(names));
   diff->add_option("images", images)->required()->expected(2)->check(CLI::ExistingFile);
@@ -82,6 +99,7 @@ int run_command_line(int argc, char** argv) {
 
   if (list->parsed()) list_scenes();
   if (run->parsed()) run_scene(find_scene(name), options);
+  if (submits->parsed()) run_round_trips(options.seconds);
   if (diff->parsed() && !compare_images(find_scene(name), images)) return kImagesDiffer;
   return 0;
 }

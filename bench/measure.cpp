@@ -11,10 +11,6 @@ namespace {
 
 constexpr size_t kFewestFrames = 3;
 
-double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
-
-double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
-
 // getrusage would also count the peak of the program that started this one.
 double peak_resident_mib() {
   std::ifstream status("/proc/self/status");
@@ -27,6 +23,15 @@ double peak_resident_mib() {
 
 }  // namespace
 
+double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
+
+double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+double median(std::vector<double> values) {
+  std::ranges::sort(values);
+  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
+}
+
 Measurement measure(const Scene& scene, const RunOptions& options) {
   const Clock::time_point start = Clock::now();
   const kit::Device device;
@@ -37,9 +42,11 @@ Measurement measure(const Scene& scene, const RunOptions& options) {
   Setup setup{device, options.scale};
   const Frame frame = scene.set_up(setup);
   kit::Commands commands(device);
+  std::vector<double> record_times;
   const auto draw_frame = [&] {
     const Clock::time_point before = Clock::now();
     frame.record(commands);
+    record_times.push_back(milliseconds(Clock::now() - before));
     commands.submit();
     return milliseconds(Clock::now() - before);
   };
@@ -55,9 +62,9 @@ Measurement measure(const Scene& scene, const RunOptions& options) {
   }
   result.frames = static_cast<uint32_t>(times.size());
   result.cpu_ms = (process_cpu_ms() - cpu_before) / result.frames;
-  std::ranges::sort(times);
-  result.frame_ms = (times[times.size() / 2] + times[(times.size() - 1) / 2]) / 2;
-  result.fastest_frame_ms = times.front();
+  result.frame_ms = median(times);
+  result.fastest_frame_ms = std::ranges::min(times);
+  result.record_ms = median({record_times.begin() + 1, record_times.end()});
   result.peak_mib = peak_resident_mib();
   if (!options.png.empty()) kit::write_png(options.png, kit::download(device, frame.image));
   return result;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "bench/scene.h"
 
@@ -26,11 +27,18 @@ struct Measurement {
   uint32_t frames = 0;
   double frame_ms = 0;
   double fastest_frame_ms = 0;
+  // The part of a frame that is spent on recording: the median.
+  double record_ms = 0;
   // The mean for a frame, over all threads.
   double cpu_ms = 0;
   // The largest resident set of the process, before the picture is read back.
   double peak_mib = 0;
 };
+
+double milliseconds(Clock::duration time);
+// Over all threads.
+double process_cpu_ms();
+double median(std::vector<double> values);
 
 Measurement measure(const Scene& scene, const RunOptions& options);
 

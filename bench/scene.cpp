@@ -26,6 +26,8 @@ constexpr Scene kScenes[] = {
     {"generated", "draws that a compute shader culls and generates", generated_scene,
      [](const kit::Features& f) { return f.generated_commands.deviceGeneratedCommands != VK_FALSE; }},
     {"blur", "compute blur with shared memory", blur_scene},
+    {"matrix", "a tiled matrix product", matrix_scene},
+    {"reduce", "a sum of four million numbers, as a tree in shared memory", reduce_scene},
 };
 
 }  // namespace

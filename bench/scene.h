@@ -80,4 +80,8 @@ Frame geometry_scene(Setup& setup);
 Frame mesh_scene(Setup& setup);
 Frame generated_scene(Setup& setup);
 
+// compute_scenes.cpp
+Frame matrix_scene(Setup& setup);
+Frame reduce_scene(Setup& setup);
+
 }  // namespace bench

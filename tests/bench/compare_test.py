@@ -13,6 +13,7 @@ import unittest
 import zlib
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SCORIA_BUILD_FOLDER", ROOT / "build"))
@@ -80,6 +81,24 @@ class Compare(unittest.TestCase):
         self.assertEqual(done.returncode, 1)
         self.assertIn("it broke", done.stderr)
         self.assertEqual([scene["results"]["scoria"]["status"] for scene in self.report()["scenes"]], ["failed", "ok"])
+
+    def test_the_chart_and_the_page_show_what_was_measured(self) -> None:
+        page = self.folder / "page.md"
+        page.write_text("<!-- table: frame -->\n\n| old |\n| --- |\n\ntext\n<!-- table: warm -->\n| kept |\n")
+        done = self.bench("fill", f"--scoria={self.driver(fill=10)}", f"--peer=a={self.driver(fill=35)}",
+                          "--study=avx2", f"--update={page}", f"--chart={self.folder}/chart.svg")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertRegex(page.read_text(), r"(?s)^<!-- table: frame -->\n\n\| scene.*10.0 \| 35.0 \| 3.5x.*\n\ntext\n")
+        self.assertNotIn("old", page.read_text())
+        self.assertIn("| kept |", page.read_text())
+        labels = [element.text for element in ElementTree.parse(self.folder / "chart.svg").iter()]
+        self.assertEqual(labels.count("3.5"), 4)
+
+    def test_a_picture_that_depends_on_the_threads_fails_the_run(self) -> None:
+        choice = f'if [ "$SCORIA_THREADS" = 2 ]; then {self.driver(101, fill=1)} "$@"; else {self.driver(fill=1)} "$@"; fi'
+        done = self.bench("fill", f"--scoria={shlex.join(['sh', '-c', choice, 'sh'])}", "--no-peers", "--study=threads")
+        self.assertEqual(done.returncode, 1)
+        self.assertEqual(done.stderr, "fill with SCORIA_THREADS=2 gives another picture\n")
 
     def test_bad_arguments_are_named(self) -> None:
         for argument, message in [("cube", "no scene is named cube"), ("--peer=a=none.json", "does not exist")]:

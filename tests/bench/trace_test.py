@@ -1,0 +1,80 @@
+"""SCORIA_TRACE, and the projection that the benchmark makes from it."""
+
+from __future__ import annotations
+
+import collections
+import importlib
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("SCORIA_BUILD_FOLDER", ROOT / "build"))
+sys.path.insert(0, str(ROOT / "bench"))
+projection = importlib.import_module("projection")
+
+
+def span(category: str, start: float, duration: float) -> dict[str, Any]:
+    return {"cat": category, "ts": start, "dur": duration}
+
+
+class Trace(unittest.TestCase):
+    def setUp(self) -> None:
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def run_scene(self, scene: str, trace: str) -> str:
+        settings = {"SCORIA_TRACE": trace, "SCORIA_CACHE": "off", "SCORIA_THREADS": "3", "SCORIA_COMPILE": "always",
+                    "VK_ICD_FILENAMES": str(BUILD / "scoria_icd.json")}
+        command = [str(BUILD / "bin/scoria-bench"), "run", scene, "--frames=1", "--scale=0.25"]
+        return subprocess.run(command, env={**os.environ, **settings}, cwd=self.folder, capture_output=True, text=True,
+                              check=True).stderr
+
+    def spans(self, scene: str) -> list[dict[str, Any]]:
+        self.assertEqual(self.run_scene(scene, "trace-%p.json"), "")
+        (path,) = self.folder.iterdir()
+        trace = json.loads(path.read_text(encoding="utf-8"))
+        self.assertEqual(trace["otherData"]["version"], 1)
+        self.assertEqual(path.name, f"trace-{trace['traceEvents'][0]['pid']}.json")
+        return [event for event in trace["traceEvents"] if event["ph"] == "X"]
+
+    def test_two_frames_show_their_passes_draws_compiles_and_tiles(self) -> None:
+        spans = self.spans("fill")
+        passes = [event for event in spans if event["cat"] == "pass"]
+        self.assertEqual([event["args"] for event in passes], [{"width": 1920, "height": 1080}] * 2)
+        for outer in passes:
+            inside = [event for event in spans if 0 <= event["ts"] - outer["ts"] <= outer["dur"] - event["dur"]]
+            self.assertEqual([event["args"] for event in inside if event["cat"] == "draw"],
+                             [{"count": 3, "instances": 1}] * 2)
+            tasks = collections.Counter(event["name"] for event in inside if event["cat"] == "task")
+            self.assertEqual(tasks["tile"], 30 * 17)
+        stages = sorted(event["name"].partition("_")[0] for event in spans if event["cat"] == "compile")
+        self.assertEqual(stages, ["fragment", "vertex"])
+
+    def test_dispatches_show_their_workgroups(self) -> None:
+        counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
+        self.assertEqual(counts, [8192, 16, 1] * 2)
+
+    def test_off_writes_nothing(self) -> None:
+        self.run_scene("fill", "off")
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_a_file_that_cannot_be_written_costs_one_line(self) -> None:
+        self.assertRegex(self.run_scene("fill", "missing/trace.json"), r"^.*cannot create missing/trace.json.*\n$")
+
+
+class Projection(unittest.TestCase):
+    def test_the_longest_task_and_the_serial_part_bound_the_speedup(self) -> None:
+        nested = [span("loop", 21, 8), span("task", 22, 5)]
+        tasks = [span("task", 10, 10), span("task", 20, 10), span("task", 30, 20), span("task", 50, 40)]
+        frames = projection.frames_of([*nested, *tasks, span("loop", 9, 82), span("commands", 0, 95)])
+        result = projection.project(frames, 5)
+        self.assertEqual((result["serial_share"], result["tasks"]), (0.2, 4))
+        self.assertEqual(result["speedup"], {"2": 100 / 70, "16": 100 / 60, "64": 100 / 60})
+        self.assertEqual(result["balance"]["2"], 0.8)
