@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "icd/generated/newer_extensions.h"
+
 namespace scoria::icd {
 
 std::span<const VkExtensionProperties> instance_extensions();

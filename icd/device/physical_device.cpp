@@ -50,6 +50,9 @@ void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* 
       priorities->priorityCount = 1;
       priorities->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
     }
+    if (auto* transfers = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext)) {
+      transfers->optimalImageTransferToQueueFamilies = (1u << kQueueFamilyCount) - 1;
+    }
   });
 }
 

@@ -56,8 +56,8 @@ VkResult Queue::submit(std::list<Batch>& batches) {
     const std::lock_guard lock(mutex_);
     if (!executor_) start_thread();
     for (Batch& batch : batches) {
-      for (Batch::Point& wait : batch.waits) wait.value = wait.semaphore->claim_wait(wait.value);
-      for (Batch::Point& signal : batch.signals) signal.value = signal.semaphore->claim_signal(signal.value);
+      for (Batch::Point& wait : batch.waits) wait.claim = wait.semaphore->claim_wait(wait.value);
+      for (Batch::Point& signal : batch.signals) signal.claim = signal.semaphore->claim_signal(signal.value);
     }
     submitted_ += batches.size();
     pending_.splice(pending_.end(), batches);
@@ -102,9 +102,7 @@ void Queue::serve() noexcept {
 
 void Queue::run(const Batch& batch) noexcept {
   try {
-    for (const Batch::Point& wait : batch.waits) {
-      device_.monitor().wait([&] { return device_.lost() || wait.semaphore->value() >= wait.value; });
-    }
+    for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
@@ -114,7 +112,7 @@ void Queue::run(const Batch& batch) noexcept {
     flush_trace();
     if (device_.lost()) return;
     if (batch.work) batch.work();
-    for (const Batch::Point& signal : batch.signals) signal.semaphore->advance(signal.value);
+    for (const Batch::Point& signal : batch.signals) signal.claim.signal();
     if (batch.fence) batch.fence->signal();
   } catch (...) {
     report_current_exception();

@@ -13,6 +13,7 @@
 
 #include "icd/base/object.h"
 #include "icd/sync/monitor.h"
+#include "icd/sync/semaphore.h"
 
 namespace scoria::icd {
 
@@ -22,6 +23,7 @@ struct Batch {
   struct Point {
     Semaphore* semaphore;
     uint64_t value;
+    Semaphore::Claim claim{};  // made at submission
   };
 
   std::vector<Point> waits;
@@ -40,7 +42,7 @@ class Queue : public Object {
   uint32_t family() const { return family_; }
   uint32_t index() const { return index_; }
 
-  // Takes all of the batches, or throws and takes none. The values of binary semaphores are filled in here.
+  // Takes all of the batches, or throws and takes none.
   VkResult submit(std::list<Batch>& batches);
   // Runs `work` on the queue's thread after earlier submissions and the binary semaphores `waits`. If it throws, the
   // device is lost; on a lost device it is dropped.

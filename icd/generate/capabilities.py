@@ -102,6 +102,6 @@ def capabilities_source(registry: Registry, capabilities: Capabilities) -> str:
         lines += [f'  {{"{name}", {registry.providers[name].revision}}},' for name in capabilities.extensions(kind)]
         lines.append("};")
     lines += ["constexpr FeatureStructure kFeatureStructures[] = {", *_feature_rows(registry, capabilities), "};"]
-    lines += ["void fill_property_structure(VkBaseOutStructure& structure) {", "  switch (structure.sType) {"]
+    lines += ["void fill_property_structure(VkBaseOutStructure& structure) {", "  switch (int64_t{structure.sType}) {"]
     lines += [*_property_cases(registry, capabilities), "    default:", "      break;", "  }", "}", ""]
     return "\n".join(lines)

@@ -2,13 +2,25 @@
 
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
+#include "icd/sync/host_wait.h"
 
 namespace scoria::icd {
+namespace {
+
+bool exportable(const VkFenceCreateInfo& info) {
+  const auto* exported = find_in_chain<VkExportFenceCreateInfo>(info.pNext);
+  return exported && (exported->handleTypes & VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT);
+}
+
+}  // namespace
+
+Fence::Fence(Device& device, const VkFenceCreateInfo& info)
+    : payloads_(Payload::create(device, Payload::Kind::Fence, info.flags & VK_FENCE_CREATE_SIGNALED_BIT ? 1 : 0,
+                                exportable(info))) {}
 
 VkResult entry::CreateFence(VkDevice device, const VkFenceCreateInfo* info, const VkAllocationCallbacks* callbacks,
                             VkFence* fence) {
-  const bool signaled = (info->flags & VK_FENCE_CREATE_SIGNALED_BIT) != 0;
-  return create_child(device, callbacks, fence, from_handle(device)->monitor(), signaled);
+  return create_child(device, callbacks, fence, *from_handle(device), *info);
 }
 
 void entry::DestroyFence(VkDevice device, VkFence fence, const VkAllocationCallbacks* callbacks) {
@@ -26,19 +38,8 @@ VkResult entry::GetFenceStatus(VkDevice device, VkFence fence) {
 }
 
 VkResult entry::WaitForFences(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 all, uint64_t timeout) {
-  const std::span waited(fences, count);
-  const auto signaled = [](VkFence fence) { return from_handle(fence)->signaled(); };
-  const auto ready = [&] {
-    return all ? std::ranges::all_of(waited, signaled) : std::ranges::any_of(waited, signaled);
-  };
-  return from_handle(device)->wait(ready, timeout);
-}
-
-void entry::GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalFenceInfo*,
-                                                     VkExternalFenceProperties* properties) {
-  properties->exportFromImportedHandleTypes = 0;
-  properties->compatibleHandleTypes = 0;
-  properties->externalFenceFeatures = 0;
+  const auto target = [&](uint32_t i) { return WaitTarget{*from_handle(fences[i])->payloads().current(), 1}; };
+  return wait_on_host(*from_handle(device), count, target, all != VK_FALSE, timeout);
 }
 
 }  // namespace scoria::icd

@@ -1,28 +1,29 @@
 // A flag that a queue sets and the host waits for.
 #pragma once
 
-#include <atomic>
-
 #include "icd/base/object.h"
-#include "icd/sync/monitor.h"
+#include "icd/sync/payload.h"
 
 namespace scoria::icd {
 
 class Fence : public Object {
  public:
-  Fence(Monitor& monitor, bool signaled) : monitor_(monitor), signaled_(signaled) {}
+  Fence(Device& device, const VkFenceCreateInfo& info);
 
-  bool signaled() const { return signaled_.load(); }
-  void reset() { signaled_.store(false); }
+  // A payload's value is 1 when it is signaled.
+  PayloadSlot& payloads() { return payloads_; }
+
+  void reset() {
+    payloads_.drop_temporary();
+    payloads_.current()->reset();
+  }
   void signal() {
-    Monitor& monitor = monitor_;  // the fence may be destroyed as soon as it is signaled
-    signaled_.store(true);
-    monitor.notify();
+    const std::shared_ptr<Payload> payload = payloads_.current();  // the fence may be destroyed once it is signaled
+    payload->advance(1);
   }
 
  private:
-  Monitor& monitor_;
-  std::atomic<bool> signaled_;
+  PayloadSlot payloads_;
 };
 
 }  // namespace scoria::icd

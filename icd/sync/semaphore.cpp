@@ -2,26 +2,43 @@
 
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
+#include "icd/sync/host_wait.h"
 
 namespace scoria::icd {
+namespace {
 
-Semaphore::Semaphore(Monitor& monitor, const VkSemaphoreCreateInfo& info) : monitor_(monitor) {
+const VkSemaphoreTypeCreateInfo* timeline_info(const VkSemaphoreCreateInfo& info) {
   const auto* type = find_in_chain<VkSemaphoreTypeCreateInfo>(info.pNext);
-  timeline_ = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
-  if (timeline_) value_ = type->initialValue;
+  return type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE ? type : nullptr;
 }
 
-void Semaphore::advance(uint64_t value) {
-  Monitor& monitor = monitor_;  // the semaphore may be destroyed as soon as it has the value
-  uint64_t current = value_.load();
-  while (current < value && !value_.compare_exchange_weak(current, value)) {
-  }
-  monitor.notify();
+bool exportable(const VkSemaphoreCreateInfo& info) {
+  const auto* exported = find_in_chain<VkExportSemaphoreCreateInfo>(info.pNext);
+  return exported && (exported->handleTypes & VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT);
+}
+
+}  // namespace
+
+Semaphore::Semaphore(Device& device, const VkSemaphoreCreateInfo& info)
+    : kind_(timeline_info(info) ? Payload::Kind::Timeline : Payload::Kind::Binary),
+      payloads_(Payload::create(device, kind_, timeline_info(info) ? timeline_info(info)->initialValue : 0,
+                                exportable(info))) {}
+
+Semaphore::Claim Semaphore::claim_signal(uint64_t given) {
+  const std::shared_ptr<Payload>& payload = payloads_.current();
+  return {payload, kind_ == Payload::Kind::Timeline ? given : payload->number_signal()};
+}
+
+Semaphore::Claim Semaphore::claim_wait(uint64_t given) {
+  if (kind_ == Payload::Kind::Timeline) return {payloads_.current(), given};
+  Claim claim = {payloads_.current(), payloads_.current()->latest_signal()};
+  payloads_.drop_temporary();
+  return claim;
 }
 
 VkResult entry::CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo* info,
                                 const VkAllocationCallbacks* callbacks, VkSemaphore* semaphore) {
-  return create_child(device, callbacks, semaphore, from_handle(device)->monitor(), *info);
+  return create_child(device, callbacks, semaphore, *from_handle(device), *info);
 }
 
 void entry::DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAllocationCallbacks* callbacks) {
@@ -29,32 +46,21 @@ void entry::DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAll
 }
 
 VkResult entry::GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
-  *value = from_handle(semaphore)->value();
+  *value = from_handle(semaphore)->payloads().current()->value();
   return from_handle(device)->lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 VkResult entry::SignalSemaphore(VkDevice, const VkSemaphoreSignalInfo* info) {
-  from_handle(info->semaphore)->advance(info->value);
+  from_handle(info->semaphore)->claim_signal(info->value).signal();
   return VK_SUCCESS;
 }
 
 VkResult entry::WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint64_t timeout) {
-  const uint32_t needed = info->flags & VK_SEMAPHORE_WAIT_ANY_BIT ? 1 : info->semaphoreCount;
-  const auto ready = [&] {
-    uint32_t reached = 0;
-    for (uint32_t i = 0; i < info->semaphoreCount; ++i) {
-      if (from_handle(info->pSemaphores[i])->value() >= info->pValues[i]) ++reached;
-    }
-    return reached >= needed;
+  const auto target = [&](uint32_t i) {
+    return WaitTarget{*from_handle(info->pSemaphores[i])->payloads().current(), info->pValues[i]};
   };
-  return from_handle(device)->wait(ready, timeout);
-}
-
-void entry::GetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo*,
-                                                         VkExternalSemaphoreProperties* properties) {
-  properties->exportFromImportedHandleTypes = 0;
-  properties->compatibleHandleTypes = 0;
-  properties->externalSemaphoreFeatures = 0;
+  return wait_on_host(*from_handle(device), info->semaphoreCount, target, !(info->flags & VK_SEMAPHORE_WAIT_ANY_BIT),
+                      timeout);
 }
 
 }  // namespace scoria::icd

@@ -2,33 +2,37 @@
 // submitted.
 #pragma once
 
-#include <atomic>
-
 #include "icd/base/object.h"
-#include "icd/sync/monitor.h"
+#include "icd/sync/payload.h"
 
 namespace scoria::icd {
 
 class Semaphore : public Object {
  public:
-  Semaphore(Monitor& monitor, const VkSemaphoreCreateInfo& info);
+  // A submitted signal or wait. It keeps its payload, whatever is imported into the semaphore afterwards.
+  struct Claim {
+    std::shared_ptr<Payload> payload;
+    uint64_t value = 0;
 
-  uint64_t value() const { return value_.load(); }
-  // Raises the value to at least `value`.
-  void advance(uint64_t value);
+    void wait_on_queue() const { payload->wait_on_queue(value); }
+    void signal() const { payload->advance(value); }
+  };
 
-  // The value that a newly submitted signal or wait stands for. `given` counts only for a timeline.
-  uint64_t claim_signal(uint64_t given) { return timeline_ ? given : ++signals_; }
-  uint64_t claim_wait(uint64_t given) const { return timeline_ ? given : signals_.load(); }
+  Semaphore(Device& device, const VkSemaphoreCreateInfo& info);
+
+  Payload::Kind kind() const { return kind_; }
+  PayloadSlot& payloads() { return payloads_; }
+
+  // What a newly submitted signal or wait stands for. `given` counts only for a timeline.
+  Claim claim_signal(uint64_t given);
+  Claim claim_wait(uint64_t given);
 
   // Signals a binary semaphore from the host.
-  void signal() { advance(claim_signal(0)); }
+  void signal() { claim_signal(0).signal(); }
 
  private:
-  Monitor& monitor_;
-  bool timeline_ = false;
-  std::atomic<uint64_t> value_ = 0;
-  std::atomic<uint64_t> signals_ = 0;
+  Payload::Kind kind_;
+  PayloadSlot payloads_;
 };
 
 }  // namespace scoria::icd

@@ -1,0 +1,23 @@
+#include "icd/sync/host_wait.h"
+
+#include "icd/device/device.h"
+
+namespace scoria::icd {
+
+VkResult wait_on_host(Device& device, uint32_t count, FunctionRef<WaitTarget(uint32_t)> target, bool all,
+                      uint64_t timeout_ns) {
+  const auto ready = [&] {
+    for (uint32_t i = 0; i < count; ++i) {
+      if (target(i).reached() != all) return !all;
+    }
+    return all;
+  };
+  for (uint32_t i = 0; i < count; ++i) {
+    if (!target(i).payload.foreign() || target(i).reached()) continue;
+    const bool ended = target(i).payload.watch([&] { return ready() || device.lost(); }, timeout_ns, count == 1);
+    return device.wait([ended] { return ended; }, 0);
+  }
+  return device.wait(ready, timeout_ns);
+}
+
+}  // namespace scoria::icd
