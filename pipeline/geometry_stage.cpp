@@ -22,6 +22,7 @@ GeometryStage::GeometryStage(Worker& worker, const DrawContext& draw)
   vertex_flags_ = worker.scratch.allocate_array<uint8_t>(size_t{padded_items} * shader_.max_vertices);
   emitted_ = worker.scratch.allocate_array<uint32_t>(padded_items, 64);
   indices_ = worker.scratch.allocate_array<uint16_t>(size_t{batch_vertices_ + jit::kLanes} * 3);
+  continues_ = worker.scratch.allocate_array<uint8_t>(batch_vertices_);
   ids_ = worker.scratch.allocate_array<uint32_t>(batch_vertices_);
 }
 
@@ -52,7 +53,13 @@ void GeometryStage::emit_stream(uint32_t stream, const uint32_t* input_ids, uint
   const uint32_t corners = shader_.output_primitive_vertices;
   const bool provoking_last = program.setup.rasterization.provoking_last;
   for (uint32_t item = 0; item < items;) {
-    PrimitiveList list{worker_.output_records(program, batch_vertices_), 0, indices_, ids_};
+    PrimitiveList list{worker_.output_records(program, batch_vertices_),
+                       0,
+                       indices_,
+                       ids_,
+                       0,
+                       nullptr,
+                       corners == 2 ? continues_ : nullptr};
     uint16_t* out = indices_;
     for (; item < items; ++item) {
       const uint32_t emitted = std::min(emitted_[item], batch_vertices_);
@@ -73,6 +80,7 @@ void GeometryStage::emit_stream(uint32_t stream, const uint32_t* input_ids, uint
         // Every other triangle is turned over, by the two corners that do not provoke.
         if (corners == 3 && in_strip % 2 == 0) std::swap(out[1], out[provoking_last ? 0 : 2]);
         out += corners;
+        continues_[list.count] = in_strip > corners ? 1 : 0;
         ids_[list.count++] = id;
       }
     }

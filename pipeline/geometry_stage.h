@@ -26,6 +26,7 @@ class GeometryStage {
   uint8_t* vertex_flags_;
   uint32_t* emitted_;
   uint16_t* indices_;
+  uint8_t* continues_;
   uint32_t* ids_;
 };
 

@@ -152,6 +152,9 @@ void Assembler::number_vertices(const IndexStream& stream, uint32_t begin, uint3
 void Assembler::assemble_strip(const IndexStream& stream, const Topology& topology, uint32_t strip_begin,
                                uint32_t first, uint32_t end, uint32_t total) {
   uint16_t* out = indices + size_t{primitive_count} * topology.vertices;
+  if (topology.marks_strips) {
+    for (uint32_t i = first; i < end; ++i) continues[primitive_count + i - first] = i != 0 ? 1 : 0;
+  }
   primitive_count += end - first;
   const uint32_t from = strip_begin + first * topology.step;
   const uint32_t to = strip_begin + (end - 1) * topology.step + topology.span;
@@ -230,6 +233,7 @@ void Assembler::instantiate(const Topology& topology, uint32_t first_instance, u
     const size_t more = std::min<size_t>(done, instances - done);
     std::copy_n(vertex_indices, more * vertices, vertex_indices + done * vertices);
     std::copy_n(primitive_ids, more * primitives, primitive_ids + done * primitives);
+    if (topology.marks_strips) std::copy_n(continues, more * primitives, continues + done * primitives);
     std::transform(instance_indices, instance_indices + more * vertices, instance_indices + done * vertices,
                    [step = static_cast<uint32_t>(done)](uint32_t instance) { return instance + step; });
     std::transform(

@@ -20,6 +20,7 @@ struct Topology {
   uint32_t span = 1;
   uint32_t vertices = 1;  // of each assembled primitive; adjacent ones count only if they are kept
   bool provoking_last = false;
+  bool marks_strips = false;  // Assembler::continues is wanted
 
   uint32_t primitives_in(uint32_t positions) const { return positions < span ? 0 : (positions - span) / step + 1; }
 };
@@ -82,6 +83,7 @@ class Assembler {
   alignas(64) uint32_t vertex_indices[kCapacity];
   alignas(64) uint32_t instance_indices[kCapacity];
   alignas(64) uint32_t primitive_ids[kMaxChunkPrimitives + 16];
+  uint8_t continues[kMaxChunkPrimitives + 16];  // whether each primitive follows another of its strip
   alignas(64) uint16_t indices[(kMaxChunkPrimitives + 16) * 6];
 
  private:

@@ -5,6 +5,9 @@
 #include <cstring>
 
 #include "core/format.h"
+#include "pipeline/empty_shader.h"
+#include "rasterizer/coverage_rules.h"
+#include "rasterizer/shading_rate.h"
 
 namespace scoria::pipeline {
 namespace {
@@ -27,7 +30,7 @@ constexpr SlotSet kLevels = slot_range(slot::kTessLevelOuter, 6);
 // What fixed-function code reads of the last stage's outputs, whatever the fragment shader does.
 constexpr SlotSet kRasterized = slot_range(slot::kLayer, 3) |
                                 slot_range(slot::kClipDistance, 2 * jit::kMaxClipCullDistances) |
-                                slot_range(slot::kCullPrimitive, 1);
+                                slot_range(slot::kShadingRate, 1) | slot_range(slot::kCullPrimitive, 1);
 
 SlotSet passed_between(const jit::Shader& producer, const jit::Shader& consumer) {
   return kPosition | (producer.info().outputs & consumer.info().inputs);
@@ -100,8 +103,14 @@ jit::FragmentKey make_fragment_key(const GraphicsState& state, const Program& pr
   if (shader == nullptr) return key;
   key.vertex_slots = program.vertex_slots;
   key.primitive_slots = program.primitive_slots;
+  if (shader->tells_vertices_apart) key.corners = static_cast<uint8_t>(program.setup.rasterized);
+  uint32_t written = shader->color_locations;
+  if (multisample.coverage_to_color && multisample.coverage_location < jit::kMaxColorAttachments) {
+    key.coverage_location = static_cast<uint8_t>(multisample.coverage_location + 1);
+    written |= 1u << multisample.coverage_location;
+  }
   for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) {
-    key.colors[i] = make_color_key(state.blend, i, targets.colors[i].surface, shader->color_locations);
+    key.colors[i] = make_color_key(state.blend, i, targets.colors[i].surface, written);
   }
   const bool requested =
       multisample.sample_shading && multisample.min_sample_shading * static_cast<float>(key.samples) > 1;
@@ -198,6 +207,10 @@ bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
 
 bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets& targets, Arena& arena) {
   shaders_ = active_shaders(state, source_);
+  if (shaders_.fragment == nullptr && state.multisample.coverage_to_color && !state.rasterization.discard) {
+    if (!empty_fragment_shader_) empty_fragment_shader_ = make_empty_fragment_shader();
+    shaders_.fragment = empty_fragment_shader_.get();
+  }
   const jit::Shader* last_shader = last_before_rasterization(shaders_);
   if (last_shader == nullptr) return false;
   const jit::ShaderInfo& last = last_shader->info();
@@ -228,9 +241,14 @@ bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets
   raster::set_up_geometry(setup, shape, state.rasterization, state.viewport, program_.vertex_slots,
                           program_.primitive_slots, targets, arena);
   fragment_key_ = make_fragment_key(state, program_, fragment, targets);
-  if (!raster::set_up_fragments(setup, fragment_key_, fragment, state.multisample, state.depth_stencil, targets)) {
+  if (!raster::set_up_fragments(setup, fragment_key_, fragment, state.multisample, state.depth_stencil, targets,
+                                arena)) {
     shaders_.fragment = nullptr;
   }
+  raster::set_up_coverage_rules(setup, fragment_key_, fragment, state.viewport, state.multisample, arena);
+  program_.topology.marks_strips =
+      setup.stippled && (program_.topology.kind == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
+                         program_.topology.kind == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY);
 
   specialised_on_descriptors_ = false;
   push_constant_bytes_ = 0;
@@ -253,6 +271,12 @@ Routines Linker::choose_routines(const jit::BoundSets& sets) const {
   if (shaders_.geometry != nullptr) routines.geometry = &shaders_.geometry->geometry_routine(geometry_key_, sets);
   if (shaders_.mesh != nullptr) routines.mesh = &shaders_.mesh->mesh_routine(mesh_key_, sets);
   if (shaders_.fragment == nullptr) return routines;
+  if (const uint32_t rates = program_.setup.rates; rates != 0) {
+    jit::FragmentKey key = fragment_key_;
+    key.coarse = 1;
+    routines.fragment = routines.fragment_coarse = &shaders_.fragment->fragment_routine(key, sets);
+    if (!raster::has_fine_rate(rates)) return routines;
+  }
   routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
   if (routines.fragment->heat() >= kBlocksWorthARoutine) {
     jit::FragmentKey key = fragment_key_;
@@ -276,9 +300,11 @@ const DrawContext& Linker::link(GraphicsState& state, Source source, const raste
       program_.routines = routines;
       program_.setup.fragment = routines.fragment;
       program_.setup.fragment_blocks = routines.fragment_blocks;
+      program_.setup.fragment_coarse = routines.fragment_coarse;
       context_.program = arena.make<Program>(program_);
-      for (jit::Routine* routine : {routines.fragment, routines.fragment_blocks, routines.mesh, routines.geometry,
-                                    routines.tess_evaluation, routines.tess_control, routines.vertex}) {
+      for (jit::Routine* routine :
+           {routines.fragment, routines.fragment_blocks, routines.fragment_coarse, routines.mesh, routines.geometry,
+            routines.tess_evaluation, routines.tess_control, routines.vertex}) {
         if (routine != nullptr && !routine->ready() && std::ranges::find(pending, routine) == pending.end()) {
           pending.push_back(routine);
         }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -26,6 +27,7 @@ struct Routines {
   jit::Routine* mesh = nullptr;
   jit::Routine* fragment = nullptr;
   jit::Routine* fragment_blocks = nullptr;
+  jit::Routine* fragment_coarse = nullptr;
 
   friend bool operator==(const Routines&, const Routines&) = default;
 };
@@ -80,6 +82,7 @@ class Linker {
   DrawContext context_;
   Source source_ = Source::Vertices;
   Shaders shaders_;  // those that run
+  std::shared_ptr<jit::Shader> empty_fragment_shader_;
   Program program_;
   bool specialised_on_descriptors_ = false;
   uint32_t push_constant_bytes_ = 0;

@@ -5,6 +5,7 @@
 #include "pipeline/geometry_stage.h"
 #include "pipeline/tessellation/tessellation_stages.h"
 #include "pipeline/worker.h"
+#include "rasterizer/tap.h"
 
 namespace scoria::pipeline {
 namespace {
@@ -28,6 +29,7 @@ struct VertexWork {
     assembler.assemble(stream, program.topology, chunk);
     if (assembler.primitive_count == 0) return;
     assembler.instantiate(program.topology, first_instance, instances);
+    if (program.setup.tap != nullptr) program.setup.tap->begin_instances(first_instance, instances);
 
     const bool tessellates = program.routines.tess_control != nullptr;
     const bool is_last = !tessellates && program.routines.geometry == nullptr;
@@ -48,8 +50,13 @@ struct VertexWork {
     program.count(Statistic::InputPrimitives, assembler.primitive_count);
     program.count(Statistic::VertexInvocations, assembler.vertex_count);
 
-    const PrimitiveList list{records, assembler.vertex_count, assembler.indices, assembler.primitive_ids,
-                             assembler.primitive_count};
+    const PrimitiveList list{records,
+                             assembler.vertex_count,
+                             assembler.indices,
+                             assembler.primitive_ids,
+                             assembler.primitive_count,
+                             nullptr,
+                             program.topology.marks_strips ? assembler.continues : nullptr};
     if (is_last) {
       worker.emit(context, list);
     } else if (tessellates) {
@@ -84,7 +91,10 @@ void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsS
   const uint32_t growth = amplification(program);
   const ChunkCutter fresh(work.stream, program.topology, std::max(kMaxChunkPrimitives / growth, jit::kLanes));
   const size_t primitive_bytes = growth * (sizeof(raster::BinEntry) + sizeof(float) * program.setup.vertex_words);
-  const uint32_t instances_per_chunk = std::max(fresh.chunk_positions() / draw.count, 1u);
+  // A tap can tell instances apart only while each has the same number of primitives.
+  const bool singly = program.setup.tap != nullptr &&
+                      (program.routines.tess_control != nullptr || program.routines.geometry != nullptr);
+  const uint32_t instances_per_chunk = singly ? 1 : std::max(fresh.chunk_positions() / draw.count, 1u);
   for (uint32_t done = 0; done < draw.instance_count; done += work.instances) {
     work.first_instance = draw.first_instance + done;
     work.instances = std::min(instances_per_chunk, draw.instance_count - done);

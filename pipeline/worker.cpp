@@ -12,7 +12,7 @@ void Worker::emit(const DrawContext& draw, const PrimitiveList& list, uint32_t s
     return;
   }
   binner->add({&program.setup, draw.resources, draw.view_index, list.vertices, list.vertex_count, list.count,
-               list.indices, list.ids, list.primitive_records});
+               list.indices, list.ids, list.primitive_records, list.continues});
 }
 
 }  // namespace scoria::pipeline

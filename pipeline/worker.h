@@ -20,6 +20,7 @@ struct PrimitiveList {
   const uint32_t* ids = nullptr;
   uint32_t count = 0;
   const float* primitive_records = nullptr;
+  const uint8_t* continues = nullptr;  // as in raster::Primitives
 };
 
 class Worker {

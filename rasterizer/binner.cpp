@@ -6,6 +6,8 @@
 
 #include "rasterizer/clipper.h"
 #include "rasterizer/culling.h"
+#include "rasterizer/line_stipple.h"
+#include "rasterizer/tap.h"
 
 namespace scoria::raster {
 namespace {
@@ -34,9 +36,14 @@ std::pair<int32_t, int32_t> span_between(const ScreenVertex* const* corners, Sha
 }
 
 // The tiles that a piece may touch.
-PixelBounds tile_bounds(const Piece& piece, int32_t reach, const PixelBounds& scissor) {
-  const auto [left, right] = std::minmax({piece.corners[0].x, piece.corners[1].x, piece.corners[2].x});
-  const auto [top, bottom] = std::minmax({piece.corners[0].y, piece.corners[1].y, piece.corners[2].y});
+PixelBounds tile_bounds(const Piece* piece, int32_t reach, const PixelBounds& scissor) {
+  PixelBounds box{INT32_MAX, INT32_MAX, INT32_MIN, INT32_MIN};
+  for (uint32_t i = 0; i < std::max(piece->outline_corners, 3u); ++i) {
+    const ScreenVertex& corner = piece->outline_corners != 0 ? piece[1 + i].corners[0] : piece->corners[i];
+    box = {std::min(box.x_min, corner.x), std::min(box.y_min, corner.y), std::max(box.x_max, corner.x),
+           std::max(box.y_max, corner.y)};
+  }
+  const auto [left, top, right, bottom] = box;
   return {std::max((left - reach) >> kSubPixelBits, scissor.x_min) >> kTileShift,
           std::max((top - reach) >> kSubPixelBits, scissor.y_min) >> kTileShift,
           std::min((right + reach) >> kSubPixelBits, scissor.x_max) >> kTileShift,
@@ -44,9 +51,9 @@ PixelBounds tile_bounds(const Piece& piece, int32_t reach, const PixelBounds& sc
 }
 
 int32_t reach_of(const DrawSetup& setup, const float* record) {
-  if (setup.rasterized != Shape::Point) return setup.rasterized == Shape::Line ? line_reach(setup) : 0;
-  const float size = setup.in_vertex.point_size != BuiltinWords::kAbsent ? record[setup.in_vertex.point_size] : 1;
-  return static_cast<int32_t>((size > 1 ? std::min(size, kMaxPointSize) : 1) * kPixel / 2) + 1;
+  const int32_t past_pixel = std::max(setup.sample_reach - kPixel / 2, 0);
+  if (setup.rasterized == Shape::Point) return half_point_size(setup, record) + past_pixel;
+  return past_pixel + (setup.rasterized == Shape::Line ? line_reach(setup) : 0);
 }
 
 bool has_routing(const BuiltinWords& words) {
@@ -77,6 +84,7 @@ void Binner::reset(const TileGrid& grid) {
   entries_.clear();
   placements_.clear();
   pieces_.clear();
+  line_lengths_.clear();
 }
 
 // Counts the newest entry in `tile`.
@@ -96,8 +104,8 @@ void Binner::reset(const TileGrid& grid) {
 void Binner::place_in_bounds(const PixelBounds& tiles, uint32_t layer, const ScreenVertex* const* corners,
                              const DrawSetup& setup) {
   // A long diagonal touches few of the tiles in its bounds.
-  const bool trim = setup.rasterized != Shape::Point && tiles.x_max > tiles.x_min && tiles.y_max > tiles.y_min &&
-                    tiles.x_max - tiles.x_min + tiles.y_max - tiles.y_min > 2;
+  const bool trim = corners != nullptr && setup.rasterized != Shape::Point && tiles.x_max > tiles.x_min &&
+                    tiles.y_max > tiles.y_min && tiles.x_max - tiles.x_min + tiles.y_max - tiles.y_min > 2;
   const int32_t reach = kPixel + (setup.rasterized == Shape::Line ? line_reach(setup) : 0);
   for (int32_t row = tiles.y_min; row <= tiles.y_max; ++row) {
     int32_t first = tiles.x_min;
@@ -167,10 +175,11 @@ void Binner::add_clipped(const Primitives& primitives, BinEntry entry, uint32_t 
       placed.vertices[2] = entry.vertices[entry.flags >> BinEntry::kProvokingShift];
       placed.flags |= 2 << BinEntry::kProvokingShift;
     }
-    pieces_.push_back(piece);
+    pieces_.insert(pieces_.end(), &piece, &piece + 1 + piece.outline_corners);
     const int32_t reach = reach_of(setup, input.records[result.point_corners[i]]);
     const ScreenVertex* corners[3] = {&piece.corners[0], &piece.corners[1], &piece.corners[2]};
-    place_in_bounds(tile_bounds(piece, reach, viewport.scissor), layer, corners, setup);
+    place_in_bounds(tile_bounds(&piece, reach, viewport.scissor), layer, piece.outline_corners > 3 ? nullptr : corners,
+                    setup);
   }
 }
 
@@ -210,8 +219,39 @@ void Binner::add_survivors(const Primitives& batch) {
   }
 }
 
+// Lines that are culled or clipped move the pattern on too.
+void Binner::measure_lines(const Primitives& primitives) {
+  const DrawSetup& setup = *primitives.setup;
+  for (uint32_t primitive = 0; primitive < primitives.count; ++primitive) {
+    BinEntry entry;
+    uint32_t layer;
+    describe(primitives, primitive, entry, layer);
+    const auto end = [&](int i) {
+      return project_unclipped(scratch_->clip_positions[entry.vertices[i]], setup.viewports[entry.viewport]);
+    };
+    line_lengths_.push_back(stipple_length(setup, end(0), end(1)));
+  }
+}
+
+[[gnu::cold]] void Binner::show_to_tap(const Primitives& primitives) {
+  std::vector<TappedPrimitive> shown(primitives.count);
+  for (uint32_t primitive = 0; primitive < primitives.count; ++primitive) {
+    TappedPrimitive& tapped = shown[primitive];
+    BinEntry entry;
+    describe(primitives, primitive, entry, tapped.layer);
+    tapped.id = entry.primitive_id;
+    tapped.viewport = entry.viewport;
+    for (int i = 0; i < 3; ++i) {
+      tapped.corners.positions[i] = scratch_->clip_positions[entry.vertices[i]];
+      tapped.corners.records[i] = primitives.vertices + size_t{entry.vertices[i]} * primitives.setup->vertex_words;
+    }
+  }
+  primitives.setup->tap->observe(primitives, shown);
+}
+
 // A counting sort of the placements by tile.
 void Binner::close_batch(const Primitives& primitives) {
+  Batch* batch = nullptr;
   if (placements_.empty()) {
     arena_.undo_last(primitives.vertices);
   } else {
@@ -220,9 +260,8 @@ void Binner::close_batch(const Primitives& primitives) {
     const size_t primitive_words = size_t{primitives.count} * setup.primitive_words;
     auto* records = arena_.allocate_array<float>(primitive_words, 16);
     std::copy_n(primitives.primitive_records, primitive_words, records);
-    const Batch* batch =
-        arena_.make<Batch>(primitives.setup, primitives.resources, primitives.vertices, records,
-                           arena_.copy_array(pieces_.data(), pieces_.size()).data(), primitives.view_index);
+    batch = arena_.make<Batch>(primitives.setup, primitives.resources, primitives.vertices, records,
+                               arena_.copy_array(pieces_.data(), pieces_.size()).data(), primitives.view_index);
     Run* run = arena_.allocate_array<Run>(slots_.size());
     auto* sorted = arena_.allocate_array<BinEntry>(placements_.size(), sizeof(BinEntry));
     for (Slot& slot : slots_) {
@@ -236,6 +275,12 @@ void Binner::close_batch(const Primitives& primitives) {
     const BinEntry* entries = entries_.data();
     for (const Placement placement : placements_) *slots[placement.slot].cursor++ = entries[placement.entry];
   }
+  if (!line_lengths_.empty()) {
+    if (batch == nullptr) batch = arena_.make<Batch>();
+    batch->stipple = count_stipple(*primitives.setup, line_lengths_, primitives.continues, arena_);
+    runs_.append(arena_.make<Run>(nullptr, batch, nullptr, 0u, Run::kNoTile));
+    line_lengths_.clear();
+  }
   slots_.clear();
   entries_.clear();
   placements_.clear();
@@ -248,7 +293,9 @@ void Binner::add(const Primitives& primitives) {
   std::fill_n(primitives.indices + primitives.count * corners, (-primitives.count & 15) * corners, uint16_t{0});
   outside_ = 0;
   project_vertices(primitives, scratch_->projection);
-  if (setup.rasterized == setup.input && setup.viewports.size() == 1) {
+  if (setup.tap != nullptr) show_to_tap(primitives);
+  if (setup.stippled && primitives.continues != nullptr) measure_lines(primitives);
+  if (!setup.clips_all) {
     add_survivors(primitives);
   } else {
     for (uint32_t primitive = 0; primitive < primitives.count; ++primitive) {

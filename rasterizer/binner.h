@@ -52,10 +52,12 @@ class Binner {
 
   bool describe(const Primitives& primitives, uint32_t primitive, BinEntry& entry, uint32_t& layer);
   void add_survivors(const Primitives& primitives);
+  void show_to_tap(const Primitives& primitives);
   void add_clipped(const Primitives& primitives, BinEntry entry, uint32_t layer);
   void place(uint32_t tile);
   void place_in_bounds(const PixelBounds& tiles, uint32_t layer, const ScreenVertex* const* corners,
                        const DrawSetup& setup);
+  void measure_lines(const Primitives& primitives);
   void close_batch(const Primitives& primitives);
 
   Arena arena_;
@@ -68,6 +70,7 @@ class Binner {
   std::vector<BinEntry> entries_;
   std::vector<Placement> placements_;
   std::vector<Piece> pieces_;
+  std::vector<float> line_lengths_;  // of the open batch, if it is stippled
 };
 
 }  // namespace scoria::raster

@@ -15,12 +15,20 @@ struct alignas(16) ScreenVertex {
   float inverse_w;
 };
 
+// Positive if the corners go round clockwise.
+inline int64_t twice_area(const ScreenVertex& a, const ScreenVertex& b, const ScreenVertex& c) {
+  return int64_t{b.x - a.x} * (c.y - a.y) - int64_t{c.x - a.x} * (b.y - a.y);
+}
+
 // A part of a primitive that has corners of its own: a result of clipping, or an edge or vertex under a polygon mode.
 // Inputs still come from the vertices of the whole, through the corners' barycentric coordinates.
 struct Piece {
   ScreenVertex corners[3];
   float b1[3], b2[3];
   float w1, w2;  // of the whole
+  // A conservative polygon is not cut up. Its largest triangle gives the planes, and so many pieces follow that hold
+  // one corner each.
+  uint32_t outline_corners;
 };
 
 struct BinEntry {
@@ -42,6 +50,8 @@ struct Clear {
   PixelBounds bounds;
 };
 
+struct StipplePhases;
+
 // Primitives of one draw that share a block of vertices, or a clear.
 struct Batch {
   const DrawSetup* setup = nullptr;
@@ -51,10 +61,13 @@ struct Batch {
   const Piece* pieces = nullptr;
   uint32_t view_index = 0;
   const Clear* clear = nullptr;
+  StipplePhases* stipple = nullptr;
 };
 
 // The primitives of one batch that touch one tile, in order.
 struct Run {
+  static constexpr uint32_t kNoTile = ~0u;  // the run is empty, and only keeps the place of its batch's stipple
+
   Run* next;
   const Batch* batch;
   BinEntry* entries;

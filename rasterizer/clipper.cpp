@@ -20,13 +20,26 @@ struct Vertex {
   double weights[3];  // of the primitive's own vertices
 };
 
+Vertex swizzled(const float* position, const Viewport& viewport) {
+  Vertex vertex{};
+  for (int i = 0; i < 4; ++i) {
+    const float value = position[viewport.swizzle[i] / 2];
+    vertex.position[i] = viewport.swizzle[i] % 2 != 0 ? -value : value;
+  }
+  return vertex;
+}
+
+float scaled_w(const Vertex& vertex, const Viewport& viewport) {
+  const double* p = vertex.position;
+  return static_cast<float>(p[0] * viewport.w_scaling.xcoeff + p[1] * viewport.w_scaling.ycoeff + p[3]);
+}
+
 class Polygon {
  public:
   Polygon(const DrawSetup& setup, const Viewport& viewport, const ClipInput& input)
       : setup_(setup), viewport_(viewport), input_(input), corners_(static_cast<uint32_t>(setup.input)) {
     for (uint32_t i = 0; i < corners_; ++i) {
-      Vertex& vertex = vertices_[size_++] = {};
-      std::copy_n(input.positions[i], 4, vertex.position);
+      Vertex& vertex = vertices_[size_++] = swizzled(input.positions[i], viewport);
       vertex.weights[i] = 1;
     }
   }
@@ -111,7 +124,7 @@ bool is_rejected(const DrawSetup& setup, const ClipInput& input) {
 
 // The same operations as project_vertices(), so that a vertex lands where it does in unclipped neighbours.
 ScreenVertex project(const Vertex& vertex, const Viewport& viewport) {
-  const float w = std::max(static_cast<float>(vertex.position[3]), kMinW);
+  const float w = std::max(scaled_w(vertex, viewport), kMinW);
   const auto transform = [&](int axis) {
     return static_cast<float>(vertex.position[axis]) / w * viewport.scale[axis] + viewport.offset[axis];
   };
@@ -121,14 +134,10 @@ ScreenVertex project(const Vertex& vertex, const Viewport& viewport) {
   return {snap(transform(0)), snap(transform(1)), transform(2), 1 / w};
 }
 
-int64_t cross(const ScreenVertex& a, const ScreenVertex& b, const ScreenVertex& c) {
-  return int64_t{b.x - a.x} * (c.y - a.y) - int64_t{c.x - a.x} * (b.y - a.y);
-}
-
 // Edges and vertices take the depth bias of their polygon, of which `a`, `b` and `c` are three corners.
 float polygon_depth_bias(const DrawSetup& setup, const ScreenVertex& a, const ScreenVertex& b, const ScreenVertex& c) {
   float slope = 0;
-  if (const int64_t area = cross(a, b, c); area != 0) {
+  if (const int64_t area = twice_area(a, b, c); area != 0) {
     const double dz1 = double{b.z} - a.z;
     const double dz2 = double{c.z} - a.z;
     const double steepest =
@@ -149,7 +158,11 @@ class PieceMaker {
  public:
   PieceMaker(const DrawSetup& setup, const Viewport& viewport, const ClipInput& input, const Polygon& polygon,
              ClipResult& result)
-      : setup_(setup), input_(input), polygon_(polygon), result_(result) {
+      : setup_(setup),
+        polygon_(polygon),
+        result_(result),
+        w1_(scaled_w(swizzled(input.positions[1], viewport), viewport)),
+        w2_(scaled_w(swizzled(input.positions[2], viewport), viewport)) {
     for (uint32_t i = 0; i < polygon.size(); ++i) screen_[i] = project(polygon[i], viewport);
   }
 
@@ -162,8 +175,9 @@ class PieceMaker {
       piece.b1[i] = static_cast<float>(polygon_[corners[i]].weights[1]);
       piece.b2[i] = static_cast<float>(polygon_[corners[i]].weights[2]);
     }
-    piece.w1 = input_.positions[1][3];
-    piece.w2 = input_.positions[2][3];
+    piece.w1 = w1_;
+    piece.w2 = w2_;
+    piece.outline_corners = 0;
   }
 
   void add_polygon() {
@@ -178,6 +192,12 @@ class PieceMaker {
     result_.front_facing = state.front_face == VK_FRONT_FACE_COUNTER_CLOCKWISE ? area < 0 : area > 0;
     if ((state.cull_mode & (result_.front_facing ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT)) != 0) return;
 
+    if (setup_.rasterized == Shape::Triangle && state.conservative != VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT) {
+      add(0, largest, largest + 1);
+      result_.pieces[0].outline_corners = size;
+      for (uint32_t i = 0; i < size; ++i) result_.pieces[1 + i] = {.corners = {screen_[i]}};
+      return;
+    }
     if (setup_.rasterized == Shape::Triangle) {
       // Snapping can fold a sliver over; it would cover samples of its neighbours a second time.
       for (uint32_t i = 1; i + 1 < size; ++i) {
@@ -200,16 +220,20 @@ class PieceMaker {
   }
 
  private:
-  int64_t fan_area(uint32_t i) const { return cross(screen_[0], screen_[i], screen_[i + 1]); }
+  int64_t fan_area(uint32_t i) const { return twice_area(screen_[0], screen_[i], screen_[i + 1]); }
 
   const DrawSetup& setup_;
-  const ClipInput& input_;
   const Polygon& polygon_;
   ClipResult& result_;
+  float w1_, w2_;
   ScreenVertex screen_[kMaxPieces];
 };
 
 }  // namespace
+
+ScreenVertex project_unclipped(const float* position, const Viewport& viewport) {
+  return project(swizzled(position, viewport), viewport);
+}
 
 void clip_primitive(const DrawSetup& setup, const Viewport& viewport, const ClipInput& input, ClipResult& result) {
   result.count = 0;

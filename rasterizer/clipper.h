@@ -16,12 +16,15 @@ struct ClipInput {
 };
 
 struct ClipResult {
-  Piece pieces[kMaxPieces];           // of the setup's rasterized shape
+  Piece pieces[kMaxPieces + 1];       // of the setup's rasterized shape
   uint8_t point_corners[kMaxPieces];  // for points: the corner of the whole that each one is
-  uint32_t count = 0;
+  uint32_t count = 0;                 // not counting the corners of an outline
   bool front_facing = true;
   bool outside = false;
 };
+
+// Where a vertex would land if nothing were clipped.
+ScreenVertex project_unclipped(const float* position, const Viewport& viewport);
 
 void clip_primitive(const DrawSetup& setup, const Viewport& viewport, const ClipInput& input, ClipResult& result);
 

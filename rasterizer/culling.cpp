@@ -56,6 +56,8 @@ void cull_shape(const Primitives& primitives, const Projection& projection, Surv
   const Extent scissor = extent_of(setup.viewports[0].scissor);
   // A negative cross product is counter-clockwise, as y points down.
   const float front_sign = setup.rasterization.front_face == VK_FRONT_FACE_COUNTER_CLOCKWISE ? -1.0f : 1.0f;
+  // Areas are whole numbers. An overestimate keeps triangles that have none, as back faces.
+  const float back_limit = overestimates(setup) ? 1 : 0;
   const Mask keep_front = Mask::from_bits(setup.rasterization.cull_mode & VK_CULL_MODE_FRONT_BIT ? 0 : 0xffff);
   const Mask keep_back = Mask::from_bits(setup.rasterization.cull_mode & VK_CULL_MODE_BACK_BIT ? 0 : 0xffff);
 
@@ -70,7 +72,7 @@ void cull_shape(const Primitives& primitives, const Projection& projection, Surv
       corners[i] = load_corner([&](int lane) { return vertices + number(lane, i) * stride; });
     }
     const Int half = half_width<kShape>(setup, [&](int lane) { return vertices + number(lane, 0) * stride; });
-    Extent extent = extent_of<kShape>(corners, half, *setup.samples);
+    Extent extent = extent_of<kShape>(corners, half, setup.sample_reach);
     extent.intersect(scissor);
 
     Mask keep = ~extent.empty();
@@ -78,7 +80,7 @@ void cull_shape(const Primitives& primitives, const Projection& projection, Surv
     if constexpr (kShape == Shape::Triangle) {
       const Float area = front_sign * cross(corners[1].x - corners[0].x, corners[1].y - corners[0].y,
                                             corners[2].x - corners[0].x, corners[2].y - corners[0].y);
-      keep = keep & (((area > 0.0f) & keep_front) | ((area < 0.0f) & keep_back));
+      keep = keep & (((area > 0.0f) & keep_front) | ((area < back_limit) & keep_back));
       flags = select(area > 0.0f, flags, Int(0));
     }
     const Mask present = first_lanes(primitives.count - first);

@@ -5,20 +5,19 @@
 #include <bit>
 #include <cmath>
 #include <cstdlib>
-#include <initializer_list>
 #include <limits>
 
 #include "core/arena.h"
 #include "core/format.h"
+#include "rasterizer/shading_rate.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::raster {
 namespace {
 
-// Positions are in sixteenths of a pixel.
-constexpr SamplePattern make_pattern(std::initializer_list<std::array<int32_t, 2>> positions) {
+constexpr SamplePattern make_pattern(uint32_t samples, const SampleLocations& locations) {
   SamplePattern pattern{};
-  for (const auto& position : positions) {
+  for (const auto& position : std::span(locations).first(samples)) {
     for (int axis = 0; axis < 2; ++axis) {
       const int32_t offset = (position[axis] - 8) * (kPixel / 16);
       pattern.positions[pattern.count][axis] = static_cast<float>(position[axis]) / 16;
@@ -31,23 +30,21 @@ constexpr SamplePattern make_pattern(std::initializer_list<std::array<int32_t, 2
 }
 
 constexpr SamplePattern kStandardPatterns[] = {
-    make_pattern({{8, 8}}),
-    make_pattern({{12, 12}, {4, 4}}),
-    make_pattern({{6, 2}, {14, 6}, {2, 10}, {10, 14}}),
-    make_pattern({{9, 5}, {7, 11}, {13, 9}, {5, 3}, {3, 13}, {1, 7}, {11, 15}, {15, 1}}),
+    make_pattern(1, {{{8, 8}}}),
+    make_pattern(2, {{{12, 12}, {4, 4}}}),
+    make_pattern(4, {{{6, 2}, {14, 6}, {2, 10}, {10, 14}}}),
+    make_pattern(8, {{{9, 5}, {7, 11}, {13, 9}, {5, 3}, {3, 13}, {1, 7}, {11, 15}, {15, 1}}}),
 };
+
+constexpr Swizzle kNoSwizzle = {0, 2, 4, 6};
 
 // A NaN gives `low`.
 float bounded(float value, float low, float high) { return value > low ? std::min(value, high) : low; }
 
 void intersect(PixelBounds& bounds, const VkRect2D& rect) {
-  const auto last = [](int32_t offset, uint32_t extent) {
-    return static_cast<int32_t>(std::clamp<int64_t>(int64_t{offset} + extent - 1, -1, kMaxFramebufferSize));
-  };
-  bounds.x_min = std::max(bounds.x_min, std::min<int32_t>(rect.offset.x, kMaxFramebufferSize));
-  bounds.y_min = std::max(bounds.y_min, std::min<int32_t>(rect.offset.y, kMaxFramebufferSize));
-  bounds.x_max = std::min(bounds.x_max, last(rect.offset.x, rect.extent.width));
-  bounds.y_max = std::min(bounds.y_max, last(rect.offset.y, rect.extent.height));
+  const PixelBounds other = bounds_of(rect);
+  bounds = {std::max(bounds.x_min, other.x_min), std::max(bounds.y_min, other.y_min),
+            std::min(bounds.x_max, other.x_max), std::min(bounds.y_max, other.y_max)};
 }
 
 DepthFormat depth_format_of(const RenderTargets& targets) {
@@ -78,9 +75,11 @@ float depth_bias_unit(const DepthBias& bias, DepthFormat format) {
 
 // Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines are
 // clipped at the view volume itself, before they get their width, and only a point may reach past the viewport.
-Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, const DrawSetup& setup,
+Viewport make_viewport(const ViewportState& viewports, uint32_t index, const DrawSetup& setup,
                        const RenderTargets& targets) {
-  const bool filled = setup.rasterized == Shape::Triangle;
+  const VkViewport& viewport = viewports.viewports[index];
+  // Scaling w bends the guard band into the viewport.
+  const bool filled = setup.rasterized == Shape::Triangle && !viewports.scales_w;
   const float corner[2] = {viewport.x, viewport.y};
   const float size[2] = {viewport.width, viewport.height};
   int32_t first[2] = {0, 0};
@@ -102,7 +101,9 @@ Viewport make_viewport(const VkViewport& viewport, const VkRect2D& scissor, cons
     last[axis] = first_centre_from(std::max(corner[axis], corner[axis] + size[axis])) - 1;
   }
   result.scissor = {first[0], first[1], last[0], last[1]};
-  intersect(result.scissor, scissor);
+  result.swizzle = ((viewports.swizzle_mask >> index) & 1) != 0 ? viewports.swizzles[index] : kNoSwizzle;
+  if (viewports.scales_w) result.w_scaling = viewports.w_scalings[index];
+  intersect(result.scissor, viewports.scissors[index]);
   intersect(result.scissor, targets.area);
 
   const RasterizationState& state = setup.rasterization;
@@ -120,7 +121,7 @@ BuiltinWords find_builtins(const jit::SlotSet& slots) {
     return slots.has(slot) ? static_cast<uint8_t>(slots.word(slot)) : BuiltinWords::kAbsent;
   };
   return {word(jit::slot::kPointSize), word(jit::slot::kLayer), word(jit::slot::kViewportIndex),
-          word(jit::slot::kPrimitiveId)};
+          word(jit::slot::kPrimitiveId), word(jit::slot::kShadingRate)};
 }
 
 FragmentTests reduce_tests(const DepthStencilState& state, const RenderTargets& targets) {
@@ -169,8 +170,17 @@ bool replaces_all_colors(const jit::FragmentKey& key, const RenderTargets& targe
 
 }  // namespace
 
-const SamplePattern& standard_sample_pattern(uint32_t samples) {
-  return kStandardPatterns[std::countr_zero(samples | jit::kMaxSamples)];
+PixelBounds bounds_of(const VkRect2D& rect) {
+  const auto last = [](int32_t offset, uint32_t extent) {
+    return static_cast<int32_t>(std::clamp<int64_t>(int64_t{offset} + extent - 1, -1, kMaxFramebufferSize));
+  };
+  return {std::min<int32_t>(rect.offset.x, kMaxFramebufferSize), std::min<int32_t>(rect.offset.y, kMaxFramebufferSize),
+          last(rect.offset.x, rect.extent.width), last(rect.offset.y, rect.extent.height)};
+}
+
+int32_t half_point_size(const DrawSetup& setup, const float* record) {
+  if (setup.in_vertex.point_size == BuiltinWords::kAbsent) return kPixel / 2;
+  return static_cast<int32_t>(std::rint(bounded(record[setup.in_vertex.point_size], 1, kMaxPointSize) * kPixel / 2));
 }
 
 void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& rasterization,
@@ -180,6 +190,7 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
   if (input == Shape::Triangle && rasterization.polygon_mode == VK_POLYGON_MODE_LINE) setup.rasterized = Shape::Line;
   if (input == Shape::Triangle && rasterization.polygon_mode == VK_POLYGON_MODE_POINT) setup.rasterized = Shape::Point;
   setup.rasterization = rasterization;
+  setup.tap = targets.tap;
   setup.vertex_words = vertex_slots.record_words();
   setup.primitive_words = primitive_slots.record_words();
   setup.in_vertex = find_builtins(vertex_slots);
@@ -189,7 +200,10 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
   setup.clip_distances = static_cast<uint8_t>(setup.cull_distance_word - setup.clip_distance_word);
   setup.cull_distances = static_cast<uint8_t>(vertex_slots.word(jit::slot::kTessLevelOuter) - setup.cull_distance_word);
 
-  setup.bresenham = setup.rasterized == Shape::Line && rasterization.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM;
+  setup.bresenham = setup.rasterized == Shape::Line &&
+                    rasterization.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM &&
+                    rasterization.conservative == VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT;
+  setup.stippled = setup.rasterized == Shape::Line && rasterization.stipple.enable;
   const float width = bounded(rasterization.line_width, 1, kMaxLineWidth);
   setup.half_line_width = static_cast<int32_t>(std::rint((setup.bresenham ? std::rint(width) : width) * kPixel / 2));
   setup.depth_bias_unit = depth_bias_unit(rasterization.depth_bias, depth_format_of(targets));
@@ -198,20 +212,26 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
   const uint32_t count = indexed ? std::clamp(viewports.count, 1u, kMaxViewports) : 1;
   auto* derived = arena.allocate_array<Viewport>(count);
   for (uint32_t i = 0; i < count; ++i) {
-    derived[i] = make_viewport(viewports.viewports[i], viewports.scissors[i], setup, targets);
+    derived[i] = make_viewport(viewports, i, setup, targets);
   }
   setup.viewports = {derived, count};
+  setup.clips_all = setup.rasterized != input || count > 1 || viewports.scales_w || derived[0].swizzle != kNoSwizzle;
 }
 
 bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::ShaderInfo* shader,
                       const MultisampleState& multisample, const DepthStencilState& depth_stencil,
-                      const RenderTargets& targets) {
-  setup.samples = &standard_sample_pattern(key.samples);
+                      const RenderTargets& targets, Arena& arena) {
+  setup.samples = multisample.custom_locations
+                      ? arena.make<SamplePattern>(make_pattern(key.samples, multisample.locations))
+                      : &kStandardPatterns[std::countr_zero(key.samples | jit::kMaxSamples)];
+  setup.sample_reach = setup.samples->reach;
   setup.sample_mask = multisample.sample_mask & ((1u << key.samples) - 1);
   setup.invocations_per_pixel = key.sample_shading != 0 ? key.samples : 1;
   const FragmentTests tests = reduce_tests(depth_stencil, targets);
   setup.early = tests;
   if (shader == nullptr) return false;
+  if (!multisample.sample_shading && !shader->per_sample && !shader->pixel_interlock)
+    setup.rates = combine_rates(setup, targets);
 
   const bool writes = tests.depth_write || writes_stencil(tests);
   const bool counted = setup.samples_passed != nullptr;
@@ -220,14 +240,16 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
       (shader->writes_depth && tests.depth_format != DepthFormat::None) || (shader->writes_stencil && tests.stencil);
   const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) &&
                         (shader->reads_attachments || depth_stencil.feedback_loop);
-  const bool must_run = shader->side_effects && (tests.any() || counted);
+  const bool sees_untested_samples =
+      shader->reads_sample_mask && (key.samples > setup.invocations_per_pixel || setup.rates != 0);
+  const bool must_run = (shader->side_effects && (tests.any() || counted)) || (sees_untested_samples && tests.any());
   setup.has_late_tests =
       !shader->early_fragment_tests && (exports || must_run || feedback || (kills && (writes || counted)));
   if (setup.has_late_tests) {
     key.late_tests = 1;
     setup.late = tests;
     setup.early = {};
-    if (!exports && !shader->side_effects && !writes_stencil(tests) && failure_is_final(tests)) {
+    if (!exports && !must_run && !writes_stencil(tests) && failure_is_final(tests)) {
       setup.early.depth_format = tests.depth_format;
       setup.early.depth_compare = tests.depth_compare;
     }
@@ -237,10 +259,12 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   setup.reads_targets = shader->reads_attachments && (targets.depth.readable || targets.stencil.readable ||
                                                       std::ranges::any_of(targets.colors, &Attachment::readable));
   setup.orders_pixels = shader->pixel_interlock || setup.reads_targets;
-  setup.can_be_hidden = !observed && !shader->observes_coverage;
+  setup.can_be_hidden = !observed && !shader->observes_coverage && key.coverage_location == 0;
   setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
-  return observed || std::ranges::any_of(
-                         key.colors, [](const jit::ColorKey& color) { return color.format != VK_FORMAT_UNDEFINED; });
+  key.tapped = targets.tap != nullptr ? 1 : 0;
+  return observed || key.tapped != 0 || std::ranges::any_of(key.colors, [](const jit::ColorKey& color) {
+           return color.format != VK_FORMAT_UNDEFINED;
+         });
 }
 
 }  // namespace scoria::raster

@@ -26,6 +26,8 @@ inline constexpr int32_t kTileSize = 1 << kTileShift;
 // less than 2^23, which keeps an edge function within 32 bits across a tile.
 inline constexpr int32_t kGuardMin = -7168 * kPixel;
 inline constexpr int32_t kGuardMax = 23552 * kPixel;
+// An edge function this far from zero has one sign throughout a tile.
+inline constexpr int32_t kFarEdge = 1 << 30;
 
 // The value is the number of vertices.
 enum class Shape : uint8_t { Point = 1, Line = 2, Triangle = 3 };
@@ -35,6 +37,8 @@ struct PixelBounds {
   int32_t x_min, y_min, x_max, y_max;
 };
 
+PixelBounds bounds_of(const VkRect2D& rect);
+
 struct Viewport {
   float scale[3];  // x and y give sub-pixel units
   float offset[3];
@@ -42,6 +46,8 @@ struct Viewport {
   float clip_max[2];
   float depth_min, depth_max;
   PixelBounds scissor;
+  Swizzle swizzle;
+  VkViewportWScalingNV w_scaling;
 };
 
 // The word of each built-in within its record, or kAbsent.
@@ -51,6 +57,7 @@ struct BuiltinWords {
   uint8_t layer = kAbsent;
   uint8_t viewport = kAbsent;
   uint8_t primitive_id = kAbsent;
+  uint8_t shading_rate = kAbsent;
 };
 
 struct SamplePattern {
@@ -60,7 +67,7 @@ struct SamplePattern {
   int32_t reach;                            // the largest of those, in sub-pixel units
 };
 
-const SamplePattern& standard_sample_pattern(uint32_t samples);
+struct CoverageRules;
 
 enum class DepthFormat : uint8_t { None, Unorm16, Unorm24, Float32 };
 
@@ -93,12 +100,18 @@ struct DrawSetup {
   uint8_t clip_distances = 0;
   uint8_t cull_distance_word = 0;
   uint8_t cull_distances = 0;
+  bool clips_all = false;  // every primitive goes through the clipper
   bool bresenham = false;
+  bool stippled = false;
   int32_t half_line_width = 0;  // in sub-pixel units
   float depth_bias_unit = 0;    // 0 for floating-point depth, where it depends on the primitive
 
   // In the tile.
   const SamplePattern* samples = nullptr;
+  int32_t sample_reach = 0;  // how far from a pixel's centre a primitive can pass and cover it, in sub-pixel units
+  const CoverageRules* rules = nullptr;  // optional
+  // The shading rate, as two bits for each primitive rate and, within that, each attachment rate.
+  uint32_t rates = 0;
   uint32_t sample_mask = 1;
   FragmentTests early;          // run while rasterizing. With late tests, only a filter that writes nothing.
   FragmentTests late;           // run by the fragment routine
@@ -111,16 +124,26 @@ struct DrawSetup {
   float blend_constants[4] = {};
   jit::Routine* fragment = nullptr;         // null: only depth and stencil are written
   jit::Routine* fragment_blocks = nullptr;  // optional: the same for whole blocks
+  jit::Routine* fragment_coarse = nullptr;  // the same for larger fragments, unless `rates` is 0
 
   // Queries; null when inactive.
   std::atomic<uint64_t>* samples_passed = nullptr;
   std::atomic<uint64_t>* fragment_invocations = nullptr;
   std::atomic<uint64_t>* clipping_invocations = nullptr;
   std::atomic<uint64_t>* clipping_primitives = nullptr;
+
+  Tap* tap = nullptr;
 };
 
 // How far a line reaches past its end points. The diamond rule can move an end by half a pixel.
 inline int32_t line_reach(const DrawSetup& setup) { return setup.half_line_width + (setup.bresenham ? kPixel : 1); }
+
+inline bool overestimates(const DrawSetup& setup) {
+  return setup.rasterization.conservative == VK_CONSERVATIVE_RASTERIZATION_MODE_OVERESTIMATE_EXT;
+}
+
+// Of the point whose vertex has this record, in sub-pixel units.
+int32_t half_point_size(const DrawSetup& setup, const float* record);
 
 // Fills the first part of `setup`. The slot sets are the layouts of the last stage's records.
 void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& rasterization,
@@ -131,6 +154,6 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
 // `shader` is null without a fragment shader. Returns whether a fragment routine has any effect.
 bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::ShaderInfo* shader,
                       const MultisampleState& multisample, const DepthStencilState& depth_stencil,
-                      const RenderTargets& targets);
+                      const RenderTargets& targets, Arena& arena);
 
 }  // namespace scoria::raster

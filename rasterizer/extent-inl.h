@@ -55,14 +55,14 @@ HWY_INLINE Extent extent_of(const PixelBounds& bounds) {
 
 // The pixels with a sample inside the bounding box. By the top-left rule its right and bottom sides cover nothing.
 template <Shape kShape>
-HWY_INLINE Extent extent_of(const Corner* corners, const Int& half, const SamplePattern& samples) {
+HWY_INLINE Extent extent_of(const Corner* corners, const Int& half, int32_t sample_reach) {
   Extent box{corners[0].x, corners[0].y, corners[0].x, corners[0].y};
   for (int i = 1; i < static_cast<int>(kShape); ++i) {
     box = {min(box.x_min, corners[i].x), min(box.y_min, corners[i].y), max(box.x_max, corners[i].x),
            max(box.y_max, corners[i].y)};
   }
-  const Int before = Int(kPixel / 2 - 1 - samples.reach) - half;
-  const Int after = Int(samples.reach - kPixel / 2 - 1) + half;
+  const Int before = Int(kPixel / 2 - 1 - sample_reach) - half;
+  const Int after = Int(sample_reach - kPixel / 2 - 1) + half;
   return {(box.x_min + before) >> kSubPixelBits, (box.y_min + before) >> kSubPixelBits,
           (box.x_max + after) >> kSubPixelBits, (box.y_max + after) >> kSubPixelBits};
 }

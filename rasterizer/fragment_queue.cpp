@@ -15,15 +15,15 @@ bool is_same_draw(const Batch& a, const Batch& b) {
          a.resources.push_constants == b.resources.push_constants && a.view_index == b.view_index;
 }
 
-uint64_t count_invocations(const DrawSetup& setup, std::span<const jit::Quad> quads) {
+uint64_t count_invocations(const DrawSetup& setup, std::span<const jit::Quad> quads, uint32_t rate = 0) {
   uint64_t total = 0;
   for (const jit::Quad& quad : quads) {
     uint32_t covered = quad.coverage;
     if (setup.invocations_per_pixel == 1) {
       for (int shift = 16; shift >= 4; shift /= 2) covered |= covered >> shift;
-      covered &= 15;
+      covered = ~whole_fragments(~covered, rate) & 15;
     }
-    total += std::popcount(covered);
+    total += std::popcount(covered) >> std::popcount(rate);
   }
   return total;
 }
@@ -31,6 +31,25 @@ uint64_t count_invocations(const DrawSetup& setup, std::span<const jit::Quad> qu
 // As one word. `head` holds the setup, and the place of the block's first quad.
 void store_quad(jit::Quad* to, uint64_t head, uint32_t quad, uint64_t coverage) {
   *to = std::bit_cast<jit::Quad>(head + (quad << 16) + (coverage << 32));
+}
+
+// A block is one quad of 2x2 fragments, or two of 2x1 or 1x2. Returns the end of those that have a sample.
+template <typename Coverage>
+jit::CoarseQuad* store_coarse_quads(jit::CoarseQuad* to, uint64_t head, const Coverage& coverage, uint32_t rate) {
+  static_assert(jit::kWideRate == 2 && jit::kTallRate == 1);
+  const uint32_t fixed = rate == jit::kWideRate ? 2 : rate == jit::kTallRate ? 1 : 0;  // that bit of a quad's number
+  for (uint32_t first = 0;; first = fixed) {
+    uint32_t any = 0;
+    for (uint32_t q = 0; q < 4; ++q) {
+      const uint32_t own = (q & fixed) == first ? coverage.quad(q) : 0;
+      store_quad(to->block + q, head, q, own);
+      any |= own;
+    }
+    to->rate = rate;
+    to->first_quad = first;
+    to += any != 0 ? 1 : 0;
+    if (first == fixed) return to;
+  }
 }
 
 }  // namespace
@@ -105,6 +124,22 @@ void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Quad* first, jit:
 }
 
 template <typename Coverage>
+void FragmentQueue<Coverage>::run_coarse(const DrawSetup& setup, jit::CoarseQuad* end) {
+  if (setup.fragment_invocations != nullptr) {
+    for (const jit::CoarseQuad& quad : std::span(coarse_quads_, end)) {
+      *setup.fragment_invocations += count_invocations(setup, quad.block, quad.rate);
+    }
+  }
+  for (; (end - coarse_quads_) % 4 != 0; ++end) {
+    *end = end[-1];
+    for (jit::Quad& quad : end->block) quad.coverage = 0;
+  }
+  args_->coarse_quads = coarse_quads_;
+  args_->quad_count = static_cast<uint32_t>(end - coarse_quads_);
+  setup.fragment_coarse->entry<jit::FragmentFunction>()(args_);
+}
+
+template <typename Coverage>
 void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, const Block* end) {
   const DrawSetup& setup = *batch.setup;
   auto& late = *static_cast<LateTestContext*>(args_->late_tests_context);
@@ -117,10 +152,12 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
 
   // The routine takes no sample twice in one call, and order within a call is then free.
   const bool may_overlap = !setup.occludes || !setup.can_be_hidden;
+  const bool has_rates = setup.rates != 0;
   jit::Quad* const middle = quads_ + kMaxQuads + 4;
   while (first != end) {
     jit::Quad* loose = middle;
     jit::Quad* whole = middle;
+    jit::CoarseQuad* coarse = coarse_quads_;
     const Block* block = first;
     for (const Block* limit = std::min(end, first + kMaxQuads / 4); block != limit; ++block) {
       const Coverage coverage = block->coverage;
@@ -131,6 +168,12 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
         marks_[position].add(setup.orders_pixels ? coverage.whole_pixels() : coverage);
       }
       const uint64_t head = block->setup | position << 18;
+      if (has_rates) [[unlikely]] {
+        if (const uint32_t rate = shading_rate(setup, setups_[block->setup], rates_[position]); rate != 0) {
+          coarse = store_coarse_quads(coarse, head, coverage, rate);
+          continue;
+        }
+      }
       if (coverage.has_all_quads()) {
         for (uint32_t q = 0; q < 4; ++q) store_quad(whole++, head, q, coverage.quad(q));
         continue;
@@ -144,6 +187,7 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
     first = block;
     if (setup.reads_targets) late.memory->publish();
     run(setup, loose, middle, whole);
+    if (coarse != coarse_quads_) run_coarse(setup, coarse);
   }
   const uint64_t passed = std::exchange(late.samples_passed, 0);
   if (setup.samples_passed != nullptr) *setup.samples_passed += passed;

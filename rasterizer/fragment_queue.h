@@ -8,12 +8,11 @@
 #include <cstdint>
 
 #include "rasterizer/bins.h"
+#include "rasterizer/shading_rate.h"
 
 namespace scoria::raster {
 
 class TileMemory;
-
-inline constexpr uint32_t kTileBlocks = (kTileSize / 4) * (kTileSize / 4);
 
 // The samples of a 4x4 block. With one sample a pixel, a bit for each lane.
 struct PixelCoverage {
@@ -80,8 +79,9 @@ class FragmentQueue {
     Coverage coverage;
   };
 
-  // `args` has the tile's own fields filled in, and outlives the tile.
-  void begin_tile(jit::FragmentArgs& args) {
+  // `args` has the tile's own fields filled in, and `rates` the attachment rate of each block. Both outlive the tile.
+  void begin_tile(jit::FragmentArgs& args, const uint8_t* rates) {
+    rates_ = rates;
     args_ = &args;
     segment_count_ = block_count_ = setup_count_ = 0;
   }
@@ -89,9 +89,9 @@ class FragmentQueue {
   // The following primitives belong to `batch`.
   void begin_batch(const Batch& batch);
 
-  // Makes room for one primitive, and returns where its blocks go. They name next_setup().
+  // Makes room for one primitive with up to two records, and returns where its blocks go. They name next_setup().
   Block* begin_primitive() {
-    if (setup_count_ == kMaxSetups || block_count_ > kMaxBlocks - kTileBlocks - 1) [[unlikely]] {
+    if (setup_count_ >= kMaxSetups - 1 || block_count_ > kMaxBlocks - kTileBlocks - 1) [[unlikely]] {
       make_room();
     }
     return blocks_ + block_count_;
@@ -123,8 +123,10 @@ class FragmentQueue {
   void remove_hidden_samples();
   void shade(const Batch& batch, const Block* first, const Block* end);
   void run(const DrawSetup& setup, jit::Quad* first, jit::Quad* middle, jit::Quad* end);
+  void run_coarse(const DrawSetup& setup, jit::CoarseQuad* end);
 
   jit::FragmentArgs* args_ = nullptr;
+  const uint8_t* rates_ = nullptr;
   uint32_t segment_count_ = 0;
   uint32_t block_count_ = 0;
   uint32_t setup_count_ = 0;
@@ -133,6 +135,7 @@ class FragmentQueue {
   Block blocks_[kMaxBlocks];
   // Loose quads grow down from the middle, and whole blocks up.
   alignas(64) jit::Quad quads_[2 * kMaxQuads + 4];
+  jit::CoarseQuad coarse_quads_[kMaxQuads / 2 + 3];
   jit::PrimitiveSetup setups_[kMaxSetups];
 };
 

@@ -19,7 +19,7 @@ namespace scoria::raster::HWY_NAMESPACE {
 // edge function in sub-pixel units divided by kPixel and rounded down.
 struct alignas(64) EdgeLanes {
   int32_t a[16], b[16], c[16];
-  int32_t to_sample[jit::kMaxSamples][16];  // added to `c` for each sample, if there are several
+  int32_t to_sample[jit::kMaxSamples][16];  // added to `c` for each sample, unless one lies alone at the centre
 };
 
 struct alignas(64) SetupLanes {
@@ -62,7 +62,7 @@ class PrimitiveSetupKernel {
     const Int half =
         half_width<kShape>(setup_, [&](int lane) { return batch_.vertices + entry_at(lane).vertices[0] * stride; });
 
-    Extent extent = extent_of<kShape>(corners, half, *setup_.samples);
+    Extent extent = extent_of<kShape>(corners, half, setup_.sample_reach);
     extent.intersect(scissors(entry_at));
     extent = {extent.x_min - tile_x_, extent.y_min - tile_y_, extent.x_max - tile_x_, extent.y_max - tile_y_};
     extent.intersect({0, 0, kTileSize - 1, kTileSize - 1});
@@ -126,15 +126,14 @@ class PrimitiveSetupKernel {
     const Int fine = (a & kLow) * (dx & kLow) + (b & kLow) * (dy & kLow) + select(owns, Int(0), Int(-1));
     const Int wrapped = a * (dx >> kSubPixelBits) + b * (dy >> kSubPixelBits) + (a >> kSubPixelBits) * (dx & kLow) +
                         (b >> kSubPixelBits) * (dy & kLow) + (fine >> kSubPixelBits);
-    // An edge this far away has one sign throughout the tile.
-    constexpr int32_t kFar = 1 << 30;
     const Float estimate = (to_float(a) * to_float(dx) + to_float(b) * to_float(dy)) * (1.0f / kPixel);
-    const Int c = select(abs(estimate) > float{kFar}, select(estimate > 0.0f, Int(kFar), Int(-kFar)), wrapped);
+    const Int c =
+        select(abs(estimate) > float{kFarEdge}, select(estimate > 0.0f, Int(kFarEdge), Int(-kFarEdge)), wrapped);
     a.store(out_.edges[edge].a);
     b.store(out_.edges[edge].b);
     c.store(out_.edges[edge].c);
     const SamplePattern& samples = *setup_.samples;
-    if (samples.count == 1) return;
+    if (samples.count == 1 && samples.reach == 0) return;
     // Samples lie on sixteenths of a pixel. A Bresenham line covers all of a pixel's or none.
     const Int cut_off = (fine & kLow) >> (kSubPixelBits - 4);
     for (uint32_t s = 0; s < samples.count; ++s) {

@@ -23,6 +23,7 @@ struct Primitives {
   uint16_t* indices = nullptr;
   const uint32_t* primitive_ids = nullptr;
   const float* primitive_records = nullptr;  // if the setup has primitive words
+  const uint8_t* continues = nullptr;        // optional, for stippled lines: which follow the one before in a strip
 };
 
 }  // namespace scoria::raster

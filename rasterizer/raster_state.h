@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <array>
 #include <cstdint>
 
 namespace scoria::raster {
@@ -12,11 +13,41 @@ inline constexpr uint32_t kMaxFramebufferSize = 16384;
 inline constexpr uint32_t kSubPixelBits = 8;
 inline constexpr float kMaxPointSize = 1024;  // sizes and widths start at 1, in steps of 1/128
 inline constexpr float kMaxLineWidth = 255;
+inline constexpr float kMaxOverestimation = 0.75f;  // more would reach past the pixel that binning allows for
+inline constexpr uint32_t kMaxDiscardRectangles = 8;
+
+using Swizzle = std::array<uint8_t, 4>;                         // VkViewportCoordinateSwizzleNV
+using SampleLocations = std::array<std::array<uint8_t, 2>, 8>;  // in sixteenths of a pixel
+
+struct DiscardRectangles {
+  bool enable = false;
+  bool inclusive = true;
+  uint32_t count = kMaxDiscardRectangles;
+  VkRect2D rectangles[kMaxDiscardRectangles] = {};
+};
 
 struct ViewportState {
   uint32_t count = 1;
   VkViewport viewports[kMaxViewports] = {};
   VkRect2D scissors[kMaxViewports] = {};
+  uint32_t exclusive_mask = 0;  // a bit for each viewport that has an exclusive scissor
+  uint32_t swizzle_mask = 0;
+  bool scales_w = false;
+  DiscardRectangles discard;
+  VkRect2D exclusive_scissors[kMaxViewports] = {};
+  Swizzle swizzles[kMaxViewports] = {};
+  VkViewportWScalingNV w_scalings[kMaxViewports] = {};
+};
+
+struct LineStipple {
+  bool enable = false;
+  uint16_t factor = 1;
+  uint16_t pattern = 0xffff;
+};
+
+struct ShadingRateState {
+  uint32_t rate = 0;  // jit::kWideRate and jit::kTallRate
+  VkFragmentShadingRateCombinerOpKHR combiners[2] = {};
 };
 
 struct DepthBias {
@@ -43,16 +74,25 @@ struct RasterizationState {
   VkDepthClampRangeEXT depth_clamp_range = {0, 1};
   float line_width = 1;
   VkLineRasterizationMode line_mode = VK_LINE_RASTERIZATION_MODE_DEFAULT;  // default is rectangular
+  LineStipple stipple;
+  VkConservativeRasterizationModeEXT conservative = VK_CONSERVATIVE_RASTERIZATION_MODE_DISABLED_EXT;
+  float extra_overestimation = 0;
+  ShadingRateState shading_rate;
   uint32_t stream = 0;
 };
 
 struct MultisampleState {
-  uint32_t samples = 1;  // 1, 2, 4 or 8, at the standard locations
+  uint32_t samples = 1;  // 1, 2, 4 or 8
   uint32_t sample_mask = ~0u;
   bool sample_shading = false;
   float min_sample_shading = 0;
   bool alpha_to_coverage = false;
   bool alpha_to_one = false;
+  bool custom_locations = false;
+  bool representative_test = false;
+  bool coverage_to_color = false;
+  uint32_t coverage_location = 0;
+  SampleLocations locations{};
 };
 
 struct DepthStencilState {

@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "core/scheduler.h"
+#include "rasterizer/line_stipple.h"
 #include "rasterizer/tile_renderer.h"
 
 namespace scoria::raster {
@@ -66,7 +67,14 @@ Binner& Rasterizer::binner(uint32_t worker) {
 void Rasterizer::append(const RunList& runs) {
   for (Run* run = runs.first; run != nullptr;) {
     Run* next = run->next;
-    if (run->tile >= bins_.size()) bins_.resize(run->tile + size_t{grid_.columns} * grid_.rows);
+    if (run->tile >= bins_.size()) [[unlikely]] {
+      if (run->tile == Run::kNoTile) {
+        stipple_carry_ = join_stipple(*run->batch->stipple, stipple_carry_);
+        run = next;
+        continue;
+      }
+      bins_.resize(run->tile + size_t{grid_.columns} * grid_.rows);
+    }
     RunList& bin = bins_[run->tile];
     if (bin.first == nullptr) used_tiles_.push_back(run->tile);
     bin.append(run);

@@ -42,6 +42,7 @@ class Rasterizer {
   RenderTargets targets_;
   TileGrid grid_;
   bool first_sweep_ = true;
+  float stipple_carry_ = 0;
   std::unique_ptr<SpilledSamples> spilled_;
   std::vector<RunList> bins_;         // by tile, grown on demand
   std::vector<uint32_t> used_tiles_;  // whose bins are not empty

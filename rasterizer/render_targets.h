@@ -10,6 +10,8 @@
 
 namespace scoria::raster {
 
+class Tap;
+
 enum class Load : uint8_t { Keep, Clear, Discard };
 
 struct Attachment {
@@ -27,6 +29,13 @@ struct Attachment {
   uint32_t samples() const { return tile_samples != 0 ? tile_samples : surface.samples; }
 };
 
+// A fragment shading rate attachment, or a fragment density map.
+struct RateMap {
+  Surface surface;          // optional
+  VkExtent2D texel_size{};  // in pixels; multiples of 4
+  bool holds_densities = false;
+};
+
 struct RenderTargets {
   VkRect2D area{};
   uint32_t layers = 1;
@@ -36,6 +45,8 @@ struct RenderTargets {
   Attachment colors[jit::kMaxColorAttachments];  // unused ones have no surface
   Attachment depth;
   Attachment stencil;
+  Tap* tap = nullptr;  // only while the pass is captured
+  RateMap rates;
 };
 
 }  // namespace scoria::raster

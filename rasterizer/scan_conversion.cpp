@@ -12,6 +12,7 @@
 #define HWY_TARGET_INCLUDE "rasterizer/scan_conversion.cpp"
 #include <hwy/foreach_target.h>  // must precede the headers below
 
+#include "rasterizer/coverage_rules-inl.h"
 #include "rasterizer/fragment_tests-inl.h"
 #include "rasterizer/primitive_setup-inl.h"
 
@@ -44,14 +45,18 @@ float depth_direction(const FragmentTests& tests) {
 }
 
 // kFloatDepth: the only test is against 32-bit float depth, which saves the commonest case its branches.
-template <int kEdges, typename Coverage, bool kFloatDepth>
+// kFiltered: the draw has CoverageRules.
+template <int kEdges, typename Coverage, bool kFloatDepth, bool kFiltered = false>
 class Scanner {
  public:
   using Block = typename FragmentQueue<Coverage>::Block;
-  static constexpr bool kMultisample = std::is_same_v<Coverage, SampleCoverage>;
+  // Whether samples may lie away from the centres of pixels.
+  static constexpr bool kMultisample = kFiltered || std::is_same_v<Coverage, SampleCoverage>;
 
-  HWY_INLINE Scanner(const DrawSetup& setup, Tile& tile, const SetupLanes& lanes)
+  HWY_INLINE Scanner(const DrawSetup& setup, Tile& tile, const SetupLanes& lanes,
+                     const CoverageFilter* filter = nullptr)
       : setup_(setup),
+        filter_(filter),
         tile_(tile),
         lanes_(lanes),
         depth_(tile.depth),
@@ -131,6 +136,7 @@ class Scanner {
         edges[e] = x * edge.a[lane_] + y * edge.b[lane_] + edge.c[lane_];
       }
     }
+    if constexpr (kFiltered) in_bounds &= filter_->kept_pixels(x, y);
     Coverage coverage;
     const auto scan_sample = [&](uint32_t sample) __attribute__((always_inline)) {
       uint32_t covered = in_bounds;
@@ -140,7 +146,9 @@ class Scanner {
           signs = signs | (kMultisample ? edges[e] + lanes_.edges[e].to_sample[sample][lane_] : edges[e]);
         covered &= ~(signs < 0).bits();
       }
-      coverage.add_sample(sample, test(column, row, x, y, sample, covered));
+      if constexpr (kFiltered) covered &= filter_->kept_samples(x, y, sample);
+      const uint32_t passed = test(column, row, x, y, sample, covered);
+      if (!kFiltered || filter_->keeps_after_tests(sample)) coverage.add_sample(sample, passed);
     };
     if constexpr (!kMultisample) {
       scan_sample(0);
@@ -213,6 +221,7 @@ class Scanner {
   }
 
   const DrawSetup& setup_;
+  const CoverageFilter* filter_;
   Tile& tile_;
   const SetupLanes& lanes_;
   const jit::TileTarget depth_;
@@ -303,12 +312,71 @@ HWY_NOINLINE void scan_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& 
   if (counted) *setup.samples_passed += passed;
 }
 
+// Moves the fully covered fragments of a primitive's blocks to `inner`, and returns the end of those.
+template <typename Block>
+Block* take_fully_covered(std::span<Block> blocks, const CoverageFilter& filter, const DrawSetup& setup,
+                          const jit::PrimitiveSetup& record, const Tile& tile, Block* inner) {
+  for (Block& block : blocks) {
+    const uint32_t pixels =
+        filter.fully_covered(Int::load(kLaneX) + block.position % 16 * 4, Int::load(kLaneY) + block.position / 16 * 4);
+    const uint32_t lanes = whole_fragments(pixels, shading_rate(setup, record, tile.rates[block.position]));
+    decltype(block.coverage) full;
+    for (uint32_t sample = 0; sample < setup.samples->count; ++sample) full.add_sample(sample, lanes);
+    *inner = block;
+    block.coverage.remove(full);
+    inner->coverage.remove(block.coverage);
+    inner += inner->coverage.any() ? 1 : 0;
+  }
+  return inner;
+}
+
+template <typename Coverage>
+HWY_NOINLINE void scan_filtered_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
+  using Block = typename FragmentQueue<Coverage>::Block;
+  const Batch& batch = *run.batch;
+  const DrawSetup& setup = *batch.setup;
+  const CoverageRules& rules = *setup.rules;
+  uint64_t passed = 0;
+  SetupLanes lanes;
+  CoverageFilter filter(batch, tile.x, tile.y);
+  Scanner<4, Coverage, false, true> scanner(setup, tile, lanes, &filter);
+  Block inner[kTileBlocks + 1];
+  for (uint32_t i = 0; i < run.count; ++i) {
+    const BinEntry& entry = run.entries[i];
+    const int lane = static_cast<int>(i % 16);
+    if (lane == 0) set_up(batch, tile, &entry, std::min(run.count - i, 16u), lanes);
+    if (!filter.begin_primitive(entry, lane, lanes)) continue;
+    Block* begin = queue.begin_primitive();
+    Block* end = scanner.scan(lane, entry, queue.next_setup(), begin);
+    if (rules.representative) end = std::min(end, begin + 1);
+    for (const Block* block = begin; block != end; ++block) passed += block->coverage.count();
+    if (setup.fragment == nullptr || end == begin) continue;
+
+    jit::PrimitiveSetup& record = queue.end_primitive(end);
+    fill_setup(record, lanes.planes[lane], batch, entry);
+    record.fully_covered = 0;
+    if (rules.smooth) filter.describe_smooth_line(queue.end_primitive(end));
+    if (!rules.marks_full_coverage) continue;
+    // The fully covered fragments become a primitive of their own.
+    Block* inner_end = take_fully_covered<Block>({begin, end}, filter, setup, record, tile, inner);
+    if (inner_end == inner) continue;
+    jit::PrimitiveSetup copy = record;
+    copy.fully_covered = 1;
+    end = queue.begin_primitive();
+    for (const Block& block : std::span(inner, inner_end))
+      *end++ = {queue.next_setup(), block.position, block.coverage};
+    queue.end_primitive(end) = copy;
+  }
+  if (setup.samples_passed != nullptr && !setup.has_late_tests) *setup.samples_passed += passed;
+}
+
 template <typename Coverage>
 HWY_INLINE void scan_any_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
   const DrawSetup& setup = *run.batch->setup;
   const FragmentTests& tests = setup.has_late_tests ? setup.late : setup.early;
   if (tests.depth_write && depth_direction(tests) != tile.coarse.direction) tile.coarse.direction = 0;
   queue.begin_batch(*run.batch);
+  if (setup.rules != nullptr) return scan_filtered_run(run, tile, queue);
   if (setup.rasterized != Shape::Triangle) return scan_run<4, Coverage, false>(run, tile, queue);
   if (setup.early.depth_only() && setup.early.depth_format == DepthFormat::Float32) {
     return scan_run<3, Coverage, true>(run, tile, queue);

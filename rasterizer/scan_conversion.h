@@ -21,6 +21,7 @@ struct Tile {
   jit::TileTarget depth{};
   jit::TileTarget stencil{};
   CoarseDepth coarse;
+  uint8_t rates[kTileBlocks] = {};  // from the pass's RateMap; stale, and without effect, if it has none
 };
 
 void scan_convert(const Run& run, Tile& tile, FragmentQueue<PixelCoverage>& queue);

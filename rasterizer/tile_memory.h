@@ -36,6 +36,7 @@ class TileMemory {
   void publish() const;
   void store();
 
+  const RenderTargets& pass() const { return *sweep_.targets; }
   // Colour attachments by number, then kDepth and kStencil.
   const jit::TileTarget* targets() const { return targets_; }
 

@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <type_traits>
 
+#include "rasterizer/tap.h"
+
 namespace scoria::raster {
 
 template <typename Coverage>
 const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Coverage>>& queue) {
   if (!queue) queue = std::make_unique_for_overwrite<FragmentQueue<Coverage>>();
-  queue->begin_tile(args_);
+  queue->begin_tile(args_, tile_.rates);
   const DrawSetup* previous = run->batch->setup;
   for (; run != nullptr && run->batch->clear == nullptr; run = run->next) {
     const DrawSetup* setup = run->batch->setup;
@@ -42,6 +44,8 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const R
   tile_.stencil = late_.stencil = targets[TileMemory::kStencil];
   late_.memory = &memory_;
   tile_.coarse.direction = 0;
+  if (runs != nullptr && memory_.pass().rates.surface.base != nullptr)
+    read_tile_rates(memory_.pass(), x, y, layer, tile_.rates);
   args_.tile_x = x;
   args_.tile_y = y;
   args_.layer = layer;
@@ -53,6 +57,13 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const R
     if (const Clear* clear = run->batch->clear) {
       memory_.clear(*clear);
       tile_.coarse.direction = 0;
+      run = run->next;
+    } else if (Tap* tap = run->batch->setup->tap) {
+      const auto render = [&](const Run& list) {
+        tile_.coarse.direction = 0;  // the tap may have put earlier depths back
+        list.batch->setup->samples->count > 1 ? draw(&list, samples_) : draw(&list, pixels_);
+      };
+      tap->render({*run, x, y, layer, {targets, TileMemory::kStencil + 1}, render});
       run = run->next;
     } else {
       run = run->batch->setup->samples->count > 1 ? draw(run, samples_) : draw(run, pixels_);

@@ -37,6 +37,7 @@ struct alignas(64) PrimitiveSetup {
   uint32_t front_facing;  // 0 or 1
   float depth_min;        // the test clamps depth to this range
   float depth_max;
+  uint32_t fully_covered;  // 0 or 1; set only for FragmentKey::marks_full_coverage
 };
 
 struct Quad {
@@ -45,6 +46,17 @@ struct Quad {
   // (place / 64) * row_pitch + (place % 64) * 4 * texel_bytes.
   uint16_t place;
   uint32_t coverage;  // bit sample * 4 + pixel; 0 in a quad that only pads the list, whose other fields are still valid
+};
+
+// The bits of a shading rate: whether a fragment is two pixels wide, and whether it is two tall.
+inline constexpr uint32_t kWideRate = 2;
+inline constexpr uint32_t kTallRate = 1;
+
+// Four fragments that are larger than a pixel. They cover a block, or half of one.
+struct CoarseQuad {
+  Quad block[4];  // all of it, with only their own samples
+  uint32_t rate;
+  uint32_t first_quad;  // of those four, where the first fragment lies
 };
 
 // One colour attachment within the tile, always in the tiled layout.
@@ -61,14 +73,29 @@ struct FragmentArgs;
 using LateTests = void (*)(const FragmentArgs* args, const Quad* quads, uint32_t* coverage, const float* depth,
                            const uint32_t* stencil_reference);
 
+// What a tapped routine reports of four quads, unless the shader discarded them all. Values are by lane.
+struct ShadedQuads {
+  uint32_t shaded[4];  // Quad::coverage, less what the shader discarded
+  uint32_t masked[4];  // after its sample mask and alpha to coverage
+  uint32_t tested[4];  // after the late tests
+  uint32_t channels;   // bit location * 4 + channel: the shader writes that one of `colors`
+  uint32_t has_depth;
+  uint32_t has_stencil;
+  float depth[kLanes];
+  uint32_t stencil[kLanes];
+  uint32_t colors[kMaxColorAttachments][4][kLanes];  // by location
+};
+using FragmentTap = void (*)(const FragmentArgs* args, const Quad* quads, const ShadedQuads* report);
+
 // Two quads of one call may share a place, even within a vector, but never a covered sample. So each quad's store must
 // leave the samples that it does not cover as they are in memory at that moment.
 struct FragmentArgs {
   Resources resources;
   const PrimitiveSetup* setups;
   const Quad* quads;
-  uint32_t quad_count;  // a multiple of 4, never 0
-  uint32_t tile_x;      // in pixels
+  const CoarseQuad* coarse_quads;  // in place of `quads`, with FragmentKey::coarse
+  uint32_t quad_count;             // a multiple of 4, never 0
+  uint32_t tile_x;                 // in pixels
   uint32_t tile_y;
   uint32_t layer;
   uint32_t view_index;
@@ -77,6 +104,7 @@ struct FragmentArgs {
   LateTests late_tests;
   void* late_tests_context;
   TileTarget colors[kMaxColorAttachments];
+  FragmentTap tap;
 };
 
 using FragmentFunction = void (*)(const FragmentArgs*);
@@ -114,7 +142,15 @@ struct FragmentKey {
   // Each four quads are the four of one block, in order, of one primitive, so that planes and inputs are broadcasts
   // and colours whole vectors. The results are bit for bit those of the general routine.
   uint8_t whole_blocks = 0;
-  uint8_t reserved[2] = {};
+  uint8_t coarse = 0;
+  uint8_t marks_full_coverage = 0;
+  // A second record follows each line's PrimitiveSetup. Its planes kB1 and kB2 measure along and across the line, in
+  // units of the filter's width; w1 is the length and w2 half the width.
+  uint8_t smooth_lines = 0;
+  uint8_t coverage_location = 0;  // one more than the location whose output the coverage mask replaces, or 0
+  uint8_t corners = 3;            // of a primitive; 3 unless the shader can tell its vertices apart
+  uint8_t tapped = 0;             // compute every output, and call FragmentArgs::tap
+  uint8_t reserved[4] = {};
 };
 
 }  // namespace scoria::jit

@@ -21,11 +21,15 @@ inline constexpr uint32_t kClipDistance = 8;     // 8 slots
 inline constexpr uint32_t kCullDistance = 16;    // 8 slots
 inline constexpr uint32_t kTessLevelOuter = 24;  // 4 slots
 inline constexpr uint32_t kTessLevelInner = 28;  // 2 slots
+// Fragment inputs, in the place of the levels: 3 slots with perspective, then 3 without.
+inline constexpr uint32_t kBarycentrics = kTessLevelOuter;
 inline constexpr uint32_t kShadingRate = 30;
 inline constexpr uint32_t kCullPrimitive = 31;
 inline constexpr uint32_t kGeneric = 32;  // + location * 4 + component
 inline constexpr uint32_t kCount = kGeneric + kMaxLocations * 4;
 }  // namespace slot
+
+constexpr bool is_barycentric(uint32_t fragment_input) { return fragment_input - slot::kBarycentrics < 6; }
 
 // A set of slots, and the layout of a record that holds them: one word for each, in rising order, padded to a multiple
 // of four words. Records are 16-byte aligned. Vertex records always hold the position, so it is their first 16 bytes.

@@ -71,7 +71,11 @@ struct ShaderInfo {
   bool writes_depth = false;
   bool writes_stencil = false;
   bool writes_sample_mask = false;
+  bool reads_sample_mask = false;
+  bool reads_full_coverage = false;
+  bool tells_vertices_apart = false;  // by barycentric coordinates or PerVertex inputs
   bool early_fragment_tests = false;
+  bool post_depth_coverage = false;
   bool per_sample = false;  // reads SampleId, SamplePosition or a Sample input
   bool reads_attachments = false;
   bool pixel_interlock = false;    // fragments of one pixel must run in order even if they share no sample

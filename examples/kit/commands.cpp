@@ -51,6 +51,7 @@ void Commands::begin(const Pass& pass, VkRenderingFlags flags) {
   const VkImageAspectFlags aspects = pass.depth.image.aspects;
   const ImageDesc& shape = pass.shape();
   const VkRenderingInfo info{.sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+                             .pNext = pass.next,
                              .flags = flags,
                              .renderArea = {{0, 0}, {shape.width, shape.height}},
                              .layerCount = shape.layers,

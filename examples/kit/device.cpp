@@ -141,8 +141,8 @@ void Device::create_device() {
     all.features.robustBufferAccess = VK_FALSE;
     f.v13.robustImageAccess = VK_FALSE;
   }
-  // This one depends on VK_KHR_fragment_shading_rate.
-  f.mesh.primitiveFragmentShadingRateMeshShader = VK_FALSE;
+  if (!has_extension(VK_KHR_FRAGMENT_SHADING_RATE_EXTENSION_NAME))
+    f.mesh.primitiveFragmentShadingRateMeshShader = VK_FALSE;
   f.core = all.features;
 
   const float priority = 1;

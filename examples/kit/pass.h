@@ -21,6 +21,8 @@ struct Pass {
   // Serves as the stencil attachment too, if its format has that aspect.
   Attachment depth{};
   uint32_t view_mask = 0;
+  // Chained to the VkRenderingInfo.
+  const void* next = nullptr;
 
   // The size, layers and samples of the first attachment, which are those of the pass.
   const ImageDesc& shape() const { return colors.empty() ? depth.image.desc : colors[0].image.desc; }

@@ -4,20 +4,10 @@
 
 namespace scoria::icd {
 
-void entry::CmdSetLineStipple(VkCommandBuffer, uint32_t, uint16_t) {}
-void entry::CmdSetLineStippleEnableEXT(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetConservativeRasterizationModeEXT(VkCommandBuffer, VkConservativeRasterizationModeEXT) {}
-void entry::CmdSetExtraPrimitiveOverestimationSizeEXT(VkCommandBuffer, float) {}
-void entry::CmdSetSampleLocationsEnableEXT(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetViewportSwizzleNV(VkCommandBuffer, uint32_t, uint32_t, const VkViewportSwizzleNV*) {}
-void entry::CmdSetViewportWScalingEnableNV(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetCoverageToColorEnableNV(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetCoverageToColorLocationNV(VkCommandBuffer, uint32_t) {}
 void entry::CmdSetCoverageModulationModeNV(VkCommandBuffer, VkCoverageModulationModeNV) {}
 void entry::CmdSetCoverageModulationTableEnableNV(VkCommandBuffer, VkBool32) {}
 void entry::CmdSetCoverageModulationTableNV(VkCommandBuffer, uint32_t, const float*) {}
 void entry::CmdSetCoverageReductionModeNV(VkCommandBuffer, VkCoverageReductionModeNV) {}
 void entry::CmdSetShadingRateImageEnableNV(VkCommandBuffer, VkBool32) {}
-void entry::CmdSetRepresentativeFragmentTestEnableNV(VkCommandBuffer, VkBool32) {}
 
 }  // namespace scoria::icd

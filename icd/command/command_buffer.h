@@ -53,6 +53,7 @@ class CommandBuffer : public Object {
     std::span<const VkClearValue> clear_values;
     VkRect2D area{};
     uint32_t layers = 1;
+    VkExtent2D framebuffer{};
   };
   PassProgress& pass_progress() { return pass_progress_; }
 

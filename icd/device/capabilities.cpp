@@ -10,6 +10,7 @@
 #include "core/isa.h"
 #include "icd/base/enumeration.h"
 #include "icd/device/limits.h"
+#include "icd/pass/rate_map.h"
 #include "icd/pipeline/shader_binary.h"
 #include "icd/resource/memory.h"
 #include "mesh/mesh_draw.h"

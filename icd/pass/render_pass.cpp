@@ -56,6 +56,7 @@ void for_each_use(Subpass& subpass, const Visit& visit) {
   visit_used(subpass.colors, true);
   visit_used({&subpass.depth_stencil, 1}, true);
   visit_used(subpass.inputs, false);
+  visit_used({&subpass.shading_rates, 1}, false);
   visit_used(subpass.resolves, false);
   visit_used({&subpass.depth_stencil_resolve, 1}, false);
 }
@@ -77,6 +78,9 @@ void RenderPass::read(const Info& info) {
     subpass.colors = read_references(given.pColorAttachments, given.colorAttachmentCount, attachments_.size());
     subpass.resolves = read_references(given.pResolveAttachments, given.colorAttachmentCount, attachments_.size());
     subpass.depth_stencil = read_reference(given.pDepthStencilAttachment, attachments_.size());
+    if (const auto* map = find_in_chain<VkRenderPassFragmentDensityMapCreateInfoEXT>(info.pNext)) {
+      subpass.densities = read_reference(&map->fragmentDensityMapAttachment, attachments_.size());
+    }
   }
 }
 
@@ -96,6 +100,10 @@ RenderPass::RenderPass(const VkRenderPassCreateInfo2& info) {
   for (uint32_t i = 0; i < info.subpassCount; ++i) {
     Subpass& subpass = subpasses_[i];
     subpass.view_mask = info.pSubpasses[i].viewMask;
+    if (const auto* rates = find_in_chain<VkFragmentShadingRateAttachmentInfoKHR>(info.pSubpasses[i].pNext)) {
+      subpass.shading_rates = read_reference(rates->pFragmentShadingRateAttachment, attachments_.size());
+      subpass.rate_texel_size = rates->shadingRateAttachmentTexelSize;
+    }
     if (const auto* resolve = find_in_chain<VkSubpassDescriptionDepthStencilResolve>(info.pSubpasses[i].pNext)) {
       subpass.depth_stencil_resolve = read_reference(resolve->pDepthStencilResolveAttachment, attachments_.size());
       subpass.depth_resolve_mode = resolve->depthResolveMode;
@@ -151,7 +159,7 @@ const Subpass& RenderPass::subpass(uint32_t index) const {
   return subpasses_[index];
 }
 
-Framebuffer::Framebuffer(const VkFramebufferCreateInfo& info) : layers_(info.layers) {
+Framebuffer::Framebuffer(const VkFramebufferCreateInfo& info) : extent_{info.width, info.height}, layers_(info.layers) {
   if (!(info.flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT))
     views_.assign(info.pAttachments, info.pAttachments + info.attachmentCount);
 }

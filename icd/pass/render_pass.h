@@ -36,6 +36,9 @@ struct Subpass {
   VkResolveModeFlagBits depth_resolve_mode = VK_RESOLVE_MODE_NONE;
   VkResolveModeFlagBits stencil_resolve_mode = VK_RESOLVE_MODE_NONE;
   VkSampleCountFlagBits tile_samples = VK_SAMPLE_COUNT_1_BIT;  // for the attachments that have only one
+  AttachmentReference shading_rates;
+  VkExtent2D rate_texel_size{};
+  AttachmentReference densities;
   std::vector<SeparateLoad> separate_loads;
 };
 
@@ -67,10 +70,12 @@ class Framebuffer : public Object {
 
   // Empty in an imageless framebuffer.
   std::span<const VkImageView> views() const { return views_; }
+  VkExtent2D extent() const { return extent_; }
   uint32_t layers() const { return layers_; }
 
  private:
   std::vector<VkImageView> views_;
+  VkExtent2D extent_;
   uint32_t layers_;
 };
 

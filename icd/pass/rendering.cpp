@@ -6,6 +6,7 @@
 
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
+#include "icd/pass/rate_map.h"
 #include "icd/resource/image_view.h"
 
 namespace scoria::icd {
@@ -74,6 +75,7 @@ void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* i
   }
   targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, *info);
   targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, *info);
+  targets->rates = make_rate_map(*info, from_handle(commands)->arena());
   record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
 }
 

@@ -6,6 +6,7 @@
 #include "core/format.h"
 #include "icd/base/entry.h"
 #include "icd/command/command_buffer.h"
+#include "icd/pass/rate_map.h"
 #include "icd/pass/render_pass.h"
 #include "icd/resource/image_view.h"
 #include "icd/transfer/block_writes.h"
@@ -53,7 +54,16 @@ void begin_instance(VkCommandBuffer commands, const Progress& progress, const Su
   add_resolve(depth, progress, subpass.depth_stencil_resolve, subpass.depth_resolve_mode);
   add_resolve(stencil, progress, subpass.depth_stencil_resolve, subpass.stencil_resolve_mode);
 
+  const FramebufferExtentInfo framebuffer{.extent = progress.framebuffer};
+  auto densities = make_structure<VkRenderingFragmentDensityMapAttachmentInfoEXT>();
+  densities.pNext = &framebuffer;
+  if (subpass.densities.used()) densities.imageView = progress.views[subpass.densities.index];
+  auto rates = make_structure<VkRenderingFragmentShadingRateAttachmentInfoKHR>();
+  rates.pNext = &densities;
+  if (subpass.shading_rates.used()) rates.imageView = progress.views[subpass.shading_rates.index];
+  rates.shadingRateAttachmentTexelSize = subpass.rate_texel_size;
   auto expansion = make_structure<VkMultisampledRenderToSingleSampledInfoEXT>();
+  expansion.pNext = &rates;
   expansion.multisampledRenderToSingleSampledEnable = subpass.tile_samples != VK_SAMPLE_COUNT_1_BIT;
   expansion.rasterizationSamples = subpass.tile_samples;
   const VkRenderingInfo info{
@@ -99,8 +109,13 @@ void entry::CmdBeginRenderPass2(VkCommandBuffer commands, const VkRenderPassBegi
 
   // The array need not be valid when nothing is cleared.
   const size_t clear_count = std::min<size_t>(info->clearValueCount, pass.clear_value_count());
-  buffer.pass_progress() = {
-      &pass, 0, views, buffer.copy(info->pClearValues, clear_count), info->renderArea, framebuffer.layers()};
+  buffer.pass_progress() = {&pass,
+                            0,
+                            views,
+                            buffer.copy(info->pClearValues, clear_count),
+                            info->renderArea,
+                            framebuffer.layers(),
+                            framebuffer.extent()};
   begin_subpass(commands, buffer.pass_progress());
 }
 

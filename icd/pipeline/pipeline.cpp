@@ -93,12 +93,17 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
     always_discards_ = state.always_discards();
     state.add_rasterization();
     if (stages_ & VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT) state.add_tessellation();
-    if (!always_discards_) state.add_viewports();
+    if (!always_discards_) {
+      state.add_viewports();
+      state.add_discard_rectangles();
+      state.add_shading_rate();
+    }
   }
   if ((parts & kVertexInput) && !(stages_ & VK_SHADER_STAGE_MESH_BIT_EXT)) state.add_vertex_input();
   if ((parts & kFragmentShader) && !always_discards_) {
     add_shaders(loader, info, VK_SHADER_STAGE_FRAGMENT_BIT, patch);
     state.add_sample_shading();
+    state.add_representative_test();
     state.add_depth_stencil(attachment_use(info, parts).depth_stencil);
   }
   if ((parts & kFragmentOutput) && !always_discards_) {

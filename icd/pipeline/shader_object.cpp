@@ -17,7 +17,10 @@ void bind_stage(Executor& executor, VkShaderStageFlagBits bit, jit::Shader* shad
 
   DrawState& state = executor.graphics;
   if (std::exchange(state.shaders.*stage->slot, shader) != shader) state.dirty |= pipeline::dirty::kShaders;
-  // Only a pipeline can ask for sample shading from outside its shader.
+  // Only a pipeline can ask for sample shading from outside its shader, or use fewer discard rectangles than there are.
+  if (std::exchange(state.viewport.discard.count, raster::kMaxDiscardRectangles) != raster::kMaxDiscardRectangles) {
+    state.dirty |= pipeline::dirty::kViewport;
+  }
   if (std::exchange(state.multisample.sample_shading, false)) state.dirty |= pipeline::dirty::kFixedFunction;
 }
 

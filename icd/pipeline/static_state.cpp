@@ -77,9 +77,7 @@ void StaticState::add_rasterization() {
   set(VK_DYNAMIC_STATE_PROVOKING_VERTEX_MODE_EXT, field.provoking_last,
       provoking && provoking->provokingVertexMode == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT);
 
-  const auto* line = find_in_chain<VkPipelineRasterizationLineStateCreateInfo>(state.pNext);
-  set(VK_DYNAMIC_STATE_LINE_RASTERIZATION_MODE_EXT, field.line_mode,
-      line ? line->lineRasterizationMode : VK_LINE_RASTERIZATION_MODE_DEFAULT);
+  add_coverage_modes(state.pNext);
 
   const auto* stream = find_in_chain<VkPipelineRasterizationStateStreamCreateInfoEXT>(state.pNext);
   set(VK_DYNAMIC_STATE_RASTERIZATION_STREAM_EXT, field.stream, stream ? stream->rasterizationStream : 0);
@@ -90,6 +88,7 @@ void StaticState::add_viewports() {
   const auto* control = state ? find_in_chain<VkPipelineViewportDepthClipControlCreateInfoEXT>(state->pNext) : nullptr;
   set(VK_DYNAMIC_STATE_DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT, fields_.rasterization.negative_one_to_one,
       control && control->negativeOneToOne);
+  add_viewport_extensions(state ? state->pNext : nullptr);
   if (!is_dynamic(VK_DYNAMIC_STATE_DEPTH_CLAMP_RANGE_EXT)) {
     const auto* clamp = state ? find_in_chain<VkPipelineViewportDepthClampControlCreateInfoEXT>(state->pNext) : nullptr;
     const bool own =
@@ -156,6 +155,7 @@ void StaticState::add_multisample() {
   set(VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT, field.samples, state.rasterizationSamples);
   set(VK_DYNAMIC_STATE_ALPHA_TO_COVERAGE_ENABLE_EXT, field.alpha_to_coverage, state.alphaToCoverageEnable);
   set(VK_DYNAMIC_STATE_ALPHA_TO_ONE_ENABLE_EXT, field.alpha_to_one, state.alphaToOneEnable);
+  add_multisample_extensions(state.pNext);
   if (!is_dynamic(VK_DYNAMIC_STATE_SAMPLE_MASK_EXT)) {
     patch_.set(field.sample_mask, state.pSampleMask ? state.pSampleMask[0] : ~0u);
   }

@@ -21,6 +21,9 @@ class StaticState {
   void add_multisample();
   void add_blend(bool has_attachment);
   void add_feedback_loop(VkPipelineCreateFlags2 flags);
+  void add_shading_rate();
+  void add_discard_rectangles();
+  void add_representative_test();
 
   // Whether the rasterization state discards all primitives, whatever is set dynamically.
   bool always_discards() const;
@@ -31,6 +34,10 @@ class StaticState {
   void set(VkDynamicState state, const T& field, const std::type_identity_t<T>& value) {
     if (!is_dynamic(state)) patch_.set(field, value);
   }
+  // These take the chain of the structure that their own extend.
+  void add_coverage_modes(const void* next);
+  void add_viewport_extensions(const void* next);
+  void add_multisample_extensions(const void* next);
   void add_stencil_face(const VkStencilOpState& field, const VkStencilOpState& face);
   void add_blend_attachment(const VkPipelineColorBlendAttachmentState& field,
                             const VkPipelineColorBlendAttachmentState& blend);

@@ -51,6 +51,9 @@ constexpr UsageRule kUsageRules[] = {
     {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
     {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
     {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, kAttachmentFeatures},
+    {VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR,
+     VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR},
+    {VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT},
     {VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT, kAttachmentFeatures},
     {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, kAttachmentFeatures},
 };
@@ -101,7 +104,9 @@ bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
 VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& info) {
   const bool volume = info.type == VK_IMAGE_TYPE_3D;
   const uint32_t size = volume ? kMaxImageDimension3D : kMaxImageDimension;
-  const bool multisampled = info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL &&
+  const bool holds_rates = (info.usage & (VK_IMAGE_USAGE_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR |
+                                          VK_IMAGE_USAGE_FRAGMENT_DENSITY_MAP_BIT_EXT)) != 0;
+  const bool multisampled = !holds_rates && info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL &&
                             !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
                             (image_features(info.format, info.tiling) & kAttachmentFeatures);
   return {.maxExtent = {size, info.type == VK_IMAGE_TYPE_1D ? 1 : size, volume ? size : 1},
@@ -131,6 +136,8 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
          when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormatFeatures) |
          when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT) |
          when(jit::can_render(format), VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT) |
+         when(format == VK_FORMAT_R8_UINT, VK_FORMAT_FEATURE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR) |
+         when(format == VK_FORMAT_R8G8_UNORM, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT) |
          when(jit::can_blend(format), VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT) |
          when(!info.is_color(), VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT) |
          when(info.has_depth(), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT);

@@ -80,7 +80,8 @@ void check_view(const VkImageViewCreateInfo& info) {
 }  // namespace
 
 ImageView::ImageView(const VkImageViewCreateInfo& info)
-    : image_(info.image),
+    : flags_(info.flags),
+      image_(info.image),
       range_(info.subresourceRange),
       format_(info.format),
       aspects_(info.subresourceRange.aspectMask & kPlaneAspects ? VkImageAspectFlags{VK_IMAGE_ASPECT_COLOR_BIT}

@@ -17,6 +17,7 @@ class ImageView : public Object {
   explicit ImageView(const VkImageViewCreateInfo& info);
   ~ImageView();
 
+  VkImageViewCreateFlags flags() const { return flags_; }
   VkFormat format() const { return format_; }
   VkImageAspectFlags aspects() const { return aspects_; }
   VkImage image() const { return image_; }
@@ -44,6 +45,7 @@ class ImageView : public Object {
   void describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format);
   void describe_storage(const VkImageViewCreateInfo& info);
 
+  VkImageViewCreateFlags flags_;
   VkImage image_;
   VkImageSubresourceRange range_;
   VkFormat format_;

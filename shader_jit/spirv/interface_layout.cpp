@@ -30,6 +30,10 @@ std::optional<SlotRange> builtin_slots(BuiltIn builtin, bool is_output) {
       return SlotRange{slot::kTessLevelOuter, 4};
     case BuiltIn::TessLevelInner:
       return SlotRange{slot::kTessLevelInner, 2};
+    case BuiltIn::BaryCoordKHR:
+      return SlotRange{slot::kBarycentrics, 3};
+    case BuiltIn::BaryCoordNoPerspKHR:
+      return SlotRange{slot::kBarycentrics + 3, 3};
     default:
       break;
   }
@@ -178,6 +182,12 @@ class Layout {
       const bool of_primitive = range->first >= slot::kLayer && range->count == 1;
       q.second_record = builtin == BuiltIn::TessLevelOuter || builtin == BuiltIn::TessLevelInner ||
                         (of_primitive && reflection_.stage == VK_SHADER_STAGE_MESH_BIT_EXT);
+      if (builtin == BuiltIn::BaryCoordKHR || builtin == BuiltIn::BaryCoordNoPerspKHR) {
+        require(reflection_.stage == VK_SHADER_STAGE_FRAGMENT_BIT && !is_output_,
+                "barycentric coordinates are inputs of a fragment shader");
+        q.interpolation.mode =
+            builtin == BuiltIn::BaryCoordKHR ? ir::InterpolationMode::Smooth : ir::InterpolationMode::NoPerspective;
+      }
       for (uint32_t i = 0; i < type.scalars; ++i) add_slot(range->first + i, type, q);
       return;
     }
@@ -187,9 +197,7 @@ class Layout {
       cell.place = Place::BuiltinOutput;
       cell.output = *output;
     }
-    reflection_.sample_rate |=
-        builtin == BuiltIn::SampleId || builtin == BuiltIn::SamplePosition ||
-        (builtin == BuiltIn::BaryCoordKHR && q.interpolation.point == ir::InterpolationPoint::Sample);
+    reflection_.sample_rate |= builtin == BuiltIn::SampleId || builtin == BuiltIn::SamplePosition;
     for (uint32_t i = 0; i < type.scalars; ++i, ++cell.component) cells.push_back(cell);
   }
 

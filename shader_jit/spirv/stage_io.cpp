@@ -48,8 +48,6 @@ constexpr ProvidedValue kProvidedValues[] = {
     {BuiltIn::FragCoord, Builtin::FragCoordX, 4, kFragment},
     {BuiltIn::PointCoord, Builtin::PointCoordX, 2, kFragment},
     {BuiltIn::SamplePosition, Builtin::SamplePositionX, 2, kFragment},
-    {BuiltIn::BaryCoordKHR, Builtin::BaryCoordX, 3, kFragment},
-    {BuiltIn::BaryCoordNoPerspKHR, Builtin::BaryCoordNoPerspX, 3, kFragment},
     {BuiltIn::FrontFacing, Builtin::FrontFacing, 1, kFragment},
     {BuiltIn::FullyCoveredEXT, Builtin::FullyCovered, 1, kFragment},
     {BuiltIn::SampleId, Builtin::SampleId, 1, kFragment},

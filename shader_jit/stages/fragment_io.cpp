@@ -15,7 +15,7 @@ Point pixel_centre() { return {constant(kF32, 0.5f), constant(kF32, 0.5f)}; }
 FragmentIo::FragmentIo(const Stage& stage, const ir::Reflection& shader, const FragmentKey& key,
                        const Interpolator& inputs, const Fragments& fragments)
     : stage_(stage), shader_(shader), key_(key), inputs_(inputs), fragments_(fragments) {
-  in_pixel_ = fragments.sample.present() ? sample_position(fragments.sample) : pixel_centre();
+  in_pixel_ = fragments.sample.present() ? sample_position(fragments.sample) : offset_position(0.0f, 0.0f);
   for (const uint32_t s : slots_of(shader.inputs_read[0])) {
     const ir::InputSlot& input = shader.inputs[s];
     if (inputs.is_flat(s, false) || input.mode == Mode::PerVertex) continue;
@@ -41,7 +41,23 @@ Point FragmentIo::position(const Point& in_pixel) const {
           fragments_.in_tile.y + (fragments_.offset.y + in_pixel.y)};
 }
 
+// An offset is from the fragment's centre, in units of its size.
+Point FragmentIo::offset_position(Val x, Val y) const {
+  const Point in_pixel{x + pixel_centre().x, y + pixel_centre().y};
+  if (!fragments_.coarse) return in_pixel;
+  const FragmentArea& area = fragments_.coarse->area;
+  return {in_pixel.x * convert(as_signed(area.width()), kF32), in_pixel.y * convert(as_signed(area.height()), kF32)};
+}
+
+// In a fragment of several pixels, `sample` is a coverage index.
 Point FragmentIo::sample_position(Val sample) const {
+  const Point in_pixel = position_in_pixel(sample);
+  if (!fragments_.coarse) return in_pixel;
+  const Point pixel = fragments_.coarse->area.pixel_of(as_unsigned(sample));
+  return {pixel.x + in_pixel.x, pixel.y + in_pixel.y};
+}
+
+Point FragmentIo::position_in_pixel(Val sample) const {
   const Val positions = stage_.field(kPtr, offsetof(FragmentArgs, sample_positions));
   const Val first = key_.samples == 1 ? zero(kU32) : (convert(sample, kU32) & (key_.samples - 1)) * 2;
   if (!first.is_vector()) {
@@ -51,8 +67,14 @@ Point FragmentIo::sample_position(Val sample) const {
   return {permute(table, first), permute(table, first + 1)};
 }
 
-// The pixel's centre where all samples are covered or none is, and else the first covered sample.
+// The fragment's centre where all samples are covered or none is, and else the first covered sample.
 Point FragmentIo::centroid() const {
+  if (const std::optional<CoarseFragments>& coarse = fragments_.coarse) {
+    const Val mask = coarse->area.sample_mask(coarse->quad_words);
+    const Point first = sample_position(trailing_zeros(mask));
+    const Val centred = (mask == 0) | (mask == coarse->area.all_samples());
+    return {select(centred, in_pixel_.x, first.x), select(centred, in_pixel_.y, first.y)};
+  }
   if (key_.samples == 1 || fragments_.sample.present()) return in_pixel_;
   const Coverage& coverage = fragments_.coverage;
   Point point = pixel_centre();
@@ -71,11 +93,7 @@ const Weights& FragmentIo::weights_of(uint32_t slot) const {
 }
 
 Val FragmentIo::load_builtin(Builtin builtin) {
-  const auto barycentric = [&](Mode mode, Builtin first) {
-    const Weights w = inputs_.weights(mode, position(in_pixel_));
-    const int index = static_cast<int>(builtin) - static_cast<int>(first);
-    return index == 0 ? 1.0f - w.b1 - w.b2 : index == 1 ? w.b1 : w.b2;
-  };
+  const std::optional<CoarseFragments>& coarse = fragments_.coarse;
   const auto setup_word = [&](size_t offset) { return bitcast(inputs_.setups().word(offset), kU32); };
   const auto arg = [&](size_t offset) { return stage_.field(kU32, offset); };
 
@@ -100,14 +118,16 @@ Val FragmentIo::load_builtin(Builtin builtin) {
       return in_pixel_.x;
     case Builtin::SamplePositionY:
       return in_pixel_.y;
-    case Builtin::BaryCoordX:
-    case Builtin::BaryCoordY:
-    case Builtin::BaryCoordZ:
-      return barycentric(Mode::Smooth, Builtin::BaryCoordX);
-    case Builtin::BaryCoordNoPerspX:
-    case Builtin::BaryCoordNoPerspY:
-    case Builtin::BaryCoordNoPerspZ:
-      return barycentric(Mode::NoPerspective, Builtin::BaryCoordNoPerspX);
+    case Builtin::ShadingRate:
+      return coarse ? coarse->area.rate_flags() : zero(kU32);
+    case Builtin::FragSizeX:
+      return coarse ? coarse->area.width() : constant(kU32, 1);
+    case Builtin::FragSizeY:
+      return coarse ? coarse->area.height() : constant(kU32, 1);
+    case Builtin::FragInvocationCount:
+      return constant(kU32, fragments_.sample.present() ? key_.samples : 1);
+    case Builtin::FullyCovered:
+      return key_.marks_full_coverage ? setup_word(offsetof(PrimitiveSetup, fully_covered)) != 0 : zero(kBool);
     case Builtin::FrontFacing:
       return setup_word(offsetof(PrimitiveSetup, front_facing)) != 0;
     case Builtin::PrimitiveId:
@@ -117,7 +137,7 @@ Val FragmentIo::load_builtin(Builtin builtin) {
     case Builtin::SampleId:
       return fragments_.sample.present() ? fragments_.sample : zero(kU32);
     case Builtin::SampleMaskIn:
-      return fragments_.coverage.sample_mask(key_.samples);
+      return coarse ? coarse->area.sample_mask(coarse->quad_words) : fragments_.coverage.sample_mask(key_.samples);
     case Builtin::Layer:
       return arg(offsetof(FragmentArgs, layer));
     case Builtin::ViewIndex:
@@ -142,7 +162,7 @@ Val FragmentIo::interpolate(ir::Op op, ir::IoInfo io, Val a, Val b) {
   if (inputs_.is_flat(io.slot, io.second_record)) return inputs_.flat(io.slot, io.second_record);
   const Point in_pixel = op == ir::Op::InterpolateCentroid ? centroid()
                          : op == ir::Op::InterpolateSample ? sample_position(a)
-                                                           : Point{a + 0.5f, b + 0.5f};
+                                                           : offset_position(a, b);
   return inputs_.interpolate(io.slot, inputs_.weights(shader_.inputs[io.slot].mode, position(in_pixel)));
 }
 

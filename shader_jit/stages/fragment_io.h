@@ -3,20 +3,23 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 
 #include "shader_jit/fragment_abi.h"
+#include "shader_jit/stages/coarse_fragments.h"
 #include "shader_jit/stages/color_write.h"
 #include "shader_jit/stages/interpolation.h"
 #include "shader_jit/stages/stage.h"
 
 namespace scoria::jit {
 
-// The pixels of four quads.
+// Four quads. For a fragment of several pixels, the position is that of its first.
 struct Fragments {
   Point in_tile;  // of each lane's quad or block, in whole pixels
   Point offset;   // from there to the corner of the lane's pixel in the framebuffer; the same for the whole call
   Coverage coverage;
   Val sample;  // the U32 sample that is shaded; absent without sample shading
+  std::optional<CoarseFragments> coarse;
 };
 
 class FragmentIo final : public StageIo {
@@ -46,7 +49,9 @@ class FragmentIo final : public StageIo {
   };
 
   Point position(const Point& in_pixel) const;
+  Point offset_position(Val x, Val y) const;
   Point sample_position(Val sample) const;
+  Point position_in_pixel(Val sample) const;
   Point centroid() const;
   const Weights& weights_of(uint32_t slot) const;
 

@@ -1,57 +1,19 @@
-// Generates the fragment routine (shader_jit/fragment_abi.h): its loops, and the operations that follow the shader.
+// Generates the fragment routine (shader_jit/fragment_abi.h): its loops round the shader.
 #include <algorithm>
 #include <vector>
 
 #include "shader_jit/codegen/control.h"
-#include "shader_jit/descriptor.h"
 #include "shader_jit/emit/paired_body.h"
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/ir/passes.h"
-#include "shader_jit/stages/blend.h"
-#include "shader_jit/stages/color_write.h"
-#include "shader_jit/stages/fragment_io.h"
+#include "shader_jit/stages/fragment_output.h"
+#include "shader_jit/stages/quad_list.h"
 #include "shader_jit/stages/stage.h"
 
 namespace scoria::jit {
 namespace {
 
 using ir::Builtin;
-using ir::BuiltinOutput;
-
-constexpr uint32_t kGroupBytes = 4 * sizeof(Quad);
-constexpr uint32_t kFirstAlpha = slot::kGeneric + 3;
-
-struct Attachment {
-  uint32_t index;
-  uint32_t location;
-  Blender blender;
-};
-
-// Those that the shader has a colour for, and that the key lets it change.
-std::vector<Attachment> written_attachments(const ir::Reflection& shader, const FragmentKey& key) {
-  std::vector<Attachment> attachments;
-  for (uint32_t i = 0; i < kMaxColorAttachments; ++i) {
-    const ColorKey& color = key.colors[i];
-    if (!can_render(color.format) || color.location >= kMaxColorAttachments) continue;
-    SlotSet slots;
-    slots.add(slot::kGeneric + color.location * 4, 4);
-    const Blender blender(color);
-    if (!(slots & shader.outputs_written[0]).empty() && blender.writes_anything()) {
-      attachments.push_back({i, color.location, blender});
-    }
-  }
-  return attachments;
-}
-
-std::array<SlotSet, 2> live_outputs(const std::vector<Attachment>& attachments, const FragmentKey& key) {
-  std::array<SlotSet, 2> live;
-  for (const Attachment& attachment : attachments) {
-    live[0].add(slot::kGeneric + attachment.location * 4, 4);
-    if (attachment.blender.uses_second_color()) live[1].add(slot::kGeneric + attachment.location * 4, 4);
-  }
-  if (key.alpha_to_coverage) live[0].add(kFirstAlpha);
-  return live;
-}
 
 // Whether lanes outside the primitive, whose inputs are extrapolated, could run long or reach a wild address.
 bool strays_without_mask(const ir::Shader& shader, ir::RegionId region = ir::kRootRegion) {
@@ -62,16 +24,6 @@ bool strays_without_mask(const ir::Shader& shader, ir::RegionId region = ir::kRo
     if (inst.op == ir::Op::If && strays_without_mask(shader, inst.else_body())) return true;
     return ir::has_body(inst.op) && strays_without_mask(shader, inst.body());
   });
-}
-
-// Lane 4q + p gets element q * stride + first.
-Val per_quad(Val vector, int stride, int first) {
-  return shuffle(vector, kLanes, [&](int lane) { return lane / 4 * stride + first; });
-}
-
-Point quad_corners(Val places) {
-  return {convert(as_signed((places & 0x3c) | (places << 1 & 2)), kF32),
-          convert(as_signed((places >> 4 & 0x3c) | (places & 2)), kF32)};
 }
 
 // From a table, as a load broadcasts for nothing and a scalar conversion is slow to reach the vector unit.
@@ -86,30 +38,31 @@ class FragmentRoutine {
   FragmentRoutine(const Stage& stage, const FragmentKey& key)
       : stage_(stage),
         key_(key),
-        attachments_(written_attachments(stage.shader.reflection, key)),
-        shader_(ir::specialise(stage.shader, live_outputs(attachments_, key))),
+        output_(stage, key),
+        shader_(ir::specialise(stage.shader, output_.live_slots())),
         setups_(stage.field(kPtr, offsetof(FragmentArgs, setups))) {
-    // A whole block is placed as one; otherwise each quad is.
-    const Val lane = key.whole_blocks ? lane_numbers() : lane_numbers() & 3;
+    // A whole block is placed as one; otherwise each quad is, or each coarse fragment.
+    const Val lane = key.coarse ? zero(kU32) : key.whole_blocks ? lane_numbers() : lane_numbers() & 3;
     const Val x = stage.field(kU32, offsetof(FragmentArgs, tile_x)) + ((lane & 1) | (lane >> 1 & 2));
     const Val y = stage.field(kU32, offsetof(FragmentArgs, tile_y)) + ((lane >> 1 & 1) | (lane >> 2 & 2));
     pixel_offset_ = {convert(as_signed(x), kF32), convert(as_signed(y), kF32)};
   }
 
   void emit() {
-    const Val quads = stage_.field(kPtr, offsetof(FragmentArgs, quads));
-    const Val end = stage_.field(kU32, offsetof(FragmentArgs, quad_count)) * uint32_t{sizeof(Quad)};
+    const Val quads =
+        stage_.field(kPtr, key_.coarse ? offsetof(FragmentArgs, coarse_quads) : offsetof(FragmentArgs, quads));
+    const Val end = stage_.field(kU32, offsetof(FragmentArgs, quad_count)) * quad_bytes();
     const Var next(zero(kU32));
     if (!shades_samples() && gains_from_pairing(shader_, key_.whole_blocks != 0)) {
       do_while([&] {
-        next.set(next.get() + shade_pair(quads + next.get(), next.get() + kGroupBytes < end));
+        next.set(next.get() + shade_pair(quads + next.get(), next.get() + group_bytes() < end));
         return next.get() < end;
       });
       return;
     }
     const auto shade_next = [&](const Interpolator& inputs) {
       shade_group(quads + next.get(), inputs);
-      next.set(next.get() + kGroupBytes);
+      next.set(next.get() + group_bytes());
     };
 
     do_while([&] {
@@ -119,12 +72,12 @@ class FragmentRoutine {
         return next.get() < end;
       }
       // The blocks of one primitive follow each other, and its values are loaded once for all of them.
-      const Val setup = quad_field(quads + next.get(), 0, offsetof(Quad, setup));
+      const Val setup = quad_field(quads + next.get(), offsetof(Quad, setup));
       const Label run_end;
       do_while([&] {
         shade_next(inputs);
         run_end.jump_if(next.get() >= end);
-        return quad_field(quads + next.get(), 0, offsetof(Quad, setup)) == setup;
+        return quad_field(quads + next.get(), offsetof(Quad, setup)) == setup;
       });
       run_end.place();
       return next.get() < end;
@@ -132,27 +85,28 @@ class FragmentRoutine {
   }
 
  private:
+  uint32_t quad_bytes() const { return key_.coarse ? sizeof(CoarseQuad) : sizeof(Quad); }
+  uint32_t group_bytes() const { return 4 * quad_bytes(); }
   uint32_t pieces() const { return key_.whole_blocks ? 1 : 4; }
   bool shades_samples() const { return key_.sample_shading && key_.samples > 1; }
-
-  static Val quad_field(Val group, uint32_t quad, size_t offset) {
-    return convert(load_invariant(kU16, group + (quad * sizeof(Quad) + offset)), kU32);
-  }
 
   Interpolator inputs_of(Val group) const {
     std::vector<Val> setups;
     for (uint32_t q = 0; q < pieces(); ++q) {
-      setups.push_back(setups_ + quad_field(group, q, offsetof(Quad, setup)) * uint32_t{sizeof(PrimitiveSetup)});
+      setups.push_back(setups_ +
+                       quad_field(group + q * quad_bytes(), offsetof(Quad, setup)) * uint32_t{sizeof(PrimitiveSetup)});
     }
     return {shader_.reflection, key_, QuadRecords(setups)};
   }
 
   Fragments fragments_of(Val group) const {
-    static_assert(sizeof(Quad) == 8 && offsetof(Quad, place) == 2 && offsetof(Quad, coverage) == 4);
-    const Val words = load_invariant(kU32[8], group);
-    const Point in_tile = key_.whole_blocks ? block_corner(quad_field(group, 0, offsetof(Quad, place)))
-                                            : quad_corners(per_quad(words, 2, 0) >> 16);
-    return {in_tile, pixel_offset_, Coverage(per_quad(words, 2, 1)), {}};
+    if (key_.coarse) {
+      const CoarseFragments coarse = CoarseFragments::load(group, key_.samples);
+      return {pixel_corners(coarse.places, coarse.pixel), pixel_offset_, coarse.coverage(), {}, coarse};
+    }
+    const Point in_tile = key_.whole_blocks ? block_corner(quad_field(group, offsetof(Quad, place)))
+                                            : pixel_corners(quad_places(group), zero(kU32));
+    return {in_tile, pixel_offset_, Coverage(quad_coverage(group))};
   }
 
   void shade_group(Val group, const Interpolator& inputs) {
@@ -169,9 +123,9 @@ class FragmentRoutine {
 
   // Shades `group` together with the next, or with a copy of itself whose results are dropped. Returns the bytes done.
   Val shade_pair(Val group, Val has_next) {
-    const auto partner = [&] { return select(has_next, group + kGroupBytes, group); };
+    const auto partner = [&] { return select(has_next, group + group_bytes(), group); };
     if (key_.whole_blocks)
-      has_next &= quad_field(partner(), 0, offsetof(Quad, setup)) == quad_field(group, 0, offsetof(Quad, setup));
+      has_next &= quad_field(partner(), offsetof(Quad, setup)) == quad_field(group, offsetof(Quad, setup));
     const std::array groups = {group, partner()};
     const std::array inputs = {inputs_of(group), inputs_of(key_.whole_blocks ? group : groups[1])};
     const std::array fragments = {fragments_of(groups[0]), fragments_of(groups[1])};
@@ -183,7 +137,7 @@ class FragmentRoutine {
     const std::array<Val, 2> live = emit_paired_body(describe_body(io[0], inputs[0]), {half(0), half(1)});
     finish_live(groups[0], io[0], fragments[0], live[0]);
     when(has_next, [&] { finish_live(groups[1], io[1], fragments[1], live[1]); });
-    return select(has_next, 2 * kGroupBytes, kGroupBytes);
+    return select(has_next, 2 * group_bytes(), group_bytes());
   }
 
   void shade(Val group, const Interpolator& inputs, const Fragments& fragments) {
@@ -194,11 +148,25 @@ class FragmentRoutine {
   }
 
   void finish_live(Val group, const FragmentIo& io, const Fragments& fragments, Val live) const {
-    if (!shader_.reflection.demotes) {
-      finish(group, io, fragments.coverage, fragments.sample);
-      return;
-    }
-    when(any(live), [&] { finish(group, io, fragments.coverage.only_lanes(live), fragments.sample); });
+    if (key_.coarse) return finish_coarse(group, io, live);
+    const auto write = [&](const Coverage& coverage) {
+      output_.write({group, key_.whole_blocks != 0, coverage, fragments.sample}, ShaderOutputs(io));
+    };
+    if (!shader_.reflection.demotes) return write(fragments.coverage);
+    when(any(live), [&] { write(fragments.coverage.only_lanes(live)); });
+  }
+
+  // Each quad's results are spread over its block.
+  void finish_coarse(Val group, const FragmentIo& io, Val live) const {
+    for_range(0u, 4u, 1u, [&](Val number) {
+      const Val quad = group + number * uint32_t{sizeof(CoarseQuad)};
+      const Val rate = load_invariant(kU32, quad + offsetof(CoarseQuad, rate));
+      const Val lanes = shading_lanes(number, rate);
+      Coverage coverage(quad_coverage(quad));
+      if (shader_.reflection.demotes)
+        coverage = coverage.only_lanes(((mask_bits(broadcast(live, kLanes)) >> lanes) & 1) != 0);
+      output_.write({quad, true, coverage, {}, rate}, ShaderOutputs(io, lanes));
+    });
   }
 
   Body describe_body(FragmentIo& io, const Interpolator& inputs) const {
@@ -222,60 +190,9 @@ class FragmentRoutine {
     return shader.uses_derivatives || shader.uses_subgroup_ops ? coverage.quad_is_covered() : coverage.any_sample();
   }
 
-  void finish(Val group, const FragmentIo& io, Coverage coverage, Val sample) const {
-    if (const Val mask = io.builtin_output(BuiltinOutput::SampleMask); mask.present()) {
-      coverage = coverage.only_samples(mask, key_.samples);
-    }
-    if (const Val alpha = key_.alpha_to_coverage ? io.color(0, 3, false) : Val(); alpha.present()) {
-      const Val count = round_to_int(clamp(bitcast(alpha, kF32), 0.0f, 1.0f) * static_cast<float>(key_.samples));
-      coverage = coverage.only_samples((constant(kU32, 1) << count) - 1, key_.samples);
-    }
-    if (key_.late_tests) coverage = run_late_tests(group, io, coverage);
-
-    std::vector<Val> places;
-    for (uint32_t q = 0; q < pieces(); ++q) places.push_back(quad_field(group, q, offsetof(Quad, place)));
-    for (const Attachment& attachment : attachments_) {
-      const Val target = stage_.args + (offsetof(FragmentArgs, colors) + attachment.index * sizeof(TileTarget));
-      emit_color_write({target, places, key_.samples, sample}, attachment.blender, blend_sources(io, attachment),
-                       coverage);
-    }
-  }
-
-  Coverage run_late_tests(Val group, const FragmentIo& io, const Coverage& coverage) const {
-    const auto in_memory = [](Val value) {
-      if (!value.present()) return null_pointer();
-      const Val address = stack_memory(kLanes * 4);
-      store(address, as_words(value));
-      return address;
-    };
-    const Val words = stack_memory(4 * sizeof(uint32_t));
-    store(words, coverage.quad_words());
-    call(kVoid, stage_.field(kPtr, offsetof(FragmentArgs, late_tests)),
-         {stage_.args, group, words, in_memory(io.builtin_output(BuiltinOutput::FragDepth)),
-          in_memory(io.builtin_output(BuiltinOutput::StencilRef))});
-    return Coverage(per_quad(load(kU32[4], words), 1, 0));
-  }
-
-  BlendSources blend_sources(const FragmentIo& io, const Attachment& attachment) const {
-    const Type type = channel_type(attachment.blender.format());
-    const auto channel = [&](uint32_t c, bool second) {
-      const Val bits = io.color(attachment.location, c, second);
-      const bool replaced = c == 3 && key_.alpha_to_one && type.is_float();
-      return bits.present() && !replaced ? bitcast(bits, type) : constant(type, c == 3 ? 1 : 0);
-    };
-    const Val constants = stage_.field(kPtr, offsetof(FragmentArgs, blend_constants));
-    BlendSources sources;
-    for (uint32_t c = 0; c < 4; ++c) {
-      sources.color[c] = channel(c, false);
-      sources.second_color[c] = channel(c, true);
-      sources.constants[c] = load_invariant(kF32, constants + c * 4);
-    }
-    return sources;
-  }
-
   const Stage& stage_;
   const FragmentKey& key_;
-  std::vector<Attachment> attachments_;
+  FragmentOutput output_;
   ir::Shader shader_;
   Val setups_;
   Point pixel_offset_;

@@ -56,7 +56,13 @@ Interpolator::Interpolator(const ir::Reflection& shader, const FragmentKey& key,
       Input& input = inputs_[second_record][s];
       const Mode mode = second_record ? Mode::Flat : shader.inputs[s].mode;
       const uint32_t word = key.vertex_slots.word(s);
-      if (key.primitive_slots.has(s) && (second_record || !key.vertex_slots.has(s))) {
+      if (!second_record && is_barycentric(s)) {
+        const uint32_t vertex = (s - slot::kBarycentrics) % 3;
+        input.base = constant(kF32, vertex == 0 ? 1 : 0);
+        for (uint32_t i = 1; i < 3; ++i) {
+          input.delta[i - 1] = constant(kF32, i >= key.corners ? 0 : vertex == 0 ? -1 : vertex == i ? 1 : 0);
+        }
+      } else if (key.primitive_slots.has(s) && (second_record || !key.vertex_slots.has(s))) {
         input.base = primitive.word(key.primitive_slots.word(s));
       } else if (!key.vertex_slots.has(s)) {
         input.base = zero(kF32);
@@ -65,7 +71,7 @@ Interpolator::Interpolator(const ir::Reflection& shader, const FragmentKey& key,
       } else {
         input.base = vertices[0].word(word);
         for (int i = 0; i < 2; ++i) {
-          const Val row = vertices[i + 1].row_of(word);
+          const Val row = vertices[mode == Mode::PerVertex && key.corners == 2 ? 1 : i + 1].row_of(word);
           input.delta[i] = QuadRecords::pick(mode == Mode::PerVertex ? row : row - vertices[0].row_of(word), word % 4);
         }
       }

@@ -78,11 +78,15 @@ void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
   info.writes_sample_mask = r.writes(BuiltinOutput::SampleMask);
   info.early_fragment_tests = r.early_fragment_tests;
   info.pixel_interlock = r.interlock;
+  info.post_depth_coverage = r.post_depth_coverage;
+  info.reads_sample_mask = r.reads(Builtin::SampleMaskIn);
+  info.reads_full_coverage = r.reads(Builtin::FullyCovered);
   info.per_sample = r.sample_rate;
   info.reads_attachments = r.reads_input_attachments;
   info.observes_coverage = r.reads(Builtin::SampleMaskIn) || r.uses_subgroup_ops;
   for (const uint32_t s : slots_of(r.inputs_read[0])) {
     info.observes_coverage |= r.inputs[s].point == ir::InterpolationPoint::Centroid;
+    info.tells_vertices_apart |= is_barycentric(s) || r.inputs[s].mode == ir::InterpolationMode::PerVertex;
   }
   for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
     info.observes_coverage |= inst.op == ir::Op::IsHelper || inst.op == ir::Op::InterpolateCentroid;
