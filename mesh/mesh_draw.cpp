@@ -32,7 +32,7 @@ size_t payload_size(uint32_t bytes) { return (size_t{bytes} + 127) & ~size_t{63}
 
 void enqueue_tasks(Pass& pass, const DrawContext& context, jit::Shader& task, const GroupGrid& grid) {
   jit::Routine& routine = task.task_routine(*context.resources.sets);
-  routine.compile();
+  routine.prepare(invocations_of(task.info(), grid.size()));
   const size_t payload_bytes =
       payload_size(std::max(task.info().payload_bytes, context.program->last_stage->payload_bytes));
   const auto slab = static_cast<uint32_t>(std::clamp<size_t>(kSlabBytes / payload_bytes, 1, grid.size()));
@@ -83,7 +83,7 @@ void enqueue_clusters(Pass& pass, const DrawContext& context, const pipeline::Gr
                       const GroupGrid& grid) {
   jit::Shader& shader = *state.shaders.cluster_culling;
   jit::Routine& routine = shader.cluster_culling_routine(*context.resources.sets);
-  routine.compile();
+  routine.prepare(invocations_of(shader.info(), grid.size()));
   std::vector<ClusterList> lists(std::min(grid.size(), kClusterSlabGroups));
   for (uint32_t first = 0; first < grid.size(); first += kClusterSlabGroups) {
     const uint32_t count = std::min(kClusterSlabGroups, grid.size() - first);

@@ -25,7 +25,8 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
   const TraceSpan span({"dispatch", "dispatch", {{{"workgroups", total}}}});
 
   jit::Routine& routine = shader.compute_routine(bindings.sets);
-  routine.compile();
+  const auto& size = shader.info().workgroup_size;
+  routine.prepare(total * size[0] * size[1] * size[2]);
   const auto function = routine.entry<jit::ComputeFunction>();
 
   const uint64_t wanted_tasks = std::max(worker_count() * kTasksPerWorker, kFewestTasks);

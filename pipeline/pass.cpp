@@ -126,8 +126,12 @@ void Pass::collect(uint32_t first, uint32_t end) {
 
 void Pass::run_geometry() {
   if (jobs_.empty()) return;
+  // A large frame is the mark of a program that will keep all its stages busy.
+  const VkExtent2D& extent = rasterizer_.targets().area.extent;
+  const uint64_t pixels = uint64_t{extent.width} * extent.height;
   parallel_for(
-      static_cast<uint32_t>(pending_.size()), [&](uint32_t index, uint32_t) { pending_[index]->compile(); }, "routine");
+      static_cast<uint32_t>(pending_.size()), [&](uint32_t index, uint32_t) { pending_[index]->prepare(pixels); },
+      "routine");
   pending_.clear();
   for (uint32_t first = 0; first < jobs_.size();) {
     const uint32_t end = run_jobs(first);

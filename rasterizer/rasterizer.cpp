@@ -112,21 +112,24 @@ void Rasterizer::render(bool ends_pass) {
   std::ranges::fill(in_sweep_, 0);
 
   const auto count = static_cast<uint32_t>(every_tile ? size_t{per_layer} * grid_.layers : used_tiles_.size());
-  parallel_for(count, [&](uint32_t index, uint32_t worker) {
-    const uint32_t tile = every_tile ? index : used_tiles_[index];
-    const uint32_t layer = tile / per_layer;
-    const uint32_t row = tile % per_layer / grid_.columns;
-    const uint32_t column = tile % grid_.columns;
-    if (row < first_row || column < first_column) return;
-    if (targets_.view_mask != 0 && ((targets_.view_mask >> layer) & 1) == 0) return;
-    std::unique_ptr<TileRenderer>& renderer = renderers_[worker];
-    if (in_sweep_[worker] == 0) {
-      if (!renderer) renderer = std::make_unique<TileRenderer>();
-      renderer->begin_sweep(sweep);
-      in_sweep_[worker] = 1;
-    }
-    renderer->render(column, row, layer, tile < bins_.size() ? bins_[tile].first : nullptr);
-  });
+  parallel_for(
+      count,
+      [&](uint32_t index, uint32_t worker) {
+        const uint32_t tile = every_tile ? index : used_tiles_[index];
+        const uint32_t layer = tile / per_layer;
+        const uint32_t row = tile % per_layer / grid_.columns;
+        const uint32_t column = tile % grid_.columns;
+        if (row < first_row || column < first_column) return;
+        if (targets_.view_mask != 0 && ((targets_.view_mask >> layer) & 1) == 0) return;
+        std::unique_ptr<TileRenderer>& renderer = renderers_[worker];
+        if (in_sweep_[worker] == 0) {
+          if (!renderer) renderer = std::make_unique<TileRenderer>();
+          renderer->begin_sweep(sweep);
+          in_sweep_[worker] = 1;
+        }
+        renderer->render(column, row, layer, tile < bins_.size() ? bins_[tile].first : nullptr);
+      },
+      "tile");
   first_sweep_ = false;
   if (!sweep.has_sequel()) spilled_->clear();
   empty_bins();

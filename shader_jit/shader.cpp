@@ -14,7 +14,7 @@
 #include "core/hash.h"
 #include "core/log.h"
 #include "core/settings.h"
-#include "shader_jit/cache/code_cache.h"
+#include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/emit/compute_stage.h"
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/geometry_abi.h"
@@ -32,6 +32,8 @@ namespace {
 
 // Past this many states of its images and samplers, a shader takes the routine that suits any.
 constexpr size_t kMaxImageStates = 8;
+// Interpreting more than this would take longer than compiling.
+constexpr uint64_t kInvocationsWorthCompiling = uint64_t{512} * 512;
 
 // All that follows from a ShaderSource's content. Shaders made from equal sources share it.
 struct Program {
@@ -132,17 +134,18 @@ class Variant final : public Routine {
 
   bool ready() const override { return ready_.load(std::memory_order_acquire); }
 
-  void compile() override {
+  void prepare(uint64_t invocations) override {
     if (ready()) return;
     const std::lock_guard lock(mutex_);
     if (ready()) return;
     const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(images_).finish();
     const std::string name = std::string(stage_name(program_.info.stage)) + " " + program_.hash.hex().substr(0, 8);
-    code_ = obtain_routine(hash, name, store_, [&](Val args) {
+    const auto body = [this](Val args) {
       TexelEmitter images(program_.images, images_);
       generator_({program_.shader, program_.set_layouts, images, args}, key_.data());
-    });
-    entry_ = code_->entry();
+    };
+    code_ = std::make_unique<TieredCode>(hash, name, store_, body, invocations > kInvocationsWorthCompiling);
+    entry_ = code_.get();
     ready_.store(true, std::memory_order_release);
   }
 
@@ -154,7 +157,7 @@ class Variant final : public Routine {
   ImageStateKey images_;
   std::mutex mutex_;
   std::atomic<bool> ready_ = false;
-  std::shared_ptr<const Executable> code_;
+  std::unique_ptr<TieredCode> code_;
 };
 
 // The key of the stages that depend on no state.

@@ -7,8 +7,10 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <type_traits>
 #include <vector>
 
+#include "shader_jit/callable.h"
 #include "shader_jit/interface.h"
 #include "shader_jit/resources.h"
 #include "shader_jit/tessellation_abi.h"
@@ -101,13 +103,18 @@ class Routine {
   virtual ~Routine() = default;
 
   virtual bool ready() const = 0;
-  // Takes the code from a cache or compiles it. Safe to call from several threads, and again. Throws Error.
-  virtual void compile() = 0;
+  // Takes the code from a cache or makes it, to run about `invocations` times at first: for few, it is interpreted
+  // until it gets hot. Safe to call from several threads, and again. Throws Error.
+  virtual void prepare(uint64_t invocations) = 0;
+  void compile() { prepare(UINT64_MAX); }
 
-  // After compile(): the entry point, as the function type of its stage's ABI header.
+  // Once ready: something to call like the function type of its stage's ABI header.
   template <typename Function>
-  Function entry() const {
-    return reinterpret_cast<Function>(entry_);
+  auto entry() const {
+    return [code = entry_]<typename Args>(Args* args) {
+      static_assert(std::is_invocable_v<Function, Args*>);
+      (*code)(args);
+    };
   }
 
   // A rough count of the work that the routine has done, for a caller that has a more special one to offer.
@@ -115,7 +122,7 @@ class Routine {
   uint64_t heat() const { return heat_.load(std::memory_order_relaxed); }
 
  protected:
-  void* entry_ = nullptr;
+  Callable* entry_ = nullptr;
 
  private:
   std::atomic<uint64_t> heat_ = 0;

@@ -112,45 +112,71 @@ void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
   close(file);
 }
 
-MachineCode compile(const Hash128& key, const std::string& name, RoutineBody body) {
-  const TraceSpan span({"compile", "compile"}, name);
-  const bool dumps = !settings().dump_directory.empty();
-  Listings listings;
+// `verb` is for the log.
+MachineCode timed(const char* category, const char* verb, const std::string& name, FunctionRef<MachineCode()> make) {
+  const TraceSpan span({category, category}, name);
   const auto start = std::chrono::steady_clock::now();
-  MachineCode code = compile_routine(active_isa(), body, dumps ? &listings : nullptr);
+  MachineCode code = make();
   const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-  log_message(LogLevel::Debug, "compiled %s: %zu bytes in %.1f ms", name.c_str(), code.size(), elapsed.count());
-  if (dumps) dump(name, listings);
-  process_wide<RecentCode>().add(key, code);
+  log_message(LogLevel::Debug, "%s %s: %zu bytes in %.1f ms", verb, name.c_str(), code.size(), elapsed.count());
   return code;
 }
 
-MachineCode find_or_compile(const Hash128& key, const std::string& name, const CodeStore* store, RoutineBody body) {
+MachineCode compile(const std::string& name, RoutineBody body) {
+  const bool dumps = !settings().dump_directory.empty();
+  Listings listings;
+  MachineCode code = timed("compile", "compiled", name,
+                           [&] { return compile_routine(active_isa(), body, dumps ? &listings : nullptr); });
+  if (dumps) dump(name, listings);
+  return code;
+}
+
+// `make` may give nothing, which is not kept.
+MachineCode find_or_make(const Hash128& key, const CodeStore* store, FunctionRef<MachineCode()> make) {
   if (const CodeStore::Bytes stored = store != nullptr ? store->find(key) : nullptr) return *stored;
   if (MachineCode recent = process_wide<RecentCode>().find(key); !recent.empty()) return recent;
-  if (settings().cache_directory.empty()) return compile(key, name, body);
-  const DiskCache disk(settings().cache_directory);
-  MachineCode code = disk.find(key);
-  if (code.empty()) {
-    code = compile(key, name, body);
-    disk.add(key, code);
-  }
+  const std::string& folder = settings().cache_directory;
+  MachineCode code = folder.empty() ? MachineCode() : DiskCache(folder).find(key);
+  if (!code.empty()) return code;
+  code = make();
+  if (code.empty()) return code;
+  process_wide<RecentCode>().add(key, code);
+  if (!folder.empty()) DiskCache(folder).add(key, code);
   return code;
+}
+
+std::shared_ptr<const Executable> load(const Hash128& key, std::string_view name, CodeStore* store,
+                                       FunctionRef<MachineCode()> make) {
+  const std::shared_ptr<Slot> slot = process_wide<LoadedCode>().slot(key);
+  const std::lock_guard lock(slot->mutex);
+  if (!slot->code) {
+    const MachineCode code = find_or_make(key, store, make);
+    if (code.empty()) return nullptr;
+    slot->code = std::make_unique<const Executable>(code);
+    if (settings().perf_map) add_to_perf_map(full_name(key, name), slot->code->code());
+  }
+  if (store != nullptr) store->add(key, slot->code->code());
+  return {slot, slot->code.get()};
 }
 
 }  // namespace
 
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body) {
-  const std::shared_ptr<Slot> slot = process_wide<LoadedCode>().slot(key);
-  const std::lock_guard lock(slot->mutex);
-  if (!slot->code) {
-    const std::string label = full_name(key, name);
-    slot->code = std::make_unique<const Executable>(find_or_compile(key, label, store, body));
-    if (settings().perf_map) add_to_perf_map(label, slot->code->code());
-  }
-  if (store != nullptr) store->add(key, slot->code->code());
-  return {slot, slot->code.get()};
+  return load(key, name, store, [&] { return compile(full_name(key, name), body); });
+}
+
+std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store) {
+  return load(key, name, store, [] { return MachineCode(); });
+}
+
+std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body) {
+  const Hash128 steps_key = Hasher().add_string("steps").add(key).finish();
+  std::vector<std::byte> steps = find_or_make(steps_key, store, [&] {
+    return timed("translate", "translated", full_name(key, name), [&] { return translate_routine(body); });
+  });
+  if (store != nullptr && !steps.empty()) store->add(steps_key, steps);
+  return steps;
 }
 
 }  // namespace scoria::jit

@@ -15,5 +15,9 @@ namespace scoria::jit {
 // profilers. `store` may be null; it is given the code. Thread-safe; the code is freed with its last user.
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body);
+// The same, but null if no cache has the code.
+std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store);
+// The routine's steps for the interpreter, through the same caches. Empty if it cannot be interpreted.
+std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body);
 
 }  // namespace scoria::jit

@@ -86,6 +86,7 @@ Outlined define_outlined(std::string_view name, std::span<const Val> arguments, 
 }  // namespace
 
 Isa target_isa() { return builder().isa; }
+bool target_is_interpreter() { return builder().interpreted; }
 
 void when(Val condition, Code then, Odds odds) {
   if (const auto known = known_bits(condition)) {

@@ -18,6 +18,8 @@ using Code = FunctionRef<void()>;
 enum class Odds : uint8_t { Even, Likely, Unlikely };  // that the condition holds
 
 Isa target_isa();
+// Whether the routine is for the interpreter, to which a gather is one step like any other.
+bool target_is_interpreter();
 
 void when(Val condition, Code then, Odds odds = Odds::Even);
 void when(Val condition, Code then, Code otherwise, Odds odds = Odds::Even);

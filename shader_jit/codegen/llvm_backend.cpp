@@ -146,13 +146,9 @@ void on_diagnostic(LLVMDiagnosticInfoRef info, void* /*context*/) {
   throw_failure(text.get());
 }
 
-}  // namespace
-
-void start_llvm() {
+void start_code_generator() {
   static std::once_flag once;
   std::call_once(once, [] {
-    llvm::install_fatal_error_handler([](void*, const char* reason, bool) { throw_failure(reason); });
-    llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { throw std::bad_alloc(); });
     LLVMInitializeX86TargetInfo();
     LLVMInitializeX86Target();
     LLVMInitializeX86TargetMC();
@@ -164,7 +160,18 @@ void start_llvm() {
   });
 }
 
+}  // namespace
+
+void catch_llvm_errors() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    llvm::install_fatal_error_handler([](void*, const char* reason, bool) { throw_failure(reason); });
+    llvm::install_bad_alloc_error_handler([](void*, const char*, bool) { throw std::bad_alloc(); });
+  });
+}
+
 MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings) {
+  start_code_generator();
   llvm::Module& module = *llvm::unwrap(module_ref);
   LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module_ref), on_diagnostic, nullptr);
   MachinePool::Machine machine = machine_pool().take(isa);

@@ -6,11 +6,14 @@
 
 namespace scoria::jit {
 
-// Sets LLVM up, once. From then on its fatal errors are thrown as Error or std::bad_alloc.
-void start_llvm();
+// From now on, LLVM's fatal errors are thrown as Error or std::bad_alloc.
+void catch_llvm_errors();
 
 // Makes the suspensions of `turns` real, saving the values that live across them. Its function must be complete.
 void split_at_suspends(const Interleaving& turns);
+
+// Gives the step list of a complete routine, or nothing if the interpreter cannot run it.
+std::vector<std::byte> translate_to_steps(LLVMValueRef routine);
 
 // Optimises, selects instructions and links. If it throws, the module may be in any state.
 MachineCode compile_module(LLVMModuleRef module, Isa isa, Listings* listings);

@@ -14,6 +14,7 @@ thread_local Builder* current_builder = nullptr;
 class BuilderScope {
  public:
   explicit BuilderScope(Isa isa) : outer_(std::exchange(current_builder, &state_)) {
+    catch_llvm_errors();
     state_.isa = isa;
     state_.context = LLVMContextCreate();
     LLVMContextSetDiscardValueNames(state_.context, 1);
@@ -30,8 +31,19 @@ class BuilderScope {
   BuilderScope(const BuilderScope&) = delete;
   BuilderScope& operator=(const BuilderScope&) = delete;
 
-  MachineCode compile(Listings* listings) {
+  LLVMValueRef define_routine(RoutineBody body) {
+    LLVMTypeRef parameter = llvm_type(kPtr);
+    LLVMValueRef function =
+        LLVMAddFunction(state_.module, "routine", LLVMFunctionType(llvm_type(kVoid), &parameter, 1, 0));
+    define_function(function, [&] {
+      body(wrap(LLVMGetParam(function, 0), kPtr));
+      LLVMBuildRetVoid(code());
+    });
     for (const Interleaving& turns : state_.interleavings) split_at_suspends(turns);
+    return function;
+  }
+
+  MachineCode compile(Listings* listings) {
     // LLVM's passes do not clean up after an exception; leaking their module is safe, and destroying it is not.
     consistent_ = false;
     MachineCode code = compile_module(state_.module, state_.isa, listings);
@@ -53,16 +65,16 @@ Builder& builder() {
 }
 
 MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
-  start_llvm();
   BuilderScope scope(isa);
-  LLVMTypeRef parameter = llvm_type(kPtr);
-  LLVMValueRef function =
-      LLVMAddFunction(builder().module, "routine", LLVMFunctionType(llvm_type(kVoid), &parameter, 1, 0));
-  define_function(function, [&] {
-    body(wrap(LLVMGetParam(function, 0), kPtr));
-    LLVMBuildRetVoid(code());
-  });
+  scope.define_routine(body);
   return scope.compile(listings);
+}
+
+// The code for AVX-512 has the fewest instructions, and the interpreter runs it on any CPU.
+std::vector<std::byte> translate_routine(RoutineBody body) {
+  BuilderScope scope(Isa::Avx512);
+  builder().interpreted = true;
+  return translate_to_steps(scope.define_routine(body));
 }
 
 }  // namespace scoria::jit

@@ -27,4 +27,7 @@ struct Listings {
 // Throws Error or std::bad_alloc. Never embed a host address in the code: it is cached across processes.
 MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings = nullptr);
 
+// The same routine for interpret(), without LLVM's code generator. Empty if the interpreter cannot run it.
+std::vector<std::byte> translate_routine(RoutineBody body);
+
 }  // namespace scoria::jit

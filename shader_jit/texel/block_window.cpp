@@ -38,8 +38,9 @@ std::array<Val, 4> transpose_groups(const std::array<Val, 4>& rows) {
 
 bool BlockWindow::suits(const ImageRequest& request) {
   const uint32_t bytes = request.format().texel_bytes;
-  return target_isa() == Isa::Avx512 && (request.lanes() == kLanes || request.lanes() == 2 * kLanes) &&
-         request.state.image.tiled && std::has_single_bit(bytes) && bytes <= 8;
+  return target_isa() == Isa::Avx512 && !target_is_interpreter() &&
+         (request.lanes() == kLanes || request.lanes() == 2 * kLanes) && request.state.image.tiled &&
+         std::has_single_bit(bytes) && bytes <= 8;
 }
 
 BlockWindow::BlockWindow(const ImageRequest& request, const Footprint& footprint, Val slice_start)

@@ -11,9 +11,10 @@
 
 #include "core/hash.h"
 #include "core/log.h"
-#include "shader_jit/cache/code_cache.h"
+#include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/interpreter/steps.h"
 #include "shader_jit/texel/specialised_access.h"
 
 namespace scoria::jit {
@@ -33,7 +34,7 @@ struct alignas(64) CallHeader {
 struct SiteCache {
   uint64_t image_key;
   uint32_t sampler_key;
-  void* routine;
+  Callable* routine;
 };
 
 constexpr uint32_t kFirstValueOperand = static_cast<uint32_t>(ImageArg::X);
@@ -76,7 +77,7 @@ class RoutineTable {
  public:
   using Key = std::array<uint64_t, 3>;  // the arguments of find_image_routine()
 
-  void* find(const Key& key) {
+  Callable* find(const Key& key) {
     const uint64_t mixed = ((key[0] * kGolden + key[1]) * kGolden + key[2]) * kGolden;
     std::atomic<const Entry*>& slot = recent_[mixed >> (64 - kRecentBits)];
     const Entry* entry = slot.load(std::memory_order_acquire);
@@ -84,7 +85,7 @@ class RoutineTable {
       entry = &compiled_entry(key);
       slot.store(entry, std::memory_order_release);
     }
-    return entry->code ? entry->code->entry() : nullptr;
+    return entry->code.get();
   }
 
  private:
@@ -94,18 +95,20 @@ class RoutineTable {
   struct Entry {
     Key key{};
     std::once_flag compiled;
-    std::shared_ptr<const Executable> code;
+    std::unique_ptr<TieredCode> code;
   };
 
-  static std::shared_ptr<const Executable> compile(const Key& key) {
+  // What a compiled shader calls is likely to be as busy as that shader.
+  static std::unique_ptr<TieredCode> compile(const Key& key) {
     const auto operation = std::bit_cast<ImageOperation>(key[0]);
     const ImageState bound = {std::bit_cast<ImageKey>(key[1]),
                               std::bit_cast<SamplerKey>(static_cast<uint32_t>(key[2]))};
     const ImageState state = bound & relevant_state(operation);
     const std::string name = std::string(ir::op_name(operation.op)) + " " + format_info(state.image.format).name;
     try {
-      return obtain_routine(Hasher().add_string("image routine").add(operation).add(state).finish(), name, nullptr,
-                            [&](Val frame) { emit_routine(operation, state, frame); });
+      return std::make_unique<TieredCode>(
+          Hasher().add_string("image routine").add(operation).add(state).finish(), name, nullptr,
+          [operation, state](Val frame) { emit_routine(operation, state, frame); }, !is_interpreting());
     } catch (const std::exception& error) {
       log_message(LogLevel::Error, "%s gives zeros, as it could not be compiled: %s", name.c_str(), error.what());
       return nullptr;
@@ -191,7 +194,8 @@ std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame) {
   // A descriptor that no lane uses may be invalid.
   const Val routine = choose(any(mask), [&] { return current_routine(request); }, [] { return null_pointer(); });
   when(
-      convert(routine, kU64) != 0, [&] { call(kVoid, routine, {frame}); },
+      convert(routine, kU64) != 0,
+      [&] { call(kVoid, load(kPtr, routine + offsetof(Callable, function)), {frame, routine}); },
       [&] {
         for (uint32_t i = 0; i < 4; ++i) {
           if (has_result(operation, i)) store(frame_vector(frame, lanes, i), zero(kU32[lanes]));

@@ -1,4 +1,4 @@
-// Image instructions as routines that all shaders share, one for each operation and state. They are compiled when a
+// Image instructions as routines that all shaders share, one for each operation and state. They are made when a
 // running shader first needs them, by the emitter that inlines accesses, and stay for the life of the process.
 #pragma once
 
@@ -11,8 +11,8 @@ namespace scoria::jit {
 
 struct ImageRequest;
 
-// The arguments are the bits of an ImageOperation and of the two keys. Thread-safe. Gives null, after one message, if
-// the routine cannot be compiled.
+// The arguments are the bits of an ImageOperation and of the two keys. Thread-safe. Gives a Callable; null, after one
+// message, if the routine cannot be compiled.
 void* find_image_routine(uint64_t operation, uint64_t image_key, uint32_t sampler_key) noexcept;
 
 // Stack memory for the arguments and results of any number of calls, one at a time.
