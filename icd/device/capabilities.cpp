@@ -72,6 +72,9 @@ uint32_t list_host_copy_layouts(uint32_t capacity, VkImageLayout* layouts) {
       VK_IMAGE_LAYOUT_RENDERING_LOCAL_READ,
       VK_IMAGE_LAYOUT_PREINITIALIZED,
       VK_IMAGE_LAYOUT_PRESENT_SRC_KHR,
+      VK_IMAGE_LAYOUT_FRAGMENT_SHADING_RATE_ATTACHMENT_OPTIMAL_KHR,
+      VK_IMAGE_LAYOUT_FRAGMENT_DENSITY_MAP_OPTIMAL_EXT,
+      VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT,
   };
   enumerate(kLayouts, &capacity, layouts);
   return capacity;

@@ -22,10 +22,6 @@ void check_queues(const VkDeviceQueueCreateInfo& info) {
   if (info.queueFamilyIndex >= kQueueFamilyCount || info.queueCount > kQueuesPerFamily) {
     throw Error(VK_ERROR_INITIALIZATION_FAILED, "vkCreateDevice asks for queues that the device does not have");
   }
-  const auto* priority = find_in_chain<VkDeviceQueueGlobalPriorityCreateInfo>(info.pNext);
-  if (priority && priority->globalPriority != VK_QUEUE_GLOBAL_PRIORITY_MEDIUM) {
-    throw Error(VK_ERROR_INITIALIZATION_FAILED, "the only global queue priority is VK_QUEUE_GLOBAL_PRIORITY_MEDIUM");
-  }
 }
 
 }  // namespace

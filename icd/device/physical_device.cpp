@@ -1,4 +1,5 @@
 // The queries of what the physical device offers.
+#include <algorithm>
 #include <array>
 
 #include "icd/base/entry.h"
@@ -14,6 +15,10 @@ constexpr std::array<VkQueueFamilyProperties, kQueueFamilyCount> kQueueFamilies 
     {VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
     {VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
 }};
+
+// A priority promises nothing, and here all queues share the workers alike.
+constexpr std::array kPriorities = {VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+                                    VK_QUEUE_GLOBAL_PRIORITY_HIGH, VK_QUEUE_GLOBAL_PRIORITY_REALTIME};
 
 }  // namespace
 
@@ -47,8 +52,8 @@ void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* 
   enumerate(kQueueFamilies, count, families, [](const VkQueueFamilyProperties& family, VkQueueFamilyProperties2& out) {
     out.queueFamilyProperties = family;
     if (auto* priorities = find_in_chain<VkQueueFamilyGlobalPriorityProperties>(out.pNext)) {
-      priorities->priorityCount = 1;
-      priorities->priorities[0] = VK_QUEUE_GLOBAL_PRIORITY_MEDIUM;
+      priorities->priorityCount = kPriorities.size();
+      std::ranges::copy(kPriorities, priorities->priorities);
     }
     if (auto* transfers = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext)) {
       transfers->optimalImageTransferToQueueFamilies = (1u << kQueueFamilyCount) - 1;

@@ -8,6 +8,7 @@
 #include "icd/command/executor.h"
 #include "icd/pass/rate_map.h"
 #include "icd/resource/image_view.h"
+#include "icd/transfer/block_writes.h"
 
 namespace scoria::icd {
 namespace {
@@ -76,6 +77,7 @@ void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* i
   targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, *info);
   targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, *info);
   targets->rates = make_rate_map(*info, from_handle(commands)->arena());
+  record_attached_blocks(commands, *info);
   record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
 }
 

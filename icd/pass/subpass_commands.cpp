@@ -107,6 +107,10 @@ void entry::CmdBeginRenderPass2(VkCommandBuffer commands, const VkRenderPassBegi
   if (views.size() < pass.attachment_count())
     throw Error(VK_ERROR_UNKNOWN, "a framebuffer lacks attachments of its render pass");
 
+  for (uint32_t i = 0; i < pass.attachment_count(); ++i) {
+    if (views[i]) record_zeroed_blocks(commands, from_handle(views[i])->image(), pass.attachment(i).initialLayout);
+  }
+
   // The array need not be valid when nothing is cleared.
   const size_t clear_count = std::min<size_t>(info->clearValueCount, pass.clear_value_count());
   buffer.pass_progress() = {&pass,
@@ -127,12 +131,8 @@ void entry::CmdNextSubpass2(VkCommandBuffer commands, const VkSubpassBeginInfo*,
 }
 
 void entry::CmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo*) {
-  const Progress ended = std::exchange(from_handle(commands)->pass_progress(), {});
+  from_handle(commands)->pass_progress() = {};
   CmdEndRendering(commands);
-  for (VkImageView handle : ended.views) {
-    const ImageView* view = from_handle(handle);
-    if (view) record_view_write_decode(commands, view->image(), VK_IMAGE_LAYOUT_GENERAL, view->range());
-  }
 }
 
 void entry::CmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo* info, VkSubpassContents) {

@@ -15,11 +15,12 @@ constexpr VkFormatFeatureFlags2 kAttachmentFeatures =
     VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
 constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
+constexpr VkFormatFeatureFlags2 kCopyFeatures = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
+                                                VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+                                                VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
 constexpr VkFormatFeatureFlags2 kCompressedFeatures =
     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
-    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT |
-    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
-    VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | kCopyFeatures;
 // The bits that VkFormatFeatureFlags has too.
 constexpr VkFormatFeatureFlags2 kNarrowFeatures = 0x7fffffff;
 
@@ -27,14 +28,10 @@ constexpr VkImageCreateFlags kUnsupportedImageFlags =
     VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT |
     VK_IMAGE_CREATE_PROTECTED_BIT;
 
-// Of planar formats, and of the formats that exist to be their planes.
-constexpr VkFormatFeatureFlags2 kPlaneFeatures =
-    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
-    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
-    VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
-constexpr VkFormatFeatureFlags2 kPlanarFeatures =
-    kPlaneFeatures | VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
-    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT | VK_FORMAT_FEATURE_2_DISJOINT_BIT;
+constexpr VkFormatFeatureFlags2 kYcbcrFeatures =
+    kCopyFeatures | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+    VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER_BIT;
 
 // A usage needs any one of its features.
 struct UsageRule {
@@ -58,15 +55,19 @@ constexpr UsageRule kUsageRules[] = {
     {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, kAttachmentFeatures},
 };
 
-// R10X6 and its kin have plain channels, but belong to YCbCr sampling.
-bool is_from_ycbcr_extension(VkFormat format) {
-  return format >= VK_FORMAT_G8B8G8R8_422_UNORM && format <= VK_FORMAT_G16_B16_R16_3PLANE_444_UNORM;
+// These two have plain channels, but count as formats that need a YCbCr conversion, which they cannot have here.
+bool is_padded_rgba(VkFormat format) {
+  return format == VK_FORMAT_R10X6G10X6B10X6A10X6_UNORM_4PACK16 ||
+         format == VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16;
 }
 
-// Scaled formats exist for vertex attributes.
-bool has_texels(const FormatInfo& info) {
-  return jit::can_sample(info.format) && info.type != NumericType::Uscaled && info.type != NumericType::Sscaled &&
-         !is_from_ycbcr_extension(info.format);
+bool needs_conversion(VkFormat format) {
+  return format_info(format).kind == FormatKind::Ycbcr || is_padded_rgba(format);
+}
+
+// These exist for vertex attributes.
+bool is_scaled(const FormatInfo& info) {
+  return info.type == NumericType::Uscaled || info.type == NumericType::Sscaled;
 }
 
 VkFormatFeatureFlags2 when(bool condition, VkFormatFeatureFlags2 features) { return condition ? features : 0; }
@@ -95,7 +96,7 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
   if (image_features(info.format, info.tiling) == 0 || (info.flags & kUnsupportedImageFlags)) return false;
   const bool flat = info.type == VK_IMAGE_TYPE_2D && !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
-  if (planar_format(info.format) && !flat) return false;
+  if (needs_conversion(info.format) && !flat) return false;
   const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
   const VkImageUsageFlags usage = info.usage | (stencil ? stencil->stencilUsage : 0);
   return supported_usage(usage, view_features(info)) == usage;
@@ -110,7 +111,7 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
                             !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
                             (image_features(info.format, info.tiling) & kAttachmentFeatures);
   return {.maxExtent = {size, info.type == VK_IMAGE_TYPE_1D ? 1 : size, volume ? size : 1},
-          .maxMipLevels = planar_format(info.format) ? 1 : static_cast<uint32_t>(std::bit_width(size)),
+          .maxMipLevels = needs_conversion(info.format) ? 1 : static_cast<uint32_t>(std::bit_width(size)),
           .maxArrayLayers = volume ? 1 : kMaxImageLayers,
           .sampleCounts = multisampled ? kImageSampleCounts : VkSampleCountFlags{VK_SAMPLE_COUNT_1_BIT},
           .maxResourceSize = jit::kMaxImageBytes};
@@ -120,16 +121,22 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
 
 VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
   const FormatInfo& info = format_info(format);
-  if (const compressed::Codec codec = compressed::codec_of(format); codec.decode) {
-    return when(tiling == VK_IMAGE_TILING_OPTIMAL, image_features(codec.decoded, tiling) & kCompressedFeatures);
-  }
   const bool tiling_works = tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.is_color());
-  if (!tiling_works) return 0;
-  if (planar_format(format)) return kPlanarFeatures;
-  if (is_from_ycbcr_extension(format)) return when(jit::can_sample(format), kPlaneFeatures);
-  if (!has_texels(info)) return 0;
-  return VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
-         VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT |
+  if (!tiling_works || info.kind == FormatKind::Unknown || is_scaled(info)) return 0;
+  if (info.kind == FormatKind::Compressed) {
+    const compressed::Codec codec = compressed::codec_of(format);
+    if (!codec.decode) return 0;
+    return tiling == VK_IMAGE_TILING_OPTIMAL ? image_features(codec.decoded, tiling) & kCompressedFeatures
+                                             : kCopyFeatures;
+  }
+  if (info.kind == FormatKind::Ycbcr)
+    return kYcbcrFeatures | when(planar_format(format), VK_FORMAT_FEATURE_2_DISJOINT_BIT);
+  // VK_EXT_rgba10x6_formats lets one of them be sampled without a conversion.
+  if (format == VK_FORMAT_R10X6G10X6B10X6A10X6_UNORM_4PACK16) {
+    return kCopyFeatures | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+  }
+  if (is_padded_rgba(format)) return kCopyFeatures;
+  return kCopyFeatures | when(jit::can_sample(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT) |
          when(info.channels[0].bits <= 32, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT) |
          when(jit::can_filter(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                                            VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT) |
@@ -145,11 +152,10 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
 
 VkFormatFeatureFlags2 buffer_features(VkFormat format) {
   const FormatInfo& info = format_info(format);
-  if (!info.is_color() || info.is_srgb() || is_from_ycbcr_extension(format)) return 0;
-  return when(jit::can_fetch_vertex(format), VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT) |
-         when(has_texels(info), VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT) |
-         when(has_texels(info) && jit::can_store(format),
-              VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormatFeatures) |
+  if (!info.is_color() || needs_conversion(format)) return 0;
+  return when(jit::can_fetch_vertex(format) && !info.is_srgb(), VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT) |
+         when(jit::can_sample(format) && !is_scaled(info), VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT) |
+         when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormatFeatures) |
          when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT);
 }
 

@@ -1,6 +1,5 @@
 // Events and barriers. A queue completes each command before the next, except for the draws of a render pass instance,
-// and image layouts are all alike; so stages, accesses and layouts need no work, except to decode
-// compressed blocks.
+// and image layouts are all alike; so stages, accesses and layouts need no work, except for compressed blocks.
 #include <atomic>
 
 #include "icd/base/entry.h"
@@ -35,6 +34,12 @@ void record_waits(VkCommandBuffer commands, std::span<const VkEvent> events) {
   }
 }
 
+template <typename Barrier>
+void record_transitions(VkCommandBuffer commands, const Barrier* barriers, uint32_t count) {
+  for (const Barrier& barrier : std::span(barriers, count))
+    record_zeroed_blocks(commands, barrier.image, barrier.oldLayout);
+}
+
 void record_flush(VkCommandBuffer commands) {
   record(commands, [](Executor& executor) { executor.flush(); });
 }
@@ -66,6 +71,7 @@ VkResult entry::ResetEvent(VkDevice, VkEvent event) {
 }
 
 void entry::CmdSetEvent2(VkCommandBuffer commands, VkEvent event, const VkDependencyInfo*) {
+  record_flush(commands);
   record(commands, [event] { from_handle(event)->set(); });
 }
 
@@ -85,7 +91,7 @@ void entry::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEve
                            const VkDependencyInfo* infos) {
   record_waits(commands, {events, count});
   for (const VkDependencyInfo& info : std::span(infos, count)) {
-    record_view_write_decodes(commands, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
+    record_transitions(commands, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
   }
 }
 
@@ -93,19 +99,19 @@ void entry::CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEven
                           VkPipelineStageFlags, uint32_t, const VkMemoryBarrier*, uint32_t,
                           const VkBufferMemoryBarrier*, uint32_t image_count, const VkImageMemoryBarrier* images) {
   record_waits(commands, {events, count});
-  record_view_write_decodes(commands, images, image_count);
+  record_transitions(commands, images, image_count);
 }
 
 void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo* info) {
   record_flush(commands);
-  record_view_write_decodes(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
+  record_transitions(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
 }
 
 void entry::CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipelineStageFlags, VkDependencyFlags,
                                uint32_t, const VkMemoryBarrier*, uint32_t, const VkBufferMemoryBarrier*,
                                uint32_t image_count, const VkImageMemoryBarrier* images) {
   record_flush(commands);
-  record_view_write_decodes(commands, images, image_count);
+  record_transitions(commands, images, image_count);
 }
 
 }  // namespace scoria::icd

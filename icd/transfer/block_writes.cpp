@@ -8,6 +8,7 @@
 #include "icd/base/chain.h"
 #include "icd/base/failure.h"
 #include "icd/command/executor.h"
+#include "icd/generated/newer_extensions.h"
 #include "icd/resource/image.h"
 #include "icd/resource/image_view.h"
 
@@ -75,30 +76,29 @@ void decode_copied_blocks(const Image& image, uint32_t level, TexelPosition orig
   image.decode(level, origin, extent);
 }
 
-namespace {
-
-// Leaving the layout in which they were written has decoded the blocks of an image in one of these.
-bool excludes_view_writes(VkImageLayout layout) {
-  return layout == VK_IMAGE_LAYOUT_UNDEFINED || layout == VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL ||
-         layout == VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL || layout == VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL ||
-         layout == VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL;
+void decode_zeroed_blocks(const Image& image, VkImageLayout old_layout) {
+  if (old_layout != VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT) return;
+  for (uint32_t level = 0; level < image.layout().shape().levels; ++level) {
+    decode_copied_blocks(image, level, {}, {UINT32_MAX, UINT32_MAX, UINT32_MAX});
+  }
 }
 
-}  // namespace
+void record_zeroed_blocks(VkCommandBuffer commands, VkImage image, VkImageLayout old_layout) {
+  if (old_layout != VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT) return;
+  record(commands, [=] { decode_zeroed_blocks(*from_handle(image), old_layout); });
+}
 
-void record_view_write_decode(VkCommandBuffer commands, VkImage handle, VkImageLayout old_layout,
-                              const VkImageSubresourceRange& range) {
-  const Image* image = from_handle(handle);
-  if (!image || !image->views_write_blocks() || excludes_view_writes(old_layout)) return;
-  record(commands, [image, range] {
-    const bool volume = image->type() == VK_IMAGE_TYPE_3D;
-    const uint32_t levels = image->layout().shape().levels;
-    for (uint32_t level = range.baseMipLevel; level < levels && level - range.baseMipLevel < range.levelCount;
-         ++level) {
-      image->decode(level, {0, 0, volume ? 0 : range.baseArrayLayer},
-                    {UINT32_MAX, UINT32_MAX, volume ? UINT32_MAX : range.layerCount});
-    }
-  });
+void record_attached_blocks(VkCommandBuffer commands, const VkRenderingInfo& info) {
+  const auto* group = find_in_chain<VkDeviceGroupRenderPassBeginInfo>(info.pNext);
+  const VkRect2D area = group && group->deviceRenderAreaCount != 0 ? group->pDeviceRenderAreas[0] : info.renderArea;
+  const auto attach = [&](VkImageView handle) {
+    const BlockView* view = handle ? from_handle(handle)->blocks() : nullptr;
+    if (view) record(commands, [view, area](Executor& executor) { executor.block_writes.attach(*view, area); });
+  };
+  for (const VkRenderingAttachmentInfo& color : std::span(info.pColorAttachments, info.colorAttachmentCount)) {
+    attach(color.imageView);
+    if (color.imageView && color.resolveMode != VK_RESOLVE_MODE_NONE) attach(color.resolveImageView);
+  }
 }
 
 }  // namespace scoria::icd

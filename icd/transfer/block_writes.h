@@ -3,7 +3,6 @@
 // own: it may be on another queue, use an alias of the image, or live in another process.
 #pragma once
 
-#include <span>
 #include <vector>
 
 #include "core/surface_rect.h"
@@ -55,15 +54,12 @@ class BlockWrites {
 // Follows a copy to a box of blocks. It does nothing for an image without decoded planes.
 void decode_copied_blocks(const Image& image, uint32_t level, TexelPosition origin, VkExtent3D extent);
 
-// Records nothing unless shaders or attachments may have written the image in `old_layout`.
-void record_view_write_decode(VkCommandBuffer commands, VkImage image, VkImageLayout old_layout,
-                              const VkImageSubresourceRange& range);
+// For a transition from `old_layout`. In zeroed memory the decoded planes are zero too, and zero blocks mean other
+// texels.
+void decode_zeroed_blocks(const Image& image, VkImageLayout old_layout);
+void record_zeroed_blocks(VkCommandBuffer commands, VkImage image, VkImageLayout old_layout);
 
-template <typename Barrier>
-void record_view_write_decodes(VkCommandBuffer commands, const Barrier* barriers, uint32_t count) {
-  for (const Barrier& barrier : std::span(barriers, count)) {
-    record_view_write_decode(commands, barrier.image, barrier.oldLayout, barrier.subresourceRange);
-  }
-}
+// Call before recording the start of the instance.
+void record_attached_blocks(VkCommandBuffer commands, const VkRenderingInfo& info);
 
 }  // namespace scoria::icd

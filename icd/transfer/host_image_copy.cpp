@@ -61,6 +61,9 @@ VkResult entry::CopyImageToImage(VkDevice, const VkCopyImageToImageInfo* info) {
 }
 
 // Every layout stores texels in the same way.
-VkResult entry::TransitionImageLayout(VkDevice, uint32_t, const VkHostImageLayoutTransitionInfo*) { return VK_SUCCESS; }
+VkResult entry::TransitionImageLayout(VkDevice, uint32_t count, const VkHostImageLayoutTransitionInfo* infos) {
+  for (const auto& info : std::span(infos, count)) decode_zeroed_blocks(*from_handle(info.image), info.oldLayout);
+  return VK_SUCCESS;
+}
 
 }  // namespace scoria::icd
