@@ -40,8 +40,13 @@ void Context::end_rendering() {
     add_to_trace({"pass", "pass", {{{"width", pass_extent_.width}, {"height", pass_extent_.height}}}}, pass_start_);
 }
 
-// Between passes there is one with no area, in which nothing can reach memory.
-void Context::abandon() { pass_->begin({}); }
+// Between passes there is one with no area, in which nothing can reach memory. It resumes, so that the samples
+// of a suspended pass stay.
+void Context::abandon() {
+  raster::RenderTargets none;
+  none.resumes = true;
+  pass_->begin(none);
+}
 
 void Context::dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch& dispatch,
                        const QueryCounters& queries) {

@@ -9,13 +9,15 @@ uint64_t SpilledSamples::key_of(const Place& place) {
 std::byte* SpilledSamples::find(const Place& place) const {
   const std::lock_guard lock(mutex_);
   const auto found = tiles_.find(key_of(place));
-  return found != tiles_.end() ? found->second : nullptr;
+  return found != tiles_.end() && found->second.size() == place.bytes ? found->second.data() : nullptr;
 }
 
-std::byte* SpilledSamples::add(const Place& place, size_t bytes) {
+std::byte* SpilledSamples::add(const Place& place) {
   const std::lock_guard lock(mutex_);
   if (!memory_) memory_ = std::make_unique<Arena>();
-  return tiles_[key_of(place)] = memory_->allocate_array<std::byte>(bytes, 64);
+  auto* samples = memory_->allocate_array<std::byte>(place.bytes, 64);
+  tiles_[key_of(place)] = {samples, place.bytes};
+  return samples;
 }
 
 void SpilledSamples::clear() {

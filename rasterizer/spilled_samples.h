@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <unordered_map>
 
 #include "core/arena.h"
@@ -17,11 +18,12 @@ class SpilledSamples {
  public:
   struct Place {
     uint32_t column, row, layer, plane;
+    size_t bytes;
   };
 
-  // Null if nothing was added for `place`.
+  // Null if nothing of that size was added there.
   std::byte* find(const Place& place) const;
-  std::byte* add(const Place& place, size_t bytes);
+  std::byte* add(const Place& place);
   void clear();
 
  private:
@@ -29,7 +31,7 @@ class SpilledSamples {
 
   mutable std::mutex mutex_;
   std::unique_ptr<Arena> memory_;
-  std::unordered_map<uint64_t, std::byte*> tiles_;
+  std::unordered_map<uint64_t, std::span<std::byte>> tiles_;
 };
 
 }  // namespace scoria::raster

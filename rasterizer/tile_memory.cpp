@@ -91,12 +91,11 @@ void TileMemory::load_expanded(Plane& plane) {
   }
   if (!drawn_) return;
 
-  const SpilledSamples::Place place{rect_.x / kTileSize, rect_.y / kTileSize, layer_, plane.index};
+  const SpilledSamples::Place place{rect_.x / kTileSize, rect_.y / kTileSize, layer_, plane.index,
+                                    plane.scratch.slice_pitch};
   Surface& scratch = plane.scratch;
   std::byte* earlier = sweep_.first && !sweep_.targets->resumes ? nullptr : sweep_.spilled->find(place);
-  scratch.base = earlier != nullptr    ? earlier
-                 : sweep_.has_sequel() ? sweep_.spilled->add(place, scratch.slice_pitch)
-                                       : plane.own_memory;
+  scratch.base = earlier != nullptr ? earlier : sweep_.has_sequel() ? sweep_.spilled->add(place) : plane.own_memory;
   targets_[plane.index].base = scratch.base;
   if (earlier != nullptr) return;
   if (cleared) return fill(plane, true, rect_, plane.clear_value);

@@ -20,7 +20,8 @@ constexpr VkFormatFeatureFlags2 kCopyFeatures = VK_FORMAT_FEATURE_2_TRANSFER_SRC
                                                 VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
 constexpr VkFormatFeatureFlags2 kCompressedFeatures =
     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
-    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | kCopyFeatures;
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT |
+    VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | kCopyFeatures;
 // The bits that VkFormatFeatureFlags has too.
 constexpr VkFormatFeatureFlags2 kNarrowFeatures = 0x7fffffff;
 
@@ -138,7 +139,8 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
   if (is_padded_rgba(format)) return kCopyFeatures;
   return kCopyFeatures | when(jit::can_sample(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT) |
          when(info.channels[0].bits <= 32, VK_FORMAT_FEATURE_2_BLIT_SRC_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT) |
-         when(jit::can_filter(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
+         when(jit::can_filter(format), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT |
+                                           VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
                                            VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT) |
          when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT | kWithoutFormatFeatures) |
          when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_IMAGE_ATOMIC_BIT) |
@@ -178,6 +180,9 @@ void entry::GetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format,
 void entry::GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physical_device, VkFormat format,
                                                VkFormatProperties2* properties) {
   GetPhysicalDeviceFormatProperties(physical_device, format, &properties->formatProperties);
+  if (auto* resolve = find_in_chain<VkSubpassResolvePerformanceQueryEXT>(properties->pNext)) {
+    resolve->optimal = (image_features(format, VK_IMAGE_TILING_OPTIMAL) & kAttachmentFeatures) != 0;
+  }
   if (auto* wide = find_in_chain<VkFormatProperties3>(properties->pNext)) {
     wide->linearTilingFeatures = image_features(format, VK_IMAGE_TILING_LINEAR);
     wide->optimalTilingFeatures = image_features(format, VK_IMAGE_TILING_OPTIMAL);
@@ -202,6 +207,10 @@ VkResult entry::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const 
   properties->imageFormatProperties = supported ? image_limits(*info) : VkImageFormatProperties{};
   if (auto* ycbcr = find_in_chain<VkSamplerYcbcrConversionImageFormatProperties>(properties->pNext)) {
     ycbcr->combinedImageSamplerDescriptorCount = 1;
+  }
+  if (auto* cubic = find_in_chain<VkFilterCubicImageViewImageFormatPropertiesEXT>(properties->pNext)) {
+    cubic->filterCubic = cubic->filterCubicMinmax =
+        supported && (image_features(info->format, info->tiling) & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT);
   }
   if (auto* host_copy = find_in_chain<VkHostImageCopyDevicePerformanceQuery>(properties->pNext)) {
     host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;

@@ -208,6 +208,57 @@ TEST_F(Sampling, VolumesFilterAlongThreeAxes) {
   }
 }
 
+class CubicSampling : public Sampling {
+ protected:
+  void SetUp() override { open({.extensions = {VK_EXT_FILTER_CUBIC_EXTENSION_NAME}}); }
+};
+
+TEST_F(CubicSampling, FollowsCatmullRomInEveryAddressMode) {
+  make_texture({.width = 19, .height = 8, .levels = 5});
+  for (int address = 0; address <= VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE; ++address) {
+    check(sampler_info(VK_FILTER_CUBIC_EXT, VkSamplerAddressMode(address)), "sampler2D",
+          "textureLodOffset(t, q.xy, lod, ivec2(-3, 2))",
+          [&](const Color& q, double lod) { return model_.sample({q[0], q[1]}, 0, lod, {-3, 2}); });
+  }
+}
+
+TEST_F(CubicSampling, MayApplyToOnlyOneOfMagnificationAndMinification) {
+  make_texture({.format = VK_FORMAT_R8G8B8A8_SRGB, .width = 16, .height = 16, .levels = 5});
+  for (const VkFilter other : {VK_FILTER_NEAREST, VK_FILTER_LINEAR}) {
+    VkSamplerCreateInfo info = sampler_info(other);
+    (other == VK_FILTER_LINEAR ? info.minFilter : info.magFilter) = VK_FILTER_CUBIC_EXT;
+    check(info, "sampler2D", "textureLod(t, q.xy, lod)", plain());
+  }
+}
+
+TEST_F(CubicSampling, SuitsEveryViewType) {
+  const VkSamplerCreateInfo info = sampler_info(VK_FILTER_CUBIC_EXT, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER);
+  make_texture({.width = 21, .levels = 4, .layers = 2, .view_type = VK_IMAGE_VIEW_TYPE_1D_ARRAY});
+  check(info, "sampler1DArray", "textureLod(t, q.xy, lod)",
+        [&](const Color& q, double lod) { return model_.sample({q[0]}, nearest_layer(q[1], 2), lod); });
+  make_texture({.width = 12, .height = 9, .depth = 7, .levels = 4, .view_type = VK_IMAGE_VIEW_TYPE_3D});
+  check(info, "sampler3D", "textureLod(t, q.xyz / 2, lod)",
+        [&](const Color& q, double lod) { return model_.sample({q[0] / 2, q[1] / 2, q[2] / 2}, 0, lod); });
+  make_texture({.width = 10, .height = 10, .levels = 4, .layers = 12, .view_type = VK_IMAGE_VIEW_TYPE_CUBE_ARRAY});
+  check(info, "samplerCubeArray", "textureLod(t, vec4(q.xyz - 0.5, q.w), lod)", [&](const Color& q, double lod) {
+    return model_.sample({q[0] - 0.5, q[1] - 0.5, q[2] - 0.5}, nearest_layer(q[3], 2), lod);
+  });
+}
+
+TEST_F(CubicSampling, MinimumAndMaximumTakeTheTexelsThatHaveWeight) {
+  make_texture({.width = 16, .height = 16});
+  for (const auto mode : {VK_SAMPLER_REDUCTION_MODE_MIN, VK_SAMPLER_REDUCTION_MODE_MAX}) {
+    const VkSamplerReductionModeCreateInfo reduction{VK_STRUCTURE_TYPE_SAMPLER_REDUCTION_MODE_CREATE_INFO, nullptr,
+                                                     mode};
+    VkSamplerCreateInfo info = sampler_info(VK_FILTER_CUBIC_EXT);
+    info.pNext = &reduction;
+    model_.reduction = mode;
+    // A quarter of these lie on a texel's centre.
+    check(info, "sampler2D", "textureLod(t, floor(q.xy * 64) / 64, 0)",
+          [&](const Color& q, double) { return plain({std::floor(q[0] * 64) / 64, std::floor(q[1] * 64) / 64}, 0); });
+  }
+}
+
 TEST_F(Sampling, CubesFilterAcrossEdges) {
   make_texture({.width = 10, .height = 10, .levels = 4, .layers = 12, .view_type = VK_IMAGE_VIEW_TYPE_CUBE_ARRAY});
   for (const VkFilter filter : {VK_FILTER_NEAREST, VK_FILTER_LINEAR}) {
