@@ -34,12 +34,18 @@ double median(std::vector<double> values) {
 
 Measurement measure(const Scene& scene, const RunOptions& options) {
   const Clock::time_point start = Clock::now();
-  const kit::Device device;
+  VkPhysicalDeviceFragmentShadingRateFeaturesKHR rates{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_FEATURES_KHR};
+  const kit::Device device(
+      scene.coarse
+          ? kit::DeviceOptions{.extensions = {VK_KHR_FRAGMENT_SHADING_RATE_EXTENSION_NAME}, .more_features = &rates}
+          : kit::DeviceOptions{});
   Measurement result{.device = device.properties().deviceName};
-  result.supported = scene.supported == nullptr || scene.supported(device.features());
+  result.supported = (scene.supported == nullptr || scene.supported(device.features())) &&
+                     (!scene.coarse || rates.pipelineFragmentShadingRate != VK_FALSE);
   if (!result.supported) return result;
 
-  Setup setup{device, options.scale};
+  Setup setup{device, options.scale, scene.coarse};
   const Frame frame = scene.set_up(setup);
   kit::Commands commands(device);
   std::vector<double> record_times;

@@ -44,10 +44,9 @@ Frame layers(Setup& setup, uint32_t count, const char* fragment, const std::vect
              const VkPipelineColorBlendAttachmentState& blend) {
   const kit::Pass pass = setup.make_pass();
   const kit::Pipeline pipeline =
-      kit::make_graphics(setup.device, pass,
-                         {.shaders = {embedded_shader("fullscreen.vert"), embedded_shader(fragment)},
-                          .bindings = bindings,
-                          .blends = {blend}});
+      setup.make_graphics(pass, {.shaders = {embedded_shader("fullscreen.vert"), embedded_shader(fragment)},
+                                 .bindings = bindings,
+                                 .blends = {blend}});
   return frame_of(pass, [pipeline, count = setup.scaled(count)](kit::Commands& commands) {
     commands.bind(pipeline);
     for (uint32_t layer = 0; layer < count; ++layer) {
@@ -91,13 +90,12 @@ Frame draw_with_material(Setup& setup, const kit::View& view, const std::vector<
                                          {0, 7, -4, 1}, {50, 50, 45, 0}, {0, 4, 12, 1}, {50, 55, 45, 0}};
   const kit::Pass pass = setup.make_pass(VK_FORMAT_D32_SFLOAT);
   const kit::Pipeline pipeline =
-      kit::make_graphics(setup.device, pass,
-                         {.shaders = {embedded_shader("model.vert"), embedded_shader("material.frag")},
-                          .bindings = {setup.camera(view), kit::uniform(kit::make_buffer(setup.device, lights)),
-                                       trilinear_texture(setup, brick_texel, VK_FORMAT_R8G8B8A8_SRGB),
-                                       trilinear_texture(setup, relief_texel)},
-                          .streams = kit::model_streams(),
-                          .cull = VK_CULL_MODE_BACK_BIT});
+      setup.make_graphics(pass, {.shaders = {embedded_shader("model.vert"), embedded_shader("material.frag")},
+                                 .bindings = {setup.camera(view), kit::uniform(kit::make_buffer(setup.device, lights)),
+                                              trilinear_texture(setup, brick_texel, VK_FORMAT_R8G8B8A8_SRGB),
+                                              trilinear_texture(setup, relief_texel)},
+                                 .streams = kit::model_streams(),
+                                 .cull = VK_CULL_MODE_BACK_BIT});
   return draw_models(pass, pipeline, models);
 }
 
@@ -130,11 +128,10 @@ Frame overdraw_scene(Setup& setup) {
 Frame msaa_scene(Setup& setup) {
   const kit::Pass pass = setup.make_pass(VK_FORMAT_D32_SFLOAT, VK_SAMPLE_COUNT_4_BIT);
   const kit::Pipeline pipeline =
-      kit::make_graphics(setup.device, pass,
-                         {.shaders = {embedded_shader("model.vert"), embedded_shader("lit.frag")},
-                          .bindings = {setup.camera(kFieldView)},
-                          .streams = kit::model_streams(),
-                          .cull = VK_CULL_MODE_BACK_BIT});
+      setup.make_graphics(pass, {.shaders = {embedded_shader("model.vert"), embedded_shader("lit.frag")},
+                                 .bindings = {setup.camera(kFieldView)},
+                                 .streams = kit::model_streams(),
+                                 .cull = VK_CULL_MODE_BACK_BIT});
   return draw_models(pass, pipeline, field_of_tori(setup));
 }
 

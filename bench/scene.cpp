@@ -1,6 +1,7 @@
 #include "bench/scene.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace bench {
 namespace {
@@ -28,11 +29,26 @@ constexpr Scene kScenes[] = {
     {"blur", "compute blur with shared memory", blur_scene},
     {"matrix", "a tiled matrix product", matrix_scene},
     {"reduce", "a sum of four million numbers, as a tree in shared memory", reduce_scene},
+    {.name = "raymarch_2x2",
+     .description = "ray marching at a 2x2 shading rate",
+     .set_up = raymarch_scene,
+     .coarse = true},
+    {.name = "material_2x2",
+     .description = "the material at a 2x2 shading rate",
+     .set_up = material_scene,
+     .coarse = true},
 };
 
 }  // namespace
 
 uint32_t Setup::scaled(uint32_t count) const { return static_cast<uint32_t>(std::max(1.0, std::round(count * scale))); }
+
+kit::Pipeline Setup::make_graphics(const kit::Pass& pass, kit::GraphicsDesc desc) const {
+  VkPipelineFragmentShadingRateStateCreateInfoKHR rate{
+      .sType = VK_STRUCTURE_TYPE_PIPELINE_FRAGMENT_SHADING_RATE_STATE_CREATE_INFO_KHR, .fragmentSize = {2, 2}};
+  if (coarse) desc.adjust = [&](VkGraphicsPipelineCreateInfo& info) { rate.pNext = std::exchange(info.pNext, &rate); };
+  return kit::make_graphics(device, pass, desc);
+}
 
 kit::Pass Setup::make_pass(VkFormat depth, VkSampleCountFlagBits samples) const {
   return kit::make_pass(device, {.width = kWidth,

@@ -19,6 +19,7 @@ using Clock = std::chrono::steady_clock;
 struct Setup {
   const kit::Device& device;
   double scale = 1;
+  bool coarse = false;
   // Spent on making content, which is not the driver's time.
   Clock::duration content_time{};
 
@@ -26,6 +27,8 @@ struct Setup {
   uint32_t scaled(uint32_t count) const;
   kit::Pass make_pass(VkFormat depth = VK_FORMAT_UNDEFINED,
                       VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT) const;
+  // At the scene's shading rate.
+  kit::Pipeline make_graphics(const kit::Pass& pass, kit::GraphicsDesc desc) const;
   kit::Binding camera(const kit::View& view) const;
 
   // `make` must not call Vulkan.
@@ -53,6 +56,8 @@ struct Scene {
   // Null if every driver can draw the scene.
   bool (*supported)(const kit::Features&) = nullptr;
   Difference tolerance = kDefaultTolerance;
+  // Drawn at a 2x2 shading rate, which needs VK_KHR_fragment_shading_rate.
+  bool coarse = false;
 };
 
 std::span<const Scene> scenes();

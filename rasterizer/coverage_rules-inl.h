@@ -32,7 +32,10 @@ class CoverageFilter {
       const float* record = batch_.vertices + size_t{entry.vertices[i]} * setup_.vertex_words;
       corners_[i] = is_piece ? batch_.pieces[entry.piece].corners[i] : *reinterpret_cast<const ScreenVertex*>(record);
     }
-    if (setup_.rasterized == Shape::Line) measure_line(lanes, lane);
+    if (setup_.rasterized == Shape::Line) {
+      measure_line(lanes, lane);
+      if (length_ == 0 && !overestimates(setup_)) return false;
+    }
     if (rules_.by_outline) return use_outline(lanes, lane);
     if (setup_.rasterized == Shape::Triangle) replace_edge(lanes.edges[3], lane, {});
     for (EdgeLanes& edge : lanes.edges) {
@@ -128,7 +131,11 @@ class CoverageFilter {
   }
 
   Outline outline() const {
-    if (setup_.rasterized == Shape::Line) return Outline::of_line(corners_[0], corners_[1], setup_.half_line_width);
+    if (setup_.rasterized == Shape::Line) {
+      // Before snapping, a line without length may have run in any direction.
+      return length_ > 0 ? Outline::of_line(corners_[0], corners_[1], setup_.half_line_width)
+                         : Outline::of_point(corners_[0], setup_.half_line_width);
+    }
     if (setup_.rasterized == Shape::Point) {
       const float* record = batch_.vertices + size_t{entry_->vertices[0]} * setup_.vertex_words;
       return Outline::of_point(corners_[0], half_point_size(setup_, record));
@@ -158,7 +165,7 @@ class CoverageFilter {
   bool use_outline(SetupLanes& lanes, int lane) {
     const Outline figure = outline();
     figure.find_pixels(rules_.outline_reach, tile_x_, tile_y_, region_);
-    if (rules_.marks_full_coverage) figure.find_pixels(-kPixel / 2, tile_x_, tile_y_, inner_);
+    if (rules_.marks_full_coverage) figure.find_pixels(kUnderestimateReach, tile_x_, tile_y_, inner_);
     for (uint32_t e = 0; e < 4; ++e) {
       replace_edge(lanes.edges[e], lane, e < region_.edge_count ? region_.edges[e] : PixelEdge{});
     }

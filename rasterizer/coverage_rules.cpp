@@ -23,7 +23,7 @@ void choose_outline(CoverageRules& rules, const DrawSetup& setup) {
     const float extra = state.extra_overestimation > 0 ? std::min(state.extra_overestimation, kMaxOverestimation) : 0;
     rules.outline_reach = kPixel / 2 + kSnappingError + static_cast<int32_t>(std::ceil(extra * kPixel));
   } else if (state.conservative == VK_CONSERVATIVE_RASTERIZATION_MODE_UNDERESTIMATE_EXT) {
-    rules.outline_reach = -kPixel / 2;
+    rules.outline_reach = kUnderestimateReach;
   } else if (setup.rasterized == Shape::Line && state.line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH) {
     rules.smooth = true;
     rules.outline_reach = kPixel / 2 - 1;  // a pixel that is only touched has no area in the line

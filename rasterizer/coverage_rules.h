@@ -9,8 +9,9 @@
 
 namespace scoria::raster {
 
-// Snapping moves a vertex by less than this many sub-pixel units, so an overestimate adds them.
+// Snapping moves a vertex by less than this many sub-pixel units, so an estimate errs by them on the safe side.
 inline constexpr int32_t kSnappingError = 1;
+inline constexpr int32_t kUnderestimateReach = -kPixel / 2 - kSnappingError;
 
 struct CoverageRules {
   // Pixels are covered whole: those whose centre is within `outline_reach` of the primitive along both axes. With a

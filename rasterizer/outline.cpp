@@ -21,8 +21,7 @@ Outline Outline::of_point(const ScreenVertex& centre, int32_t half_size) {
 }
 
 Outline Outline::of_line(const ScreenVertex& from, const ScreenVertex& to, int32_t half_width) {
-  Vector along{to.x - from.x, to.y - from.y};
-  if (along.x == 0 && along.y == 0) along.x = 1;
+  const Vector along{to.x - from.x, to.y - from.y};
   const double scale = half_width / std::sqrt(double{1} * along.x * along.x + double{1} * along.y * along.y);
   const Vector side{static_cast<int32_t>(std::rint(-along.y * scale)),
                     static_cast<int32_t>(std::rint(along.x * scale))};
