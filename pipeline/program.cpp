@@ -198,7 +198,12 @@ bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
   vertex_key_ = {};
   vertex_key_.outputs = outputs;
   for (uint32_t left = shaders_.vertex->info().attribute_locations; left != 0; left &= left - 1) {
-    const int location = std::countr_zero(left);
+    int location = std::countr_zero(left);
+    // An attribute of three or four 64-bit components fills the location after its own too.
+    if (location != 0 && state.attributes[location].format == VK_FORMAT_UNDEFINED &&
+        format_info(state.attributes[location - 1].format).texel_bytes > 16) {
+      --location;
+    }
     vertex_key_.attributes[location] = state.attributes[location];
     vertex_bindings_ = std::max(vertex_bindings_, state.attributes[location].binding + 1u);
   }

@@ -9,13 +9,6 @@ namespace {
 using ir::Type;
 using spv::Op;
 
-Expr add_saturating(Expr a, Expr b, bool is_signed) {
-  const Expr sum = a + b;
-  if (!is_signed) return select(sum.apply(ir::Op::ULess, a), sum.number(-1), sum);
-  const Expr limit = shift_right_signed(a, ir::bit_width(a.type()) - 1) ^ a.pattern(ir::type_mask(a.type()) >> 1);
-  return select(((a ^ sum) & (b ^ sum)) < 0, limit, sum);
-}
-
 Expr second_half(Op opcode, Expr a, Expr b) {
   switch (opcode) {
     case Op::OpIAddCarry:
@@ -34,7 +27,7 @@ Expr second_half(Op opcode, Expr a, Expr b) {
 // An operand with one component serves every component of the result.
 void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand, bool widens) {
   const TypeInfo& type = result_type();
-  require(type.scalar != Type::Void && type.scalars <= 16, "the result type is wrong");
+  require(type.has_components(), "the result type is wrong");
   std::array<Scalars, 4> operands;
   require(inst_.size() <= first_operand + operands.size(), "there are too many operands");
   for (size_t i = first_operand; i < inst_.size(); ++i) {
@@ -43,23 +36,30 @@ void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand
   }
   ScalarOperands x;
   x.result = type.scalar;
-  if (ir::is_float(type.scalar)) x.flags = float_flags();
-  if (inst_.opcode == Op::OpFConvert) {
-    x.rounding =
-        static_cast<ir::Rounding>(module_.decoration({inst_[1]}, spv::Decoration::FPRoundingMode).value_or(0) & 3);
+  if (ir::is_float(type.scalar)) {
+    x.flags = float_flags();
+    x.rounding = rounding();
   }
+  // A product that is fused into a sum is never rounded, and so is not flushed.
+  const bool fuses = (inst_.opcode == Op::OpFAdd || inst_.opcode == Op::OpFSub) && (x.flags & ir::kFusable) != 0;
   Scalars values(type.scalars);
   for (size_t i = 0; i < values.size(); ++i) {
     const auto component = [&](const Scalars& from) {
       if (from.empty()) return expr(ir::kNone);
-      return widens ? widen(from[i % from.size()]) : from[i % from.size()];
+      const Expr value = from[i % from.size()];
+      if (const auto exact = unflushed_.find(value.value); fuses && exact != unflushed_.end()) {
+        const ir::Inst& source = shader_[exact->second.value];
+        const bool is_product = source.op == ir::Op::FMul && (source.flags & ir::kFusable) != 0;
+        if (is_product && builder_.is_visible(exact->second.value)) return exact->second;
+      }
+      return widens ? widen(value) : value;
     };
     x.a = component(operands[0]);
     x.b = component(operands[1]);
     x.c = component(operands[2]);
     x.d = component(operands[3]);
     values[i] = function(x);
-    if (widens && type.scalar == Type::F16) values[i] = convert_float(values[i], Type::F16);
+    if (widens && type.scalar == Type::F16) values[i] = convert_float(values[i], Type::F16, x.rounding);
   }
   define(values);
 }
@@ -83,7 +83,7 @@ void Lowering::lower_matrix_product() {
         const Expr product = flagged(ir::Op::FMul, a, widen(right.scalars[column * inner + k]), flags);
         sum = k == 0 ? product : flagged(ir::Op::FAdd, sum, product, flags);
       }
-      values.push_back(convert_float(sum, result_type().scalar));
+      values.push_back(convert_float(sum, result_type().scalar, rounding()));
     }
   }
   define(values);

@@ -23,8 +23,14 @@ Member find_part(const TypeInfo& whole, const Instruction& inst, size_t first) {
 void Lowering::lower_bitcast() {
   const Scalars from = scalars(2);
   const TypeInfo& type = result_type();
+  if (type.kind == Kind::Pointer && !type.is_physical_pointer()) {
+    const TypeInfo& source = *operand(2).type;
+    require(source.kind == Kind::Pointer && source.storage == type.storage, "the types cannot be cast");
+    const Pointer cast = reinterpreted(pointer(2), *type.element);
+    return define(pointer_scalars(cast), cast.type);
+  }
   const uint32_t to_width = ir::bit_width(type.scalar);
-  require(!from.empty() && to_width > 1 && type.scalars <= 4, "the types cannot be cast");
+  require(!from.empty() && to_width > 1 && type.has_components(), "the types cannot be cast");
   const uint32_t from_width = ir::bit_width(from[0].type());
   require(from.size() * from_width == size_t{type.scalars} * to_width, "the types differ in size");
   const ir::Type integer = ir::integer_type(to_width);
@@ -63,6 +69,9 @@ bool Lowering::lower_composite() {
     case Op::OpSpecConstantComposite:
     case Op::OpSampledImage:
       for (size_t i = 2; i < inst_.size(); ++i) append(scalars(i));
+      if (result_type().kind == Kind::CooperativeMatrix && values.size() == 1) {
+        values.resize(result_type().scalars, Expr(values[0]));
+      }
       break;
     case Op::OpCompositeConstructReplicateEXT:
     case Op::OpConstantCompositeReplicateEXT:

@@ -49,6 +49,12 @@ bool has_workgroup(VkShaderStageFlagBits stage) {
                    VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI)) != 0;
 }
 
+const TypeInfo& stored_type(const Types& types, const Instruction& variable) {
+  const TypeInfo& pointer = types[variable[0]];
+  require(pointer.kind == Kind::Pointer && pointer.element != nullptr, "a variable's type is not a pointer");
+  return pointer.is_untyped && variable.size() > 3 ? types[variable[3]] : *pointer.element;
+}
+
 ir::ResourceKind image_kind(const TypeInfo& type) {
   if (type.kind == Kind::Sampler) return ir::ResourceKind::Sampler;
   if (type.kind == Kind::SampledImage) {
@@ -114,7 +120,9 @@ bool Lowering::declare_constant() {
       inst_.opcode = outer.as<Op>(2);
       operands.erase(operands.begin() + 2);
       inst_.operands = operands;
-      require(lower_composite() || lower_arithmetic(), "the operation is not supported in a constant");
+      require(lower_composite() || with_flushing([&] { return lower_arithmetic(); }) ||
+                  (inst_.opcode == Op::OpCooperativeMatrixLengthKHR && lower_cooperative_matrix()),
+              "the operation is not supported in a constant");
       inst_ = outer;
       return true;
     }
@@ -130,10 +138,22 @@ bool Lowering::declare_constant() {
   }
 }
 
+// These modes hold for the operations in constants too.
+void Lowering::read_float_modes() {
+  for (const Instruction& inst : module_.globals()) {
+    inst_ = inst;
+    if (inst.opcode != Op::OpExecutionMode || inst[0] != entry_function_) continue;
+    if (inst.as<ExecutionMode>(1) == ExecutionMode::DenormFlushToZero) flushes_.add(inst[2]);
+    if (inst.as<ExecutionMode>(1) == ExecutionMode::RoundingModeRTZ) rounds_toward_zero_.add(inst[2]);
+  }
+}
+
 void Lowering::declare_globals() {
+  read_float_modes();
   Id workgroup_size = 0;
   for (const Instruction& inst : module_.globals()) {
     inst_ = inst;
+    if (inst.opcode == Op::OpTypeCooperativeMatrixKHR) declare_cooperative_matrix();
     if (types_.declare(inst, inst.opcode == Op::OpTypeArray ? constant_operand(2) : 0) || !declare_constant()) continue;
     if (module_.decoration({inst[1]}, Decoration::BuiltIn) == static_cast<uint32_t>(spv::BuiltIn::WorkgroupSize)) {
       workgroup_size = inst[1];
@@ -274,9 +294,6 @@ void Lowering::apply_execution_mode() {
     case FPFastMathDefault:
       fast_math_ &= static_cast<uint32_t>(constant_operand(3));
       break;
-    case DenormFlushToZero:
-    case RoundingModeRTZ:
-      refuse("the floating-point mode is not supported");
     default:
       break;  // The rest ask for what is always so, or are hints.
   }
@@ -330,9 +347,8 @@ uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass st
 void Lowering::declare_variable(const Instruction& variable) {
   const TypeInfo& pointer_type = types_[variable[0]];
   const Id id = variable[1];
-  require(pointer_type.kind == Kind::Pointer && pointer_type.element != nullptr, "a variable's type is not a pointer");
   StorageClass storage = pointer_type.storage;
-  const TypeInfo* type = pointer_type.element;
+  const TypeInfo* type = &stored_type(types_, variable);
   Root root = {.home = Home::Memory, .id = id, .is_output = storage == StorageClass::Output};
   uint32_t offset = 0;
   if (reflection_.nv_mesh && variable_has(module_, id, *type, Decoration::PerTaskNV)) {
@@ -378,10 +394,7 @@ void Lowering::declare_variable(const Instruction& variable) {
       require(has_workgroup(options_.stage), "the stage has no shared memory");
       root.space = ir::Space::Shared;
       if (module_.has({type->id}, Decoration::Block)) {
-        // Blocks all start at the same address.
-        require(type->size <= ir::kMaxSharedBytes, "the shader uses too much shared memory");
-        offset = reflection_.nv_mesh ? allocate_shared(type->size) : 0;
-        reflection_.shared_bytes = std::max(reflection_.shared_bytes, (type->size + 3) / 4 * 4);
+        offset = module_.has({id}, Decoration::Aliased) && interface_.contains(id) ? 0 : allocate_shared(type->size);
       } else {
         // A variable pointer knows only its declared type, so then every type has one layout.
         type = module_.has_variable_pointers() ? &types_.packed(*type) : &types_.planar(*type);
@@ -405,13 +418,23 @@ void Lowering::declare_variable(const Instruction& variable) {
 
 // Declares the variables that need code at the start, or that matter even if the shader does not use them.
 void Lowering::initialise_globals() {
+  // Aliased blocks all start at offset 0.
+  uint32_t aliased_bytes = 0;
+  for (const Id id : interface_) {
+    inst_ = module_.definition(id);
+    if (inst_.as<StorageClass>(2) != StorageClass::Workgroup || !module_.has({id}, Decoration::Aliased)) continue;
+    aliased_bytes = std::max(aliased_bytes, stored_type(types_, inst_).size);
+  }
+  allocate_shared(aliased_bytes);
+
   bool clears_shared = false;
   bool shares_output = false;
   for (const Instruction& inst : module_.globals()) {
-    if (inst.opcode != Op::OpVariable) continue;
+    if (!is_variable(inst.opcode)) continue;
     inst_ = inst;
     const auto storage = inst.as<StorageClass>(2);
-    const bool initialised = inst.size() > 3;
+    const size_t initialiser = inst.opcode == Op::OpVariable ? 3 : 4;
+    const bool initialised = inst.size() > initialiser;
     const bool clears = storage == StorageClass::Workgroup && initialised && has_workgroup(options_.stage);
     const bool listed = (storage == StorageClass::Input || storage == StorageClass::Output ||
                          storage == StorageClass::TaskPayloadWorkgroupEXT) &&
@@ -420,7 +443,7 @@ void Lowering::initialise_globals() {
     const Pointer variable = pointer(1);
     clears_shared |= clears;
     if (!initialised || clears) continue;
-    const Scalars values = scalars(3);
+    const Scalars values = scalars(initialiser);
     check_scalars(*variable.type, values);
     store(variable, false, values);
     shares_output |= root_of(variable)->home == Home::Interface;

@@ -108,13 +108,13 @@ Expr pack(uint32_t number, const Scalars& values) {
   return packed;
 }
 
-Scalars unpack(uint32_t number, Expr packed) {
+Scalars unpack(uint32_t number, Expr packed, bool flushes_halves) {
   const Packing packing = packing_of(number);
   Scalars values;
   for (uint32_t i = 0; i < packing.count; ++i) {
     const Expr code = (packed >> (i * packing.bits())).resize(ir::integer_type(packing.bits()));
     if (number == GLSLstd450UnpackHalf2x16) {
-      values.push_back(widen(code.as(Type::F16)));
+      values.push_back(widen(flushes_halves ? flush_denormal(code.as(Type::F16)) : code.as(Type::F16)));
     } else {
       const Expr value = code.resize(Type::I32, packing.is_signed).convert(Op::SToF, Type::F32) / packing.scale();
       values.push_back(packing.is_signed ? max(value, -1) : value);
@@ -193,7 +193,7 @@ void Lowering::lower_glsl(uint32_t number) {
     case GLSLstd450UnpackSnorm2x16:
     case GLSLstd450UnpackUnorm2x16:
     case GLSLstd450UnpackHalf2x16:
-      x = unpack(number, x[0]);
+      x = unpack(number, x[0], flushes_.has(Type::F16));
       break;
     case GLSLstd450PackDouble2x32:
       x = {(x[0].resize(Type::I64) | (x.back().resize(Type::I64) << 32)).as(Type::F64)};
@@ -247,7 +247,7 @@ void Lowering::lower_glsl(uint32_t number) {
       refuse("the GLSL.std.450 instruction is not supported");
   }
   if (result_type().scalar == Type::F16) {
-    for (Expr& value : x) value = convert_float(value, Type::F16);
+    for (Expr& value : x) value = convert_float(value, Type::F16, rounding());
   }
   define(x);
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <string>
+#include <utility>
 
 namespace scoria::spirv {
 
@@ -48,7 +49,7 @@ Object Lowering::object(Id id) {
     // Resources are declared on first use, so that those of other entry points cost nothing.
     const Instruction& definition = module_.definition(id);
     const bool is_global =
-        definition.opcode == Op::OpVariable && definition.as<spv::StorageClass>(2) != spv::StorageClass::Function;
+        is_variable(definition.opcode) && definition.as<spv::StorageClass>(2) != spv::StorageClass::Function;
     require(is_global, "an operand is not a value, or is used before its definition");
     declare_variable(definition);
   }
@@ -60,6 +61,12 @@ Object Lowering::object(Id id) {
     result.scalars[i] = expr(builder_.is_visible(value) ? value : builder_.recover(value));
   }
   return result;
+}
+
+Object Lowering::operand(size_t index) {
+  Object value = object(inst_[index]);
+  if (flushes_operands_) flush(value.scalars);
+  return value;
 }
 
 Scalars Lowering::scalars(size_t index, size_t count) {
@@ -76,10 +83,34 @@ uint64_t Lowering::constant_operand(size_t index) {
 
 uint8_t Lowering::float_flags() const {
   using enum spv::FPFastMathModeMask;
+  if (rounds_toward_zero_.has(result_type().scalar)) return kTowardZero;
   if (module_.has({inst_[1]}, spv::Decoration::NoContraction)) return 0;
   const uint32_t mode = module_.decoration({inst_[1]}, spv::Decoration::FPFastMathMode).value_or(fast_math_);
   const auto allows = [&](spv::FPFastMathModeMask bits) { return (~mode & static_cast<uint32_t>(bits)) == 0; };
   return (allows(AllowContract) ? ir::kFusable : 0) | (allows(NotNaN | NotInf | NSZ) ? ir::kOrdinary : 0);
+}
+
+ir::Rounding Lowering::rounding() const {
+  const std::optional<uint32_t> own = module_.decoration({inst_[1]}, spv::Decoration::FPRoundingMode);
+  if (own) return static_cast<ir::Rounding>(*own & 3);
+  return rounds_toward_zero_.has(result_type().scalar) ? ir::Rounding::TowardZero : ir::Rounding::NearestEven;
+}
+
+void Lowering::flush(Scalars& values) {
+  for (Expr& value : values) {
+    if (!flushes_.has(value.type()) || unflushed_.contains(value.value)) continue;
+    const Expr exact = std::exchange(value, flush_denormal(value));
+    unflushed_.emplace(value.value, exact);
+  }
+}
+
+bool Lowering::with_flushing(FunctionRef<bool()> lower) {
+  if (flushes_.empty()) return lower();
+  flushes_operands_ = true;
+  const bool known = lower();
+  if (known) define(scalars(1));
+  flushes_operands_ = false;
+  return known;
 }
 
 Scalars Lowering::zeros(const TypeInfo& type) {
@@ -130,7 +161,14 @@ void Lowering::require_stage(VkShaderStageFlags stages) const {
 void Lowering::lower_extended() {
   const std::string_view set = module_.definition(inst_[2]).string(1);
   if (set == "GLSL.std.450") {
-    lower_glsl(inst_[3]);
+    with_flushing([&] {
+      lower_glsl(inst_[3]);
+      return true;
+    });
+  } else if (set == "SPV_AMD_shader_trinary_minmax") {
+    const ScalarFunction function = trinary_function(inst_[3]);
+    require(function != nullptr, "the instruction is not in its set");
+    lower_componentwise(function, 4, true);
   } else if (set == "NonSemantic.Shader.DebugInfo.100" && inst_[3] == NonSemanticShaderDebugInfo100DebugLine) {
     set_source_line(module_.definition(inst_[4])[4], static_cast<uint32_t>(constant_operand(5)));
   } else {
@@ -145,6 +183,7 @@ void Lowering::lower_instruction() {
     case Op::OpSelectionMerge:
     case Op::OpLoopMerge:
     case Op::OpAssumeTrueKHR:
+    case Op::OpUntypedPrefetchKHR:
       return;
     case Op::OpLine:
       return set_source_line(inst_[0], inst_[1]);
@@ -156,8 +195,9 @@ void Lowering::lower_instruction() {
     case Op::OpFunctionCall:
       return lower_call();
     default:
-      require(lower_memory() || lower_composite() || lower_arithmetic() || lower_image() || lower_atomic() ||
-                  lower_stage_instruction() || lower_subgroup(),
+      require(lower_memory() || lower_composite() || with_flushing([&] { return lower_arithmetic(); }) ||
+                  lower_cooperative_matrix() || lower_image() || lower_atomic() || lower_stage_instruction() ||
+                  lower_subgroup(),
               "the instruction is not supported");
   }
 }

@@ -8,6 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/function_ref.h"
 #include "shader_jit/ir/expression.h"
 #include "shader_jit/spirv/flow_graph.h"
 #include "shader_jit/spirv/interface_layout.h"
@@ -101,7 +102,7 @@ class Lowering {
   }
   std::optional<uint64_t> constant_of(Expr value) const;
   Object object(Id id);
-  Object operand(size_t index) { return object(inst_[index]); }
+  Object operand(size_t index);
   Scalars scalars(size_t index) { return operand(index).scalars; }
   Scalars scalars(size_t index, size_t count);
   Expr scalar(size_t index) { return scalars(index, 1)[0]; }
@@ -110,6 +111,7 @@ class Lowering {
   uint64_t constant_operand(size_t index);
   const TypeInfo& result_type() const { return types_[inst_[0]]; }
   uint8_t float_flags() const;
+  ir::Rounding rounding() const;
   Scalars zeros(const TypeInfo& type);
   void check_scalars(const TypeInfo& type, const Scalars& values) const;
   void bind(Id id, const TypeInfo& type, const Scalars& values, const TypeInfo* pointee = nullptr);
@@ -120,6 +122,9 @@ class Lowering {
   void name_value(Id id, Expr value);
   void lower_instruction();
   void lower_extended();
+  // Runs `lower` under DenormFlushToZero, and returns whether it knew the instruction.
+  bool with_flushing(FunctionRef<bool()> lower);
+  void flush(Scalars& values);
   void require_stage(VkShaderStageFlags stages) const;
 
   // declarations.cpp
@@ -127,6 +132,7 @@ class Lowering {
   void declare_globals();
   bool declare_constant();
   std::optional<uint64_t> specialisation(Id id) const;
+  void read_float_modes();
   void apply_execution_mode();
   void declare_variable(const Instruction& variable);
   uint32_t declare_resource(Id id, const TypeInfo& type, spv::StorageClass storage, Root& root);
@@ -153,6 +159,9 @@ class Lowering {
   bool lower_memory();
   Pointer pointer(const Object& object);
   Pointer pointer(size_t index) { return pointer(operand(index)); }
+  // Where the operand's type is untyped, the pointer is to `target`.
+  Pointer pointer_to(size_t index, const TypeInfo& target);
+  Pointer reinterpreted(Pointer pointer, const TypeInfo& target);
   bool may_have_matrix_layout(const TypeInfo& target) const;
   // For a value that joins others in a phi, select or return. `target` is that of the others, or null for the first.
   void join_physical_target(const TypeInfo*& target, const Object& value) const;
@@ -161,9 +170,11 @@ class Lowering {
   const Root* root_of(const Pointer& pointer) const;
   Pointer step(Pointer pointer, Expr index);
   void advance(Pointer& pointer, Expr index, uint32_t stride);
-  void lower_access_chain(bool has_element);
+  void lower_access_chain(bool has_element, bool untyped);
   void lower_pointer_comparison();
-  void lower_array_length();
+  void lower_array_length(bool untyped);
+  void lower_copy();
+  void lower_sized_copy();
   bool is_volatile_access(size_t mask_index) const;
   void load(const Pointer& pointer, bool is_volatile, Scalars& values);
   void store(const Pointer& pointer, bool is_volatile, std::span<const Expr> values);
@@ -172,8 +183,12 @@ class Lowering {
   template <typename Access>
   Scalars with_buffer(const Pointer& pointer, ir::Type type, uint32_t results, const Access& access);
   Expr descriptor(const Root& root, Expr element);
-  bool lower_atomic();
   void lower_barrier(size_t memory_scope);
+
+  // atomics.cpp
+  bool lower_atomic();
+  Expr atomic(const Object& target, ir::AtomicOp op, ir::Type type, Expr value, Expr comparator);
+  Expr flushing_atomic(const Object& target, ir::AtomicOp op, Expr value);
 
   // stage_io.cpp
   bool lower_stage_instruction();
@@ -201,6 +216,12 @@ class Lowering {
   void lower_matrix_product();
   void lower_integer_dot(bool first_signed, bool second_signed, bool accumulates);
   void lower_derivative(ir::Op along_x, ir::Op along_y);
+
+  // cooperative_matrix.cpp
+  void declare_cooperative_matrix();
+  bool lower_cooperative_matrix();
+  std::vector<Pointer> matrix_components(const TypeInfo& type, size_t pointer_index, size_t layout_index);
+  void lower_matrix_multiply_add();
 
   // glsl_std.cpp
   void lower_glsl(uint32_t number);
@@ -251,6 +272,10 @@ class Lowering {
   std::set<Id> interface_;
   ir::Value shader_exit_ = ir::kNone;
   uint32_t fast_math_ = ~0u;  // an FPFastMathMode: what every float type allows by default
+  FloatTypes flushes_;
+  FloatTypes rounds_toward_zero_;
+  bool flushes_operands_ = false;
+  std::unordered_map<ir::Value, Expr> unflushed_;  // by the flushed value
   bool captures_ = false;
   bool quad_derivatives_ = false;
   bool compute_derivatives_ = false;

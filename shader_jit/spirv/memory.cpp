@@ -1,4 +1,4 @@
-// Pointers, loads, stores, atomics and barriers.
+// Pointers, loads, stores and barriers.
 #include <algorithm>
 
 #include "shader_jit/ir/fold.h"
@@ -21,47 +21,6 @@ bool counts_cells(const Root* root) {
 bool is_contiguous(const Pointer& pointer) {
   const TypeInfo& type = *pointer.type;
   return type.kind == Kind::Vector ? !pointer.strides && type.stride == byte_size(type.scalar) : !type.is_composite();
-}
-
-std::optional<ir::AtomicOp> atomic_op(Op opcode) {
-  using enum ir::AtomicOp;
-  switch (opcode) {
-    case Op::OpAtomicLoad:
-      return Load;
-    case Op::OpAtomicStore:
-      return Store;
-    case Op::OpAtomicExchange:
-      return Exchange;
-    case Op::OpAtomicCompareExchange:
-      return CompareExchange;
-    case Op::OpAtomicIIncrement:
-    case Op::OpAtomicIDecrement:
-    case Op::OpAtomicIAdd:
-    case Op::OpAtomicISub:
-      return Add;
-    case Op::OpAtomicSMin:
-      return SMin;
-    case Op::OpAtomicUMin:
-      return UMin;
-    case Op::OpAtomicSMax:
-      return SMax;
-    case Op::OpAtomicUMax:
-      return UMax;
-    case Op::OpAtomicAnd:
-      return And;
-    case Op::OpAtomicOr:
-      return Or;
-    case Op::OpAtomicXor:
-      return Xor;
-    case Op::OpAtomicFAddEXT:
-      return FAdd;
-    case Op::OpAtomicFMinEXT:
-      return FMin;
-    case Op::OpAtomicFMaxEXT:
-      return FMax;
-    default:
-      return std::nullopt;
-  }
 }
 
 }  // namespace
@@ -94,6 +53,21 @@ Pointer Lowering::pointer(const Object& object) {
   return result;
 }
 
+Pointer Lowering::reinterpreted(Pointer p, const TypeInfo& target) {
+  // A type that came from a member or variable has the layout that it has there.
+  if (p.type->id == target.id) return p;
+  require(!counts_cells(root_of(p)), "the storage class does not allow untyped pointers");
+  const bool holds_blocks = target.is_array() && module_.has({target.element->id}, spv::Decoration::Block);
+  p.type = holds_blocks && !is_physical(p) ? &types_.with_element_index(target) : &target;
+  p.strides.reset();
+  return p;
+}
+
+Pointer Lowering::pointer_to(size_t index, const TypeInfo& target) {
+  const Object value = operand(index);
+  return value.type->is_untyped ? reinterpreted(pointer(value), target) : pointer(value);
+}
+
 bool Lowering::may_have_matrix_layout(const TypeInfo& target) const {
   return target.without_arrays().kind == Kind::Matrix || (target.kind == Kind::Vector && types_.has_row_major_matrix());
 }
@@ -101,7 +75,7 @@ bool Lowering::may_have_matrix_layout(const TypeInfo& target) const {
 // A physical pointer is only an address, so its layout cannot be chosen at run time.
 void Lowering::join_physical_target(const TypeInfo*& target, const Object& value) const {
   const TypeInfo* own = value.pointee != nullptr ? value.pointee : value.type->element;
-  if (!value.type->is_physical_pointer() || own == nullptr) return;
+  if (!value.type->is_physical_pointer() || value.type->is_untyped || own == nullptr) return;
   if (target == nullptr) target = own;
   require(matrix_strides(*target) == matrix_strides(*own),
           "physical pointers into matrices of different layouts cannot be chosen between");
@@ -156,23 +130,25 @@ Pointer Lowering::step(Pointer p, Expr index) {
   return p;
 }
 
-void Lowering::lower_access_chain(bool has_element) {
-  const Object base = operand(2);
-  Pointer p = pointer(base);
+void Lowering::lower_access_chain(bool has_element, bool untyped) {
+  size_t next = untyped ? 3 : 2;
+  const Object base = operand(next++);
+  Pointer p = untyped ? reinterpreted(pointer(base), types_[inst_[2]]) : pointer(base);
   require(result_type().kind == Kind::Pointer && result_type().storage == base.type->storage,
           "the result type is wrong");
   if (has_element) {
+    const Expr element = scalar(next++);
     const bool is_block = module_.has({p.type->id}, spv::Decoration::Block) && p.storage == StorageClass::StorageBuffer;
     if (is_block) {
-      p.element = p.element + scalar(3).resize(Type::I32, true);
+      p.element = p.element + element.resize(Type::I32, true);
     } else {
       require(!counts_cells(root_of(p)), "the storage class does not allow pointer arithmetic");
       const bool implicit = p.storage == StorageClass::Workgroup && base.type->stride == 0;
       const uint32_t alignment = p.type->scalar == Type::Void ? 8 : byte_size(p.type->scalar);
-      advance(p, scalar(3), implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
+      advance(p, element, implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
     }
   }
-  for (size_t i = has_element ? 4 : 3; i < inst_.size(); ++i) p = step(p, scalar(i));
+  while (next < inst_.size()) p = step(p, scalar(next++));
   define(pointer_scalars(p), p.strides ? nullptr : p.type);
 }
 
@@ -182,7 +158,7 @@ void Lowering::lower_pointer_comparison() {
   const Pointer b = pointer(3);
   const Expr distance = (a.offset + a.constant_offset) - (b.offset + b.constant_offset);
   if (inst_.opcode == Op::OpPtrDiff) {
-    const uint32_t stride = first.type->stride != 0 ? first.type->stride : a.type->size;
+    const uint32_t stride = first.type->stride != 0 ? first.type->stride : first.type->is_untyped ? 1 : a.type->size;
     define({distance.apply(ir::Op::SDiv, distance.number(stride)).resize(result_type().scalar, true)});
     return;
   }
@@ -317,9 +293,40 @@ void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> v
   }
 }
 
-void Lowering::lower_array_length() {
-  const Pointer block = pointer(2);
-  const Member array = block.type->child(inst_[3]);
+void Lowering::lower_copy() {
+  // At most one of the two is untyped.
+  const Pointer source = pointer_to(1, *pointer(0).type);
+  const Pointer target = pointer_to(0, *source.type);
+  Scalars values;
+  load(source, inst_.size() > 2, values);
+  check_scalars(*target.type, values);
+  store(target, is_volatile_access(2), values);
+}
+
+void Lowering::lower_sized_copy() {
+  Pointer target = pointer(0);
+  Pointer source = pointer(1);
+  const Expr size = word_operand(2);
+  const Type unit = constant_of(size).value_or(1) % 4 == 0 ? Type::I32 : Type::I8;
+  const ir::MemoryInfo info = {.is_volatile = inst_.size() > 3};
+  const ir::Value zero = builder_.i32(0);
+  const ir::Value done = builder_.begin_block();
+  const Expr copied = expr(builder_.begin_loop({&zero, 1})[0]);
+  builder_.begin_if(size.apply(ir::Op::ULessEqual, copied).value);
+  builder_.break_to(done);
+  builder_.end_if();
+  advance(source, copied, 1);
+  advance(target, copied, 1);
+  const Expr value = access_memory(ir::Op::Load, source, unit, info, {})[0];
+  access_memory(ir::Op::Store, target, Type::Void, info, {value.value});
+  const Expr next = copied + byte_size(unit);
+  builder_.end_loop({&next.value, 1});
+  builder_.end_block();
+}
+
+void Lowering::lower_array_length(bool untyped) {
+  const Pointer block = untyped ? reinterpreted(pointer(3), types_[inst_[2]]) : pointer(2);
+  const Member array = block.type->child(inst_[untyped ? 4 : 3]);
   require(array.type->kind == Kind::RuntimeArray, "the member is not a runtime array");
   const Expr size = with_buffer(block, Type::I32, 1, [&](const Root& root) {
     return Scalars{emit(ir::Op::BufferSize, Type::I32, {descriptor(root, block.element).value})};
@@ -337,39 +344,46 @@ bool Lowering::is_volatile_access(size_t mask_index) const {
 
 bool Lowering::lower_memory() {
   Scalars values;
-  const auto store_to = [&](size_t index, bool is_volatile) {
-    const Pointer target = pointer(index);
-    check_scalars(*target.type, values);
-    store(target, is_volatile, values);
+  const auto store_to = [&](size_t index, size_t value_index, bool is_volatile) {
+    const Object value = operand(value_index);
+    const Pointer target = pointer_to(index, *value.type);
+    check_scalars(*target.type, value.scalars);
+    store(target, is_volatile, value.scalars);
   };
   switch (inst_.opcode) {
     case Op::OpVariable:
       require(result_type().storage == StorageClass::Function, "a variable in a function has another storage class");
       declare_variable(inst_);
-      if (inst_.size() > 3) {
-        values = scalars(3);
-        store_to(1, false);
-      }
+      if (inst_.size() > 3) store_to(1, 3, false);
       return true;
     case Op::OpLoad:
-      load(pointer(2), is_volatile_access(3), values);
+      load(pointer_to(2, result_type()), is_volatile_access(3), values);
       define(values);
       return true;
     case Op::OpStore:
-      values = scalars(1);
-      store_to(0, is_volatile_access(2));
+      store_to(0, 1, is_volatile_access(2));
       return true;
     case Op::OpCopyMemory:
-      load(pointer(1), inst_.size() > 2, values);
-      store_to(0, is_volatile_access(2));
+      lower_copy();
+      return true;
+    case Op::OpCopyMemorySized:
+      lower_sized_copy();
       return true;
     case Op::OpAccessChain:
     case Op::OpInBoundsAccessChain:
-      lower_access_chain(false);
+      lower_access_chain(false, false);
+      return true;
+    case Op::OpUntypedAccessChainKHR:
+    case Op::OpUntypedInBoundsAccessChainKHR:
+      lower_access_chain(false, true);
       return true;
     case Op::OpPtrAccessChain:
     case Op::OpInBoundsPtrAccessChain:
-      lower_access_chain(true);
+      lower_access_chain(true, false);
+      return true;
+    case Op::OpUntypedPtrAccessChainKHR:
+    case Op::OpUntypedInBoundsPtrAccessChainKHR:
+      lower_access_chain(true, true);
       return true;
     case Op::OpPtrEqual:
     case Op::OpPtrNotEqual:
@@ -377,7 +391,8 @@ bool Lowering::lower_memory() {
       lower_pointer_comparison();
       return true;
     case Op::OpArrayLength:
-      lower_array_length();
+    case Op::OpUntypedArrayLengthKHR:
+      lower_array_length(inst_.opcode != Op::OpArrayLength);
       return true;
     case Op::OpMemoryBarrier:
       lower_barrier(0);
@@ -403,53 +418,6 @@ void Lowering::lower_barrier(size_t memory_scope) {
   if (wide && (constant_operand(memory_scope + 1) & static_cast<uint32_t>(UniformMemory | ImageMemory)) != 0) {
     emit(ir::Op::MemoryFence, Type::Void);
   }
-}
-
-bool Lowering::lower_atomic() {
-  const std::optional<ir::AtomicOp> op = atomic_op(inst_.opcode);
-  if (!op) return false;
-  const bool is_store = inst_.opcode == Op::OpAtomicStore;
-  Expr value = expr(ir::kNone);
-  Expr comparator = expr(ir::kNone);
-  const Type type = is_store ? scalar(3).type() : result_type().scalar;
-  switch (inst_.opcode) {
-    case Op::OpAtomicLoad:
-      break;
-    case Op::OpAtomicStore:
-      value = scalar(3);
-      break;
-    case Op::OpAtomicIIncrement:
-      value = expr(builder_.number(type, 1));
-      break;
-    case Op::OpAtomicIDecrement:
-      value = expr(builder_.number(type, -1));
-      break;
-    case Op::OpAtomicISub:
-      value = -scalar(5);
-      break;
-    case Op::OpAtomicCompareExchange:
-      value = scalar(6);
-      comparator = scalar(7);
-      break;
-    default:
-      value = scalar(5);
-  }
-  const bool takes_floats = *op <= ir::AtomicOp::Exchange || *op >= ir::AtomicOp::FAdd;
-  const bool takes_integers = *op < ir::AtomicOp::FAdd;
-  require((ir::is_float(type) ? takes_floats : takes_integers && (type == Type::I32 || type == Type::I64)) &&
-              (value.value == ir::kNone || value.type() == type) &&
-              (comparator.value == ir::kNone || comparator.type() == type),
-          "the atomic operation does not take this type");
-
-  const Object target = operand(is_store ? 0 : 2);
-  Expr old;
-  if (target.type->kind == Kind::Pointer && target.type->storage == StorageClass::Image) {
-    old = image_atomic(target, *op, *op == ir::AtomicOp::Load ? expr(builder_.constant(type, 0)) : value, comparator);
-  } else {
-    old = access_memory(ir::Op::Atomic, pointer(target), type, {.atomic = *op}, {value.value, comparator.value})[0];
-  }
-  if (!is_store) define({old});
-  return true;
 }
 
 }  // namespace scoria::spirv

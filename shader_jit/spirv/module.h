@@ -49,6 +49,9 @@ struct Instruction {
   std::string_view string(size_t index) const;
 };
 
+constexpr bool is_variable(spv::Op opcode) {
+  return opcode == spv::Op::OpVariable || opcode == spv::Op::OpUntypedVariableKHR;
+}
 const char* opcode_name(spv::Op opcode);
 
 // What a decoration applies to.

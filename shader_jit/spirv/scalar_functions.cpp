@@ -46,8 +46,10 @@ double width_of(Expr x) { return ir::bit_width(x.type()); }
 
 template <bool kSigned>
 Expr integer_to_float(X x) {
-  const Expr word = x.a.resize(std::max(x.a.type(), Type::I32), kSigned);
-  return convert_float(word.convert(kSigned ? Op::SToF : Op::UToF, std::max(x.result, Type::F32)), x.result);
+  Expr word = x.a.resize(std::max(x.a.type(), Type::I32), kSigned);
+  if (x.rounding == ir::Rounding::TowardZero) word = truncate_to_precision(word, kSigned, x.result);
+  return convert_float(word.convert(kSigned ? Op::SToF : Op::UToF, std::max(x.result, Type::F32)), x.result,
+                       x.rounding);
 }
 
 template <Op kOp>
@@ -97,10 +99,14 @@ Expr extract_signed_field(X x) {
 Expr ordered_not_equal(X x) { return (x.a < x.b) | (x.b < x.a); }
 Expr highest_bit(Expr a, Type result) { return (width_of(a) - 1 - a.apply(Op::LeadingZeros)).resize(result, true); }
 
+// A constant goes second, where it is also the answer to a NaN.
+void put_constant_second(Expr& a, Expr& b) {
+  if (a.builder->is_constant(a.value) && !b.builder->is_constant(b.value)) std::swap(a, b);
+}
+
 template <Op kOp>
 Expr extreme(Expr a, Expr b, uint8_t flags) {
-  // A constant goes second, where it is also the answer to a NaN.
-  if (a.builder->is_constant(a.value)) std::swap(a, b);
+  put_constant_second(a, b);
   const Expr chosen = a.apply(kOp, b);
   if ((flags & ir::kOrdinary) != 0) return chosen;
   const Expr ordered_zero = a.as_integer().apply(kOp == Op::FMin ? Op::Or : Op::And, b.as_integer()).as(a.type());
@@ -110,7 +116,7 @@ Expr extreme(Expr a, Expr b, uint8_t flags) {
 // Prefers the operand that is not NaN.
 template <Op kOp>
 Expr extreme_number(Expr a, Expr b, uint8_t flags) {
-  if (a.builder->is_constant(a.value)) std::swap(a, b);
+  put_constant_second(a, b);
   return select(is_nan(b), a, extreme<kOp>(a, b, flags));
 }
 
@@ -134,7 +140,36 @@ Expr smooth_step(X x) {
   return t * t * fma(t, -2, 3);
 }
 
+template <Op kOp>
+Expr extreme_of_three(X x) {
+  return x.a.apply(kOp, x.b).apply(kOp, x.c);
+}
+
+template <Op kMin, Op kMax>
+Expr median(X x) {
+  const Expr low = x.a.apply(kMin, x.b);
+  return low.apply(kMax, x.a.apply(kMax, x.b).apply(kMin, x.c));
+}
+
 }  // namespace
+
+Expr add_saturating(Expr a, Expr b, bool is_signed) {
+  const Expr sum = a + b;
+  if (!is_signed) return select(sum.apply(ir::Op::ULess, a), sum.number(-1), sum);
+  const Expr limit = shift_right_signed(a, ir::bit_width(a.type()) - 1) ^ a.pattern(ir::type_mask(a.type()) >> 1);
+  return select(((a ^ sum) & (b ^ sum)) < 0, limit, sum);
+}
+
+Expr smaller_number(Expr a, Expr b) { return extreme_number<Op::FMin>(a, b, 0); }
+Expr larger_number(Expr a, Expr b) { return extreme_number<Op::FMax>(a, b, 0); }
+
+ScalarFunction trinary_function(uint32_t number) {
+  constexpr ScalarFunction kFromOne[] = {
+      extreme_of_three<Op::FMin>, extreme_of_three<Op::UMin>, extreme_of_three<Op::SMin>,
+      extreme_of_three<Op::FMax>, extreme_of_three<Op::UMax>, extreme_of_three<Op::SMax>,
+      median<Op::FMin, Op::FMax>, median<Op::UMin, Op::UMax>, median<Op::SMin, Op::SMax>};
+  return number - 1 < std::size(kFromOne) ? kFromOne[number - 1] : nullptr;
+}
 
 ScalarFunction core_function(spv::Op opcode) {
   using enum spv::Op;
@@ -183,8 +218,9 @@ ScalarFunction core_function(spv::Op opcode) {
       return fusable<Op::FSub>;
     case OpFMul:
     case OpVectorTimesScalar:
-    case OpMatrixTimesScalar:
       return fusable<Op::FMul>;
+    case OpMatrixTimesScalar:  // A cooperative matrix may hold integers.
+      return [](X x) { return ir::is_float(x.result) ? fusable<Op::FMul>(x) : x.a * x.b; };
     case OpFDiv:
       return direct<Op::FDiv>;
     case OpFRem:
@@ -296,7 +332,7 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450Ceil:
       return direct<Op::Ceil>;
     case GLSLstd450Fract:
-      return [](X x) { return x.a - floor(x.a); };
+      return [](X x) { return flagged(Op::FSub, x.a, floor(x.a), x.flags & kTowardZero); };
     case GLSLstd450Radians:
       return [](X x) { return x.a * (std::numbers::pi / 180); };
     case GLSLstd450Degrees:
@@ -372,11 +408,14 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450SmoothStep:
       return smooth_step;
     case GLSLstd450Fma:
-      return [](X x) { return fma(x.a, x.b, x.c); };
+      return [](X x) {
+        if ((x.flags & kTowardZero) == 0) return fma(x.a, x.b, x.c);
+        return apply_toward_zero(Op::FAdd, apply_toward_zero(Op::FMul, x.a, x.b), x.c);
+      };
     case GLSLstd450Ldexp:
       return [](X x) {
         const Expr exponent = x.b.type() == Type::I64 ? clamp(x.b, -65536, 65536) : x.b;
-        return ldexp(x.a, exponent.resize(Type::I32, true));
+        return ((x.flags & kTowardZero) != 0 ? ldexp_toward_zero : ir::ldexp)(x.a, exponent.resize(Type::I32, true));
       };
     case GLSLstd450FindILsb:
       return [](X x) { return select(not_equal(x.a, 0), x.a.apply(Op::TrailingZeros), -1).resize(x.result, true); };

@@ -212,8 +212,10 @@ bool Lowering::lower_ballot() {
 
 bool Lowering::lower_subgroup() {
   if (const std::optional<ir::GroupOp> op = group_op(inst_.opcode)) {
-    lower_group_arithmetic(*op);
-    return true;
+    return with_flushing([&] {
+      lower_group_arithmetic(*op);
+      return true;
+    });
   }
   const Expr own = subgroup_invocation();
   const auto take_from = [&](Expr invocation) { define_moved(3, invocation); };

@@ -135,6 +135,7 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
       break;
     case Op::OpTypePointer:
     case Op::OpTypeForwardPointer:
+    case Op::OpTypeUntypedPointerKHR:
       declare_pointer(inst);
       return true;
     case Op::OpTypeImage:
@@ -157,6 +158,16 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
   if (type.is_composite()) update_size(type);
   by_id_[inst[0]] = &storage_.emplace_back(std::move(type));
   return true;
+}
+
+void Types::declare_cooperative_matrix(const Instruction& inst, uint32_t columns, uint32_t held) {
+  TypeInfo type;
+  declare_sequence(type, Kind::CooperativeMatrix, inst[1], held);
+  require(type.element->kind == Kind::Scalar && type.scalar != Type::Bool, "the component type is not a number");
+  type.id = inst[0];
+  type.columns = columns;
+  update_size(type);
+  by_id_[type.id] = &storage_.emplace_back(std::move(type));
 }
 
 void Types::declare_sequence(TypeInfo& type, Kind kind, Id element_id, uint64_t count) {
@@ -210,6 +221,10 @@ void Types::declare_pointer(const Instruction& inst) {
   }
   require(type->kind == Kind::Pointer && type->storage == storage, "the pointer type differs from its declaration");
   if (target != nullptr) type->element = target;
+  if (inst.opcode == Op::OpTypeUntypedPointerKHR) {
+    type->is_untyped = true;
+    type->element = &storage_.emplace_back();
+  }
 }
 
 void Types::declare_image(TypeInfo& type, const Instruction& inst) {

@@ -17,6 +17,7 @@ enum class Kind : uint8_t {
   Scalar,
   Vector,
   Matrix,
+  CooperativeMatrix,  // an array of the components that one invocation holds
   Array,
   RuntimeArray,
   Struct,
@@ -47,9 +48,11 @@ struct TypeInfo {
   bool is_signed = false;
   // The array of a descriptor binding, or of an interface's vertices or primitives: its index is not an offset.
   bool indexes_elements = false;
+  bool is_untyped = false;  // a pointer, whose `element` is void
   uint32_t depth = 0;
   uint32_t scalars = 0;               // saturates above what a value or variable may hold
   uint32_t count = 0;                 // components, columns or elements
+  uint32_t columns = 0;               // of a whole cooperative matrix
   uint32_t stride = 0;                // bytes between them, or between the elements that a pointer steps over
   uint32_t size = 0;                  // bytes; saturates
   const TypeInfo* element = nullptr;  // also a pointer's target, an image's component, a sampled image's image
@@ -67,6 +70,8 @@ struct TypeInfo {
   bool is_physical_pointer() const {
     return kind == Kind::Pointer && storage == spv::StorageClass::PhysicalStorageBuffer;
   }
+  // Whether instructions that work on each component alone take it.
+  bool has_components() const { return scalar != ir::Type::Void && (scalars <= 16 || kind == Kind::CooperativeMatrix); }
   uint32_t child_count() const { return kind == Kind::Struct ? static_cast<uint32_t>(members.size()) : count; }
   // Throws unless the type is a composite with such a child.
   Member child(uint32_t index) const;
@@ -92,6 +97,7 @@ class Types {
 
   // Returns false if `inst` declares no type. `array_length` is that of an OpTypeArray.
   bool declare(const Instruction& inst, uint64_t array_length);
+  void declare_cooperative_matrix(const Instruction& inst, uint32_t columns, uint32_t held);
   const TypeInfo& operator[](Id id) const;
 
   bool has_row_major_matrix() const { return has_row_major_matrix_; }

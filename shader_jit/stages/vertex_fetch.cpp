@@ -17,9 +17,12 @@ namespace {
 constexpr uint32_t kWindowBytes = 64;
 constexpr uint32_t kOutOfRange = ~0u;
 
-bool is_read(const SlotSet& inputs, uint32_t location) {
+// Three or four 64-bit components go on into the next location.
+bool is_read(const SlotSet& inputs, uint32_t location, VkFormat format) {
+  const uint32_t count = std::max(texel_words(format_info(format)), 4u);
+  if (location * 4 + count > kMaxLocations * 4) return false;
   SlotSet slots;
-  slots.add(slot::kGeneric + location * 4, 4);
+  slots.add(slot::kGeneric + location * 4, count);
   return !(slots & inputs).empty();
 }
 
@@ -30,7 +33,8 @@ VertexFetch::VertexFetch(const VertexKey& key, const SlotSet& inputs, Val buffer
   std::vector<uint32_t> locations;
   for (uint32_t location = 0; location < kMaxLocations; ++location) {
     const VertexAttribute& attribute = key.attributes[location];
-    if (can_fetch_vertex(attribute.format) && attribute.binding < kMaxVertexBindings && is_read(inputs, location)) {
+    if (can_fetch_vertex(attribute.format) && attribute.binding < kMaxVertexBindings &&
+        is_read(inputs, location, attribute.format)) {
       locations.push_back(location);
     }
   }
@@ -129,9 +133,15 @@ AttributeValues VertexFetch::fetch(Val vertex_indices, Val instance_indices) con
         window.per_instance ? read_instances(window, instance_indices) : read(window, vertex_indices);
     auto next = words.begin();
     for (const Attribute& attribute : window.attributes) {
-      TexelWords texel;
-      std::copy_n(next, attribute.words, texel.begin());
-      std::ranges::copy(decode(format_info(attribute.format), texel), &values[slot::kGeneric + attribute.location * 4]);
+      const FormatInfo& format = format_info(attribute.format);
+      Val* slots = &values[slot::kGeneric + attribute.location * 4];
+      if (format.channels[0].bits == 64) {
+        std::copy_n(next, attribute.words, slots);
+      } else {
+        TexelWords texel;
+        std::copy_n(next, attribute.words, texel.begin());
+        std::ranges::copy(decode(format, texel), slots);
+      }
       next += attribute.words;
     }
   }

@@ -191,7 +191,7 @@ bool can_use_atomics(VkFormat format) {
 
 bool can_fetch_vertex(VkFormat format) {
   const FormatInfo& info = format_info(format);
-  return has_codec(info) && info.is_color();
+  return (has_codec(info) || info.channels[0].bits == 64) && info.is_color();
 }
 
 bool can_render(VkFormat format) { return can_write(format_info(format)); }
