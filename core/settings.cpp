@@ -48,6 +48,14 @@ bool parse_dump(std::string_view text, Settings& settings) {
   return true;
 }
 
+bool parse_compile(std::string_view text, Settings& settings) {
+  if (text != "hot" && text != "always" && text != "never") return false;
+  settings.compile_policy = text == "hot"      ? CompilePolicy::WhenHot
+                            : text == "always" ? CompilePolicy::Always
+                                               : CompilePolicy::Never;
+  return true;
+}
+
 bool parse_trace(std::string_view text, Settings& settings) {
   settings.trace_file = text == "off" ? "" : text;
   return true;
@@ -120,6 +128,8 @@ constexpr SettingInfo kSettings[] = {
      "The device's only subgroup size, to stand in for a GPU's.", parse_subgroup_size},
     {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
      "Where compiled shaders are kept between runs.", parse_cache},
+    {"SCORIA_COMPILE", "hot, always or never", "hot",
+     "When shaders become machine code; until then they are interpreted, to the same bits.", parse_compile},
     {"SCORIA_LOG", "error, warn, info or debug", "warn", "Which messages go to standard error.", parse_log},
     {"SCORIA_DUMP", "a folder, or off", "off", "Where the LLVM IR and assembly of each compiled routine are written.",
      parse_dump},

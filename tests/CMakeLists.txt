@@ -39,6 +39,12 @@ foreach(folder IN LISTS folders)
   if(loader_sources)
     scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
     add_dependencies(${folder}_tests vulkan_scoria)
+    # Tests are small, so their shaders are interpreted. Those of the draw path run once more as machine code.
+    if(folder MATCHES "^(mesh|pipeline|rasterizer|shader_jit)$")
+      add_test(NAME ${folder}_tests_compiled COMMAND ${folder}_tests --gtest_brief=1)
+      set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT 900
+                           ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_COMPILE=set:always")
+    endif()
   endif()
 endforeach()
 

@@ -41,7 +41,11 @@ PastSteps& past_steps() {
 
 }  // namespace
 
-CompilePolicy compile_policy() { return CompilePolicy::Always; }
+CompilePolicy compile_policy() {
+  // A watched routine may end in an exception, which must not pass through the interpreter.
+  const bool needs_machine_code = !settings().dump_directory.empty() || settings().watches_shaders();
+  return can_interpret() && !needs_machine_code ? settings().compile_policy : CompilePolicy::Always;
+}
 
 TieredCode::TieredCode(const Hash128& key, std::string name, CodeStore* store, Body body, bool busy,
                        CompilePolicy policy)

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <optional>
 #include <random>
 #include <vector>
 
@@ -15,6 +16,7 @@
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/codegen/module.h"
+#include "shader_jit/interpreter/steps.h"
 
 namespace scoria::jit {
 namespace {
@@ -64,14 +66,22 @@ std::vector<T> samples(uint32_t seed) {
   return values;
 }
 
-class Codegen : public ::testing::TestWithParam<Isa> {
+// No instruction set stands for the interpreter.
+class Codegen : public ::testing::TestWithParam<std::optional<Isa>> {
  protected:
   void SetUp() override {
-    if (GetParam() > cpu_isa()) GTEST_SKIP() << "the CPU lacks " << isa_name(GetParam());
+    const Isa needed = GetParam().value_or(Isa::Avx2);
+    if (needed > cpu_isa()) GTEST_SKIP() << "the CPU lacks " << isa_name(needed);
   }
 
   static void run(void* args, RoutineBody body) {
-    const Executable code(compile_routine(GetParam(), body));
+    if (!GetParam()) {
+      const std::vector<std::byte> steps = translate_routine(body);
+      ASSERT_FALSE(steps.empty());
+      interpret(steps, args);
+      return;
+    }
+    const Executable code(compile_routine(*GetParam(), body));
     reinterpret_cast<void (*)(void*)>(code.entry())(args);
   }
 
@@ -121,8 +131,8 @@ class Codegen : public ::testing::TestWithParam<Isa> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(EachIsa, Codegen, ::testing::Values(Isa::Sse4, Isa::Avx2, Isa::Avx512),
-                         [](const auto& test) { return isa_name(test.param); });
+INSTANTIATE_TEST_SUITE_P(EachIsa, Codegen, ::testing::Values(Isa::Sse4, Isa::Avx2, Isa::Avx512, std::nullopt),
+                         [](const auto& test) { return test.param ? isa_name(*test.param) : "interpreter"; });
 
 TEST_P(Codegen, FmaRoundsOnce) {
   check<float>([](Val a, Val b, Val c) { return fma(a, b, c); },
