@@ -25,7 +25,7 @@ class CoverageFilter {
       : batch_(batch), setup_(*batch.setup), rules_(*setup_.rules), tile_x_(tile_x), tile_y_(tile_y) {}
 
   // Gives the primitive in `lane` four edges, with sample offsets. Returns false if it covers nothing of the tile.
-  bool begin_primitive(const BinEntry& entry, int lane, SetupLanes& lanes) {
+  HWY_NOINLINE bool begin_primitive(const BinEntry& entry, int lane, SetupLanes& lanes) {
     entry_ = &entry;
     const bool is_piece = (entry.flags & BinEntry::kIsPiece) != 0;
     for (int i = 0; i < 3; ++i) {
@@ -44,7 +44,7 @@ class CoverageFilter {
     return lanes.x_min[lane] <= lanes.x_max[lane] && lanes.y_min[lane] <= lanes.y_max[lane];
   }
 
-  HWY_INLINE uint32_t kept_pixels(const Int& x, const Int& y) const {
+  HWY_NOINLINE uint32_t kept_pixels(const Int& x, const Int& y) const {
     uint32_t in_rectangles = 0;
     for (const PixelBounds& bounds : rules_.rectangles) in_rectangles |= within(bounds, x + tile_x_, y + tile_y_);
     uint32_t kept = rules_.keeps_rectangles ? in_rectangles : ~in_rectangles;
@@ -54,7 +54,7 @@ class CoverageFilter {
     return rules_.by_outline ? kept & inside_edges(region_, 4, x, y) : kept;
   }
 
-  HWY_INLINE uint32_t kept_samples(const Int& x, const Int& y, uint32_t sample) const {
+  HWY_NOINLINE uint32_t kept_samples(const Int& x, const Int& y, uint32_t sample) const {
     if (!setup_.stippled) return 0xffff;
     const bool at_centre = setup_.bresenham || rules_.by_outline;
     const float* position = setup_.samples->positions[sample];

@@ -86,8 +86,8 @@ struct SampleMemory {
 };
 
 // All tests, for samples of one facing. `references` is null, or the stencil reference of each lane.
-HWY_INLINE uint32_t test_samples(const FragmentTests& tests, bool front_facing, SampleMemory memory, const Float& depth,
-                                 const uint32_t* references, uint32_t covered) {
+inline HWY_NOINLINE uint32_t test_samples(const FragmentTests& tests, bool front_facing, SampleMemory memory,
+                                          const Float& depth, const uint32_t* references, uint32_t covered) {
   const DepthFormat format = tests.depth_format;
   if (tests.depth_bounds) {
     const Float stored = load_depth(format, memory.depth);
