@@ -22,13 +22,15 @@ def main() -> None:
         sys.exit(__doc__)
     room = Path(__file__).resolve().parent.parent
     registry = Registry(Path(sys.argv[1]))
+    defined = defined_commands(room)
+    registry.prefer_commands(defined)
     output = Path(sys.argv[2]) / "generated"
     output.mkdir(parents=True, exist_ok=True)
     write_if_changed(output / "entry_points.h", entry_points_header(registry))
     write_if_changed(output / "structure_types.h", structure_types_header(registry))
     write_if_changed(output / "newer_extensions.h", add_newer_extensions(registry, room / "newer_extensions.toml"))
     capabilities = Capabilities(room / "capabilities.toml", registry)
-    write_if_changed(output / "entry_table.inc", entry_table_source(registry, capabilities, defined_commands(room)))
+    write_if_changed(output / "entry_table.inc", entry_table_source(registry, capabilities, defined))
     write_if_changed(output / "capabilities.inc", capabilities_source(registry, capabilities))
 
 

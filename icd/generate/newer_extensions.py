@@ -36,13 +36,10 @@ def add_newer_extensions(registry: Registry, path: Path) -> str:
     for name, table in tomllib.loads(path.read_text()).items():
         if name in registry.providers:
             continue
-        provider = registry.providers[name] = Provider(name, table.get("kind", "device"), revision="1")
+        provider = registry.providers[name] = Provider(name, "device", revision="1")
         for constant, (type_name, offset) in table.get("constants", {}).items():
             lines.append(_constant(type_name, constant, table["number"], offset))
         for structure, description in table.get("structures", {}).items():
             provider.types.append(structure)
             lines += _add_structure(registry, structure, table["number"], description)
-        for command, existing in table.get("commands", {}).items():
-            registry.aliases[command] = existing
-            provider.commands.append((command, ""))
     return "\n".join([*lines, ""])

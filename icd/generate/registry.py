@@ -1,7 +1,7 @@
 """Reads the parts of vk.xml that the API layer is generated from."""
 
 import xml.etree.ElementTree as ET
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 
@@ -76,6 +76,14 @@ class Registry:
         while name in self.aliases:
             name = self.aliases[name]
         return name
+
+    def prefer_commands(self, names: set[str]) -> None:
+        """Makes these the names that others resolve to. A newer registry turns a promoted command into an alias."""
+        for name in names & self.aliases.keys():
+            target = self.resolve(name)
+            self.commands[name] = replace(self.commands.pop(target), name=name)
+            del self.aliases[name]
+            self.aliases[target] = name
 
     def portable_structs(self) -> list[Struct]:
         """The structures of vulkan_core.h that have an sType."""
