@@ -49,6 +49,15 @@ bool has_workgroup(VkShaderStageFlagBits stage) {
                    VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI)) != 0;
 }
 
+// A variable pointer knows only its declared type, and a cooperative matrix reads on past the element it is given.
+bool needs_packed_layout(const Module& module) {
+  for (const Instruction& inst : module.globals()) {
+    if (inst.opcode != Op::OpCapability) break;
+    if (inst.as<spv::Capability>(0) == spv::Capability::CooperativeMatrixKHR) return true;
+  }
+  return module.has_variable_pointers();
+}
+
 const TypeInfo& stored_type(const Types& types, const Instruction& variable) {
   const TypeInfo& pointer = types[variable[0]];
   require(pointer.kind == Kind::Pointer && pointer.element != nullptr, "a variable's type is not a pointer");
@@ -396,8 +405,7 @@ void Lowering::declare_variable(const Instruction& variable) {
       if (module_.has({type->id}, Decoration::Block)) {
         offset = module_.has({id}, Decoration::Aliased) && interface_.contains(id) ? 0 : allocate_shared(type->size);
       } else {
-        // A variable pointer knows only its declared type, so then every type has one layout.
-        type = module_.has_variable_pointers() ? &types_.packed(*type) : &types_.planar(*type);
+        type = needs_packed_layout(module_) ? &types_.packed(*type) : &types_.planar(*type);
         offset = allocate_shared(type->size);
       }
       break;

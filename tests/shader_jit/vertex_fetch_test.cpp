@@ -90,5 +90,31 @@ TEST_F(VertexFetch, AZeroStrideRepeatsOneElement) {
   for (uint32_t i = 0; i < 40; ++i) EXPECT_EQ(seen[i][0], 1.0f + i % 2);
 }
 
+TEST_F(VertexFetch, AWideAttributeIsFetchedWhenOnlyItsSecondLocationIsRead) {
+  std::vector<double> values(size_t{5} * 20);
+  std::iota(values.begin(), values.end(), 0.1);
+  const kit::Buffer seen = zeroed_buffer(20 * sizeof(double));
+  const kit::Shader shader = vert(R"(
+    layout(location = 0) in double scale;
+    layout(location = 1) in dvec4 wide;
+    layout(binding = 0) buffer Seen { double seen[]; };
+    void main() {
+      seen[gl_VertexIndex] = wide.w * scale;
+      gl_Position = vec4(0);
+      gl_PointSize = 1;
+    })");
+  render(make_pass({}),
+         {.shaders = {shader},
+          .bindings = {kit::storage(seen)},
+          .streams = {{40, {{VK_FORMAT_R64_SFLOAT, 0}, {VK_FORMAT_R64G64B64A64_SFLOAT, 8}}}},
+          .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
+          .discard = true},
+         [&](kit::Commands& commands) {
+           commands.bind_vertices(buffer(values));
+           vkCmdDraw(commands, 20, 1, 0, 0);
+         });
+  for (size_t i = 0; i < 20; ++i) EXPECT_EQ(seen.as<double>()[i], values[5 * i + 4] * values[5 * i]) << i;
+}
+
 }  // namespace
 }  // namespace scoria::test
