@@ -236,7 +236,8 @@ Val mul_high(Val a, Val b) {
     return packed_multiply({"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}, a, b,
                            kU16);
   }
-  if (a.type().bits() < 64 || !a.is_vector()) return convert(mul_wide(a, b) >> a.type().bits(), a.type());
+  const bool has_wide_product = a.type().bits() < 64 || (!a.is_vector() && !builder().interpreted);
+  if (has_wide_product) return convert(mul_wide(a, b) >> a.type().bits(), a.type());
 
   constexpr uint64_t kLow = 0xffffffff;
   const Val x = as_unsigned(a);

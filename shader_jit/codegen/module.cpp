@@ -1,5 +1,7 @@
 #include "shader_jit/codegen/module.h"
 
+#include <llvm-c/Analysis.h>
+
 #include <utility>
 
 #include "shader_jit/codegen/builder.h"
@@ -74,7 +76,10 @@ MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
 std::vector<std::byte> translate_routine(RoutineBody body) {
   BuilderScope scope(Isa::Avx512);
   builder().interpreted = true;
-  return translate_to_steps(scope.define_routine(body));
+  LLVMValueRef routine = scope.define_routine(body);
+  // A generator's mistake is left for the compiler to report.
+  if (LLVMVerifyModule(builder().module, LLVMReturnStatusAction, nullptr) != 0) return {};
+  return translate_to_steps(routine);
 }
 
 }  // namespace scoria::jit

@@ -77,6 +77,7 @@ class Codegen : public ::testing::TestWithParam<std::optional<Isa>> {
   static void run(void* args, RoutineBody body) {
     if (!GetParam()) {
       const std::vector<std::byte> steps = translate_routine(body);
+      if (steps.empty()) compile_routine(Isa::Avx2, body);  // throws if the routine is at fault
       ASSERT_FALSE(steps.empty());
       interpret(steps, args);
       return;
