@@ -6,6 +6,7 @@
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/texel_memory.h"
+#include "shader_jit/texel/vector_window.h"
 
 namespace scoria::jit {
 namespace {
@@ -15,6 +16,8 @@ using ir::ImageArg;
 struct TexelPlace {
   Val offset;  // U32
   Val in_range;
+  Level level;
+  Val slice_start;  // the part of the offset that does not depend on x and y
 };
 
 Val is_below(Val index, Val count) { return as_unsigned(index) < as_unsigned(count); }
@@ -32,7 +35,8 @@ TexelPlace locate(const ImageRequest& request) {
   }
 
   const Level level = request.level(level_index);
-  Val offset = level.offset + request.column_offset(request.arg(ImageArg::X));
+  Val start = level.offset;
+  Val offset = request.column_offset(request.arg(ImageArg::X));
   in_range &= is_below(request.arg(ImageArg::X), level.size[0]);
   if (const Val y = request.arg(ImageArg::Y); y.present()) {
     offset += request.row_offset(y, level.row_pitch);
@@ -40,14 +44,30 @@ TexelPlace locate(const ImageRequest& request) {
   }
   for (const Val& slice : {request.arg(ImageArg::Z), request.arg(ImageArg::Layer)}) {
     if (!slice.present()) continue;
-    offset += as_unsigned(slice) * level.slice_pitch;
+    start += as_unsigned(slice) * level.slice_pitch;
     in_range &= is_below(slice, level.size[2]);
   }
   if (const Val sample = request.arg(ImageArg::Sample); sample.present()) {
-    offset += as_unsigned(sample) * request.image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
+    start += as_unsigned(sample) * request.image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
     in_range &= is_below(sample, request.sample_count());
   }
-  return {offset, in_range};
+  return {start + offset, in_range, level, start};
+}
+
+TexelWords load_texel_words(const ImageRequest& request, const TexelPlace& place) {
+  const auto gathered = [&] {
+    return gather_texels(request.format(), request.base(), request.gather_offsets(place.offset), place.in_range);
+  };
+  Footprint footprint;
+  footprint.level = place.level;
+  footprint.x.index[0] = request.arg(ImageArg::X);
+  footprint.y.index[0] = request.arg(ImageArg::Y);
+  if (!place.offset.is_vector() || !VectorWindow::suits(request, footprint, place.slice_start)) return gathered();
+  for (Val* index : {footprint.x.index.data(), footprint.y.index.data()}) *index = as_signed(*index);
+  const VectorWindow window(request, footprint, place.slice_start);
+  return choose_taps(
+      request, footprint, window.covers_taps() & all(place.in_range), [&] { return window.load_taps(); },
+      [&] { return TapWords{gathered()}; })[0];
 }
 
 // Operands and result are U32 or U64 bits.
@@ -94,10 +114,7 @@ Val apply_atomic(ir::AtomicOp op, Val address, Val value, Val comparator) {
 }  // namespace
 
 Channels read_texel(const ImageRequest& request) {
-  const TexelPlace place = locate(request);
-  const TexelWords words =
-      gather_texels(request.format(), request.base(), request.gather_offsets(place.offset), place.in_range);
-  return request.swizzled(decode(request.format(), words));
+  return request.swizzled(decode(request.format(), load_texel_words(request, locate(request))));
 }
 
 void write_texel(const ImageRequest& request) {

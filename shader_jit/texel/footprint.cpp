@@ -5,6 +5,7 @@
 #include "shader_jit/texel/block_window.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/texel_memory.h"
+#include "shader_jit/texel/vector_window.h"
 
 namespace scoria::jit {
 namespace {
@@ -59,36 +60,44 @@ TapWords gather_across_edges(const ImageRequest& request, const Footprint& footp
   return taps;
 }
 
-TapWords choose_taps(const ImageRequest& request, Val condition, FunctionRef<TapWords()> likely,
-                     FunctionRef<TapWords()> otherwise) {
-  const uint32_t words = texel_words(request.format());
-  std::array<Var, 16> merged;
-  for (uint32_t i = 0; i < 4 * words; ++i) merged[i] = Var(kU32[request.lanes()]);
-  const auto keep = [&](const TapWords& taps) {
-    for (uint32_t i = 0; i < 4 * words; ++i) merged[i].set(taps[i / words][i % words]);
-  };
-  when(condition, [&] { keep(likely()); }, [&] { keep(otherwise()); }, Odds::Likely);
-  TapWords taps;
-  for (uint32_t i = 0; i < 4 * words; ++i) taps[i / words][i % words] = merged[i].get();
-  return taps;
-}
-
-TapWords load_within_slice(const ImageRequest& request, const Footprint& footprint) {
-  const Val start = slice_offset(footprint, footprint.face);
+TapWords load_by_quads(const ImageRequest& request, const Footprint& footprint, Val start) {
   const auto gathered = [&] { return gather_taps(request, footprint, start); };
   if (footprint.x.count() < 2 || footprint.y.count() < 2 || footprint.quarter || !BlockWindow::suits(request))
     return gathered();
   const BlockWindow window(request, footprint, start);
-  return choose_taps(request, window.covers_taps(), [&] { return window.load_taps(); }, gathered);
+  return choose_taps(request, footprint, window.covers_taps(), [&] { return window.load_taps(); }, gathered);
+}
+
+TapWords load_within_slice(const ImageRequest& request, const Footprint& footprint) {
+  const Val start = slice_offset(footprint, footprint.face);
+  const auto by_quads = [&] { return load_by_quads(request, footprint, start); };
+  if (!VectorWindow::suits(request, footprint, start)) return by_quads();
+  const VectorWindow window(request, footprint, start);
+  return choose_taps(request, footprint, window.covers_taps(), [&] { return window.load_taps(); }, by_quads);
 }
 
 }  // namespace
+
+TapWords choose_taps(const ImageRequest& request, const Footprint& footprint, Val condition,
+                     FunctionRef<TapWords()> likely, FunctionRef<TapWords()> otherwise) {
+  const uint32_t words = texel_words(request.format());
+  const uint32_t count = footprint.x.count() * footprint.y.count() * words;
+  std::array<Var, 16> merged;
+  for (uint32_t i = 0; i < count; ++i) merged[i] = Var(kU32[request.lanes()]);
+  const auto keep = [&](const TapWords& taps) {
+    for (uint32_t i = 0; i < count; ++i) merged[i].set(taps[i / words][i % words]);
+  };
+  when(condition, [&] { keep(likely()); }, [&] { keep(otherwise()); }, Odds::Likely);
+  TapWords taps;
+  for (uint32_t i = 0; i < count; ++i) taps[i / words][i % words] = merged[i].get();
+  return taps;
+}
 
 TapWords load_footprint(const ImageRequest& request, const Footprint& footprint) {
   if (!footprint.seamless || footprint.x.count() < 2) return load_within_slice(request, footprint);
   const Val crosses = footprint.x.beyond[0] | footprint.x.beyond[1] | footprint.y.beyond[0] | footprint.y.beyond[1];
   return choose_taps(
-      request, none(crosses), [&] { return load_within_slice(request, footprint); },
+      request, footprint, none(crosses), [&] { return load_within_slice(request, footprint); },
       [&] { return gather_across_edges(request, footprint); });
 }
 

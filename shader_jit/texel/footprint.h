@@ -4,6 +4,7 @@
 #include <array>
 #include <optional>
 
+#include "core/function_ref.h"
 #include "shader_jit/texel/image_request.h"
 #include "shader_jit/texel/wrap.h"
 
@@ -25,5 +26,9 @@ struct Footprint {
 using TapWords = std::array<TexelWords, 4>;
 
 TapWords load_footprint(const ImageRequest& request, const Footprint& footprint);
+
+// The taps that one of two ways of loading gives. `condition` is a scalar Bool.
+TapWords choose_taps(const ImageRequest& request, const Footprint& footprint, Val condition,
+                     FunctionRef<TapWords()> likely, FunctionRef<TapWords()> otherwise);
 
 }  // namespace scoria::jit

@@ -34,6 +34,7 @@ struct Case {
   VkSamplerAddressMode address;
   float anisotropy = 1;
   VkFilter mag_filter = VK_FILTER_LINEAR;
+  uint32_t levels = 6;
 };
 
 class SamplingBits : public testing::TestWithParam<Case> {
@@ -42,18 +43,18 @@ class SamplingBits : public testing::TestWithParam<Case> {
     const Case& param = GetParam();
     const bool cube = param.dim == ir::ImageDim::Cube;
     const VkExtent3D extent = {37, cube ? 37u : 22u, param.dim == ir::ImageDim::D3 ? 9u : 1u};
-    const ImageLayout layout({param.format, extent, 6, cube ? 6u : 1u});
+    const ImageLayout layout({param.format, extent, param.levels, cube ? 6u : 1u});
     memory_.resize(layout.size() + kTexelReadSlack);
     // No exponent is all ones, as the bits of a NaN are not promised.
     for (std::byte& byte : memory_) byte = static_cast<std::byte>(random_.bits() & 0xdf);
     std::vector<Surface> levels;
-    for (uint32_t i = 0; i < 6; ++i) {
+    for (uint32_t i = 0; i < param.levels; ++i) {
       levels.push_back(layout.surface(memory_.data(), format_info(param.format).aspects(), i));
     }
     call_.descriptor.image = make_image_descriptor(levels, VK_IMAGE_VIEW_TYPE_2D, {}, table_);
     VkSamplerCreateInfo info{};
     info.magFilter = param.mag_filter;
-    info.minFilter = VK_FILTER_LINEAR;
+    info.minFilter = param.levels == 1 ? param.mag_filter : VK_FILTER_LINEAR;
     info.mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR;
     info.addressModeU = info.addressModeV = info.addressModeW = param.address;
     info.anisotropyEnable = VK_TRUE;
@@ -96,6 +97,19 @@ class SamplingBits : public testing::TestWithParam<Case> {
     }
   }
 
+  // All quads as one block of pixels.
+  void place_block() {
+    for (float* axis : call_.coordinates) {
+      const float origin = random_.between(-0.2f, 1.2f);
+      const float per_x = random_.between(-0.03f, 0.03f);
+      const float per_y = random_.between(-0.03f, 0.03f);
+      for (uint32_t lane = 0; lane < kWidth; ++lane) {
+        axis[lane] = origin + per_x * static_cast<float>((lane & 1) + (lane & 4) / 2) +
+                     per_y * static_cast<float>((lane & 2) / 2 + (lane & 8) / 4);
+      }
+    }
+  }
+
   Results run(const IsaRoutine& routine) {
     routine(&call_);
     return call_.results;
@@ -116,6 +130,7 @@ TEST_P(SamplingBits, DependNeitherOnThePathNorOnOtherQuads) {
   routines.emplace_back(active_isa(), [&](Val args) { emit(args, false, 2 * kWidth); });
   for (uint32_t round = 0; round < 2000; ++round) {
     for (uint32_t quad = 0; quad < 4; ++quad) place_quad(quad);
+    if (round % 2 != 0) place_block();
     const Results want = run(routines[0]);
     for (const IsaRoutine& routine : routines) ASSERT_EQ(run(routine), want) << routine.name() << ", round " << round;
 
@@ -138,15 +153,18 @@ constexpr auto kRepeat = VK_SAMPLER_ADDRESS_MODE_REPEAT;
 
 INSTANTIATE_TEST_SUITE_P(
     States, SamplingBits,
-    testing::Values(Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat}, Case{VK_FORMAT_B8G8R8A8_SRGB, kD2, kRepeat, 16},
-                    Case{VK_FORMAT_R8_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT},
-                    Case{VK_FORMAT_D16_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
-                    Case{VK_FORMAT_R8G8B8A8_SRGB, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
-                    Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE},
-                    Case{VK_FORMAT_R32G32B32_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE, 1,
-                         VK_FILTER_NEAREST},
-                    Case{VK_FORMAT_R8G8B8A8_UNORM, ir::ImageDim::Cube, kRepeat},
-                    Case{VK_FORMAT_R8G8_UNORM, ir::ImageDim::D3, kRepeat}));
+    testing::Values(
+        Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat}, Case{VK_FORMAT_B8G8R8A8_SRGB, kD2, kRepeat, 16},
+        Case{VK_FORMAT_R8_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT},
+        Case{VK_FORMAT_D16_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
+        Case{VK_FORMAT_R8G8B8A8_SRGB, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
+        Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE},
+        Case{VK_FORMAT_R32G32B32_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE, 1, VK_FILTER_NEAREST},
+        Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat, 1, VK_FILTER_LINEAR, 1},
+        Case{VK_FORMAT_R8_UNORM, kD2, kRepeat, 1, VK_FILTER_NEAREST, 1},
+        Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, 1, VK_FILTER_LINEAR, 1},
+        Case{VK_FORMAT_R8G8B8A8_UNORM, ir::ImageDim::Cube, kRepeat},
+        Case{VK_FORMAT_R8G8_UNORM, ir::ImageDim::D3, kRepeat}));
 
 }  // namespace
 }  // namespace scoria::jit
