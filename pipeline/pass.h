@@ -63,7 +63,7 @@ class Pass {
   struct Job {
     uint32_t end_item = 0;
     uint32_t worker = 0;
-    raster::RunList runs;
+    std::span<const raster::RunTicket> runs;
     size_t first_capture = 0;
     size_t end_capture = 0;
   };

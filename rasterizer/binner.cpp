@@ -77,7 +77,7 @@ Binner::~Binner() = default;
 void Binner::reset(const TileGrid& grid) {
   grid_ = grid;
   arena_.reset();
-  runs_ = {};
+  runs_.clear();
   // A batch is left open only by a failed allocation.
   if (!entries_.empty()) slot_of_tile_.clear();
   slots_.clear();
@@ -266,7 +266,7 @@ void Binner::close_batch(const Primitives& primitives) {
     auto* sorted = arena_.allocate_array<BinEntry>(placements_.size(), sizeof(BinEntry));
     for (Slot& slot : slots_) {
       *run = {nullptr, batch, sorted, slot.count, slot.tile};
-      runs_.append(run++);
+      runs_.push_back({run++, slot.tile});
       slot.cursor = sorted;
       sorted += slot.count;
       slot_of_tile_[slot.tile] = 0;
@@ -278,13 +278,19 @@ void Binner::close_batch(const Primitives& primitives) {
   if (!line_lengths_.empty()) {
     if (batch == nullptr) batch = arena_.make<Batch>();
     batch->stipple = count_stipple(*primitives.setup, line_lengths_, primitives.continues, arena_);
-    runs_.append(arena_.make<Run>(nullptr, batch, nullptr, 0u, Run::kNoTile));
+    runs_.push_back({arena_.make<Run>(nullptr, batch, nullptr, 0u, Run::kNoTile), Run::kNoTile});
     line_lengths_.clear();
   }
   slots_.clear();
   entries_.clear();
   placements_.clear();
   pieces_.clear();
+}
+
+std::span<const RunTicket> Binner::take_runs() {
+  const std::span<const RunTicket> taken = arena_.copy_array(runs_.data(), runs_.size());
+  runs_.clear();
+  return taken;
 }
 
 void Binner::add(const Primitives& primitives) {
@@ -317,7 +323,8 @@ void Binner::add_clear(const Clear& clear, uint32_t layer) {
   batch->clear = arena_.make<Clear>(clear);
   for (int32_t row = clear.bounds.y_min >> kTileShift; row <= clear.bounds.y_max >> kTileShift; ++row) {
     for (int32_t column = clear.bounds.x_min >> kTileShift; column <= clear.bounds.x_max >> kTileShift; ++column) {
-      runs_.append(arena_.make<Run>(nullptr, batch, nullptr, 0u, grid_.index(column, row, layer)));
+      const uint32_t tile = grid_.index(column, row, layer);
+      runs_.push_back({arena_.make<Run>(nullptr, batch, nullptr, 0u, tile), tile});
     }
   }
 }

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -12,6 +13,12 @@
 #include "rasterizer/primitives.h"
 
 namespace scoria::raster {
+
+// Lets runs be sorted into their tiles without reading them from another worker's cache.
+struct RunTicket {
+  Run* run;
+  uint32_t tile;
+};
 
 class Binner {
  public:
@@ -33,7 +40,7 @@ class Binner {
   void add_clear(const Clear& clear, uint32_t layer);
 
   // The runs added since the last call, in order.
-  RunList take_runs() { return std::exchange(runs_, {}); }
+  std::span<const RunTicket> take_runs();
   size_t bytes_used() const { return arena_.bytes_used(); }
 
  private:
@@ -62,7 +69,7 @@ class Binner {
 
   Arena arena_;
   TileGrid grid_;
-  RunList runs_;
+  std::vector<RunTicket> runs_;
   std::unique_ptr<Scratch> scratch_;
   uint32_t outside_ = 0;
   std::vector<uint32_t> slot_of_tile_;  // the slot plus one, or 0

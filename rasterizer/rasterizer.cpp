@@ -22,6 +22,20 @@ VkRect2D intersection(const VkRect2D& a, const VkRect2D& b) {
   return result.extent.width != 0 && result.extent.height != 0 ? result : VkRect2D{};
 }
 
+// The room that a tile's bin keeps from one pass to the next.
+constexpr size_t kKeptRuns = 1024;
+
+// Done by the tile's worker. These cache misses overlap, where those of a walk along the list would not.
+const Run* link_runs(std::span<Run* const> bin) {
+  RunList list;
+  for (Run* run : bin) {
+    list.append(run);
+    __builtin_prefetch(run->batch);
+    __builtin_prefetch(run->entries);
+  }
+  return list.first;
+}
+
 uint32_t tiles_up_to(int32_t start, uint32_t size) { return (start + size + kTileSize - 1) / kTileSize; }
 
 }  // namespace
@@ -64,21 +78,18 @@ Binner& Rasterizer::binner(uint32_t worker) {
   return *binner;
 }
 
-void Rasterizer::append(const RunList& runs) {
-  for (Run* run = runs.first; run != nullptr;) {
-    Run* next = run->next;
-    if (run->tile >= bins_.size()) [[unlikely]] {
-      if (run->tile == Run::kNoTile) {
+void Rasterizer::append(std::span<const RunTicket> runs) {
+  for (const auto& [run, tile] : runs) {
+    if (tile >= bins_.size()) [[unlikely]] {
+      if (tile == Run::kNoTile) {
         stipple_carry_ = join_stipple(*run->batch->stipple, stipple_carry_);
-        run = next;
         continue;
       }
-      bins_.resize(run->tile + size_t{grid_.columns} * grid_.rows);
+      bins_.resize(tile + size_t{grid_.columns} * grid_.rows);
     }
-    RunList& bin = bins_[run->tile];
-    if (bin.first == nullptr) used_tiles_.push_back(run->tile);
-    bin.append(run);
-    run = next;
+    std::vector<Run*>& bin = bins_[tile];
+    if (bin.empty()) used_tiles_.push_back(tile);
+    bin.push_back(run);
   }
 }
 
@@ -127,7 +138,7 @@ void Rasterizer::render(bool ends_pass) {
           renderer->begin_sweep(sweep);
           in_sweep_[worker] = 1;
         }
-        renderer->render(column, row, layer, tile < bins_.size() ? bins_[tile].first : nullptr);
+        renderer->render(column, row, layer, tile < bins_.size() ? link_runs(bins_[tile]) : nullptr);
       },
       "tile");
   first_sweep_ = false;
@@ -136,7 +147,10 @@ void Rasterizer::render(bool ends_pass) {
 }
 
 void Rasterizer::empty_bins() {
-  for (const uint32_t tile : used_tiles_) bins_[tile] = {};
+  for (const uint32_t tile : used_tiles_) {
+    bins_[tile].clear();
+    if (bins_[tile].capacity() > kKeptRuns) bins_[tile].shrink_to_fit();
+  }
   used_tiles_.clear();
   for (const auto& binner : binners_) {
     if (binner) binner->reset(grid_);

@@ -29,7 +29,7 @@ class Rasterizer {
   void bin_clear(Binner& binner, const VkClearAttachment& attachment, const VkClearRect& rect) const;
 
   // Lists must arrive in primitive order.
-  void append(const RunList& runs);
+  void append(std::span<const RunTicket> runs);
 
   size_t binned_bytes() const;
 
@@ -44,8 +44,8 @@ class Rasterizer {
   bool first_sweep_ = true;
   float stipple_carry_ = 0;
   std::unique_ptr<SpilledSamples> spilled_;
-  std::vector<RunList> bins_;         // by tile, grown on demand
-  std::vector<uint32_t> used_tiles_;  // whose bins are not empty
+  std::vector<std::vector<Run*>> bins_;  // by tile, grown on demand
+  std::vector<uint32_t> used_tiles_;     // whose bins are not empty
   std::vector<std::unique_ptr<Binner>> binners_;
   std::vector<std::unique_ptr<TileRenderer>> renderers_;
   std::vector<uint8_t> in_sweep_;  // by worker
