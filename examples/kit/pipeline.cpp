@@ -42,7 +42,9 @@ class Objects {
     std::vector<VkDescriptorSetLayoutBinding> slots;
     std::vector<VkDescriptorPoolSize> sizes;
     for (const Binding& binding : bindings_) {
-      slots.push_back({count(slots), binding.type, 1, VK_SHADER_STAGE_ALL, nullptr});
+      const VkShaderStageFlags stages =
+          binding.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
+      slots.push_back({count(slots), binding.type, 1, stages, nullptr});
       sizes.push_back({binding.type, 1});
     }
     const VkDescriptorSetLayoutCreateInfo layout_info{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,

@@ -8,7 +8,8 @@
 namespace kit {
 namespace {
 
-VkBufferUsageFlags buffer_usage(const Features& features) {
+VkBufferUsageFlags buffer_usage(const Device& device) {
+  const Features& features = device.features();
   VkBufferUsageFlags usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                              VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT |
                              VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
@@ -19,6 +20,9 @@ VkBufferUsageFlags buffer_usage(const Features& features) {
   if (features.transform_feedback.transformFeedback) {
     usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
     usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
+  }
+  if (device.has_extension(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME)) {
+    usage |= VK_BUFFER_USAGE_RESOURCE_DESCRIPTOR_BUFFER_BIT_EXT | VK_BUFFER_USAGE_SAMPLER_DESCRIPTOR_BUFFER_BIT_EXT;
   }
   return usage;
 }
@@ -99,7 +103,7 @@ void enter_general_layout(const Device& device, const Image& image) {
 Buffer make_buffer(const Device& device, VkDeviceSize size, const void* contents) {
   const auto objects = std::make_shared<Objects>(device);
   const VkBufferCreateInfo info{
-      .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = buffer_usage(device.features())};
+      .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO, .size = size, .usage = buffer_usage(device)};
   check(vkCreateBuffer(device, &info, nullptr, &objects->buffer), "vkCreateBuffer");
   VkMemoryRequirements requirements{};
   vkGetBufferMemoryRequirements(device, objects->buffer, &requirements);
@@ -151,12 +155,19 @@ Image make_image(const Device& device, const ImageDesc& desc) {
               .owner = objects};
   constexpr VkImageUsageFlags kTransfer = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
   if ((info.usage & ~kTransfer) != 0) {
-    const VkImageViewCreateInfo view_info{.sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
-                                          .image = image,
-                                          .viewType = desc.view_type,
-                                          .format = desc.format,
-                                          .components = desc.swizzle,
-                                          .subresourceRange = image.range()};
+    // With extended usage, some of the image's usages are only for views in other formats.
+    const VkImageViewUsageCreateInfo own_usage{
+        .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_USAGE_CREATE_INFO,
+        .usage =
+            info.usage & image_usage(device, {.format = desc.format, .samples = desc.samples, .tiling = desc.tiling})};
+    const VkImageViewCreateInfo view_info{
+        .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
+        .pNext = (desc.flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) != 0 ? &own_usage : nullptr,
+        .image = image,
+        .viewType = desc.view_type,
+        .format = desc.format,
+        .components = desc.swizzle,
+        .subresourceRange = image.range()};
     check(vkCreateImageView(device, &view_info, nullptr, &objects->view), "vkCreateImageView");
     image.view = objects->view;
   }

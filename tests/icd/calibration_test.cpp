@@ -2,6 +2,7 @@
 #include <ctime>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -41,6 +42,10 @@ TEST_F(Calibration, TheHostDomainsAreTheHostsClocks) {
     EXPECT_LE(before, between);
     EXPECT_LE(between, now(domain));
   }
+}
+
+TEST_F(Calibration, AnUnlistedDomainIsRefused) {
+  GIVES_BAD_INPUT("a time domain that the device does not list");
   EXPECT_THROW(now(VK_TIME_DOMAIN_QUERY_PERFORMANCE_COUNTER_KHR), kit::Error);
 }
 

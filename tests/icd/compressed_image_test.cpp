@@ -61,11 +61,12 @@ TEST_F(CompressedImage, FiltersAcrossBlocksAndGivesBordersTheMissingAlpha) {
 }
 
 TEST_F(CompressedImage, ACopyFromAnUncompressedImageReachesABlit) {
-  const kit::Image texture = red_pair();
+  const kit::Image texture =
+      image({.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK, .width = 8, .height = 4}, Blocks(2, kRedBlock));
   const kit::Image words = image({.format = VK_FORMAT_R32G32_UINT}, Blocks{kBlueBlock});
   const kit::Image target = image({.width = 2});
   const VkImageCopy copy = {kFirst, {}, kFirst, {4, 0, 0}, {1, 1, 1}};
-  const VkImageBlit blit = {kFirst, {{}, {8, 3, 1}}, kFirst, {{}, {2, 1, 1}}};
+  const VkImageBlit blit = {kFirst, {{}, {8, 4, 1}}, kFirst, {{}, {2, 1, 1}}};
   run([&](kit::Commands& commands) {
     vkCmdCopyImage(commands, words, kGeneral, texture, kGeneral, 1, &copy);
     commands.barrier();

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -84,6 +85,7 @@ TEST_F(DebugUtils, AWarningComesWithTheNamesAndOpenLabelsOfItsCommand) {
 }
 
 TEST_F(DebugUtils, AMessengerHearsOnlyTheSeveritiesThatItAskedFor) {
+  GIVES_BAD_INPUT("an image past the limits");
   EXPECT_EQ(log_of([&] { EXPECT_THROW(image({.width = 1 << 20}), kit::Error); }).size(), 1u);
   EXPECT_THAT(heard_, ElementsAre());
 }

@@ -1,5 +1,6 @@
 // Descriptors whose type or place the application chooses: mutable descriptors and descriptor buffers.
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -72,6 +73,7 @@ TEST_F(DescriptorMemory, EachMutableElementTakesTheTypeWrittenOrCopiedToIt) {
 }
 
 TEST_F(DescriptorMemory, AMutableBindingWithoutAListOfTypesIsNotSupported) {
+  GIVES_BAD_INPUT("a mutable binding without its list");
   const VkDescriptorSetLayoutBinding binding{0, kMutable, 1, kCompute};
   const VkDescriptorSetLayoutCreateInfo info{VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, nullptr, 0, 1,
                                              &binding};

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -77,6 +78,7 @@ TEST_F(ExternalMemory, AnImportSharesTheExportersBytesAndOutlivesIt) {
 }
 
 TEST_F(ExternalMemory, ARefusedDescriptorStaysWithTheCaller) {
+  GIVES_BAD_INPUT("files that cannot be imported");
   VkDeviceMemory exported = VK_NULL_HANDLE;
   VkDeviceMemory imported = VK_NULL_HANDLE;
   const int too_small = export_file(exported);
@@ -90,11 +92,18 @@ TEST_F(ExternalMemory, ARefusedDescriptorStaysWithTheCaller) {
   vkFreeMemory(device(), exported, nullptr);
 }
 
-TEST_F(ExternalMemory, CommandsWriteImportedHostMemoryInPlace) {
+TEST_F(ExternalMemory, AHostPointerThatStartsNoPageIsRefused) {
+  GIVES_BAD_INPUT("misaligned and null pointers");
   auto* page = static_cast<char*>(mmap(nullptr, kPage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   VkDeviceMemory memory = VK_NULL_HANDLE;
   EXPECT_EQ(import_host(page + 64, kPage, memory), VK_ERROR_INVALID_EXTERNAL_HANDLE);
   EXPECT_EQ(import_host(nullptr, kPage, memory), VK_ERROR_INVALID_EXTERNAL_HANDLE);
+  munmap(page, kPage);
+}
+
+TEST_F(ExternalMemory, CommandsWriteImportedHostMemoryInPlace) {
+  auto* page = static_cast<char*>(mmap(nullptr, kPage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  VkDeviceMemory memory = VK_NULL_HANDLE;
   ASSERT_EQ(import_host(page, kPage, memory), VK_SUCCESS);
   fill_page(memory, kHost, 77);
   vkFreeMemory(device(), memory, nullptr);

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/icd/generated_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -124,6 +125,7 @@ TEST_F(Indirect, EachDrawOfAnArrayHasItsIndex) {
 }
 
 TEST_F(Indirect, ACountPastTheBufferIsCutShortWithOneWarning) {
+  GIVES_BAD_INPUT("more draws than their buffer holds");
   const kit::Buffer draws = buffer<VkDrawIndirectCommand>({{1, 1, 0, 0}, {2, 1, 0, 0}});
   const kit::Buffer count = buffer<uint32_t>({UINT32_MAX});
   const auto twice = [&](kit::Commands& commands) {

@@ -1,5 +1,6 @@
 // Device memory, and binding resources to it.
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -12,6 +13,7 @@ VkResult allocate(VkDevice device, VkDeviceSize size, VkDeviceMemory& memory) {
 }
 
 TEST_F(Memory, TheHeapSizeIsEnforcedAndFreeingGivesItBack) {
+  GIVES_BAD_INPUT("an allocation larger than the heap");
   VkPhysicalDeviceMemoryProperties properties;
   vkGetPhysicalDeviceMemoryProperties(device().physical(), &properties);
   const VkDeviceSize most = properties.memoryHeaps[0].size / 3 * 2;
@@ -26,6 +28,7 @@ TEST_F(Memory, TheHeapSizeIsEnforcedAndFreeingGivesItBack) {
 }
 
 TEST_F(Memory, AResourceThatDoesNotFitIsNotBound) {
+  GIVES_BAD_INPUT("a binding past the end of its memory");
   VkBufferCreateInfo info{};
   info.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO;
   info.size = 256;
@@ -41,6 +44,7 @@ TEST_F(Memory, AResourceThatDoesNotFitIsNotBound) {
 }
 
 TEST_F(Memory, AnImagePastTheLimitsIsNotCreated) {
+  GIVES_BAD_INPUT("images past the limits");
   EXPECT_THROW(image({.width = device().properties().limits.maxImageDimension2D + 1}), kit::Error);
   EXPECT_THROW(image({.format = VK_FORMAT_R32G32B32A32_SFLOAT, .width = 16384, .height = 16384}), kit::Error);
 }

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -15,6 +16,7 @@ constexpr Float4 kWhite = {1, 1, 1, 1};
 kit::Shader increment_comp() { return comp("layout(binding = 0) buffer Data { uint n; }; void main() { n += 3; }"); }
 
 TEST_F(Pipelines, AMalformedModuleFailsInOneLineThatNamesTheStage) {
+  GIVES_BAD_INPUT("malformed SPIR-V");
   VkPipelineLayout layout = pipeline_layout({});
   kit::Shader cut = comp("void main() {}");
   cut.code.resize(cut.code.size() - 2);
@@ -34,6 +36,7 @@ TEST_F(Pipelines, AMalformedModuleFailsInOneLineThatNamesTheStage) {
 }
 
 TEST_F(Pipelines, EarlyReturnSkipsTheRestOfTheBatch) {
+  GIVES_BAD_INPUT("a pipeline that cannot be created");
   VkPipelineLayout layout = pipeline_layout({});
   std::array infos = {compute_info(comp("void main() {}"), layout), compute_info(comp("void main() {}"), layout)};
   infos[0].stage.pName = "absent";
@@ -131,7 +134,14 @@ TEST_F(Pipelines, FourLibrariesLinkIntoOne) {
   const kit::Pipeline linked = graphics(pass, {.shaders = {fullscreen_vert(), pushed_color_frag()},
                                                .blends = {{.colorWriteMask = 5}},
                                                .adjust = link_from_parts});
-  for (VkPipeline part : parts) vkDestroyPipeline(device(), part, nullptr);
+  for (VkPipeline part : parts) {
+    // Vulkan asks that libraries outlive what links them. The driver does not need that.
+    if (validating()) {
+      own(part, vkDestroyPipeline);
+    } else {
+      vkDestroyPipeline(device(), part, nullptr);
+    }
+  }
   render(pass, [&](kit::Commands& commands) {
     commands.bind(linked);
     commands.push(kWhite);

@@ -1,5 +1,6 @@
 // Queues run apart from the host, in the order that fences, semaphores and events give.
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -142,6 +143,7 @@ TEST_F(Synchronization, AWaitingQueueDoesNotHoldUpAnother) {
 }
 
 TEST_F(Synchronization, InvalidWorkLosesTheDeviceAndSaysWhy) {
+  GIVES_BAD_INPUT("an invalid command buffer");
   VkCommandBuffer commands = command_buffer();
   vkCmdDispatch(commands, 1, 1, 1);
   VkFence done = fence();

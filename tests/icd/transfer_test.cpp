@@ -2,6 +2,7 @@
 #include <numeric>
 
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -89,6 +90,7 @@ TEST_F(Transfer, TheUnusedByteOfUploadedDepthIsDropped) {
 }
 
 TEST_F(Transfer, ARegionPastTheBufferFailsTheRecording) {
+  GIVES_BAD_INPUT("a region past its buffer");
   const kit::Buffer rows = zeroed_buffer(63);
   const kit::Image source = image({.width = 4, .height = 4});
   const VkBufferImageCopy region = {0, 0, 0, {kColor, 0, 0, 1}, {}, {4, 4, 1}};

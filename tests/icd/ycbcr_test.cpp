@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -290,6 +291,7 @@ TEST_F(Ycbcr, AViewOfOnePlaneIsAnOrdinaryImage) {
 }
 
 TEST_F(Ycbcr, AViewOfAMissingPlaneOrInAnotherSizeIsRefused) {
+  GIVES_BAD_INPUT("views that do not suit their image");
   make_image(kNv12);
   for (const uint32_t plane : {1, 2}) {
     const VkImageViewCreateInfo info{VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,

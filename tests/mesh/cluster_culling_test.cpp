@@ -3,6 +3,7 @@
 #include <string>
 
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -143,6 +144,7 @@ kit::Shader vertex_shader(bool reads_cluster_id) {
 class ClusterCulling : public DeviceTest {
  protected:
   void SetUp() override {
+    UNKNOWN_TO_VALIDATION("the SPIR-V of cluster culling shaders");
     open({.extensions = {VK_HUAWEI_CLUSTER_CULLING_SHADER_EXTENSION_NAME}, .more_features = &features_});
     if (!features_.clustercullingShader) GTEST_SKIP() << "the device lacks cluster culling";
   }

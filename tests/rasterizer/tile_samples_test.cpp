@@ -36,6 +36,7 @@ class TileSamples : public PaintTest {
                                        .imageView = given.image.view,
                                        .imageLayout = VK_IMAGE_LAYOUT_GENERAL,
                                        .resolveMode = mode,
+                                       .resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL,
                                        .loadOp = given.load,
                                        .clearValue = {.depthStencil = {1, 0}}};
     };

@@ -11,6 +11,10 @@
 #define GIVES_BAD_INPUT(what) \
   if (::scoria::test::validating()) GTEST_SKIP() << "gives bad input on purpose: " << (what)
 
+// Opens a test, or the set-up of a fixture, whose valid calls the layer takes for errors.
+#define UNKNOWN_TO_VALIDATION(what) \
+  if (::scoria::test::validating()) GTEST_SKIP() << "the layer does not know " << (what)
+
 namespace scoria::test {
 
 inline bool validating() {

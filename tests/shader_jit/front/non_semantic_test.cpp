@@ -1,5 +1,6 @@
 // Non-semantic instructions change nothing, whatever they refer to.
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -8,6 +9,7 @@ using NonSemantic = DeviceTest;
 
 // Older assemblers lack the name, so OpExtInstWithForwardRefsKHR is given as a word.
 TEST_F(NonSemantic, AnInstructionMayNameALaterOne) {
+  UNKNOWN_TO_VALIDATION("forward references outside debug information");
   const kit::Buffer output = zeroed_buffer(4);
   dispatch(spirv_assembly(VK_SHADER_STAGE_COMPUTE_BIT, R"(
     OpCapability Shader
