@@ -1,4 +1,7 @@
 // Compressed images: each way of writing blocks reaches what shaders and blits read.
+#include <algorithm>
+#include <span>
+
 #include "tests/icd/api_fixture.h"
 
 namespace scoria::test {
@@ -93,28 +96,191 @@ TEST_F(CompressedImage, AViewMayChangeTheSign) {
   EXPECT_EQ(sample(viewed_as(texture, VK_FORMAT_BC4_SNORM_BLOCK, VK_IMAGE_USAGE_SAMPLED_BIT), 0.5f)[0], -1);
 }
 
-TEST_F(CompressedImage, BlocksThatAShaderStoresAreDecodedAtAnImageBarrier) {
-  const kit::Image texture = red_pair(VK_IMAGE_USAGE_STORAGE_BIT, kBlockViews);
-  dispatch(comp(R"(
-    layout(binding = 0, rg32ui) uniform uimage2D blocks;
-    void main() { imageStore(blocks, ivec2(1, 0), uvec4(0x1f, 0, 0, 0)); })"),
-           {kit::storage(viewed_as(texture, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_STORAGE_BIT))});
+// A shader turns the second block blue, and a blit reads both.
+class StoredBlocks : public CompressedImage {
+ protected:
+  void SetUp() override {
+    texture_ = red_pair(VK_IMAGE_USAGE_STORAGE_BIT, kBlockViews | VK_IMAGE_CREATE_ALIAS_BIT);
+    target_ = image({.width = 2});
+    store_ = kit::make_compute(device(), comp(R"(
+      layout(binding = 0, rg32ui) uniform uimage2D blocks;
+      void main() { imageStore(blocks, ivec2(1, 0), uvec4(0x1f, 0, 0, 0)); })"),
+                               {kit::storage(viewed_as(texture_, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_STORAGE_BIT))});
+  }
+
+  void store(kit::Commands& commands) {
+    commands.bind(store_);
+    vkCmdDispatch(commands, 1, 1, 1);
+  }
+
+  void blit(VkCommandBuffer commands, VkImage source) {
+    const VkImageBlit region = {kFirst, {{}, {8, 3, 1}}, kFirst, {{}, {2, 1, 1}}};
+    vkCmdBlitImage(commands, source, kGeneral, target_, kGeneral, 1, &region, VK_FILTER_NEAREST);
+  }
+
+  void expect_red_then_blue() {
+    EXPECT_EQ(read(target_).texels, (std::vector<Rgba8>{{255, 0, 0, 255}, {0, 0, 255, 255}}));
+  }
+
+  kit::Image texture_;
+
+ private:
+  kit::Image target_;
+  kit::Pipeline store_;
+};
+
+TEST_F(StoredBlocks, AreSeenAfterAGlobalBarrier) {
+  run([&](kit::Commands& commands) {
+    store(commands);
+    commands.barrier();
+    blit(commands, texture_);
+  });
+  expect_red_then_blue();
+}
+
+TEST_F(StoredBlocks, AreSeenAfterAnEvent) {
+  VkEvent event = make(vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
+  const VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_SHADER_WRITE_BIT,
+                                  VK_ACCESS_TRANSFER_READ_BIT};
+  run([&](kit::Commands& commands) {
+    store(commands);
+    vkCmdSetEvent(commands, event, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT);
+    vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 1,
+                    &memory, 0, nullptr, 0, nullptr);
+    blit(commands, texture_);
+  });
+  expect_red_then_blue();
+}
+
+TEST_F(StoredBlocks, AreSeenAfterASemaphore) {
+  kit::Commands writer(device());
+  store(writer);
+  VkCommandBuffer reader = command_buffer();
+  blit(reader, texture_);
+  const std::array<VkCommandBuffer, 2> buffers = {writer, reader};
+  for (VkCommandBuffer buffer : buffers) ASSERT_EQ(vkEndCommandBuffer(buffer), VK_SUCCESS);
+  VkSemaphore stored = make(vkCreateSemaphore, vkDestroySemaphore, {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO});
+  const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_TRANSFER_BIT;
+  const VkSubmitInfo submits[] = {
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 1, &buffers[0], 1, &stored},
+      {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &stored, &stage, 1, &buffers[1]}};
+  ASSERT_EQ(vkQueueSubmit(device().queue(), 2, submits, VK_NULL_HANDLE), VK_SUCCESS);
+  ASSERT_EQ(vkQueueWaitIdle(device().queue()), VK_SUCCESS);
+  expect_red_then_blue();
+}
+
+TEST_F(StoredBlocks, AreSeenThroughAnAlias) {
+  VkImage alias =
+      make(vkCreateImage, vkDestroyImage,
+           {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO, nullptr, texture_.desc.flags, VK_IMAGE_TYPE_2D, texture_.desc.format,
+            texture_.extent(), 1, 1, VK_SAMPLE_COUNT_1_BIT, VK_IMAGE_TILING_OPTIMAL, texture_.desc.usage});
+  ASSERT_EQ(vkBindImageMemory(device(), alias, texture_.memory, 0), VK_SUCCESS);
   const VkImageMemoryBarrier barrier = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
                                         nullptr,
-                                        VK_ACCESS_SHADER_WRITE_BIT,
-                                        VK_ACCESS_SHADER_READ_BIT,
-                                        kGeneral,
+                                        0,
+                                        0,
+                                        VK_IMAGE_LAYOUT_UNDEFINED,
                                         kGeneral,
                                         0,
                                         0,
-                                        texture,
-                                        texture.range()};
+                                        alias,
+                                        texture_.range()};
   run([&](kit::Commands& commands) {
-    constexpr VkPipelineStageFlags kCompute = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
-    vkCmdPipelineBarrier(commands, kCompute, kCompute, 0, 0, nullptr, 0, nullptr, 1, &barrier);
+    constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 0, nullptr, 1, &barrier);
+  });
+  kit::upload(device(), texture_, Blocks(2, kRedBlock));
+  run([&](kit::Commands& commands) {
+    store(commands);
+    commands.barrier();
+    blit(commands, alias);
+  });
+  expect_red_then_blue();
+}
+
+TEST_F(StoredBlocks, LeaveTheMemoryAloneOnceAnotherResourceHasIt) {
+  run([&](kit::Commands& commands) { store(commands); });
+  VkMemoryRequirements needs{};
+  vkGetImageMemoryRequirements(device(), texture_, &needs);
+  void* mapped = nullptr;
+  ASSERT_EQ(vkMapMemory(device(), texture_.memory, 0, VK_WHOLE_SIZE, 0, &mapped), VK_SUCCESS);
+  const std::span bytes(static_cast<uint8_t*>(mapped), needs.size);
+  std::ranges::fill(bytes, 0x5a);
+  dispatch(comp("void main() {}"), {});
+  EXPECT_EQ(std::ranges::count(bytes, 0x5a), std::ssize(bytes));
+}
+
+TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenDynamicRenderingEnds) {
+  const kit::Image texture = red_pair(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, kBlockViews);
+  const VkRenderingAttachmentInfo color = {
+      .sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
+      .imageView = viewed_as(texture, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT).view,
+      .imageLayout = kGeneral,
+      .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+      .clearValue = {.color = {.uint32 = {kBlueBlock}}}};
+  const VkRenderingInfo info = {VK_STRUCTURE_TYPE_RENDERING_INFO, nullptr, 0, {{1, 0}, {1, 1}}, 1, 0, 1, &color};
+  run([&](kit::Commands& commands) {
+    vkCmdBeginRendering(commands, &info);
+    vkCmdEndRendering(commands);
   });
   EXPECT_EQ(sample(texture, 0.25f), kRed);
   EXPECT_EQ(sample(texture, 0.75f), kBlue);
+}
+
+TEST_F(CompressedImage, ZeroedMemoryReadsAsZeroBlocks) {
+  // Older headers lack these.
+  struct {
+    VkStructureType type = static_cast<VkStructureType>(1000620000);
+    void* next = nullptr;
+    VkBool32 offered = VK_FALSE;
+  } feature;
+  constexpr auto kZeroed = static_cast<VkImageLayout>(1000620000);
+  constexpr VkMemoryAllocateFlags kZeroMemory = 8;
+  open({.extensions = {"VK_EXT_zero_initialize_device_memory"}, .more_features = &feature});
+  ASSERT_TRUE(feature.offered);
+
+  kit::Image zeroed{.aspects = VK_IMAGE_ASPECT_COLOR_BIT};
+  zeroed.handle = make(vkCreateImage, vkDestroyImage,
+                       {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                        nullptr,
+                        0,
+                        VK_IMAGE_TYPE_2D,
+                        VK_FORMAT_BC1_RGBA_UNORM_BLOCK,
+                        {8, 4, 1},
+                        1,
+                        1,
+                        VK_SAMPLE_COUNT_1_BIT,
+                        VK_IMAGE_TILING_OPTIMAL,
+                        kUsage,
+                        VK_SHARING_MODE_EXCLUSIVE,
+                        0,
+                        nullptr,
+                        kZeroed});
+  VkMemoryRequirements needs{};
+  vkGetImageMemoryRequirements(device(), zeroed, &needs);
+  ASSERT_EQ(vkBindImageMemory(device(), zeroed, own(device().allocate(needs, kZeroMemory), vkFreeMemory), 0),
+            VK_SUCCESS);
+  const VkImageMemoryBarrier barrier = {
+      VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, 0, 0, kZeroed, kGeneral, 0, 0, zeroed, zeroed.range()};
+  run([&](kit::Commands& commands) {
+    constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 0, nullptr, 1, &barrier);
+  });
+  EXPECT_EQ(sample(viewed_as(zeroed, VK_FORMAT_BC1_RGBA_UNORM_BLOCK, VK_IMAGE_USAGE_SAMPLED_BIT), 0.5f),
+            (Float4{0, 0, 0, 1}));
+}
+
+TEST_F(CompressedImage, ALinearOneHoldsItsBlocksInRows) {
+  const kit::Image linear =
+      image({.format = VK_FORMAT_BC1_RGB_UNORM_BLOCK, .width = 8, .height = 8, .tiling = VK_IMAGE_TILING_LINEAR},
+            Blocks{1, 2, 3, 4});
+  const VkImageSubresource first = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0};
+  VkSubresourceLayout layout{};
+  vkGetImageSubresourceLayout(device(), linear, &first, &layout);
+  void* mapped = nullptr;
+  ASSERT_EQ(vkMapMemory(device(), linear.memory, layout.offset + layout.rowPitch, VK_WHOLE_SIZE, 0, &mapped),
+            VK_SUCCESS);
+  EXPECT_EQ(Blocks(static_cast<uint64_t*>(mapped), static_cast<uint64_t*>(mapped) + 2), (Blocks{3, 4}));
 }
 
 TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenTheRenderPassEnds) {

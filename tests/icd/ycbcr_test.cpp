@@ -18,6 +18,7 @@ struct Layout {
   uint32_t planes;
   uint32_t bits;
   std::array<uint32_t, 2> divisors;
+  int luma_place = -1;  // in each pair of values, when luma and chroma share one plane
 };
 
 constexpr Layout kNv12 = {VK_FORMAT_G8_B8R8_2PLANE_420_UNORM, 2, 8, {2, 2}};
@@ -27,6 +28,8 @@ constexpr Layout kLayouts[] = {
     {VK_FORMAT_G10X6_B10X6R10X6_2PLANE_422_UNORM_3PACK16, 2, 10, {2, 1}},
     {VK_FORMAT_G12X4_B12X4_R12X4_3PLANE_444_UNORM_3PACK16, 3, 12, {1, 1}},
     {VK_FORMAT_G16_B16R16_2PLANE_444_UNORM, 2, 16, {1, 1}},
+    {VK_FORMAT_G8B8G8R8_422_UNORM, 2, 8, {2, 1}, 0},
+    {VK_FORMAT_B10X6G10X6R10X6G10X6_422_UNORM_4PACK16, 2, 10, {2, 1}, 1},
 };
 
 // A plane as a buffer holds it.
@@ -95,7 +98,7 @@ class Ycbcr : public ApiTest {
     VkImageCreateInfo info{
         VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         nullptr,
-        VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT,
+        layout.luma_place < 0 ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : VkImageCreateFlags{},
         VK_IMAGE_TYPE_2D,
         layout.format,
         {kWidth, kHeight, 1},
@@ -217,6 +220,7 @@ class Ycbcr : public ApiTest {
       vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 0, 0, nullptr,
                            0, nullptr, 1, &barrier);
     });
+    if (layout_.luma_place >= 0) return upload_interleaved();
     for (uint32_t i = 0; i < layout_.planes; ++i) {
       const kit::Buffer source = buffer(planes_[i].bytes);
       const VkBufferImageCopy region = whole_plane(i);
@@ -224,6 +228,22 @@ class Ycbcr : public ApiTest {
         vkCmdCopyBufferToImage(commands, source, image_, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
       });
     }
+  }
+
+  void upload_interleaved() {
+    const size_t value_bytes = (layout_.bits + 7) / 8;
+    std::vector<uint8_t> bytes;
+    for (size_t at = 0; at < planes_[0].bytes.size(); at += value_bytes) {
+      for (const int plane : {layout_.luma_place, 1 - layout_.luma_place}) {
+        std::copy_n(&planes_[plane].bytes[at], value_bytes, std::back_inserter(bytes));
+      }
+    }
+    const kit::Buffer source = buffer(bytes);
+    VkBufferImageCopy region = whole_plane(0);
+    region.imageSubresource.aspectMask = VK_IMAGE_ASPECT_COLOR_BIT;
+    run([&](VkCommandBuffer commands) {
+      vkCmdCopyBufferToImage(commands, source, image_, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+    });
   }
 
   kit::Random random_{1};
