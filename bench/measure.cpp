@@ -11,6 +11,8 @@ namespace {
 
 constexpr size_t kFewestFrames = 3;
 
+double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
 // getrusage would also count the peak of the program that started this one.
 double peak_resident_mib() {
   std::ifstream status("/proc/self/status");
@@ -24,8 +26,6 @@ double peak_resident_mib() {
 }  // namespace
 
 double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
-
-double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 double median(std::vector<double> values) {
   std::ranges::sort(values);

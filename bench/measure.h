@@ -36,8 +36,6 @@ struct Measurement {
 };
 
 double milliseconds(Clock::duration time);
-// Over all threads.
-double process_cpu_ms();
 double median(std::vector<double> values);
 
 Measurement measure(const Scene& scene, const RunOptions& options);

@@ -1,5 +1,7 @@
 #include "bench/round_trips.h"
 
+#include <algorithm>
+#include <ctime>
 #include <thread>
 
 #include "bench/measure.h"
@@ -13,6 +15,17 @@ constexpr uint32_t kChainGroups = 4;
 constexpr uint32_t kChainLength = 100;
 // A driver may poll for new work a little while before its threads sleep.
 constexpr std::chrono::milliseconds kSettlingTime{100};
+
+// Leaves out the calling thread, whose own sleep has a cost.
+double other_threads_cpu_ms() {
+  const auto read = [](clockid_t clock) {
+    timespec time{};
+    clock_gettime(clock, &time);
+    return 1e3 * static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_nsec);
+  };
+  const double own = read(CLOCK_THREAD_CPUTIME_ID);
+  return read(CLOCK_PROCESS_CPUTIME_ID) - own;
+}
 
 double round_trip_us(const kit::Device& device, double seconds, const kit::Recorder& record) {
   kit::Commands commands(device);
@@ -63,9 +76,9 @@ RoundTrips measure_round_trips(double seconds) {
   });
 
   std::this_thread::sleep_for(kSettlingTime);
-  const double before = process_cpu_ms();
+  const double before = other_threads_cpu_ms();
   std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
-  result.idle_cpu_percent = (process_cpu_ms() - before) / (10 * seconds);
+  result.idle_cpu_percent = std::max(other_threads_cpu_ms() - before, 0.0) / (10 * seconds);
   return result;
 }
 

@@ -13,7 +13,7 @@ struct RoundTrips {
   double draw_us = 0;
   // Of 100 dispatches of four workgroups, with a barrier after each.
   double barriers_us = 0;
-  // Of one core, over all threads.
+  // Of one core, over the driver's threads.
   double idle_cpu_percent = 0;
 };
 

@@ -31,10 +31,11 @@ def thread_counts() -> list[int]:
 class Studies:
     """Each study gives one JSON object. Runs that fail are left out of it, and noted in `problems`."""
 
-    def __init__(self, runner: Runner, drivers: list[Driver], scenes: list[Json], pictures: Path, scratch: Path) -> None:
+    def __init__(self, runner: Runner, drivers: list[Driver], scenes: list[Json], pictures: Path,
+                 scratch: Path) -> None:
         self.runner = runner
         self.drivers = drivers
-        self.scenes = {scene["name"]: scene["results"] for scene in scenes if scene["results"][SCORIA]["status"] == "ok"}
+        self.scenes = {row["name"]: row["results"] for row in scenes if row["results"][SCORIA]["status"] == "ok"}
         self.pictures = pictures
         self.scratch = scratch
         self.problems: list[str] = []
@@ -149,7 +150,7 @@ class Studies:
             except RunFailed as error:
                 self.problems.append(f"{name} on {driver.name} failed: {error}")
                 continue
-            rates = [{"name": scene, "fps": int(fps)} for scene, fps in re.findall(r"^(\[.*): FPS: (\d+)", output, re.M)]
+            rates = [{"name": row, "fps": int(fps)} for row, fps in re.findall(r"^(\[.*): FPS: (\d+)", output, re.M)]
             results[driver.name] = {"score": int(score[1]), "scenes": rates}
         scores = [result["score"] for result in results.values()]
         return {"results": results, **({"ratio": scores[0] / scores[1]} if len(scores) == 2 and scores[1] else {})}

@@ -95,7 +95,8 @@ class Compare(unittest.TestCase):
         self.assertEqual(labels.count("3.5"), 4)
 
     def test_a_picture_that_depends_on_the_threads_fails_the_run(self) -> None:
-        choice = f'if [ "$SCORIA_THREADS" = 2 ]; then {self.driver(101, fill=1)} "$@"; else {self.driver(fill=1)} "$@"; fi'
+        usual, other = self.driver(fill=1), self.driver(101, fill=1)
+        choice = f'if [ "$SCORIA_THREADS" = 2 ]; then {other} "$@"; else {usual} "$@"; fi'
         done = self.bench("fill", f"--scoria={shlex.join(['sh', '-c', choice, 'sh'])}", "--no-peers", "--study=threads")
         self.assertEqual(done.returncode, 1)
         self.assertEqual(done.stderr, "fill with SCORIA_THREADS=2 gives another picture\n")

@@ -29,8 +29,8 @@ class Trace(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
 
-    def run_scene(self, scene: str, trace: str) -> str:
-        settings = {"SCORIA_TRACE": trace, "SCORIA_CACHE": "off", "SCORIA_THREADS": "3", "SCORIA_COMPILE": "always",
+    def run_scene(self, scene: str, trace: str, cache: str = "off") -> str:
+        settings = {"SCORIA_TRACE": trace, "SCORIA_CACHE": cache, "SCORIA_THREADS": "3", "SCORIA_COMPILE": "hot",
                     "VK_ICD_FILENAMES": str(BUILD / "scoria_icd.json")}
         command = [str(BUILD / "bin/scoria-bench"), "run", scene, "--frames=1", "--scale=0.25"]
         return subprocess.run(command, env={**os.environ, **settings}, cwd=self.folder, capture_output=True, text=True,
@@ -60,6 +60,15 @@ class Trace(unittest.TestCase):
     def test_dispatches_show_their_workgroups(self) -> None:
         counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
         self.assertEqual(counts, [8192, 16, 1] * 2)
+
+    def test_a_warm_cache_makes_no_routine(self) -> None:
+        made = []
+        for _ in range(2):
+            self.run_scene("generated", "trace.json", cache=str(self.folder / "cache"))
+            events = json.loads((self.folder / "trace.json").read_text(encoding="utf-8"))["traceEvents"]
+            made.append([event["name"] for event in events if event.get("cat") in ("compile", "translate")])
+        self.assertEqual(len(made[0]), 3)
+        self.assertEqual(made[1], [])
 
     def test_off_writes_nothing(self) -> None:
         self.run_scene("fill", "off")
