@@ -11,6 +11,7 @@ find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
 find_package(TBB 2021.5 REQUIRED CONFIG)
 find_package(hwy 1.0 REQUIRED CONFIG)
+find_package(nlohmann_json 3.11 REQUIRED CONFIG)
 find_package(SPIRV-Headers REQUIRED CONFIG)
 pkg_check_modules(xxhash REQUIRED libxxhash>=0.8)
 

@@ -1,4 +1,5 @@
 scoria_add_room(icd)
+target_link_libraries(scoria_icd PRIVATE nlohmann_json::nlohmann_json)
 
 # The generator looks through the sources for the entry points that they define.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)

@@ -2,6 +2,7 @@
 //
 // All are plain bytes that may be copied freely and need 8-byte alignment. All zeros is a null descriptor: it reads as
 // zeros and ignores writes. A key is the state that code is specialised on; the rest is read at run time.
+// A tag is for SCORIA_CHECK, which finds the object by it.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -30,7 +31,7 @@ inline constexpr int32_t kMaxTexelOffset = 31;
 struct BufferDescriptor {
   std::byte* address = nullptr;
   uint32_t size = 0;
-  uint32_t reserved = 0;
+  uint32_t tag = 0;
 };
 
 // Where one component of a result comes from.
@@ -78,8 +79,9 @@ struct ImageDescriptor {
   uint32_t row_pitch = 0;
   uint32_t slice_pitch = 0;
   uint32_t sample_pitch = 0;
-  uint16_t level_count = 0;
-  uint16_t samples = 0;
+  uint8_t level_count = 0;
+  uint8_t samples = 0;
+  uint16_t tag = 0;
   float min_lod = 0;  // relative to the view's first level
   // Cached code holds no host address, so it gets this one here.
   ImageRoutineFinder find_routine = nullptr;
@@ -117,7 +119,8 @@ struct SamplerDescriptor {
   int32_t max_lod = 0;
   uint32_t border[4] = {};  // floats or integers
   float max_anisotropy = 0;
-  uint32_t reserved[3] = {};
+  uint32_t reserved[2] = {};
+  uint32_t tag = 0;
 };
 
 // It starts with the image, so a pointer to it serves as one to an ImageDescriptor.

@@ -29,9 +29,12 @@ struct BindingLayout {
 
 using SetLayout = std::vector<BindingLayout>;  // sorted by binding
 
+struct Watch;
+
 struct BoundSets {
   const std::byte* memory[kMaxDescriptorSets] = {};  // null: not bound
   const uint32_t* dynamic_offsets[kMaxDescriptorSets] = {};
+  const Watch* watch = nullptr;  // see watch_abi.h
 };
 
 // Both pointers are always valid. What they point to does not change while a draw or dispatch can still read it.

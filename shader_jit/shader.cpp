@@ -15,6 +15,7 @@
 #include "core/log.h"
 #include "core/settings.h"
 #include "shader_jit/cache/tiered_code.h"
+#include "shader_jit/compile_clock.h"
 #include "shader_jit/emit/compute_stage.h"
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/geometry_abi.h"
@@ -69,6 +70,7 @@ Hash128 hash_source(const ShaderSource& source) {
   for (const SetLayout* layout : source.set_layouts) {
     hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
   }
+  hasher.add(settings().check).add(settings().timeout_seconds > 0);
   return hasher.add(source.set_layouts.size()).finish();
 }
 
@@ -79,7 +81,10 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
   program->shader = spirv::lower(source.spirv, {.stage = source.stage,
                                                 .entry_point = source.entry_point,
                                                 .specialization = source.specialization,
-                                                .subgroup_size = subgroup_size_of(source)});
+                                                .subgroup_size = subgroup_size_of(source),
+                                                .checks = settings().check,
+                                                .deadline = settings().timeout_seconds > 0});
+  program->shader.watching.shader = static_cast<uint32_t>(std::stoul(hash.hex().substr(0, 8), nullptr, 16));
   check_shader(program->shader.reflection, program->set_layouts);
   program->images = ImagePlan(program->shader, program->set_layouts);
   program->info = describe_shader(program->shader);
@@ -138,6 +143,7 @@ class Variant final : public Routine {
     if (ready()) return;
     const std::lock_guard lock(mutex_);
     if (ready()) return;
+    const Compiling compiling;
     const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(images_).finish();
     const std::string name = std::string(stage_name(program_.info.stage)) + " " + program_.hash.hex().substr(0, 8);
     const auto body = [this](Val args) {

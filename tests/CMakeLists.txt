@@ -47,6 +47,9 @@ if(TARGET shader_jit_unit_tests)
   target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)
 endif()
 
+target_link_libraries(checks_tests PRIVATE nlohmann_json::nlohmann_json)
+add_dependencies(checks_tests scoria-gallery scoria-mistakes)
+
 if(TARGET icd_tests)
   pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
   target_link_libraries(icd_tests PRIVATE PkgConfig::xcb)

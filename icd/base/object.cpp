@@ -3,12 +3,13 @@
 #include <vulkan/vk_icd.h>
 
 #include "icd/base/annotations.h"
+#include "icd/check/tracking.h"
 
 namespace scoria::icd {
 
 Object::Object() : loader_data_(ICD_LOADER_MAGIC) {}
 
-Object::~Object() = default;
+Object::~Object() { track_destruction(*this); }
 
 Annotations& Object::annotations() {
   if (!annotations_) annotations_ = std::make_unique<Annotations>();

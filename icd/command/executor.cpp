@@ -7,6 +7,8 @@
 
 #include "core/error.h"
 #include "core/log.h"
+#include "icd/check/command_watch.h"
+#include "icd/check/tracking.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/query/query_pool.h"
@@ -21,6 +23,21 @@ uint32_t index_of_extension(std::string_view name) {
 }
 
 }  // namespace
+
+Executor::Executor(Device& device) : device_(device) {
+  if (device.checks()) watch_ = std::make_unique<CommandWatch>(*this);
+}
+
+Executor::~Executor() = default;
+
+void Executor::begin_submit() {
+  position = {position.submit + 1};
+  if (watch_) watch_->begin_submit();
+}
+
+void Executor::end_submit() {
+  if (watch_) watch_->end_submit();
+}
 
 void Executor::run(const CommandBuffer& commands) {
   static const uint32_t unrestricted_depth = index_of_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME);
@@ -39,6 +56,7 @@ void Executor::run(const CommandBuffer& commands) {
 
 void Executor::abandon() noexcept {
   context_.abandon();
+  if (watch_) watch_->abandon();
   block_writes.abandon();
   rendering_ = false;
   view_count_ = 1;
@@ -46,13 +64,16 @@ void Executor::abandon() noexcept {
 }
 
 void Executor::wait(FunctionRef<bool()> ready) {
-  device_.monitor().wait([&] { return device_.lost() || ready(); });
+  if (watch_) watch_->publish();
+  device_.monitor().wait([&] { return device_.lost() || ready() || (watch_ && watch_->expired()); });
+  if (watch_) watch_->throw_if_expired();
   if (device_.lost()) throw Error(VK_ERROR_DEVICE_LOST, "a queue was still waiting when its device ended");
 }
 
 void Executor::begin_rendering(const raster::RenderTargets& targets) {
   ++position.pass;
   position.draw = 0;
+  if (watch_) watch_->begin_pass(targets);
   context_.begin_rendering(targets);
   rendering_ = true;
   view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
@@ -62,6 +83,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 
 void Executor::end_rendering() {
   context_.end_rendering();
+  if (watch_) watch_->end_pass();
   block_writes.decode();
   block_writes.detach_all();
   rendering_ = false;
@@ -76,7 +98,9 @@ void Executor::flush() {
 }
 
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
-  if (!discarding) context_.clear_attachment(attachment, rect);
+  if (discarding) return;
+  if (watch_) watch_->clear(attachment);
+  context_.clear_attachment(attachment, rect);
 }
 
 void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
@@ -93,22 +117,29 @@ void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::by
   graphics.dirty |= pipeline::dirty::kSets;
 }
 
+void Executor::watch_draw(const pipeline::Draw& draw) { watch_->draw(draw); }
+
 void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
-  if (!discarding) mesh::draw_mesh_tasks(context_, graphics, draw);
+  if (discarding) return;
+  if (watch_) watch_->draw_groups(draw);
+  mesh::draw_mesh_tasks(context_, graphics, draw);
 }
 
 void Executor::draw_clusters(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
-  if (!discarding) mesh::draw_clusters(context_, graphics, draw);
+  if (discarding) return;
+  if (watch_) watch_->draw_groups(draw);
+  mesh::draw_clusters(context_, graphics, draw);
 }
 
 void Executor::dispatch(const pipeline::Dispatch& dispatch) {
   ++position.dispatch;
   if (discarding) return;
   if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");
+  if (watch_) watch_->dispatch();
   context_.dispatch(*compute_shader, compute_bindings, dispatch, graphics.queries);
 }
 
@@ -124,7 +155,12 @@ void Executor::publish_queries() {
   device_.monitor().notify();
 }
 
-void Executor::report(Garbage kind) {
+void Executor::report_workgroups(const VkDispatchIndirectCommand& command) {
+  if (checks_enabled()) return watch_->dispatch_excess(command);
+  report(Garbage::Workgroups, 0);
+}
+
+void Executor::report(Garbage kind, uint64_t value, uint64_t most) {
   static constexpr const char* kWhat[] = {
       "indirect parameters lie past the end of their buffer",
       "an indirect draw reads past the end of its index buffer",
@@ -135,6 +171,7 @@ void Executor::report(Garbage kind) {
   };
   static_assert(std::size(kWhat) == static_cast<size_t>(Garbage::Count));
   const auto index = static_cast<size_t>(kind);
+  if (checks_enabled()) return watch_->garbage(kind, kWhat[index], value, most);
   if (reported_[index]) return;
   reported_[index] = true;
   log_message(LogLevel::Warn, "%s; the command is cut short", kWhat[index]);

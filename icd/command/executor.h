@@ -18,12 +18,18 @@ namespace scoria::icd {
 // The ways in which parameters that shaders wrote can be out of range.
 enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, IndexType, ExecutionSet, Count };
 
+class CommandWatch;
+
 class Executor {
  public:
-  explicit Executor(Device& device) : device_(device) {}
+  explicit Executor(Device& device);
+  ~Executor();
 
   Device& device() const { return device_; }
 
+  // Round the command buffers of a submit. The end throws Error if they have run out of time.
+  void begin_submit();
+  void end_submit();
   // Runs a primary command buffer from the initial state.
   void run(const CommandBuffer& commands);
   // Drops what a failed command left unfinished.
@@ -50,6 +56,8 @@ class Executor {
     if (discarding) [[unlikely]]
       return;
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
+    if (watch_) [[unlikely]]
+      watch_draw(draw);
     context_.draw(graphics, draw);
   }
   void draw_mesh_tasks(const mesh::GroupDraw& draw);
@@ -59,8 +67,9 @@ class Executor {
   // Makes the query available, with those of the other views, once the work before it is complete.
   void finish_query(QueryPool& pool, uint32_t query);
 
-  // Warns, once for each kind, that a command is cut short.
-  void report(Garbage kind);
+  // Warns, once for each kind, that a command is cut short. With SCORIA_CHECK it is a finding instead.
+  void report(Garbage kind, uint64_t value, uint64_t most = 0);
+  void report_workgroups(const VkDispatchIndirectCommand& command);
 
   Position position;
   BoundObjects bound;
@@ -78,9 +87,11 @@ class Executor {
   };
 
   void publish_queries();
+  void watch_draw(const pipeline::Draw& draw);
 
   Device& device_;
   pipeline::Context context_;
+  std::unique_ptr<CommandWatch> watch_;  // null unless SCORIA_CHECK or SCORIA_TIMEOUT is on
   bool rendering_ = false;
   uint32_t view_count_ = 1;
   std::vector<PendingQuery> pending_queries_;

@@ -25,7 +25,7 @@ uint32_t IndirectArray::count(Executor& executor, size_t element_bytes) const {
   uint64_t room = 0;
   if (bytes.size() >= element_bytes) room = stride == 0 ? wanted : (bytes.size() - element_bytes) / stride + 1;
   if (wanted <= room) return wanted;
-  executor.report(Garbage::Parameters);
+  executor.report(Garbage::Parameters, wanted, room);
   return static_cast<uint32_t>(room);
 }
 
@@ -46,7 +46,7 @@ void run_indirect(Executor& executor, const VkDrawIndexedIndirectCommand& comman
   constexpr uint64_t kMostZeroIndices = 1u << 24;
   const bool zeros_defined = executor.device().robust_access_enabled() || !indices.data;
   if (count > room + (zeros_defined ? kMostZeroIndices : 0) && command.instanceCount != 0) {
-    executor.report(Garbage::Indices);
+    executor.report(Garbage::Indices, uint64_t{command.firstIndex} + count, held);
     count = static_cast<uint32_t>(room);
   }
   executor.draw({.indexed = true,
@@ -63,7 +63,7 @@ void run_indirect(Executor& executor, const VkDispatchIndirectCommand& command, 
   if (std::ranges::min(dispatch.count) == 0) return;
   if (std::ranges::max(dispatch.count) > kMaxWorkgroupCount) {
     // Clamping each count could still leave 2^48 workgroups, so only the first row runs.
-    executor.report(Garbage::Workgroups);
+    executor.report_workgroups(command);
     dispatch = {.count = {std::min(command.x, kMaxWorkgroupCount), 1, 1}};
   }
   executor.dispatch(dispatch);

@@ -28,6 +28,8 @@ struct BoundObjects {
   const Pipeline* graphics = nullptr;  // null once a shader object has taken its place
   const Pipeline* compute = nullptr;
   std::array<const ShaderObject*, kStageBits> shaders{};  // by the number of the stage's bit
+
+  friend bool operator==(const BoundObjects&, const BoundObjects&) = default;
 };
 
 enum class Action : uint8_t { Draw, Dispatch, Other };

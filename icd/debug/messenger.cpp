@@ -1,10 +1,13 @@
-// Object names, and the messengers that hear the driver's errors and warnings.
+// Object names, and the messengers that hear the driver's errors, warnings and findings.
+#include "icd/debug/messenger.h"
+
 #include <mutex>
 #include <shared_mutex>
 
 #include "core/log_listener.h"
 #include "icd/base/annotations.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/command/command_buffer.h"
 #include "icd/debug/queue_activity.h"
 #include "icd/device/device.h"
@@ -37,9 +40,9 @@ class Messenger : public Object {
 
 namespace {
 
-std::vector<VkDebugUtilsLabelEXT> describe(const LabelStack& stack) {
+std::vector<VkDebugUtilsLabelEXT> describe(std::span<const Label> stack) {
   std::vector<VkDebugUtilsLabelEXT> labels;
-  for (const Label& label : stack.labels()) {
+  for (const Label& label : stack) {
     labels.push_back(make_structure<VkDebugUtilsLabelEXT>());
     labels.back().pLabelName = label.name.c_str();
     std::ranges::copy(label.color, labels.back().color);
@@ -65,8 +68,8 @@ void forward_log(LogLevel level, const char* message) noexcept {
       objects.push_back(describe(*device, VK_OBJECT_TYPE_COMMAND_BUFFER, *activity.command_buffer, names[0]));
     }
     if (device) objects.push_back(describe(*device, VK_OBJECT_TYPE_QUEUE, *activity.queue, names[1]));
-    const auto queue_labels = describe(activity.queue_labels);
-    const auto command_labels = describe(activity.command_labels);
+    const auto queue_labels = describe(activity.queue_labels.labels());
+    const auto command_labels = describe(activity.command_labels.labels());
 
     auto data = make_structure<VkDebugUtilsMessengerCallbackDataEXT>();
     data.pMessageIdName = "Scoria";
@@ -128,6 +131,27 @@ void Messenger::send(const Instance* instance, VkDebugUtilsMessageSeverityFlagBi
   }
 }
 
+void send_message(Device& device, VkDebugUtilsMessageSeverityFlagBitsEXT severity,
+                  VkDebugUtilsMessageTypeFlagsEXT types, const char* id_name, const char* text, const DrawPlace& place,
+                  std::span<const NamedObject> objects) {
+  const auto labels = describe(place.labels);
+  std::vector<VkDebugUtilsObjectNameInfoEXT> names;
+  for (const NamedObject& object : objects) {
+    names.push_back({VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, object.type, object.handle,
+                     object.name.empty() ? nullptr : object.name.c_str()});
+  }
+  auto data = make_structure<VkDebugUtilsMessengerCallbackDataEXT>();
+  data.pMessageIdName = id_name;
+  data.pMessage = text;
+  data.queueLabelCount = static_cast<uint32_t>(place.queue_labels);
+  data.pQueueLabels = labels.data();
+  data.cmdBufLabelCount = static_cast<uint32_t>(labels.size() - place.queue_labels);
+  data.pCmdBufLabels = labels.data() + place.queue_labels;
+  data.objectCount = static_cast<uint32_t>(names.size());
+  data.pObjects = names.data();
+  Messenger::send(&device.physical_device().instance(), severity, types, data);
+}
+
 VkResult entry::CreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT* info,
                                              const VkAllocationCallbacks* callbacks,
                                              VkDebugUtilsMessengerEXT* messenger) {
@@ -148,7 +172,9 @@ void entry::SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageS
 VkResult entry::SetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObjectNameInfoEXT* info) {
   if (info->objectHandle == 0 || belongs_to_instance(info->objectType)) return VK_SUCCESS;
   const std::lock_guard lock(from_handle(device)->annotation_mutex());
-  reinterpret_cast<Object*>(info->objectHandle)->annotations().name = info->pObjectName ? info->pObjectName : "";
+  Object& object = *reinterpret_cast<Object*>(info->objectHandle);
+  object.annotations().name = info->pObjectName ? info->pObjectName : "";
+  track_name(object, object.annotations().name.c_str());
   return VK_SUCCESS;
 }
 

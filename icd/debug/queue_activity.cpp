@@ -29,11 +29,13 @@ void submit_label(VkQueue queue, const VkDebugUtilsLabelEXT& label, LabelChange 
 }  // namespace
 
 void LabelStack::begin(Label label) {
+  ++changes_;
   drop_inserted();
   labels_.push_back(std::move(label));
 }
 
 void LabelStack::end() {
+  ++changes_;
   drop_inserted();
   if (!labels_.empty()) labels_.pop_back();
 }

@@ -9,6 +9,8 @@
 
 namespace scoria::icd {
 
+class Inspector;
+
 struct Label {
   std::string name;
   std::array<float, 4> color;
@@ -23,16 +25,20 @@ class LabelStack {
 
   const std::vector<Label>& labels() const { return labels_; }
 
+  uint64_t changes() const { return changes_; }
+
  private:
   void drop_inserted();
 
   std::vector<Label> labels_;
   bool has_inserted_ = false;
+  uint64_t changes_ = 0;
 };
 
 struct QueueActivity {
   const Queue* queue = nullptr;  // null on other threads
   const CommandBuffer* command_buffer = nullptr;
+  Inspector* inspector = nullptr;  // while it watches a submit
   LabelStack queue_labels;
   LabelStack command_labels;  // a region may span command buffers
 };

@@ -1,7 +1,9 @@
 #include "icd/device/device.h"
 
 #include "core/log.h"
+#include "core/settings.h"
 #include "icd/base/entry.h"
+#include "icd/check/device_checks.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/instance.h"
 #include "icd/device/queue.h"
@@ -33,6 +35,7 @@ Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, 
           select_extensions(device_extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       robust_access_enabled_(enables_robust_access(info)) {
   check_features(info);
+  if (settings().watches_shaders()) checks_ = std::make_unique<DeviceChecks>(*this, info);
   try {
     for (const VkDeviceQueueCreateInfo& family : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
       check_queues(family);

@@ -13,6 +13,8 @@
 
 namespace scoria::icd {
 
+class DeviceChecks;
+
 class Device : public Object {
  public:
   Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, const Allocator& allocator);
@@ -30,6 +32,8 @@ class Device : public Object {
   Monitor& monitor() { return monitor_; }
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
+  // Null unless SCORIA_CHECK or SCORIA_TIMEOUT is on.
+  DeviceChecks* checks() const { return checks_.get(); }
   std::mutex& annotation_mutex() { return annotation_mutex_; }
 
   bool lost() const { return lost_.load(); }
@@ -51,6 +55,7 @@ class Device : public Object {
   ShaderTable shaders_;
   AddressMap addresses_;
   std::mutex annotation_mutex_;
+  std::unique_ptr<DeviceChecks> checks_;
   std::atomic<bool> lost_ = false;
   std::vector<Queue*> queues_;
 };

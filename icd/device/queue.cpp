@@ -103,11 +103,13 @@ void Queue::serve() noexcept {
 void Queue::run(const Batch& batch) noexcept {
   try {
     for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
+    if (!batch.command_buffers.empty()) executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
+    if (!batch.command_buffers.empty()) executor_->end_submit();
     queue_activity().command_buffer = nullptr;
     flush_trace();
     if (device_.lost()) return;
@@ -116,8 +118,8 @@ void Queue::run(const Batch& batch) noexcept {
     if (batch.fence) batch.fence->signal();
   } catch (...) {
     report_current_exception();
-    queue_activity().command_buffer = nullptr;
     executor_->abandon();
+    queue_activity().command_buffer = nullptr;
     device_.lose();
   }
 }

@@ -49,7 +49,7 @@ class Interpreter {
   std::span<std::byte> memory_at(VkDeviceAddress address, uint64_t size) {
     if (address == 0) return {};
     const std::span found = executor_.device().addresses().find(address, size);
-    if (found.size() < size) executor_.report(Garbage::Address);
+    if (found.size() < size) executor_.report(Garbage::Address, size, found.size());
     return found;
   }
 
@@ -118,7 +118,7 @@ class Interpreter {
     const IndirectExecutionSet* set = from_handle(info_.indirectExecutionSet);
     for (size_t offset = 0; offset < indices.size(); offset += sizeof(uint32_t)) {
       if (set && set->bind(executor_, read_value<uint32_t>(indices, offset))) continue;
-      executor_.report(Garbage::ExecutionSet);
+      executor_.report(Garbage::ExecutionSet, read_value<uint32_t>(indices, offset));
       return false;
     }
     return true;
@@ -128,7 +128,7 @@ class Interpreter {
     using Command = VkBindIndexBufferIndirectCommandEXT;
     const auto type = index_type(read_value<uint32_t>(data, offsetof(Command, indexType)), token.dxgi_index_type);
     if (!type) {
-      executor_.report(Garbage::IndexType);
+      executor_.report(Garbage::IndexType, read_value<uint32_t>(data, offsetof(Command, indexType)));
       return false;
     }
     const auto command = read_value<Command>(data);

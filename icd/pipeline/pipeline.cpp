@@ -2,6 +2,7 @@
 
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
+#include "icd/check/tracking.h"
 #include "icd/command/executor.h"
 #include "icd/device/device.h"
 #include "icd/pass/render_pass.h"
@@ -76,7 +77,9 @@ VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<cons
 }  // namespace
 
 Pipeline::Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info)
-    : shaders_{loader.load(info.stage, 0, info.layout)}, stages_(VK_SHADER_STAGE_COMPUTE_BIT) {}
+    : shaders_{loader.load(info.stage, 0, info.layout)}, stages_(VK_SHADER_STAGE_COMPUTE_BIT) {
+  track_pipeline(*this, {&info.stage, 1}, info.pNext);
+}
 
 Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info) {
   StatePatch::Builder patch;
@@ -113,6 +116,8 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
     state.add_blend(attachment_use(info, parts).color);
   }
   patch_ = patch.finish();
+  track_pipeline(*this, {info.pStages, parts & (kPreRasterization | kFragmentShader) ? info.stageCount : 0},
+                 info.pNext);
 }
 
 void Pipeline::link(const Pipeline& library, StatePatch::Builder& patch) {

@@ -1,5 +1,7 @@
 #include "icd/pipeline/shader_object.h"
 
+#include <bit>
+
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
 #include "icd/descriptor/pipeline_layout.h"
@@ -10,7 +12,10 @@
 namespace scoria::icd {
 namespace {
 
-void bind_stage(Executor& executor, VkShaderStageFlagBits bit, jit::Shader* shader) {
+void bind_stage(Executor& executor, VkShaderStageFlagBits bit, const ShaderObject* object, jit::Shader* shader) {
+  BoundObjects& bound = executor.bound;
+  bound.shaders[static_cast<size_t>(std::countr_zero(uint32_t{bit})) % BoundObjects::kStageBits] = object;
+  (bit == VK_SHADER_STAGE_COMPUTE_BIT ? bound.compute : bound.graphics) = nullptr;
   if (bit == VK_SHADER_STAGE_COMPUTE_BIT) executor.compute_shader = shader;
   const auto* stage = std::ranges::find(kGraphicsStages, bit, &GraphicsStage::bit);
   if (stage == std::end(kGraphicsStages)) return;
@@ -35,7 +40,7 @@ ShaderObject::ShaderObject(Device& device, const VkShaderCreateInfoEXT& info) : 
   shader_ = device.shaders().obtain(source).shader;
 }
 
-void ShaderObject::bind(Executor& executor) const { bind_stage(executor, shader_->info().stage, shader_.get()); }
+void ShaderObject::bind(Executor& executor) const { bind_stage(executor, shader_->info().stage, this, shader_.get()); }
 
 VkResult entry::CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCreateInfoEXT* infos,
                                  const VkAllocationCallbacks* callbacks, VkShaderEXT* shaders) {
@@ -65,7 +70,7 @@ void entry::CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const Vk
     if (const ShaderObject* shader = shaders ? from_handle(shaders[i]) : nullptr) {
       record(commands, [shader](Executor& executor) { shader->bind(executor); });
     } else {
-      record(commands, [stage = stages[i]](Executor& executor) { bind_stage(executor, stage, nullptr); });
+      record(commands, [stage = stages[i]](Executor& executor) { bind_stage(executor, stage, nullptr, nullptr); });
     }
   }
 }

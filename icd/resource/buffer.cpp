@@ -1,6 +1,7 @@
 #include "icd/resource/buffer.h"
 
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
 #include "icd/resource/external_memory.h"
@@ -46,6 +47,7 @@ VkResult entry::BindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMe
   return bind_each(std::span(infos, count), [](const VkBindBufferMemoryInfo& info) {
     Buffer& buffer = *from_handle(info.buffer);
     buffer.bind(from_handle(info.memory)->place(info.memoryOffset, buffer.size()));
+    track_buffer(buffer);
   });
 }
 

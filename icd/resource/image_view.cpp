@@ -4,6 +4,7 @@
 
 #include "core/format.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/device/device.h"
 #include "icd/resource/image.h"
 #include "icd/resource/ycbcr_conversion.h"
@@ -92,6 +93,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
   check_view(info);
   if (const PlanarFormat* planar = jit::ycbcr_planes(info.format)) {
     describe_planes(info, *planar);
+    track_view(*this);
     return;
   }
   std::array<Surface, kMaxMipLevels> levels;
@@ -105,6 +107,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
   descriptor_ =
       jit::make_image_descriptor({levels.data(), count}, info.viewType, descriptor_components(info), levels_, min_lod);
   describe_storage(info);
+  track_view(*this);
 }
 
 ImageView::~ImageView() = default;

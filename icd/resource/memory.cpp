@@ -11,6 +11,7 @@
 
 #include "core/host_limits.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/resource/memory_file.h"
@@ -153,6 +154,7 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
 
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info)
     : Allocation(info, page_options(device, info)) {
+  track_memory(*this, info);
   if (!(allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();
   addresses_->add({data(), size()});

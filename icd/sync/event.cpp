@@ -3,6 +3,7 @@
 #include <atomic>
 
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/command/executor.h"
 #include "icd/device/device.h"
 #include "icd/transfer/block_writes.h"

@@ -1,6 +1,7 @@
 // Records the commands that write given values to buffers and images, outside a render pass.
 #include "core/transfer.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/command/command_buffer.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
@@ -15,7 +16,10 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
     Surface surface = image.surface(aspect, range.baseMipLevel + level);
     if (!surface.base) return;
     if (image.type() != VK_IMAGE_TYPE_3D) surface = slice_range(surface, range.baseArrayLayer, range.layerCount);
-    record(commands, [=] { clear_surface(surface, texel); });
+    record(commands, [=] {
+      track_transfer("a clear", {}, 0, surface, 0);
+      clear_surface(surface, texel);
+    });
   }
 }
 

@@ -3,6 +3,7 @@
 #include "core/blit.h"
 #include "core/transfer.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/command/command_buffer.h"
 #include "icd/resource/buffer.h"
 #include "icd/transfer/image_copy.h"
@@ -53,6 +54,7 @@ template <typename Region>
 void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count) {
   for_each_surface_copy(source, target, regions, count, [&](const SurfaceCopy& copy) {
     record(commands, [copy] {
+      track_transfer("a resolve", copy.source, copy.from.slice, copy.target, copy.to.slice, copy.extent.depth);
       resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, VK_RESOLVE_MODE_AVERAGE_BIT);
     });
   });
@@ -80,7 +82,10 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage target, const 
     for_each_aspect(region.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const BlitSide from(*from_handle(source), region.srcSubresource, region.srcOffsets, aspect);
       const BlitSide to(*from_handle(target), region.dstSubresource, region.dstOffsets, aspect);
-      record(commands, [=] { blit_region(from.surface, from.box, to.surface, to.box, filter); });
+      record(commands, [=] {
+        track_transfer("a blit", from.surface, 0, to.surface, 0);
+        blit_region(from.surface, from.box, to.surface, to.box, filter);
+      });
     });
   }
 }

@@ -3,6 +3,7 @@
 
 #include "core/transfer.h"
 #include "icd/base/entry.h"
+#include "icd/check/tracking.h"
 #include "icd/transfer/image_copy.h"
 
 namespace scoria::icd {
@@ -29,6 +30,7 @@ VkResult entry::CopyMemoryToImage(VkDevice, const VkCopyMemoryToImageInfo* info)
     if (info->flags & VK_HOST_IMAGE_COPY_MEMCPY) {
       const std::span<std::byte> stored = stored_bytes(upload);
       copy_memory(stored.data(), upload.source.base, stored.size());
+      track_transfer("a copy", {}, 0, upload.target, upload.to.slice, upload.extent.depth);
       upload.decode();
     } else {
       upload.run();
@@ -62,7 +64,10 @@ VkResult entry::CopyImageToImage(VkDevice, const VkCopyImageToImageInfo* info) {
 
 // Every layout stores texels in the same way.
 VkResult entry::TransitionImageLayout(VkDevice, uint32_t count, const VkHostImageLayoutTransitionInfo* infos) {
-  for (const auto& info : std::span(infos, count)) decode_zeroed_blocks(*from_handle(info.image), info.oldLayout);
+  for (const auto& info : std::span(infos, count)) {
+    decode_zeroed_blocks(*from_handle(info.image), info.oldLayout);
+    track_transition(info.image, info.oldLayout, info.subresourceRange);
+  }
   return VK_SUCCESS;
 }
 

@@ -5,6 +5,7 @@
 
 #include "core/error.h"
 #include "core/transfer.h"
+#include "icd/check/tracking.h"
 
 namespace scoria::icd {
 namespace {
@@ -45,6 +46,7 @@ void clear_unused_depth_bits(const Surface& depth, TexelPosition origin, VkExten
 }  // namespace
 
 void SurfaceCopy::run() const {
+  track_transfer("a copy", source, from.slice, target, to.slice, extent.depth);
   copy_region(source, from, target, to, extent);
   if (target.format == VK_FORMAT_X8_D24_UNORM_PACK32 && source.format != target.format) {
     clear_unused_depth_bits(target, to, extent);

@@ -1,10 +1,12 @@
 #include "shader_jit/emit/body.h"
 
+#include <optional>
 #include <string>
 
 #include "core/error.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/control_flow.h"
+#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 namespace {
@@ -38,6 +40,8 @@ Val emit_body(const Body& body, Val active, Val live) {
   const uint32_t lanes = body.shader->reflection.lanes;
   Body shaped_body = body;
   shaped_body.shapes[ir::Builtin::SubgroupInvocation] = shaped(ir::Shape::Linear, 1);
+  std::optional<Checker> checker;
+  if (body.shader->watching.on()) shaped_body.checker = &checker.emplace(shaped_body, 0);
   return emit_regions(shaped_body, {}, broadcast(active.present() ? active : Val(true), lanes), live);
 }
 
@@ -49,6 +53,9 @@ void emit_workgroup(const Body& body, uint32_t invocations) {
   // A lone invocation runs as scalar code.
   shaped_body.shapes[ir::Builtin::SubgroupInvocation] =
       invocations == 1 ? shaped(ir::Shape::Uniform) : shaped(ir::Shape::Linear, 1);
+  std::optional<Checker> checker;
+  if (body.shader->watching.on()) shaped_body.checker = &checker.emplace(shaped_body, invocations);
+  if (checker) checker->begin_workgroup();
   const auto run = [&](Val index) {
     body.io->begin_subgroup(index);
     const Val active = invocations % lanes == 0 ? constant(kBool[lanes], true)
@@ -60,6 +67,7 @@ void emit_workgroup(const Body& body, uint32_t invocations) {
   } else {
     for_range(0u, subgroups, 1u, run);
   }
+  if (checker) checker->end_workgroup();
 }
 
 }  // namespace scoria::jit

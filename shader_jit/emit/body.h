@@ -12,6 +12,8 @@
 
 namespace scoria::jit {
 
+class Checker;
+
 // One slot of the stage's interface. Operands are I32, scalars when uniform, and hold any value outside `mask`.
 struct IoAccess {
   ir::IoInfo io;
@@ -56,7 +58,8 @@ struct Body {
   Val resources;  // Ptr to the Resources: the routine's parameter or a prologue value
   StageIo* io = nullptr;
   ImageEmitter* images = nullptr;
-  Val task_payload;  // Ptr to task_payload_bytes, and 64 more that can be read
+  Val task_payload;            // Ptr to task_payload_bytes, and 64 more that can be read
+  Checker* checker = nullptr;  // filled in for a watched shader
 };
 
 // Runs one vector of invocations. `active` is the lanes that run, helpers included, or absent for all; at least one

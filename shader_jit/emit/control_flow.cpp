@@ -8,6 +8,7 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/emit/instructions.h"
+#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 namespace {
@@ -34,10 +35,13 @@ class ControlEmitter {
       : shader_(*body.shader),
         values_(shader_, body.shapes),
         instructions_(body, values_, subgroup, live),
+        checker_(body.checker),
         mask_(active),
         live_(live),
         depth_(shader_.insts.size()),
-        escapes_(shader_.insts.size()) {}
+        escapes_(shader_.insts.size()) {
+    if (checker_) checker_->begin_vector(values_, subgroup, live);
+  }
 
   void emit() {
     find_escapes(ir::kRootRegion, 0);
@@ -173,12 +177,14 @@ class ControlEmitter {
     open(head, value, leading(Op::Carried, shader_.regions[body]));
     arrive(head, value);
     resume_at(head, mask_);
+    if (checker_) checker_->repeat_loop(value);
     emit_region(body, head, idle);
   }
 
   const ir::Shader& shader_;
   ValueTable values_;
   InstructionEmitter instructions_;
+  Checker* checker_;
   Val mask_;
   Var live_;
   const Label* end_ = nullptr;

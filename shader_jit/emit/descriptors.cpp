@@ -50,6 +50,11 @@ DescriptorUse Descriptors::locate(ir::Value descriptor, Val index) const {
   use.resource_index = static_cast<uint32_t>(shader_[descriptor].imm);
   if (const auto known = known_bits(index); known && *known < use.layout->count)
     use.element = static_cast<uint32_t>(*known);
+  if (shader_.watching.checks) {
+    use.check = {{}, as_unsigned(index), descriptor, use.layout};
+    use.address = resolve_descriptor(shader_, resources_, use.check);
+    return use;
+  }
   const Val memory = set_pointer(offsetof(BoundSets, memory), use.resource->set);
   use.address = element_address(memory, use.layout->offset, use.layout->stride, use.layout->count, index);
   return use;
@@ -60,11 +65,14 @@ BufferRange Descriptors::buffer(ir::Value descriptor, Val index) const {
   const uint32_t set = resource(descriptor).set;
   if (binding.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
     const Val memory = set_pointer(offsetof(BoundSets, memory), set);
-    return {memory + binding.offset, select(memory != null_pointer(), binding.count, 0u)};
+    return {memory + binding.offset, select(memory != null_pointer(), binding.count, 0u), false,
+            shader_.watching.checks ? locate(descriptor, index).check : DescriptorCheck()};
   }
-  const Val address = locate(descriptor, index).address;
+  const DescriptorUse use = locate(descriptor, index);
+  const Val address = use.address;
   BufferRange range{load_invariant(kPtr, address + offsetof(BufferDescriptor, address)),
-                    min(load_invariant(kU32, address + offsetof(BufferDescriptor, size)), kMaxBufferBytes)};
+                    min(load_invariant(kU32, address + offsetof(BufferDescriptor, size)), kMaxBufferBytes), false,
+                    use.check};
   if (binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
       binding.type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) {
     const Val offsets = set_pointer(offsetof(BoundSets, dynamic_offsets), set);

@@ -14,6 +14,7 @@ struct BufferRange {
   Val address;
   Val size;                // U32; 0 for a null descriptor
   bool invariant = false;  // both are prologue values
+  DescriptorCheck check = {};
 };
 
 class Descriptors {

@@ -8,6 +8,7 @@
 #include "shader_jit/codegen/value.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/resources.h"
+#include "shader_jit/watch/probe.h"
 
 namespace scoria::jit {
 
@@ -21,6 +22,7 @@ struct DescriptorUse {
   // is out of range.
   Val address;
   bool invariant = false;  // `address` is a prologue value and the descriptor may be read in at_entry()
+  DescriptorCheck check = {};
 };
 
 struct ImageAccess {

@@ -4,6 +4,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/lane_ops.h"
+#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 
@@ -43,8 +44,18 @@ void InstructionEmitter::emit(ir::Value value, Val mask) {
     const bool has_extracts = inst.op == Op::Load || ir::is_image(inst.op);
     if (!has_extracts && scalar_type(inst.type) != kVoid) values_.define(value, last_results_[0], lanes);
   };
+  if (body_.checker) check(value, mask);
   if (!hoisted_[value]) return run(mask);
   at_entry([&] { run(constant(mask.type(), true)); });
+}
+
+// A load that runs in the prologue is still checked here, where it is known which lanes come to it.
+void InstructionEmitter::check(ir::Value value, Val mask) {
+  body_.checker->before(value, mask);
+  const Op op = shader_[value].op;
+  if (op < Op::Load || op > Op::BufferSize) return;
+  const auto known = buffers_.find(shader_.arg(value, 0));
+  if (known != buffers_.end()) body_.checker->check_buffer(value, known->second, mask);
 }
 
 Results InstructionEmitter::generate(ir::Value value, Val mask) {
@@ -69,6 +80,8 @@ Results InstructionEmitter::generate(ir::Value value, Val mask) {
       return {};
     case Op::ReadClock:
       return {cycle_count()};
+    case Op::Inspect:
+      return {body_.checker->inspect(value, mask)};
     case Op::LoadBuiltin:
       return {builtin(inst.builtin())};
     case Op::Demote:
@@ -212,6 +225,9 @@ Results InstructionEmitter::memory(ir::Value value, Val mask) {
     const bool reads = inst.op == Op::Load || inst.memory().space == ir::Space::Private;
     return spaces_.emit(value, buffer, reads ? lanes : without_helpers(lanes));
   };
+  if (body_.checker && inst.op != Op::BufferSize && inst.memory().space == ir::Space::Physical) {
+    return body_.checker->guard_address(value, mask, [&](Val lanes) { return access({}, lanes); });
+  }
   if (inst.op != Op::BufferSize && inst.memory().space != ir::Space::Buffer) return access({}, mask);
 
   const ir::Value descriptor = shader_.arg(value, 0);
@@ -220,7 +236,9 @@ Results InstructionEmitter::memory(ir::Value value, Val mask) {
     return fixed ? *fixed : access(known->second, mask);
   }
   return for_each_descriptor(descriptor, ir::kNone, mask, [&](Val index, Val /*unused*/, Val lanes) {
-    return access(descriptors_.buffer(descriptor, index), lanes);
+    const BufferRange buffer = descriptors_.buffer(descriptor, index);
+    if (body_.checker) body_.checker->check_buffer(value, buffer, lanes);
+    return access(buffer, lanes);
   });
 }
 
@@ -245,6 +263,7 @@ Results InstructionEmitter::image(ir::Value value, Val mask) {
         access.image = locate(image, image_index);
         if (sampler != ir::kNone) access.sampler = sampler == image ? access.image : locate(sampler, sampler_index);
         access.mask = inst.op == Op::ImageWrite || inst.op == Op::ImageAtomic ? without_helpers(lanes) : lanes;
+        if (body_.checker) body_.checker->check_image(value, access);
         return body_.images->emit(access);
       });
 }

@@ -25,6 +25,7 @@ class InstructionEmitter {
 
  private:
   void find_hoisted(ir::RegionId region);
+  void check(ir::Value value, Val mask);
   Results generate(ir::Value value, Val mask);
   Val arithmetic(ir::Value value) const;
   Val builtin(ir::Builtin which) const;

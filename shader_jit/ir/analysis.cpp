@@ -200,6 +200,7 @@ class Analysis {
       case Op::ImageSize:
       case Op::ImageLevels:
       case Op::ImageSamples:
+      case Op::Inspect:
         return from_operands(value, false);
       case Op::LoadInput:
         return stage_.uniform_inputs || (stage_.uniform_second_record && inst.io().second_record)

@@ -11,6 +11,7 @@ bool has_side_effect(Op op) {
     case Op::Barrier:
     case Op::MemoryFence:
     case Op::ReadClock:
+    case Op::Inspect:
     case Op::ImageWrite:
     case Op::ImageAtomic:
     case Op::StoreOutput:
@@ -103,6 +104,7 @@ const char* op_name(Op op) {
                                            "barrier",
                                            "memory_fence",
                                            "read_clock",
+                                           "inspect",
                                            "image_sample",
                                            "image_gather",
                                            "image_fetch",

@@ -13,6 +13,7 @@
 #include <string>
 #include <vector>
 
+#include "shader_jit/ir/inspection.h"
 #include "shader_jit/ir/reflection.h"
 
 namespace scoria::ir {
@@ -136,6 +137,7 @@ enum class Op : uint8_t {
   Barrier,      // (): all invocations of the workgroup or patch meet. Narrower barriers leave no instruction.
   MemoryFence,  // (): orders this invocation's memory accesses for other workgroups
   ReadClock,    // () -> I64: a count that never falls, in units of the CPU's choice
+  Inspect,      // (value or kNone); imm: an InspectInfo. Only with SCORIA_CHECK.
 
   // Images: operands by ImageArg, kNone where absent; image() describes the access. The instruction's type is that of
   // its results (F32, I32, or I64 for 64-bit images), read by Extract.
@@ -324,6 +326,8 @@ constexpr uint64_t type_mask(Type type) {
 }
 
 struct SourceLine {
+  static constexpr uint32_t kNoFile = ~0u;  // the line is a position in the SPIR-V, in words
+
   uint32_t file = 0;  // index into Shader::files
   uint32_t line = 0;
 };
@@ -347,6 +351,7 @@ struct Shader {
   std::vector<SourceLine> lines;
   std::vector<std::string> files;
   std::vector<ValueName> names;
+  Watching watching;
 
   const Inst& operator[](Value value) const { return insts[value]; }
   Type type(Value value) const { return insts[value].type; }

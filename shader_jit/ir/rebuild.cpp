@@ -126,6 +126,10 @@ class Rebuilder {
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
       return builder_.access(inst.op, inst.type, args[0], args[1], inst.memory(), args.subspan(2));
     }
+    if (inst.op == Op::Inspect && inst.type != Type::Void && builder_.is_constant(args[0]) &&
+        builder_.bits(args[0]) < std::bit_cast<InspectInfo>(inst.imm).number) {
+      return args[0];
+    }
     if (inst.op == Op::Demote && args[0] == builder_.boolean(false)) return kNone;
     return builder_.emit(inst.op, inst.type, args, inst.imm, inst.flags);
   }

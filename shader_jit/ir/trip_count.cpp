@@ -26,7 +26,7 @@ void measure(const Shader& shader, RegionId region, Body& body) {
   for (const Value value : shader.regions[region]) {
     const Inst& inst = shader[value];
     if (body.size > kMaxSizeWithIndexing) return;
-    if (inst.op != Op::Extract && inst.op != Op::Carried && inst.op != Op::Yield) {
+    if (inst.op != Op::Extract && inst.op != Op::Carried && inst.op != Op::Yield && inst.op != Op::Inspect) {
       body.size += is_image(inst.op) ? 100 : inst.op == Op::Loop ? 20 : 1;
     }
     body.indexes_variable |= is_variable_access(shader, value) && !shader.is_constant(shader.arg(value, 1));

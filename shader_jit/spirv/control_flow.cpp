@@ -77,7 +77,9 @@ Object Lowering::inline_function(Id function, const std::vector<Object>& argumen
 void Lowering::lower_call() {
   std::vector<Object> arguments;
   for (size_t i = 3; i < inst_.size(); ++i) arguments.push_back(operand(i));
+  const uint32_t line = source_line_;
   const Object result = inline_function(inst_[2], arguments, result_type());
+  use_source_line(line);
   define(result.scalars, result.pointee);
 }
 

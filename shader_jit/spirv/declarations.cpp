@@ -323,6 +323,7 @@ uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass st
                                      !root.is_volatile && members_with(Decoration::Aliased) == 0);
     if (!uniform && facts_.storage_buffers.insert(id).second) facts_.stale |= facts_.buffers_relied_on;
   }
+  if (options_.checks) shader_.watching.resource_names.push_back(variable_name(id, type));
   reflection_.resources.push_back(resource);
   return static_cast<uint32_t>(reflection_.resources.size() - 1);
 }

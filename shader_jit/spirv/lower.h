@@ -16,6 +16,8 @@ struct Options {
   std::string_view entry_point = "main";
   const VkSpecializationInfo* specialization = nullptr;
   uint32_t subgroup_size = 16;  // a power of two, 4 to 64
+  bool checks = false;          // see ir::Watching
+  bool deadline = false;
 };
 
 // Throws Error, with one line that names the stage and the instruction, when the module is malformed, unsupported or

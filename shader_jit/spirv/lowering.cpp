@@ -22,6 +22,8 @@ Lowering::Lowering(const Module& module, const Options& options, Facts& facts, I
       roots_(1) {
   reflection_.stage = options.stage;
   shader_.lines.emplace_back();
+  shader_.watching.checks = options.checks;
+  shader_.watching.deadline = options.deadline;
 }
 
 void Lowering::run() {
@@ -112,7 +114,19 @@ void Lowering::set_source_line(Id file, uint32_t line) {
     if (new_file) shader_.files.emplace_back(module_.definition(file).string(1));
     shader_.lines.push_back({number->second, line});
   }
-  builder_.set_line(known->second);
+  use_source_line(known->second);
+}
+
+// A finding needs some place, so an instruction without a line has its position in the module.
+void Lowering::use_source_line(uint32_t index) {
+  source_line_ = index;
+  if (index == 0 && shader_.watching.on()) {
+    const auto [known, added] =
+        line_numbers_.try_emplace({0, inst_.position}, static_cast<uint32_t>(shader_.lines.size()));
+    if (added) shader_.lines.push_back({ir::SourceLine::kNoFile, inst_.position});
+    index = known->second;
+  }
+  builder_.set_line(index);
 }
 
 // Only a module with line information was built for debugging, so only then are names worth their copies.
@@ -133,6 +147,10 @@ void Lowering::lower_extended() {
     lower_glsl(inst_[3]);
   } else if (set == "NonSemantic.Shader.DebugInfo.100" && inst_[3] == NonSemanticShaderDebugInfo100DebugLine) {
     set_source_line(module_.definition(inst_[4])[4], static_cast<uint32_t>(constant_operand(5)));
+  } else if (set == "NonSemantic.Shader.DebugInfo.100" && inst_[3] == NonSemanticShaderDebugInfo100DebugNoLine) {
+    use_source_line(0);
+  } else if (set == "NonSemantic.DebugPrintf") {
+    lower_print();
   } else {
     require(set.starts_with("NonSemantic."), "the extended instruction set is not supported");
   }
@@ -140,6 +158,7 @@ void Lowering::lower_extended() {
 
 void Lowering::lower_instruction() {
   budget_.spend(1);
+  if (source_line_ == 0) use_source_line(0);
   switch (inst_.opcode) {
     case Op::OpNop:
     case Op::OpSelectionMerge:
@@ -149,7 +168,7 @@ void Lowering::lower_instruction() {
     case Op::OpLine:
       return set_source_line(inst_[0], inst_[1]);
     case Op::OpNoLine:
-      return builder_.set_line(0);
+      return use_source_line(0);
     case Op::OpExtInst:
     case Op::OpExtInstWithForwardRefsKHR:
       return lower_extended();

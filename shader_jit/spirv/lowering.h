@@ -117,6 +117,7 @@ class Lowering {
     bind(inst_[1], result_type(), values, pointee);
   }
   void set_source_line(Id file, uint32_t line);
+  void use_source_line(uint32_t index);
   void name_value(Id id, Expr value);
   void lower_instruction();
   void lower_extended();
@@ -206,6 +207,15 @@ class Lowering {
   void lower_glsl(uint32_t number);
   void lower_split(uint32_t number);
 
+  // inspections.cpp
+  Expr inspect(ir::Inspection inspection, Expr operand, uint32_t number);
+  std::string variable_name(Id variable, const TypeInfo& type) const;
+  // The index to step from `base` by.
+  Expr inspect_index(const Pointer& base, Expr index);
+  // For a barrier or atomic; `semantics` is the place of that operand.
+  void inspect_order(size_t semantics);
+  void lower_print();
+
   // images.cpp
   bool lower_image();
   void lower_image_access();
@@ -247,6 +257,7 @@ class Lowering {
   std::map<std::pair<Id, uint32_t>, uint32_t> line_numbers_;
   std::unordered_map<Id, uint32_t> file_numbers_;
 
+  uint32_t source_line_ = 0;  // in Shader::lines
   Id entry_function_ = 0;
   std::set<Id> interface_;
   ir::Value shader_exit_ = ir::kNone;

@@ -172,7 +172,7 @@ void Lowering::lower_access_chain(bool has_element) {
       advance(p, scalar(3), implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
     }
   }
-  for (size_t i = has_element ? 4 : 3; i < inst_.size(); ++i) p = step(p, scalar(i));
+  for (size_t i = has_element ? 4 : 3; i < inst_.size(); ++i) p = step(p, inspect_index(p, scalar(i)));
   define(pointer_scalars(p), p.strides ? nullptr : p.type);
 }
 
@@ -398,6 +398,7 @@ bool Lowering::lower_memory() {
 // One thread runs a whole workgroup, so only wider scopes need a fence.
 void Lowering::lower_barrier(size_t memory_scope) {
   using enum spv::MemorySemanticsMask;
+  inspect_order(memory_scope + 1);
   const auto scope = static_cast<spv::Scope>(constant_operand(memory_scope));
   const bool wide = scope == spv::Scope::Device || scope == spv::Scope::QueueFamily;
   if (wide && (constant_operand(memory_scope + 1) & static_cast<uint32_t>(UniformMemory | ImageMemory)) != 0) {
@@ -409,6 +410,7 @@ bool Lowering::lower_atomic() {
   const std::optional<ir::AtomicOp> op = atomic_op(inst_.opcode);
   if (!op) return false;
   const bool is_store = inst_.opcode == Op::OpAtomicStore;
+  inspect_order(is_store ? 2 : 4);
   Expr value = expr(ir::kNone);
   Expr comparator = expr(ir::kNone);
   const Type type = is_store ? scalar(3).type() : result_type().scalar;

@@ -167,7 +167,7 @@ ShaderInfo describe_shader(const ir::Shader& shader) {
   info.outputs = r.outputs_written[0];
   info.primitive_inputs = r.inputs_read[1];
   info.primitive_outputs = r.outputs_written[1];
-  info.side_effects = r.has_side_effects;
+  info.side_effects = r.has_side_effects || shader.watching.prints;
   info.uses_push_constants = r.uses_push_constants;
   info.push_constant_bytes = push_constant_bytes(shader);
   info.reads_primitive_id = r.reads(Builtin::PrimitiveId);

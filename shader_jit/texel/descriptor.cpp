@@ -123,11 +123,11 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.width = first.width;
   image.height = first.height;
   image.slices = first.slices;
-  image.level_count = static_cast<uint16_t>(levels.size());
+  image.level_count = static_cast<uint8_t>(levels.size());
   image.row_pitch = first.row_pitch;
   image.slice_pitch = static_cast<uint32_t>(first.slice_pitch);
   image.sample_pitch = static_cast<uint32_t>(first.sample_pitch);
-  image.samples = static_cast<uint16_t>(first.samples);
+  image.samples = static_cast<uint8_t>(first.samples);
   image.min_lod = std::min(std::max(0.0f, min_lod), kLodLimit);
   image.find_routine = find_image_routine;
   return image;

@@ -12,10 +12,10 @@ Val ImageRequest::image_field(Type type, size_t offset) const { return load_inva
 Val ImageRequest::sampler_field(Type type, size_t offset) const { return load_invariant(type, sampler + offset); }
 
 Val ImageRequest::level_count() const {
-  return convert(image_field(kU16, offsetof(ImageDescriptor, level_count)), kI32);
+  return convert(image_field(kU8, offsetof(ImageDescriptor, level_count)), kI32);
 }
 
-Val ImageRequest::sample_count() const { return convert(image_field(kU16, offsetof(ImageDescriptor, samples)), kI32); }
+Val ImageRequest::sample_count() const { return convert(image_field(kU8, offsetof(ImageDescriptor, samples)), kI32); }
 
 Val ImageRequest::base() const { return image_field(kPtr, offsetof(ImageDescriptor, base)); }
 

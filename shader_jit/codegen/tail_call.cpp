@@ -1,0 +1,18 @@
+#include "shader_jit/codegen/tail_call.h"
+
+#include "shader_jit/codegen/builder.h"
+
+namespace scoria::jit {
+
+void leave_through(Val function) {
+  LLVMValueRef routine = builder().function->function;
+  LLVMValueRef parameter = LLVMGetParam(routine, 0);
+  LLVMValueRef jump = LLVMBuildCall2(code(), LLVMGlobalGetValueType(routine), raw(function), &parameter, 1, "");
+  LLVMSetTailCallKind(jump, LLVMTailCallKindMustTail);
+  LLVMBuildRetVoid(code());
+  LLVMBasicBlockRef unreachable = new_block();
+  LLVMMoveBasicBlockAfter(unreachable, LLVMGetInsertBlock(code()));
+  LLVMPositionBuilderAtEnd(code(), unreachable);
+}
+
+}  // namespace scoria::jit
