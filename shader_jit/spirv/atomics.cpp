@@ -83,6 +83,7 @@ bool Lowering::lower_atomic() {
   const std::optional<ir::AtomicOp> op = atomic_op(inst_.opcode);
   if (!op) return false;
   const bool is_store = inst_.opcode == Op::OpAtomicStore;
+  inspect_order(is_store ? 2 : 4);
   Expr value = expr(ir::kNone);
   Expr comparator = expr(ir::kNone);
   const Type type = is_store ? scalar(3).type() : result_type().scalar;

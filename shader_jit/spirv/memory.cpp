@@ -148,7 +148,7 @@ void Lowering::lower_access_chain(bool has_element, bool untyped) {
       advance(p, element, implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
     }
   }
-  while (next < inst_.size()) p = step(p, scalar(next++));
+  while (next < inst_.size()) p = step(p, inspect_index(p, scalar(next++)));
   define(pointer_scalars(p), p.strides ? nullptr : p.type);
 }
 
@@ -413,6 +413,7 @@ bool Lowering::lower_memory() {
 // One thread runs a whole workgroup, so only wider scopes need a fence.
 void Lowering::lower_barrier(size_t memory_scope) {
   using enum spv::MemorySemanticsMask;
+  inspect_order(memory_scope + 1);
   const auto scope = static_cast<spv::Scope>(constant_operand(memory_scope));
   const bool wide = scope == spv::Scope::Device || scope == spv::Scope::QueueFamily;
   if (wide && (constant_operand(memory_scope + 1) & static_cast<uint32_t>(UniformMemory | ImageMemory)) != 0) {
