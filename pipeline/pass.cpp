@@ -5,6 +5,7 @@
 #include "core/scheduler.h"
 #include "core/trace.h"
 #include "pipeline/worker.h"
+#include "rasterizer/tap.h"
 
 namespace scoria::pipeline {
 namespace {
@@ -102,7 +103,11 @@ uint32_t Pass::run_jobs(uint32_t first) {
           if (index >= end) return;
           const Worker& own = worker(worker_index);
           const size_t before = own.binner->bytes_used() + own.feedback.bytes_used();
-          run_job(index, worker_index);
+          if (raster::Tap* tap = targets().tap) {
+            tap->run_geometry([&] { run_job(index, worker_index); });
+          } else {
+            run_job(index, worker_index);
+          }
           produced.fetch_add(own.binner->bytes_used() + own.feedback.bytes_used() - before, std::memory_order_relaxed);
         }
       },

@@ -26,6 +26,9 @@ class Pass {
   // Drops whatever an earlier pass left undone.
   void begin(const raster::RenderTargets& targets);
 
+  // With the area and layers cut to what every attachment has.
+  const raster::RenderTargets& targets() const { return rasterizer_.targets(); }
+
   // Starts a draw. Returns null if the bound shaders cannot draw from `source`.
   const DrawContext* begin_draw(GraphicsState& state, Source source);
   void end_draw();

@@ -22,6 +22,11 @@ uint32_t index_of_extension(std::string_view name) {
 
 }  // namespace
 
+void Executor::begin_submit() {
+  position = {position.submit + 1};
+  capturing = capture_ && capture_->begin_submit() ? capture_.get() : nullptr;
+}
+
 void Executor::run(const CommandBuffer& commands) {
   static const uint32_t unrestricted_depth = index_of_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME);
   position = {position.submit, position.command_buffer + 1};
@@ -39,6 +44,7 @@ void Executor::run(const CommandBuffer& commands) {
 
 void Executor::abandon() noexcept {
   context_.abandon();
+  if (capturing) capturing->abandon();
   block_writes.abandon();
   rendering_ = false;
   view_count_ = 1;
@@ -53,7 +59,7 @@ void Executor::wait(FunctionRef<bool()> ready) {
 void Executor::begin_rendering(const raster::RenderTargets& targets) {
   ++position.pass;
   position.draw = 0;
-  context_.begin_rendering(targets);
+  capturing ? capturing->begin_rendering(targets) : context_.begin_rendering(targets);
   rendering_ = true;
   view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
   std::iota(std::begin(graphics.blend.locations), std::end(graphics.blend.locations), 0u);
@@ -61,7 +67,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 }
 
 void Executor::end_rendering() {
-  context_.end_rendering();
+  capturing ? capturing->end_rendering() : context_.end_rendering();
   block_writes.decode();
   block_writes.detach_all();
   rendering_ = false;
@@ -76,7 +82,8 @@ void Executor::flush() {
 }
 
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
-  if (!discarding) context_.clear_attachment(attachment, rect);
+  if (discarding) return;
+  capturing ? capturing->clear_attachment(attachment, rect) : context_.clear_attachment(attachment, rect);
 }
 
 void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
@@ -96,12 +103,14 @@ void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::by
 void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
+  if (capturing) return capturing->draw(draw, mesh::draw_mesh_tasks);
   if (!discarding) mesh::draw_mesh_tasks(context_, graphics, draw);
 }
 
 void Executor::draw_clusters(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
+  if (capturing) return capturing->draw(draw, mesh::draw_clusters);
   if (!discarding) mesh::draw_clusters(context_, graphics, draw);
 }
 
@@ -109,6 +118,7 @@ void Executor::dispatch(const pipeline::Dispatch& dispatch) {
   ++position.dispatch;
   if (discarding) return;
   if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");
+  if (capturing) return capturing->dispatch(dispatch);
   context_.dispatch(*compute_shader, compute_bindings, dispatch, graphics.queries);
 }
 

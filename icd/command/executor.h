@@ -9,6 +9,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
 #include "icd/debug/draw_place.h"
+#include "icd/debug/queue_capture.h"
 #include "icd/transfer/block_writes.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
@@ -24,6 +25,8 @@ class Executor {
 
   Device& device() const { return device_; }
 
+  // Comes before the command buffers of a submit, if it has any.
+  void begin_submit();
   // Runs a primary command buffer from the initial state.
   void run(const CommandBuffer& commands);
   // Drops what a failed command left unfinished.
@@ -47,6 +50,8 @@ class Executor {
 
   void draw(const pipeline::Draw& draw) {
     ++position.draw;
+    if (capturing) [[unlikely]]
+      return capturing->draw(draw);
     if (discarding) [[unlikely]]
       return;
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
@@ -64,6 +69,7 @@ class Executor {
 
   Position position;
   BoundObjects bound;
+  QueueCapture* capturing = nullptr;  // while the submit is captured
   BlockWrites block_writes;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
@@ -81,6 +87,7 @@ class Executor {
 
   Device& device_;
   pipeline::Context context_;
+  std::unique_ptr<QueueCapture> capture_ = QueueCapture::create(*this, context_);
   bool rendering_ = false;
   uint32_t view_count_ = 1;
   std::vector<PendingQuery> pending_queries_;

@@ -103,6 +103,7 @@ void Queue::serve() noexcept {
 void Queue::run(const Batch& batch) noexcept {
   try {
     for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
+    if (!batch.command_buffers.empty()) executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;

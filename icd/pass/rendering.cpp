@@ -76,6 +76,7 @@ void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* i
   targets->depth = make_attachment(info->pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, *info);
   targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, *info);
   targets->rates = make_rate_map(*info, from_handle(commands)->arena());
+  QueueCapture::name_attachments(commands, *info);
   record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
 }
 

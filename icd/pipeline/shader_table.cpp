@@ -1,5 +1,6 @@
 #include "icd/pipeline/shader_table.h"
 
+#include "capture/shader_catalogue.h"
 #include "core/float_mode.h"
 #include "shader_jit/shader.h"
 
@@ -36,6 +37,7 @@ ShaderTable::Found ShaderTable::obtain(const jit::ShaderSource& source) {
 
   const FloatMode float_mode;  // constants are folded on the application's thread
   std::shared_ptr<jit::Shader> shader = jit::Shader::create(source);
+  capture::catalogue_shader(*shader, source);
 
   const std::lock_guard lock(mutex_);
   if (shaders_.size() >= sweep_at_) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "capture/recorder.h"
 #include "core/format.h"
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
@@ -111,6 +112,7 @@ void Swapchain::show(Slot& slot, uint64_t id) noexcept {
   {
     const std::lock_guard lock(presenter_mutex_);
     try {
+      capture::record_present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0));
       status_ = worse(status_, presenter_->present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
     } catch (...) {
       report_current_exception();

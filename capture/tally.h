@@ -1,0 +1,52 @@
+// What the workers find out about one draw. Each keeps its own, and they are added up.
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cstdint>
+#include <limits>
+
+#include "capture/events.h"
+
+namespace scoria::capture {
+
+template <typename T>
+struct Extremes {
+  T least = std::numeric_limits<T>::max();
+  T greatest = std::numeric_limits<T>::lowest();
+
+  bool empty() const { return least > greatest; }
+  void add(T value) { add({value, value}); }
+  void add(const Extremes& other) {
+    least = std::min(least, other.least);
+    greatest = std::max(greatest, other.greatest);
+  }
+};
+
+struct Tally {
+  Counts counts;
+  Extremes<float> failed_depth, stored_depth, stored_stencil;
+  Extremes<uint32_t> x, y;
+  uint32_t outputs = 0;
+  std::chrono::nanoseconds time{};
+
+  void add(const Tally& other) {
+    for (const CountField& field : kCountFields) counts.*field.member += other.counts.*field.member;
+    failed_depth.add(other.failed_depth);
+    stored_depth.add(other.stored_depth);
+    stored_stencil.add(other.stored_stencil);
+    x.add(other.x);
+    y.add(other.y);
+    outputs |= other.outputs;
+    time += other.time;
+  }
+};
+
+template <typename Work>
+std::chrono::nanoseconds time_of(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::steady_clock::now() - start;
+}
+
+}  // namespace scoria::capture

@@ -1,0 +1,54 @@
+// Appends to one capture file, within its size limit. Each record is in the file when the call returns, so a program
+// that crashes leaves a valid capture. All members are thread-safe, and none throws when the disk fails.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <unordered_map>
+
+#include "capture/container.h"
+#include "capture/events.h"
+#include "core/hash.h"
+
+namespace scoria::capture {
+
+// Tables are cut into records of about this size.
+inline constexpr size_t kChunkBytes = size_t{2} << 20;
+
+// What is given up as the file fills, in that order, so that the rest says as much as it can.
+enum class Content : uint8_t { Fragments, Images, Events };
+
+class Writer {
+ public:
+  // Makes the next "capture-N.scoria" in `folder`, and the folder. A failure is logged, and nothing is accepted.
+  Writer(const std::string& folder, uint64_t limit_bytes);
+  ~Writer();
+  Writer(const Writer&) = delete;
+  Writer& operator=(const Writer&) = delete;
+
+  bool accepts(Content content) const { return given_up_.load() <= static_cast<int>(content); }
+
+  void add(const Event& event);
+  // Returns the number of the data record, which may be that of an earlier one with the same bytes.
+  std::optional<uint32_t> add_rows(ByteSpan rows, size_t row_bytes, Content content);
+
+ private:
+  bool append(ByteSpan record, Content content);
+  bool write_record(ByteSpan record);
+
+  std::mutex mutex_;
+  std::string path_;
+  int file_ = -1;
+  uint64_t limit_bytes_;
+  uint64_t length_ = kHeaderBytes;
+  std::atomic<int> given_up_ = 0;  // how many kinds of content
+  std::unordered_map<Hash128, uint32_t> data_;
+};
+
+// N of a name "capture-N.scoria", or 0.
+uint32_t capture_number(std::string_view file_name);
+
+}  // namespace scoria::capture
