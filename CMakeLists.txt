@@ -16,6 +16,7 @@ foreach(room IN LISTS SCORIA_ROOMS)
   add_subdirectory(${room})
 endforeach()
 include(cmake/driver.cmake)
+add_subdirectory(tools)
 
 if(SCORIA_BUILD_PROGRAMS)
   foreach(folder IN ITEMS examples bench)

@@ -1,0 +1,326 @@
+#include "tools/command/command_line.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <charconv>
+#include <cstdio>
+#include <functional>
+#include <map>
+
+#include "core/settings.h"
+#include "tools/command/manual.h"
+#include "tools/device/doctor.h"
+#include "tools/device/info.h"
+#include "tools/diff/image_diff.h"
+#include "tools/inspect/inspect_commands.h"
+#include "tools/launch/run.h"
+#include "tools/shaders/cache_command.h"
+#include "tools/shaders/shader_listing.h"
+
+namespace scoria::tools {
+namespace {
+
+constexpr std::string_view kSettingPrefix = "SCORIA_";
+constexpr std::string_view kCapturePrefix = "SCORIA_CAPTURE";
+
+bool accepts(const SettingInfo& setting, const std::string& text) {
+  Settings scratch;
+  return !text.empty() && setting.parse(text, scratch);
+}
+
+// The value that turns a setting on, if it takes only on and off.
+const char* switch_value(const SettingInfo& setting) {
+  if (accepts(setting, "2")) return nullptr;
+  return accepts(setting, "1") && accepts(setting, "0") ? "1" : accepts(setting, "on") ? "on" : nullptr;
+}
+
+// SCORIA_PERF_MAP gives "--perf-map".
+std::string option_name(std::string_view variable) {
+  std::string name = "--";
+  for (const char c : variable.substr(kSettingPrefix.size()))
+    name += c == '_' ? '-' : static_cast<char>(std::tolower(c));
+  return name;
+}
+
+// CLI11 would take a sign, a NaN, or a leading zero as the mark of an octal number.
+template <typename Number>
+CLI::Option* add_number(CLI::App* command, const std::string& name, Number& number, Number least, Number greatest,
+                        const std::string& description) {
+  const auto parse = [&number, name, least, greatest](const std::string& text) {
+    const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error == std::errc{} && stop == text.data() + text.size() && number >= least && number <= greatest) return;
+    throw CLI::ValidationError(name + " takes a number from " + decimal(least, 10) + " to " + decimal(greatest, 10) +
+                               ", not " + text);
+  };
+  return command->add_option_function<std::string>(name, parse, description)->type_name("N");
+}
+
+class HelpFormatter : public CLI::Formatter {
+ public:
+  std::string make_usage(const CLI::App* app, std::string name) const override {
+    std::string usage = Formatter::make_usage(app, std::move(name));
+    if (app->get_prefix_command()) usage.insert(usage.size() - 1, " -- PROGRAM [ARGUMENTS]");
+    return usage;
+  }
+
+  std::string make_option_opts(const CLI::Option* option) const override {
+    return option->get_items_expected_max() == 0 || option->get_type_name() == option->get_name()
+               ? ""
+               : " " + option->get_type_name();
+  }
+};
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.formatter(std::make_shared<HelpFormatter>());
+    app_.get_formatter()->column_width(28);
+    app_.set_help_flag("-h,--help", "Print this help.");
+    app_.set_version_flag("--version", "scoria " SCORIA_VERSION)->description("Print the version.");
+    app_.require_subcommand(0, 1);
+    declare_launchers();
+    declare_inspectors();
+    declare_diff();
+    declare_driver_commands();
+    declare_manuals();
+    app_.footer(help_footer());  // last, or the subcommands would inherit it
+  }
+
+  int run(std::vector<std::string> arguments) {
+    // What follows "--" is the program's, word for word.
+    if (!arguments.empty() && (arguments[0] == "run" || arguments[0] == "capture")) {
+      const auto mark = std::ranges::find(arguments, "--");
+      program_tail_.assign(mark, arguments.end());
+      arguments.erase(mark, arguments.end());
+    }
+    std::ranges::reverse(arguments);
+    try {
+      app_.parse(arguments);
+    } catch (const CLI::Success& help) {
+      return app_.exit(help);
+    } catch (const CLI::ParseError& error) {
+      const std::string command = app_.get_subcommands().empty() ? "" : app_.get_subcommands()[0]->get_name() + " ";
+      throw Failure(kBadUsage, error.what() + ("; see `scoria " + command + "--help`"));
+    }
+    if (app_.get_subcommands().empty()) {
+      std::fputs(app_.help().c_str(), stderr);
+      return kBadUsage;
+    }
+    return actions_.at(app_.get_subcommands()[0])();
+  }
+
+ private:
+  CLI::App* add_command(const char* name, const char* description, std::function<int()> action) {
+    CLI::App* command = app_.add_subcommand(name, description);
+    actions_[command] = std::move(action);
+    return command;
+  }
+
+  // For a command that reports, and that succeeds unless it throws.
+  CLI::App* add_reporter(const char* name, const char* description, std::function<void()> action) {
+    CLI::App* command = add_command(name, description, [action = std::move(action)] {
+      action();
+      return kSuccess;
+    });
+    add_json_flag(command);
+    return command;
+  }
+
+  void add_json_flag(CLI::App* command) {
+    command->add_flag_callback("--json", [this] { style_ = Style::AsJson; }, "Print JSON.");
+  }
+
+  void add_choice(CLI::App* command, const char* name, std::string& value, const std::vector<std::string>& choices,
+                  const char* description) {
+    std::string text;
+    for (const std::string& choice : choices) text += (text.empty() ? "" : "|") + choice;
+    CLI::Option* option =
+        command->add_option(name, value, description)->type_name(text)->check(CLI::IsMember(choices).description(""));
+    choices_[option] = choices;
+  }
+
+  void add_setting(CLI::App* command, const std::string& name, const SettingInfo& setting) {
+    const std::string description = setting.description;
+    if (const char* on = switch_value(setting)) {
+      command->add_flag_callback(name, [this, &setting, on] { run_.settings[setting.name] = on; }, description);
+      return;
+    }
+    const auto set = [this, name, &setting](const std::string& text) {
+      if (!accepts(setting, text)) throw CLI::ValidationError(name + " takes " + setting.values + ", not " + text);
+      run_.settings[setting.name] = text;
+    };
+    command->add_option_function<std::string>(name, set, description + " Takes " + setting.values + ".")
+        ->type_name("VALUE");
+  }
+
+  void add_setting(CLI::App* command, const std::string& name, std::string_view variable) {
+    add_setting(command, name, *std::ranges::find(setting_table(), variable, &SettingInfo::name));
+  }
+
+  int launch() {
+    std::vector<std::string>& words = run_.command = app_.get_subcommands()[0]->remaining();
+    const std::string help = "; see `scoria " + app_.get_subcommands()[0]->get_name() + " --help`";
+    if (!words.empty() && words[0].starts_with('-')) throw Failure(kBadUsage, words[0] + " is not an option" + help);
+    if (words.empty() && !program_tail_.empty()) program_tail_.erase(program_tail_.begin());
+    words.insert(words.end(), program_tail_.begin(), program_tail_.end());
+    if (words.empty()) throw Failure(kBadUsage, "name a program to run" + help);
+    return run_program(run_);
+  }
+
+  void declare_launchers() {
+    CLI::App* run = add_command("run", "Run a program on Scoria. With --check, fail if the checks find a mistake.",
+                                [this] { return launch(); });
+    CLI::App* capture = add_command("capture", "Run a program on Scoria, and capture what it draws.", [this] {
+      if (run_.capture_folder.empty()) run_.capture_folder = "scoria-capture";
+      return launch();
+    });
+    capture
+        ->add_option("-o,--output", run_.capture_folder, "The folder to add the capture to. Default: scoria-capture.")
+        ->type_name("DIR");
+    add_setting(capture, "--frames", "SCORIA_CAPTURE_FRAMES");
+    add_setting(capture, "--submits", "SCORIA_CAPTURE_SUBMITS");
+    add_setting(capture, "--max-mb", "SCORIA_CAPTURE_MB");
+    capture->add_option("--report", run_.report, "Write the report too.")->type_name("FILE");
+    for (CLI::App* command : {run, capture}) {
+      command->prefix_command();
+      for (const SettingInfo& setting : setting_table()) {
+        if (!std::string_view(setting.name).starts_with(kCapturePrefix))
+          add_setting(command, option_name(setting.name), setting);
+      }
+    }
+  }
+
+  void declare_inspectors() {
+    const auto add_capture = [this](CLI::App* command) {
+      command->add_option("CAPTURE", capture_, "A capture, or a folder, whose newest capture is read.")
+          ->type_name("CAPTURE")
+          ->required();
+    };
+    CLI::App* report =
+        add_reporter("report", "Turn a capture into one HTML file, and list the draws that left no mark.",
+                     [this] { run_report(capture_, report_, style_); });
+    add_capture(report);
+    report->add_option("-o,--output", report_, "The file to write. Default: report.html beside the capture.")
+        ->type_name("FILE");
+
+    CLI::App* pixel = add_reporter("pixel", "Print the history of one pixel of a capture.",
+                                   [this] { run_pixel(capture_, pixel_, style_); });
+    add_capture(pixel);
+    add_number<uint32_t>(pixel, "X", pixel_.x, 0, UINT16_MAX, "The column, from 0 at the left.")
+        ->type_name("X")
+        ->required();
+    add_number<uint32_t>(pixel, "Y", pixel_.y, 0, UINT16_MAX, "The row, from 0 at the top.")
+        ->type_name("Y")
+        ->required();
+    add_number<uint64_t>(pixel, "--frame", pixel_.frame, 1, UINT32_MAX, "Only this frame.");
+    add_number<uint32_t>(pixel, "--pass", pixel_.pass, 1, UINT32_MAX, "Only this pass, as the report numbers them.");
+    add_number<uint32_t>(pixel, "--layer", pixel_.layer, 0, UINT16_MAX, "The layer or view. Default: 0.");
+  }
+
+  void declare_diff() {
+    CLI::App* diff = add_command("diff", "Compare two PNG images.", [this] { return run_diff(diff_, style_); });
+    add_json_flag(diff);
+    diff->add_option("FIRST", diff_.first, "One image, such as the golden one.")->type_name("FIRST")->required();
+    diff->add_option("SECOND", diff_.second, "The other.")->type_name("SECOND")->required();
+    add_number<double>(diff, "--tolerance", diff_.tolerance, 0, 255,
+                       "A pixel differs if a channel is further off than this, in 255ths. Default: 0.");
+    add_number<uint64_t>(diff, "--max-pixels", diff_.max_pixels, 0, UINT32_MAX,
+                         "How many pixels may differ. Default: 0.");
+    add_number<double>(diff, "--max-percent", diff_.max_percent, 0, 100,
+                       "The same as a percentage. The larger allowance holds.");
+    diff->add_flag("--ignore-alpha", diff_.ignore_alpha, "Compare only red, green and blue.");
+    diff->add_option("--heat-map", diff_.heat_map, "Write a PNG image that shows the differences.")->type_name("FILE");
+  }
+
+  void declare_driver_commands() {
+    CLI::App* info = add_reporter("info", "Print what the device offers.", [this] { run_info(everything_, style_); });
+    info->add_flag("--all", everything_, "List the extensions, core features and limits too.");
+    add_json_flag(add_command("doctor", "Find out why the Vulkan loader does not find or load Scoria.",
+                              [this] { return run_doctor(style_); }));
+
+    CLI::App* shader = add_reporter("shader", "Print what the compiler makes of a SPIR-V module.",
+                                    [this] { run_shader(shader_, style_); });
+    shader->add_option("MODULE", shader_.file, "A SPIR-V file.")->type_name("MODULE")->required();
+    add_choice(shader, "--emit", shader_.emit, {"ir", "llvm", "asm"},
+               "Scoria's IR (the default), LLVM's, or the assembly for SCORIA_ISA.");
+    shader->add_option("--entry", shader_.entry, "The entry point, if there are several.")->type_name("NAME");
+    add_choice(shader, "--stage", shader_.stage, {"vert", "tesc", "tese", "geom", "task", "mesh", "frag", "comp"},
+               "Its stage, if several have its name.");
+
+    CLI::App* cache = add_reporter("cache", "Print the size of the cache of compiled shaders, or clear it.",
+                                   [this] { run_cache(choice_ == "clear", style_); });
+    add_choice(cache, "ACTION", choice_, {"size", "clear"}, "What to do. Default: size.");
+  }
+
+  void declare_manuals() {
+    const auto print = [](const std::string& text) {
+      std::fputs(text.c_str(), stdout);
+      return kSuccess;
+    };
+    CLI::App* completion =
+        add_command("completion", "Print a script that completes this command in a shell.",
+                    [this, print] { return print(completion_script(choice_, describe_commands())); });
+    add_choice(completion, "SHELL", choice_, {"bash", "zsh", "fish"}, "The shell.");
+    completion->get_option("SHELL")->required();
+    add_command("manual", "Print the manual page, for `man -l -`.",
+                [this, print] { return print(manual_page(describe_commands())); });
+  }
+
+  std::vector<CommandHelp> describe_commands() {
+    std::vector<CommandHelp> commands;
+    for (const CLI::App* command : app_.get_subcommands([](CLI::App*) { return true; })) {
+      CommandHelp& help = commands.emplace_back(
+          CommandHelp{command->get_name(), command->get_description(), {}, command->get_prefix_command()});
+      for (const CLI::Option* option : command->get_options()) {
+        if (option == command->get_help_ptr()) continue;
+        OptionHelp row{{},
+                       option->get_items_expected_max() != 0 ? option->get_type_name() : "",
+                       choices_[option],
+                       option->get_description(),
+                       option->get_required()};
+        for (const std::string& name : option->get_snames()) row.names.push_back("-" + name);
+        for (const std::string& name : option->get_lnames()) row.names.push_back("--" + name);
+        help.options.push_back(std::move(row));
+      }
+    }
+    return commands;
+  }
+
+  CLI::App app_{
+      "Scoria is a Vulkan driver that renders on the CPU. This command runs, checks and captures programs on it.",
+      "scoria"};
+  std::map<const CLI::App*, std::function<int()>> actions_;
+  std::map<const CLI::Option*, std::vector<std::string>> choices_;
+  std::vector<std::string> program_tail_;  // from "--" on
+
+  Style style_ = Style::Text;
+  RunOptions run_;
+  std::string capture_;
+  std::string report_;
+  PixelQuery pixel_;
+  DiffOptions diff_;
+  ShaderOptions shader_;
+  bool everything_ = false;
+  std::string choice_;
+};
+
+}  // namespace
+
+int run_command_line(std::vector<std::string> arguments) {
+  try {
+    const int code = CommandLine().run(std::move(arguments));
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+      throw Failure(kBadFile, "cannot write to standard output");
+    return code;
+  } catch (const Failure& failure) {
+    print_remark(std::string("error: ") + failure.what());
+    return failure.code();
+  } catch (const std::bad_alloc&) {
+    print_remark("error: out of memory");
+  } catch (const std::exception& error) {
+    print_remark(std::string("error: ") + error.what());
+  }
+  return kBadFile;
+}
+
+}  // namespace scoria::tools

@@ -1,0 +1,275 @@
+#include "tools/device/doctor.h"
+
+#include <fnmatch.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+#include "core/settings.h"
+#include "tools/device/installation.h"
+#include "tools/device/vulkan_library.h"
+
+namespace scoria::tools {
+namespace {
+
+constexpr const char* kLoader = "libvulkan.so.1";
+constexpr const char* kUseRun = "start the program with `scoria run -- PROGRAM`";
+
+std::string variable(const char* name, const std::string& otherwise = {}) {
+  const char* value = std::getenv(name);
+  return value != nullptr && *value != 0 ? value : otherwise;
+}
+
+std::vector<std::string> split(const std::string& text, char separator) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, separator);) {
+    if (!part.empty()) parts.push_back(part);
+  }
+  return parts;
+}
+
+// Runs `probe` in a process of its own, since a broken library can crash. A failure comes back as {"error": ...}.
+Json isolated(FunctionRef<Json()> probe) {
+  const TemporaryFolder folder;
+  const fs::path answer = folder.path() / "answer";
+  std::fflush(nullptr);
+  const pid_t child = fork();
+  if (child == 0) {
+    dup2(STDERR_FILENO, STDOUT_FILENO);
+    Json result;
+    try {
+      result = probe();
+    } catch (const std::exception& error) {
+      result = {{"error", error.what()}};
+    }
+    try {
+      write_file(answer, result.dump(-1, ' ', true, Json::error_handler_t::replace));
+    } catch (const Failure&) {
+      _exit(EXIT_FAILURE);
+    }
+    _exit(EXIT_SUCCESS);
+  }
+  int status = 0;
+  if (child > 0 && waitpid(child, &status, 0) == child && status == 0) return Json::parse(read_file(answer));
+  return {{"error",
+           WIFSIGNALED(status) ? std::string("it crashes: ") + strsignal(WTERMSIG(status)) : "it cannot be tried"}};
+}
+
+// The library's version and the names of its devices.
+Json probe_library(const std::string& path) {
+  return isolated([&] {
+    VulkanLibrary library(path);
+    Json result = {{"version", version_text(library.instance_version())}, {"devices", Json::array()}};
+    for (VkPhysicalDevice device : library.list_devices())
+      result["devices"].push_back(library.properties(device).deviceName);
+    return result;
+  });
+}
+
+bool is_scoria(const Json& device_name) { return device_name.get<std::string>().starts_with("Scoria"); }
+
+// As the loader's documentation gives them.
+std::vector<std::string> standard_folders() {
+  const std::string home = variable("HOME");
+  std::vector<std::string> folders =
+      split(variable("XDG_CONFIG_HOME", home + "/.config") + ":" + variable("XDG_CONFIG_DIRS", "/etc/xdg") +
+                ":/etc:" + variable("XDG_DATA_HOME", home + "/.local/share") + ":" +
+                variable("XDG_DATA_DIRS", "/usr/local/share:/usr/share"),
+            ':');
+  for (std::string& folder : folders) folder += "/vulkan/icd.d";
+  return folders;
+}
+
+class Doctor {
+ public:
+  Json run() {
+    check_settings();
+    check_cache();
+    if (check_cpu()) {
+      check_own_driver();
+      check_loader();
+    }
+    return std::move(checks_);
+  }
+
+ private:
+  void note(const char* status, const char* subject, const std::string& text, const std::string& remedy = {}) {
+    checks_.push_back({{"status", status}, {"subject", subject}, {"text", text}, {"remedy", remedy}});
+  }
+
+  bool check_cpu() {
+    const bool supported = cpu_is_supported();
+    if (!supported) note("problem", "cpu", "this CPU lacks SSE4.2 or POPCNT, which Scoria needs");
+    return supported;
+  }
+
+  void check_settings() {
+    const size_t earlier = checks_.size();
+    settings_ = parse_settings([](const char* name) { return std::getenv(name); },
+                               [&](const std::string& line) { note("problem", "settings", line); });
+    for (char** entry = environ; *entry != nullptr; ++entry) {
+      const std::string name(*entry, std::strcspn(*entry, "="));
+      const auto is_it = [&](const SettingInfo& setting) { return name == setting.name; };
+      if (name.starts_with("SCORIA_") && std::ranges::none_of(setting_table(), is_it)) {
+        note("warning", "settings", name + " is not a setting", "`scoria --help` lists the settings");
+      }
+    }
+    if (checks_.size() == earlier) note("ok", "settings", "every SCORIA_* variable has a valid value");
+  }
+
+  void check_cache() {
+    if (settings_.cache_directory.empty()) return note("ok", "cache", "compiled shaders are not kept");
+    std::error_code error;
+    fs::path folder = fs::absolute(settings_.cache_directory, error);
+    while (!fs::exists(folder, error) && folder.has_relative_path()) folder = folder.parent_path();
+    if (fs::is_directory(folder, error) && access(folder.c_str(), W_OK | X_OK) == 0) {
+      return note("ok", "cache", "compiled shaders are kept in " + settings_.cache_directory);
+    }
+    note("warning", "cache", settings_.cache_directory + " cannot be written, so every run compiles its shaders",
+         "set SCORIA_CACHE to another folder");
+  }
+
+  // Returns whether the manifest's driver works without the loader.
+  bool check_driver(const fs::path& manifest) {
+    try {
+      const fs::path library = library_of(manifest);
+      const Json result = probe_library(library);
+      if (result.contains("error")) throw Failure(kNoDriver, result["error"]);
+      if (result["devices"].empty()) throw Failure(kNoDriver, library.string() + " offers no device");
+      note("ok", "driver", library.string() + " loads, and offers " + result["devices"][0].get<std::string>());
+      return true;
+    } catch (const Failure& failure) {
+      note("problem", "driver", "the driver of " + manifest.string() + " does not load: " + failure.what(),
+           "install what is missing, or install Scoria again");
+      return false;
+    }
+  }
+
+  void check_own_driver() {
+    try {
+      manifest_ = own_manifest();
+      check_driver(manifest_);
+    } catch (const Failure& failure) {
+      note("problem", "driver", failure.what(), "keep the command in the tree that it was built or installed in");
+    }
+  }
+
+  // The manifests of Scoria among `places`, which are files or folders. `source` is the variable that names them.
+  std::vector<fs::path> find_manifests(const std::vector<std::string>& places, const char* source) {
+    std::vector<fs::path> found;
+    for (const fs::path place : places) {
+      std::error_code error;
+      std::vector<fs::path> files;
+      for (fs::directory_iterator entry(place, error), end; !error && entry != end; entry.increment(error)) {
+        if (entry->path().extension() == ".json") files.push_back(entry->path());
+      }
+      if (fs::is_regular_file(place, error)) files.push_back(place);
+      if (source != nullptr && !fs::exists(place, error)) {
+        note("warning", "search", std::string(source) + " names " + place.string() + ", which does not exist");
+      }
+      for (const fs::path& file : files) {
+        const auto mentions_scoria = [](const fs::path& path) {
+          return path.filename().string().find("scoria") != std::string::npos;
+        };
+        try {
+          if (mentions_scoria(file) || mentions_scoria(library_of(file))) found.push_back(file);
+        } catch (const Failure& failure) {
+          if (source != nullptr) note("warning", "search", failure.what());
+        }
+      }
+    }
+    return found;
+  }
+
+  // Returns whether a filter of the loader's shuts the manifest out.
+  bool check_filters(const fs::path& manifest) {
+    const auto matches = [&](const char* name) {
+      return std::ranges::any_of(split(variable(name), ','), [&](const std::string& pattern) {
+        return pattern == "~all~" || fnmatch(pattern.c_str(), manifest.filename().c_str(), FNM_CASEFOLD) == 0;
+      });
+    };
+    const bool selects = !variable("VK_LOADER_DRIVERS_SELECT").empty();
+    const char* name = selects ? "VK_LOADER_DRIVERS_SELECT" : "VK_LOADER_DRIVERS_DISABLE";
+    if (matches(name) == selects) return false;
+    note("problem", "search", std::string(name) + "=" + variable(name) + " shuts out " + manifest.string(),
+         std::string("unset it, or ") + kUseRun);
+    return true;
+  }
+
+  void explain_absence() {
+    const char* source = !variable("VK_DRIVER_FILES").empty()    ? "VK_DRIVER_FILES"
+                         : !variable("VK_ICD_FILENAMES").empty() ? "VK_ICD_FILENAMES"
+                                                                 : nullptr;
+    const std::vector<fs::path> manifests =
+        source != nullptr ? find_manifests(split(variable(source), ':'), source) : standard_manifests();
+    const std::string remedy = kUseRun + (manifest_.empty() ? "" : ", or set VK_DRIVER_FILES=" + manifest_.string());
+    if (manifests.empty()) {
+      return note(
+          "problem", "search",
+          source != nullptr
+              ? std::string(source) + "=" + variable(source) +
+                    " names no manifest of Scoria, and the loader then looks nowhere else"
+              : "no manifest of Scoria is in a folder that the loader searches, such as /usr/share/vulkan/icd.d",
+          remedy);
+    }
+    for (const fs::path& manifest : manifests) {
+      if (check_filters(manifest) || !check_driver(manifest)) continue;
+      note("problem", "search", "the loader does not take " + manifest.string() + ", though its driver works",
+           "run a Vulkan program with VK_LOADER_DEBUG=error,warn,driver to see the loader's reason");
+    }
+  }
+
+  std::vector<fs::path> standard_manifests() {
+    std::vector<fs::path> manifests =
+        find_manifests(split(variable("VK_ADD_DRIVER_FILES"), ':'), "VK_ADD_DRIVER_FILES");
+    for (const fs::path& manifest : find_manifests(standard_folders(), nullptr)) manifests.push_back(manifest);
+    return manifests;
+  }
+
+  void check_loader() {
+    const Json result = probe_library(kLoader);
+    if (result.contains("error")) {
+      const std::string layers = variable("VK_INSTANCE_LAYERS");
+      return note("problem", "loader", "the Vulkan loader does not work: " + result["error"].get<std::string>(),
+                  layers.empty()
+                      ? "install it (on Debian, libvulkan1); if another driver breaks it, " + std::string(kUseRun)
+                      : "see that VK_INSTANCE_LAYERS=" + layers + " names only layers that are installed");
+    }
+    note("ok", "loader", std::string(kLoader) + " is version " + result["version"].get<std::string>());
+    const Json& devices = result["devices"];
+    if (std::none_of(devices.begin(), devices.end(), is_scoria)) return explain_absence();
+    if (is_scoria(devices[0]))
+      return note("ok", "search", "the loader lists " + devices[0].get<std::string>() + " first");
+    note("warning", "search",
+         "the loader lists " + devices[0].get<std::string>() + " before Scoria, and most programs take the first",
+         kUseRun);
+  }
+
+  Json checks_ = Json::array();
+  Settings settings_;
+  fs::path manifest_;
+};
+
+}  // namespace
+
+ExitCode run_doctor(Style style) {
+  const Json checks = Doctor().run();
+  const bool healthy =
+      std::none_of(checks.begin(), checks.end(), [](const Json& check) { return check["status"] == "problem"; });
+  if (style == Style::AsJson) {
+    print_json({{"healthy", healthy}, {"checks", checks}});
+  } else {
+    for (const Json& check : checks) {
+      print_line(padded(check["status"], 9) + padded(check["subject"], 10) + check["text"].get<std::string>());
+      if (const std::string remedy = check["remedy"]; !remedy.empty()) print_line(padded("", 19) + "to fix: " + remedy);
+    }
+  }
+  return healthy ? kSuccess : kNegative;
+}
+
+}  // namespace scoria::tools

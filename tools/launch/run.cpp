@@ -1,0 +1,134 @@
+#include "tools/launch/run.h"
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <cstring>
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <optional>
+
+#include "core/settings.h"
+#include "tools/device/installation.h"
+#include "tools/exit_code.h"
+#include "tools/files.h"
+#include "tools/inspect/capture_file.h"
+#include "tools/launch/child_process.h"
+#include "tools/output.h"
+#include "tools/report/report.h"
+
+namespace scoria::tools {
+namespace {
+
+void set_variable(const char* name, const std::string& value) { setenv(name, value.c_str(), 1); }
+
+void select_driver() {
+  const std::string manifest = own_manifest();
+  if (manifest.find(':') != std::string::npos) {
+    throw Failure(kNoDriver, "the Vulkan loader cannot take a path with a colon in it: " + manifest);
+  }
+  set_variable("VK_DRIVER_FILES", manifest);
+  set_variable("VK_ICD_FILENAMES", manifest);  // for loaders before 1.3.207
+  for (const char* name : {"VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"})
+    unsetenv(name);
+}
+
+// The findings that the program and its children append to a file.
+class Findings {
+ public:
+  Findings() {
+    const char* chosen = std::getenv("SCORIA_FINDINGS");
+    const bool is_chosen = chosen != nullptr && *chosen != 0 && std::strcmp(chosen, "off") != 0;
+    path_ = is_chosen ? fs::absolute(chosen) : folder_.emplace().path() / "findings";
+    // A file that the driver cannot write to would let every run pass.
+    std::error_code error;
+    if (std::ofstream(path_, std::ios::app)) earlier_bytes_ = fs::file_size(path_, error);
+    if (error || access(path_.c_str(), R_OK | W_OK) != 0) {
+      throw Failure(kBadFile, "cannot keep the findings in " + path_.string());
+    }
+    set_variable("SCORIA_FINDINGS", path_);
+  }
+
+  uint64_t count() const {
+    std::ifstream file(path_);
+    file.seekg(static_cast<std::streamoff>(earlier_bytes_));
+    uint64_t findings = 0;
+    for (std::string line; std::getline(file, line);) {
+      const Json json = Json::parse(line, nullptr, false);
+      findings += json.is_object() && json.contains("type") && json["type"] == "finding" ? 1 : 0;
+    }
+    return findings;
+  }
+
+ private:
+  std::optional<TemporaryFolder> folder_;
+  fs::path path_;
+  uintmax_t earlier_bytes_ = 0;
+};
+
+// The captures that appear in a folder while the program runs.
+class NewCaptures {
+ public:
+  explicit NewCaptures(const fs::path& folder) : folder_(folder) {
+    std::error_code error;
+    fs::create_directories(folder, error);
+    if (error || access(folder.c_str(), W_OK | X_OK) != 0) {
+      throw Failure(kBadFile, "cannot write to the folder " + folder.string() + ": " +
+                                  (error ? error.message() : std::strerror(errno)));
+    }
+    earlier_ = list_captures(folder);
+    set_variable("SCORIA_CAPTURE", fs::absolute(folder));
+  }
+
+  // Throws Failure if there is none.
+  void announce(const std::string& report) const {
+    std::vector<fs::path> files = list_captures(folder_);
+    std::erase_if(files, [&](const fs::path& file) { return std::ranges::find(earlier_, file) != earlier_.end(); });
+    if (files.empty()) {
+      throw Failure(kBadFile, "nothing was captured: the program submitted no work to Scoria in the chosen range");
+    }
+    for (const fs::path& file : files) print_remark("captured " + describe_size(CaptureFile(file)));
+    if (report.empty()) return;
+    const CaptureFile last(files.back());
+    write_file(report, make_report(last, diagnose_all(*last)));
+    print_remark("wrote " + report);
+  }
+
+ private:
+  fs::path folder_;
+  std::vector<fs::path> earlier_;
+};
+
+}  // namespace
+
+int run_program(const RunOptions& options) {
+  select_driver();
+  for (const auto& [name, value] : options.settings) set_variable(name.c_str(), value);
+  const bool checks =
+      parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {}).check;
+  if (!checks && options.capture_folder.empty()) become(options.command);
+
+  int status = 0;
+  ExitCode own = kSuccess;
+  {
+    std::optional<Findings> findings;
+    std::optional<NewCaptures> captures;
+    if (checks) findings.emplace();
+    if (!options.capture_folder.empty()) captures.emplace(options.capture_folder);
+    status = run_and_wait(options.command);
+    try {
+      if (captures) captures->announce(options.report);
+    } catch (const Failure& failure) {
+      print_remark(std::string("error: ") + failure.what());
+      own = failure.code();
+    }
+    if (const uint64_t count = findings ? findings->count() : 0) {
+      print_remark("the checks made " + counted(count, "finding"));
+      own = kFindings;
+    }
+  }
+  const int code = pass_on(status);
+  return code != 0 ? code : own;
+}
+
+}  // namespace scoria::tools
