@@ -24,3 +24,7 @@ scoria_write_manifest(${PROJECT_BINARY_DIR}/install/scoria_icd.json ${installed_
 install(TARGETS vulkan_scoria LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES ${PROJECT_BINARY_DIR}/install/scoria_icd.json DESTINATION ${CMAKE_INSTALL_DATADIR}/vulkan/icd.d)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/scoria)
+
+add_custom_target(feature_page
+  COMMAND Python3::Interpreter -B icd/generate/feature_page.py ${SCORIA_VK_XML} $<TARGET_FILE:vulkan_scoria> docs/features.md
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMENT "Writing docs/features.md" VERBATIM)
