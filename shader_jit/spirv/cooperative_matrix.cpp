@@ -11,9 +11,9 @@ namespace {
 using ir::Type;
 using spv::Op;
 
-const TypeInfo& matrix_type(const TypeInfo& type) {
-  require(type.kind == Kind::CooperativeMatrix, "the type is not a cooperative matrix");
-  return type;
+const TypeInfo& matrix_type(const TypeInfo* type) {
+  require(type->kind == Kind::CooperativeMatrix, "the type is not a cooperative matrix");
+  return *type;
 }
 
 }  // namespace
@@ -62,13 +62,13 @@ std::vector<Pointer> Lowering::matrix_components(const TypeInfo& type, size_t po
 // Floats are summed in 32 bits, in the order of k.
 void Lowering::lower_matrix_multiply_add() {
   using enum spv::CooperativeMatrixOperandsMask;
-  const TypeInfo& type = matrix_type(result_type());
+  const TypeInfo& type = matrix_type(&result_type());
   const uint32_t side = type.columns;
   const uint32_t size = options_.subgroup_size;
   const uint32_t mask = inst_.size() > 5 ? inst_[5] : 0;
   const auto has = [&](spv::CooperativeMatrixOperandsMask bit) { return (mask & static_cast<uint32_t>(bit)) != 0; };
   const auto widened = [&](size_t index, bool is_signed) {
-    require(matrix_type(*operand(index).type).columns == side && type.count * size == side * side,
+    require(matrix_type(operand(index).type).columns == side && type.count * size == side * side,
             "the matrices are not square and of one size");
     Scalars values = scalars(index, type.count);
     for (Expr& value : values) value = ir::is_float(type.scalar) ? widen(value) : value.resize(type.scalar, is_signed);
@@ -106,11 +106,11 @@ void Lowering::lower_matrix_multiply_add() {
 bool Lowering::lower_cooperative_matrix() {
   switch (inst_.opcode) {
     case Op::OpCooperativeMatrixLengthKHR:
-      define({word(matrix_type(types_[inst_[2]]).count)});
+      define({word(matrix_type(&types_[inst_[2]]).count)});
       return true;
     case Op::OpCooperativeMatrixLoadKHR: {
       Scalars values;
-      for (const Pointer& place : matrix_components(matrix_type(result_type()), 2, 3)) {
+      for (const Pointer& place : matrix_components(matrix_type(&result_type()), 2, 3)) {
         load(place, is_volatile_access(5), values);
       }
       define(values);
@@ -118,7 +118,7 @@ bool Lowering::lower_cooperative_matrix() {
     }
     case Op::OpCooperativeMatrixStoreKHR: {
       const Object matrix = operand(1);
-      const std::vector<Pointer> places = matrix_components(matrix_type(*matrix.type), 0, 2);
+      const std::vector<Pointer> places = matrix_components(matrix_type(matrix.type), 0, 2);
       for (size_t e = 0; e < places.size(); ++e) store(places[e], is_volatile_access(4), {&matrix.scalars[e], 1});
       return true;
     }
