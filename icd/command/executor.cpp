@@ -32,6 +32,7 @@ Executor::~Executor() = default;
 
 void Executor::begin_submit() {
   position = {position.submit + 1};
+  capturing = capture_ && capture_->begin_submit() ? capture_.get() : nullptr;
   if (watch_) watch_->begin_submit();
 }
 
@@ -56,6 +57,7 @@ void Executor::run(const CommandBuffer& commands) {
 
 void Executor::abandon() noexcept {
   context_.abandon();
+  if (capturing) capturing->abandon();
   if (watch_) watch_->abandon();
   block_writes.abandon();
   rendering_ = false;
@@ -74,7 +76,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
   ++position.pass;
   position.draw = 0;
   if (watch_) watch_->begin_pass(targets);
-  context_.begin_rendering(targets);
+  capturing ? capturing->begin_rendering(targets) : context_.begin_rendering(targets);
   rendering_ = true;
   view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
   std::iota(std::begin(graphics.blend.locations), std::end(graphics.blend.locations), 0u);
@@ -82,7 +84,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 }
 
 void Executor::end_rendering() {
-  context_.end_rendering();
+  capturing ? capturing->end_rendering() : context_.end_rendering();
   if (watch_) watch_->end_pass();
   block_writes.decode();
   block_writes.detach_all();
@@ -100,7 +102,7 @@ void Executor::flush() {
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
   if (discarding) return;
   if (watch_) watch_->clear(attachment);
-  context_.clear_attachment(attachment, rect);
+  capturing ? capturing->clear_attachment(attachment, rect) : context_.clear_attachment(attachment, rect);
 }
 
 void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
@@ -117,22 +119,24 @@ void Executor::bind_set(VkShaderStageFlags stages, uint32_t index, const std::by
   graphics.dirty |= pipeline::dirty::kSets;
 }
 
-void Executor::watch_draw(const pipeline::Draw& draw) { watch_->draw(draw); }
+void Executor::watch_draw(const pipeline::Draw& draw) {
+  if (!discarding) watch_->draw(draw);
+}
 
 void Executor::draw_mesh_tasks(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
-  if (discarding) return;
-  if (watch_) watch_->draw_groups(draw);
-  mesh::draw_mesh_tasks(context_, graphics, draw);
+  if (watch_ && !discarding) watch_->draw_groups(draw);
+  if (capturing) return capturing->draw(draw, mesh::draw_mesh_tasks);
+  if (!discarding) mesh::draw_mesh_tasks(context_, graphics, draw);
 }
 
 void Executor::draw_clusters(const mesh::GroupDraw& draw) {
   ++position.draw;
   graphics.settle();
-  if (discarding) return;
-  if (watch_) watch_->draw_groups(draw);
-  mesh::draw_clusters(context_, graphics, draw);
+  if (watch_ && !discarding) watch_->draw_groups(draw);
+  if (capturing) return capturing->draw(draw, mesh::draw_clusters);
+  if (!discarding) mesh::draw_clusters(context_, graphics, draw);
 }
 
 void Executor::dispatch(const pipeline::Dispatch& dispatch) {
@@ -140,6 +144,7 @@ void Executor::dispatch(const pipeline::Dispatch& dispatch) {
   if (discarding) return;
   if (!compute_shader) throw Error(VK_ERROR_DEVICE_LOST, "a dispatch has no compute shader bound");
   if (watch_) watch_->dispatch();
+  if (capturing) return capturing->dispatch(dispatch);
   context_.dispatch(*compute_shader, compute_bindings, dispatch, graphics.queries);
 }
 
