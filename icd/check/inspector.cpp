@@ -195,8 +195,11 @@ void Inspector::note_overrun(const DrawWatch& watch, ShaderPlace shader, bool in
 }
 
 void Inspector::publish_prints(std::vector<Printed> prints) const {
-  std::ranges::stable_sort(prints, {}, &Printed::order);
-  for (const Printed& print : prints) {
+  std::vector<const Printed*> sorted(prints.size());
+  std::ranges::transform(prints, sorted.begin(), [](const Printed& print) { return &print; });
+  std::ranges::sort(sorted, {}, [](const Printed* print) { return std::pair(print->order, print); });
+  for (const Printed* line : sorted) {
+    const Printed& print = *line;
     DrawPlace place = print.scope->place;
     place.position = print.position;
     publish_print(executor_.device(), print.text, print.shader, place);

@@ -36,9 +36,10 @@ void record_waits(VkCommandBuffer commands, std::span<const VkEvent> events) {
 }
 
 template <typename Barrier>
-void record_transitions(VkCommandBuffer commands, const Barrier* barriers, uint32_t count) {
+void record_image_barriers(VkCommandBuffer commands, const Barrier* barriers, uint32_t count) {
   for (const Barrier& barrier : std::span(barriers, count))
     record_zeroed_blocks(commands, barrier.image, barrier.oldLayout);
+  record_transitions(commands, barriers, count);
 }
 
 void record_flush(VkCommandBuffer commands) {
@@ -92,7 +93,7 @@ void entry::CmdWaitEvents2(VkCommandBuffer commands, uint32_t count, const VkEve
                            const VkDependencyInfo* infos) {
   record_waits(commands, {events, count});
   for (const VkDependencyInfo& info : std::span(infos, count)) {
-    record_transitions(commands, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
+    record_image_barriers(commands, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
   }
 }
 
@@ -100,19 +101,19 @@ void entry::CmdWaitEvents(VkCommandBuffer commands, uint32_t count, const VkEven
                           VkPipelineStageFlags, uint32_t, const VkMemoryBarrier*, uint32_t,
                           const VkBufferMemoryBarrier*, uint32_t image_count, const VkImageMemoryBarrier* images) {
   record_waits(commands, {events, count});
-  record_transitions(commands, images, image_count);
+  record_image_barriers(commands, images, image_count);
 }
 
 void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo* info) {
   record_flush(commands);
-  record_transitions(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
+  record_image_barriers(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
 }
 
 void entry::CmdPipelineBarrier(VkCommandBuffer commands, VkPipelineStageFlags, VkPipelineStageFlags, VkDependencyFlags,
                                uint32_t, const VkMemoryBarrier*, uint32_t, const VkBufferMemoryBarrier*,
                                uint32_t image_count, const VkImageMemoryBarrier* images) {
   record_flush(commands);
-  record_transitions(commands, images, image_count);
+  record_image_barriers(commands, images, image_count);
 }
 
 }  // namespace scoria::icd
