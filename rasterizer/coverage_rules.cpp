@@ -40,7 +40,7 @@ void set_up_coverage_rules(DrawSetup& setup, jit::FragmentKey& key, const jit::S
   const uint32_t all_samples = (1u << key.samples) - 1;
   if (shader != nullptr) {
     rules.marks_full_coverage = rules.by_outline && !rules.smooth && shader->reads_full_coverage;
-    rules.representative = multisample.representative_test && shader->early_fragment_tests;
+    rules.representative = multisample.representative_test && shader->early_fragment_tests && !setup.has_late_tests;
     if (shader->post_depth_coverage && setup.sample_mask != all_samples) {
       rules.mask_after_tests = std::exchange(setup.sample_mask, all_samples);
     }

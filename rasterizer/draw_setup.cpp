@@ -68,9 +68,8 @@ VkDepthClampRangeEXT depth_limits(const VkViewport& viewport, const Rasterizatio
 float depth_bias_unit(const DepthBias& bias, DepthFormat format) {
   if (bias.representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT) return 1;
   if (format == DepthFormat::Unorm16) return bias.exact ? 0x1p-16f : 1.0f / 0xffff;
-  const bool fixed = format == DepthFormat::Unorm24 ||
-                     bias.representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT;
-  return !fixed ? 0 : bias.exact ? 0x1p-24f : 0x1p-23f;
+  if (format == DepthFormat::Unorm24) return bias.exact ? 0x1p-24f : 0x1p-23f;
+  return bias.representation == VK_DEPTH_BIAS_REPRESENTATION_LEAST_REPRESENTABLE_VALUE_FORCE_UNORM_EXT ? 0x1p-24f : 0;
 }
 
 // Filled triangles are clipped only at the guard band, and cut to the viewport by the scissor. Points and lines are
@@ -240,13 +239,15 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
       (shader->writes_depth && tests.depth_format != DepthFormat::None) || (shader->writes_stencil && tests.stencil);
   const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) &&
                         (shader->reads_attachments || depth_stencil.feedback_loop);
-  const bool sees_untested_samples =
-      shader->reads_sample_mask && (key.samples > setup.invocations_per_pixel || setup.rates != 0);
-  const bool must_run = (shader->side_effects && (tests.any() || counted)) || (sees_untested_samples && tests.any());
+  const bool sees_untested_samples = shader->reads_sample_mask && !shader->post_depth_coverage && tests.any() &&
+                                     (key.samples > setup.invocations_per_pixel || setup.rates != 0);
+  const bool must_run = (shader->side_effects && (tests.any() || counted)) || sees_untested_samples;
+  setup.tests_before_shader = shader->early_fragment_tests && sees_untested_samples;
   setup.has_late_tests =
-      !shader->early_fragment_tests && (exports || must_run || feedback || (kills && (writes || counted)));
+      setup.tests_before_shader ||
+      (!shader->early_fragment_tests && (exports || must_run || feedback || (kills && (writes || counted))));
   if (setup.has_late_tests) {
-    key.late_tests = 1;
+    (setup.tests_before_shader ? key.untested_sample_mask : key.late_tests) = 1;
     setup.late = tests;
     setup.early = {};
     if (!exports && !must_run && !writes_stencil(tests) && failure_is_final(tests)) {

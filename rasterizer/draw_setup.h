@@ -113,13 +113,14 @@ struct DrawSetup {
   // The shading rate, as two bits for each primitive rate and, within that, each attachment rate.
   uint32_t rates = 0;
   uint32_t sample_mask = 1;
-  FragmentTests early;          // run while rasterizing. With late tests, only a filter that writes nothing.
-  FragmentTests late;           // run by the fragment routine
-  bool has_late_tests = false;  // samples are then also counted there
-  bool occludes = false;        // it replaces every colour of the samples that pass the early tests
-  bool can_be_hidden = false;   // nothing is lost if samples that a later draw replaces are not shaded
-  bool orders_pixels = false;   // primitives are shaded in order in a pixel, and not only in a sample
-  bool reads_targets = false;   // its shader may read what earlier primitives wrote to the attachments
+  FragmentTests early;               // run while rasterizing. With late tests, only a filter that writes nothing.
+  FragmentTests late;                // run by the fragment routine
+  bool has_late_tests = false;       // samples are then also counted there
+  bool tests_before_shader = false;  // the queue runs `late` just before the routine, which sees both coverages
+  bool occludes = false;             // it replaces every colour of the samples that pass the early tests
+  bool can_be_hidden = false;        // nothing is lost if samples that a later draw replaces are not shaded
+  bool orders_pixels = false;        // primitives are shaded in order in a pixel, and not only in a sample
+  bool reads_targets = false;        // its shader may read what earlier primitives wrote to the attachments
   uint32_t invocations_per_pixel = 1;
   float blend_constants[4] = {};
   jit::Routine* fragment = nullptr;         // null: only depth and stencil are written

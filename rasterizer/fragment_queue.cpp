@@ -33,6 +33,13 @@ void store_quad(jit::Quad* to, uint64_t head, uint32_t quad, uint64_t coverage) 
   *to = std::bit_cast<jit::Quad>(head + (quad << 16) + (coverage << 32));
 }
 
+void test_four_quads(const jit::FragmentArgs& args, jit::Quad* quads) {
+  uint32_t coverage[4];
+  for (int q = 0; q < 4; ++q) coverage[q] = quads[q].coverage;
+  args.late_tests(&args, quads, coverage, nullptr, nullptr);
+  for (int q = 0; q < 4; ++q) quads[q].coverage = coverage[q];
+}
+
 // A block is one quad of 2x2 fragments, or two of 2x1 or 1x2. Returns the end of those that have a sample.
 template <typename Coverage>
 jit::CoarseQuad* store_coarse_quads(jit::CoarseQuad* to, uint64_t head, const Coverage& coverage, uint32_t rate) {
@@ -105,12 +112,17 @@ void FragmentQueue<Coverage>::remove_hidden_samples() {
 template <typename Coverage>
 void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Quad* first, jit::Quad* middle, jit::Quad* end) {
   if (first == end) return;
-  if (setup.fragment_invocations != nullptr) *setup.fragment_invocations += count_invocations(setup, {first, end});
   const jit::Quad padding{first->setup, first->place, 0};
   std::fill_n(first - 3, 3, padding);
   first -= (first - middle) & 3;
+  if (setup.tests_before_shader) {
+    untested_.assign(first, end);
+    for (jit::Quad* quads = first; quads != end; quads += 4) test_four_quads(*args_, quads);
+  }
+  if (setup.fragment_invocations != nullptr) *setup.fragment_invocations += count_invocations(setup, {first, end});
   const auto call = [&](const jit::Routine& routine, const jit::Quad* from, const jit::Quad* to) {
     args_->quads = from;
+    if (setup.tests_before_shader) args_->untested = untested_.data() + (from - first);
     args_->quad_count = static_cast<uint32_t>(to - from);
     if (from != to) routine.entry<jit::FragmentFunction>()(args_);
   };
@@ -125,14 +137,19 @@ void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Quad* first, jit:
 
 template <typename Coverage>
 void FragmentQueue<Coverage>::run_coarse(const DrawSetup& setup, jit::CoarseQuad* end) {
+  for (; (end - coarse_quads_) % 4 != 0; ++end) {
+    *end = end[-1];
+    for (jit::Quad& quad : end->block) quad.coverage = 0;
+  }
+  if (setup.tests_before_shader) {
+    untested_coarse_.assign(coarse_quads_, end);
+    args_->untested = untested_coarse_.data();
+    for (jit::CoarseQuad& quad : std::span(coarse_quads_, end)) test_four_quads(*args_, quad.block);
+  }
   if (setup.fragment_invocations != nullptr) {
     for (const jit::CoarseQuad& quad : std::span(coarse_quads_, end)) {
       *setup.fragment_invocations += count_invocations(setup, quad.block, quad.rate);
     }
-  }
-  for (; (end - coarse_quads_) % 4 != 0; ++end) {
-    *end = end[-1];
-    for (jit::Quad& quad : end->block) quad.coverage = 0;
   }
   args_->coarse_quads = coarse_quads_;
   args_->quad_count = static_cast<uint32_t>(end - coarse_quads_);

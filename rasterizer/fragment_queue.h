@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <vector>
 
 #include "rasterizer/bins.h"
 #include "rasterizer/shading_rate.h"
@@ -130,6 +131,8 @@ class FragmentQueue {
   uint32_t segment_count_ = 0;
   uint32_t block_count_ = 0;
   uint32_t setup_count_ = 0;
+  std::vector<jit::Quad> untested_;
+  std::vector<jit::CoarseQuad> untested_coarse_;
   Coverage marks_[kTileBlocks] = {};  // all clear between uses
   Segment segments_[kMaxSegments + 1];
   Block blocks_[kMaxBlocks];

@@ -94,6 +94,7 @@ struct FragmentArgs {
   const PrimitiveSetup* setups;
   const Quad* quads;
   const CoarseQuad* coarse_quads;  // in place of `quads`, with FragmentKey::coarse
+  const void* untested;            // with FragmentKey::untested_sample_mask: that list as it was before the tests
   uint32_t quad_count;             // a multiple of 4, never 0
   uint32_t tile_x;                 // in pixels
   uint32_t tile_y;
@@ -147,10 +148,11 @@ struct FragmentKey {
   // A second record follows each line's PrimitiveSetup. Its planes kB1 and kB2 measure along and across the line, in
   // units of the filter's width; w1 is the length and w2 half the width.
   uint8_t smooth_lines = 0;
-  uint8_t coverage_location = 0;  // one more than the location whose output the coverage mask replaces, or 0
-  uint8_t corners = 3;            // of a primitive; 3 unless the shader can tell its vertices apart
-  uint8_t tapped = 0;             // compute every output, and call FragmentArgs::tap
-  uint8_t reserved[4] = {};
+  uint8_t coverage_location = 0;     // one more than the location whose output the coverage mask replaces, or 0
+  uint8_t corners = 3;               // of a primitive; 3 unless the shader can tell its vertices apart
+  uint8_t tapped = 0;                // compute every output, and call FragmentArgs::tap
+  uint8_t untested_sample_mask = 0;  // the SampleMask input comes from FragmentArgs::untested
+  uint8_t reserved[3] = {};
 };
 
 }  // namespace scoria::jit

@@ -137,6 +137,7 @@ Val FragmentIo::load_builtin(Builtin builtin) {
     case Builtin::SampleId:
       return fragments_.sample.present() ? fragments_.sample : zero(kU32);
     case Builtin::SampleMaskIn:
+      if (fragments_.sample_mask.present()) return fragments_.sample_mask;
       return coarse ? coarse->area.sample_mask(coarse->quad_words) : fragments_.coverage.sample_mask(key_.samples);
     case Builtin::Layer:
       return arg(offsetof(FragmentArgs, layer));

@@ -20,6 +20,7 @@ struct Fragments {
   Coverage coverage;
   Val sample;  // the U32 sample that is shaded; absent without sample shading
   std::optional<CoarseFragments> coarse;
+  Val sample_mask;  // absent where the shader is to see `coverage`
 };
 
 class FragmentIo final : public StageIo {

@@ -49,8 +49,7 @@ class FragmentRoutine {
   }
 
   void emit() {
-    const Val quads =
-        stage_.field(kPtr, key_.coarse ? offsetof(FragmentArgs, coarse_quads) : offsetof(FragmentArgs, quads));
+    const Val quads = quad_list();
     const Val end = stage_.field(kU32, offsetof(FragmentArgs, quad_count)) * quad_bytes();
     const Var next(zero(kU32));
     if (!shades_samples() && gains_from_pairing(shader_, key_.whole_blocks != 0)) {
@@ -99,14 +98,32 @@ class FragmentRoutine {
     return {shader_.reflection, key_, QuadRecords(setups)};
   }
 
+  Val quad_list() const {
+    return stage_.field(kPtr, key_.coarse ? offsetof(FragmentArgs, coarse_quads) : offsetof(FragmentArgs, quads));
+  }
+
+  Val untested_sample_mask(Val group) const {
+    if (!key_.untested_sample_mask) return {};
+    const Val untested =
+        stage_.field(kPtr, offsetof(FragmentArgs, untested)) + (convert(group, kU64) - convert(quad_list(), kU64));
+    if (!key_.coarse) return Coverage(quad_coverage(untested)).sample_mask(key_.samples);
+    const CoarseFragments coarse = CoarseFragments::load(untested, key_.samples);
+    return coarse.area.sample_mask(coarse.quad_words);
+  }
+
   Fragments fragments_of(Val group) const {
     if (key_.coarse) {
       const CoarseFragments coarse = CoarseFragments::load(group, key_.samples);
-      return {pixel_corners(coarse.places, coarse.pixel), pixel_offset_, coarse.coverage(), {}, coarse};
+      return {pixel_corners(coarse.places, coarse.pixel),
+              pixel_offset_,
+              coarse.coverage(),
+              {},
+              coarse,
+              untested_sample_mask(group)};
     }
     const Point in_tile = key_.whole_blocks ? block_corner(quad_field(group, offsetof(Quad, place)))
                                             : pixel_corners(quad_places(group), zero(kU32));
-    return {in_tile, pixel_offset_, Coverage(quad_coverage(group))};
+    return {in_tile, pixel_offset_, Coverage(quad_coverage(group)), {}, {}, untested_sample_mask(group)};
   }
 
   void shade_group(Val group, const Interpolator& inputs) {

@@ -92,16 +92,16 @@ TEST_F(CoverageState, CoverageAndInputsAreTakenAtCustomSampleLocations) {
 TEST_F(CoverageState, TheSampleMaskInputShowsTheDepthTestOnlyUnderPostDepthCoverage) {
   Vertices slope;
   const kit::Pass pass = half_hidden_pass(kFloatColor, slope);
-  for (const bool post_depth : {false, true}) {
+  for (const std::string modes :
+       {"", "layout(early_fragment_tests) in;", "layout(early_fragment_tests, post_depth_coverage) in;"}) {
+    const bool post_depth = modes.find("post_depth") != std::string::npos;
     const kit::Shader shader =
-        frag(std::string("#extension GL_ARB_post_depth_coverage : require\n") +
-             (post_depth ? "layout(early_fragment_tests, post_depth_coverage) in;" : "") +
+        frag(std::string("#extension GL_ARB_post_depth_coverage : require\n") + modes +
              "layout(location = 0) out vec4 color; void main() { color = vec4(gl_SampleMaskIn[0]); }");
     paint(pass, {.shaders = {shader}}, slope);
-    EXPECT_TRUE(shows(pass, [&](auto, auto, uint32_t s) { return all(s % 2 != 0   ? 0
-                                                                     : post_depth ? 5
-                                                                                  : 15); }))
-        << "post-depth coverage " << post_depth;
+    EXPECT_TRUE(shows(pass, [&](auto, auto, uint32_t s) {
+      return all(s % 2 != 0 ? 0 : post_depth ? 5 : 15);
+    })) << modes;
   }
 }
 
