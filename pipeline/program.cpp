@@ -114,7 +114,8 @@ jit::FragmentKey make_fragment_key(const GraphicsState& state, const Program& pr
   }
   const bool requested =
       multisample.sample_shading && multisample.min_sample_shading * static_cast<float>(key.samples) > 1;
-  key.sample_shading = key.samples > 1 && (requested || shader->per_sample) ? 1 : 0;
+  const bool off_centre = key.samples > 1 || multisample.custom_locations;
+  key.sample_shading = off_centre && (requested || shader->per_sample) ? 1 : 0;
   key.alpha_to_coverage = multisample.alpha_to_coverage ? 1 : 0;
   key.alpha_to_one = multisample.alpha_to_one ? 1 : 0;
   return key;

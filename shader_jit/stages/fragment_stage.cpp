@@ -87,7 +87,7 @@ class FragmentRoutine {
   uint32_t quad_bytes() const { return key_.coarse ? sizeof(CoarseQuad) : sizeof(Quad); }
   uint32_t group_bytes() const { return 4 * quad_bytes(); }
   uint32_t pieces() const { return key_.whole_blocks ? 1 : 4; }
-  bool shades_samples() const { return key_.sample_shading && key_.samples > 1; }
+  bool shades_samples() const { return key_.sample_shading != 0; }
 
   Interpolator inputs_of(Val group) const {
     std::vector<Val> setups;

@@ -70,9 +70,9 @@ TEST_F(CoverageState, CoverageAndInputsAreTakenAtCustomSampleLocations) {
   const Box box{10.125F, 20.125F, 70.375F, 66.5F};
   Vertices vertices = rectangle(box);
   for (Vertex& vertex : vertices) vertex.color = {vertex.x, vertex.y};
-  const kit::Shader shader = frag(R"(layout(location = 0) in vec4 place;
+  const kit::Shader shader = frag(R"(layout(location = 0) sample in vec4 place;
     layout(location = 0) out vec4 color;
-    void main() { color = interpolateAtSample(place, gl_SampleID); })");
+    void main() { color = (place + interpolateAtSample(place, gl_SampleID)) / 2; })");
   for (const VkSampleCountFlagBits samples : {VK_SAMPLE_COUNT_1_BIT, VK_SAMPLE_COUNT_4_BIT}) {
     const kit::Pass pass = float_pass(kSide, kSide, samples);
     const VkPipelineSampleLocationsStateCreateInfoEXT state{
