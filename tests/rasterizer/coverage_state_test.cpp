@@ -70,9 +70,9 @@ TEST_F(CoverageState, CoverageAndInputsAreTakenAtCustomSampleLocations) {
   const Box box{10.125F, 20.125F, 70.375F, 66.5F};
   Vertices vertices = rectangle(box);
   for (Vertex& vertex : vertices) vertex.color = {vertex.x, vertex.y};
-  const kit::Shader shader = frag(R"(layout(location = 0) in vec4 place;
+  const kit::Shader shader = frag(R"(layout(location = 0) sample in vec4 place;
     layout(location = 0) out vec4 color;
-    void main() { color = interpolateAtSample(place, gl_SampleID); })");
+    void main() { color = (place + interpolateAtSample(place, gl_SampleID)) / 2; })");
   for (const VkSampleCountFlagBits samples : {VK_SAMPLE_COUNT_1_BIT, VK_SAMPLE_COUNT_4_BIT}) {
     const kit::Pass pass = float_pass(kSide, kSide, samples);
     const VkPipelineSampleLocationsStateCreateInfoEXT state{
@@ -92,16 +92,16 @@ TEST_F(CoverageState, CoverageAndInputsAreTakenAtCustomSampleLocations) {
 TEST_F(CoverageState, TheSampleMaskInputShowsTheDepthTestOnlyUnderPostDepthCoverage) {
   Vertices slope;
   const kit::Pass pass = half_hidden_pass(kFloatColor, slope);
-  for (const bool post_depth : {false, true}) {
+  for (const std::string modes :
+       {"", "layout(early_fragment_tests) in;", "layout(early_fragment_tests, post_depth_coverage) in;"}) {
+    const bool post_depth = modes.find("post_depth") != std::string::npos;
     const kit::Shader shader =
-        frag(std::string("#extension GL_ARB_post_depth_coverage : require\n") +
-             (post_depth ? "layout(early_fragment_tests, post_depth_coverage) in;" : "") +
+        frag(std::string("#extension GL_ARB_post_depth_coverage : require\n") + modes +
              "layout(location = 0) out vec4 color; void main() { color = vec4(gl_SampleMaskIn[0]); }");
     paint(pass, {.shaders = {shader}}, slope);
-    EXPECT_TRUE(shows(pass, [&](auto, auto, uint32_t s) { return all(s % 2 != 0   ? 0
-                                                                     : post_depth ? 5
-                                                                                  : 15); }))
-        << "post-depth coverage " << post_depth;
+    EXPECT_TRUE(shows(pass, [&](auto, auto, uint32_t s) {
+      return all(s % 2 != 0 ? 0 : post_depth ? 5 : 15);
+    })) << modes;
   }
 }
 
