@@ -32,7 +32,7 @@ class Deadline {
   std::mutex mutex_;
   std::condition_variable changed_;
   std::optional<Clock::time_point> end_;  // less the time spent compiling
-  bool idle_ = false;  // the thread waits without a time limit
+  bool idle_ = false;                     // the thread waits without a time limit
   bool stopping_ = false;
   std::atomic<uint32_t> expired_ = 0;
   std::thread thread_;

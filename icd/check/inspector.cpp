@@ -96,8 +96,7 @@ void Inspector::report_timeout() {
     finding.shader = overrun_->shader;
     finding.place = overrun_->place;
   } else {
-    finding.place =
-        current_place(executor_.position, executor_.bound, Action::Other);
+    finding.place = current_place(executor_.position, executor_.bound, Action::Other);
   }
   executor_.device().checks()->add(Hasher().add_string(finding.check).finish().low, finding, 1);
 }

@@ -86,7 +86,8 @@ VkBool32 CheckTest::hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebu
     self.had_finding_ = true;
     self.findings_.push_back(text);
     self.last_ = {id, {}, {}};
-    for (uint32_t i = 0; i < data->cmdBufLabelCount; ++i) self.last_.labels.emplace_back(data->pCmdBufLabels[i].pLabelName);
+    for (uint32_t i = 0; i < data->cmdBufLabelCount; ++i)
+      self.last_.labels.emplace_back(data->pCmdBufLabels[i].pLabelName);
     for (uint32_t i = 0; i < data->objectCount; ++i) {
       if (data->pObjects[i].pObjectName) self.last_.names.emplace_back(data->pObjects[i].pObjectName);
     }

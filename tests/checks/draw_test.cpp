@@ -13,15 +13,15 @@ template <class Base>
 class Streams : public Base {
  protected:
   void draw_streams(const kit::Recorder& record) {
-    const kit::GraphicsDesc desc = {.shaders = {vert(R"(
+    const kit::GraphicsDesc desc = {
+        .shaders = {vert(R"(
       layout(location = 0) in vec2 corner;
       layout(location = 1) in float depth;
       void main() { gl_Position = vec4(corner, depth, 1); })"),
-                                                frag(kWhite)},
-                                    .streams = {{8, {{VK_FORMAT_R32G32_SFLOAT}}},
-                                                {4, {{VK_FORMAT_R32_SFLOAT}}, VK_VERTEX_INPUT_RATE_INSTANCE}},
-                                    .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP,
-                                    .restart = true};
+                    frag(kWhite)},
+        .streams = {{8, {{VK_FORMAT_R32G32_SFLOAT}}}, {4, {{VK_FORMAT_R32_SFLOAT}}, VK_VERTEX_INPUT_RATE_INSTANCE}},
+        .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP,
+        .restart = true};
     this->render(this->make_pass({}), desc, [&](kit::Commands& commands) {
       const kit::Buffer corners = this->zeroed_buffer(24);
       this->name(VK_OBJECT_TYPE_BUFFER, corners.handle, "corners");
@@ -140,7 +140,8 @@ TEST_F(OutputCheck, AColourThatIsDiscardedMayBeNaN) {
   draw_nan(1);
   EXPECT_THAT(findings(), IsEmpty());
   draw_nan(0);
-  EXPECT_THAT(findings(), is_finding("non-finite-color", {"location 0 is (0.5, NaN, 0, 1)", "pixel (3, 0)", "count: 3"}));
+  EXPECT_THAT(findings(),
+              is_finding("non-finite-color", {"location 0 is (0.5, NaN, 0, 1)", "pixel (3, 0)", "count: 3"}));
 }
 
 class MeshCheck : public CheckTest {
@@ -183,7 +184,8 @@ class MeshCheck : public CheckTest {
 };
 
 TEST_F(MeshCheck, CountsMustKeepToTheDeclaration) {
-  EXPECT_THAT(findings_with({.vertices = 5}), is_finding("mesh-output", {"a vertex count of 5 is past the 4", "07332"}));
+  EXPECT_THAT(findings_with({.vertices = 5}),
+              is_finding("mesh-output", {"a vertex count of 5 is past the 4", "07332"}));
   EXPECT_THAT(findings_with({.primitives = 3}), is_finding("mesh-output", {"a primitive count of 3", "07333"}));
 }
 

@@ -30,7 +30,8 @@ TEST_F(Finding, NamesTheLineThatOpLineGives) {
 }
 
 TEST_F(Finding, NamesTheLineThatDebugInfoGives) {
-  dispatch(compile_file("fill.comp", VK_SHADER_STAGE_COMPUTE_BIT, kGlsl, {"-gVS"}), {kit::storage(zeroed_buffer(4))}, 2);
+  dispatch(compile_file("fill.comp", VK_SHADER_STAGE_COMPUTE_BIT, kGlsl, {"-gVS"}), {kit::storage(zeroed_buffer(4))},
+           2);
   EXPECT_THAT(findings(), is_finding("buffer-bounds", {"fill.comp:7, compute shader"}));
 }
 
@@ -56,12 +57,13 @@ TEST_F(Finding, ComesOnceForItsPlaceWithItsFirstInvocationAndItsNames) {
     for (int i = 0; i < 2; ++i) KIT_PROC(device(), vkCmdEndDebugUtilsLabelEXT)(commands);
   };
   run(record);
-  EXPECT_THAT(findings(), is_finding("buffer-bounds",
-                                     {"\n  at SPIR-V word ", "invocation (0, 0, 0) of workgroup (1, 0, 0)\n",
-                                      "\n  in dispatch 2 (vkCmdDispatch) of command buffer 1, submit 1\n",
-                                      "\n  labels: \"outer\" > \"two\\nlines\"\n",
-                                      "\n  objects: buffer \"da\\x1b[2Jta\", pipeline \"fill\", command buffer \"frame\"\n",
-                                      "\n  count: 999"}));
+  EXPECT_THAT(findings(),
+              is_finding("buffer-bounds",
+                         {"\n  at SPIR-V word ", "invocation (0, 0, 0) of workgroup (1, 0, 0)\n",
+                          "\n  in dispatch 2 (vkCmdDispatch) of command buffer 1, submit 1\n",
+                          "\n  labels: \"outer\" > \"two\\nlines\"\n",
+                          "\n  objects: buffer \"da\\x1b[2Jta\", pipeline \"fill\", command buffer \"frame\"\n",
+                          "\n  count: 999"}));
   EXPECT_EQ(last_message().id, "VUID-vkCmdDispatch-storageBuffers-06936");
   EXPECT_THAT(last_message().labels, ElementsAre("outer", "two\nlines"));
   EXPECT_THAT(last_message().names, ElementsAre("da\x1b[2Jta", "fill", "frame"));
@@ -97,8 +99,7 @@ TEST_F(Printf, ActiveInvocationsPrintInOrder) {
 
 TEST_F(Printf, WorksInEachStageOfAVertexPipeline) {
   const kit::GraphicsDesc desc = {
-      .shaders = {vert(kPrints + R"(void main() { debugPrintfEXT("vertex %d", gl_VertexIndex); })"),
-                  tesc(kPrints + R"(
+      .shaders = {vert(kPrints + R"(void main() { debugPrintfEXT("vertex %d", gl_VertexIndex); })"), tesc(kPrints + R"(
       layout(vertices = 1) out;
       void main() {
         for (int i = 0; i < 3; ++i) gl_TessLevelOuter[i] = 1;

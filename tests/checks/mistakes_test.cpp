@@ -32,7 +32,8 @@ class Program : public ::testing::Test {
   // The programs make mistakes on purpose, so no layer is asked for its opinion. Standard output is dropped.
   ProcessResult run(const std::string& program, Texts settings, const Texts& arguments) const {
     settings.insert(settings.begin(), {"env", "-u", "VK_INSTANCE_LAYERS", "SCORIA_FINDINGS=" + findings_file()});
-    settings.insert(settings.end(), {"sh", "-c", R"(exec "$@" >/dev/null)", "sh", fs::path(kBuildFolder) / "bin" / program});
+    settings.insert(settings.end(),
+                    {"sh", "-c", R"(exec "$@" >/dev/null)", "sh", fs::path(kBuildFolder) / "bin" / program});
     settings.insert(settings.end(), arguments.begin(), arguments.end());
     return run_process(settings);
   }
@@ -54,7 +55,8 @@ class Mistake : public Program, public ::testing::WithParamInterface<Cause> {};
 TEST_P(Mistake, IsNamedFirstWithItsDrawAndLine) {
   const Cause& cause = GetParam();
   const bool hangs = cause.check == std::string("timeout");
-  const ProcessResult result = run("scoria-mistakes", {hangs ? "SCORIA_TIMEOUT=1" : "SCORIA_TIMEOUT=off"}, {cause.mistake});
+  const ProcessResult result =
+      run("scoria-mistakes", {hangs ? "SCORIA_TIMEOUT=1" : "SCORIA_TIMEOUT=off"}, {cause.mistake});
   EXPECT_EQ(result.status, hangs ? 1 : 0) << result.output;
   std::string first;
   ASSERT_TRUE(std::getline(std::ifstream(findings_file()), first)) << result.output;
@@ -74,7 +76,8 @@ TEST_P(Mistake, IsNamedFirstWithItsDrawAndLine) {
 
 constexpr Cause kCauses[] = {
     {"index-past-buffer", "index-bounds", "indexCount 43200 reach past the 10800 indices", "knot"},
-    {"vertex-past-buffer", "vertex-bounds", "element 2612 of vertex binding 0, and the buffer there holds 1963", "knot"},
+    {"vertex-past-buffer", "vertex-bounds", "element 2612 of vertex binding 0, and the buffer there holds 1963",
+     "knot"},
     {"buffer-overrun", "buffer-bounds", "outside the 1024 bytes of \"palette\"", "knot", "palette.colors[entry]"},
     {"nan-position", "non-finite-position", "NaN", "knot", "gl_Position ="},
     {"nan-color", "non-finite-color", "location 0", "knot", "result ="},

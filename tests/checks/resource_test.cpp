@@ -117,8 +117,8 @@ TEST_F(ImageCheck, AFetchIsBoundedByItsLevel) {
   run_with(pipeline, std::array{3, 1, 1, 1});
   EXPECT_THAT(findings(), IsEmpty());
   run_with(pipeline, std::array{4, 1, 0, 1});
-  EXPECT_THAT(findings(), is_finding("image-bounds", {"a read of texel (4, 1) is outside the 4x2 texels of level 1",
-                                                      "image \"sky\""}));
+  EXPECT_THAT(findings(), is_finding("image-bounds",
+                                     {"a read of texel (4, 1) is outside the 4x2 texels of level 1", "image \"sky\""}));
 }
 
 TEST_F(ImageCheck, ALayerPastTheViewIsFound) {

@@ -30,7 +30,8 @@ std::string with_spin(VkShaderStageFlagBits stage, const std::string& source) {
     layout(push_constant) uniform Push { uint spinning; };
     float spin() {
       float sum = 1;
-      while (spinning == )" + std::to_string(stage) + R"( && sum > 0) sum += 1;
+      while (spinning == )" +
+         std::to_string(stage) + R"( && sum > 0) sum += 1;
       return sum;
     })" + source;
 }
@@ -68,8 +69,8 @@ struct Stage {
 class GraphicsTimeout : public Timeout, public ::testing::WithParamInterface<Stage> {};
 
 kit::GraphicsDesc spinning_pipeline(bool meshes) {
-  const kit::Shader fragment =
-      spinning(VK_SHADER_STAGE_FRAGMENT_BIT, "layout(location = 0) out vec4 color; void main() { color = vec4(spin()); }");
+  const kit::Shader fragment = spinning(VK_SHADER_STAGE_FRAGMENT_BIT,
+                                        "layout(location = 0) out vec4 color; void main() { color = vec4(spin()); }");
   if (meshes) {
     return {.shaders = {spinning(VK_SHADER_STAGE_TASK_BIT_EXT, "void main() { EmitMeshTasksEXT(uint(spin()), 1, 1); }"),
                         spinning(VK_SHADER_STAGE_MESH_BIT_EXT, R"(
@@ -136,9 +137,9 @@ TEST_F(Timeout, StopsALoopThatHasBarriers) {
 }
 
 TEST_F(Timeout, StopsADispatchThatIsOnlyLarge) {
-  const kit::Pipeline pipeline =
-      kit::make_compute(device(), comp("layout(binding = 0) buffer Sum { uint sum; }; void main() { atomicAdd(sum, 1); }"),
-                        {kit::storage(zeroed_buffer(4))});
+  const kit::Pipeline pipeline = kit::make_compute(
+      device(), comp("layout(binding = 0) buffer Sum { uint sum; }; void main() { atomicAdd(sum, 1); }"),
+      {kit::storage(zeroed_buffer(4))});
   const auto record = [&](kit::Commands& commands) {
     commands.bind(pipeline);
     vkCmdDispatch(commands, 65535, 65535, 65535);
