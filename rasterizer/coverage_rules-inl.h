@@ -25,14 +25,17 @@ class CoverageFilter {
       : batch_(batch), setup_(*batch.setup), rules_(*setup_.rules), tile_x_(tile_x), tile_y_(tile_y) {}
 
   // Gives the primitive in `lane` four edges, with sample offsets. Returns false if it covers nothing of the tile.
-  bool begin_primitive(const BinEntry& entry, int lane, SetupLanes& lanes) {
+  HWY_NOINLINE bool begin_primitive(const BinEntry& entry, int lane, SetupLanes& lanes) {
     entry_ = &entry;
     const bool is_piece = (entry.flags & BinEntry::kIsPiece) != 0;
     for (int i = 0; i < 3; ++i) {
       const float* record = batch_.vertices + size_t{entry.vertices[i]} * setup_.vertex_words;
       corners_[i] = is_piece ? batch_.pieces[entry.piece].corners[i] : *reinterpret_cast<const ScreenVertex*>(record);
     }
-    if (setup_.rasterized == Shape::Line) measure_line(lanes, lane);
+    if (setup_.rasterized == Shape::Line) {
+      measure_line(lanes, lane);
+      if (length_ == 0 && !overestimates(setup_)) return false;
+    }
     if (rules_.by_outline) return use_outline(lanes, lane);
     if (setup_.rasterized == Shape::Triangle) replace_edge(lanes.edges[3], lane, {});
     for (EdgeLanes& edge : lanes.edges) {
@@ -41,7 +44,7 @@ class CoverageFilter {
     return lanes.x_min[lane] <= lanes.x_max[lane] && lanes.y_min[lane] <= lanes.y_max[lane];
   }
 
-  HWY_INLINE uint32_t kept_pixels(const Int& x, const Int& y) const {
+  HWY_NOINLINE uint32_t kept_pixels(const Int& x, const Int& y) const {
     uint32_t in_rectangles = 0;
     for (const PixelBounds& bounds : rules_.rectangles) in_rectangles |= within(bounds, x + tile_x_, y + tile_y_);
     uint32_t kept = rules_.keeps_rectangles ? in_rectangles : ~in_rectangles;
@@ -51,7 +54,7 @@ class CoverageFilter {
     return rules_.by_outline ? kept & inside_edges(region_, 4, x, y) : kept;
   }
 
-  HWY_INLINE uint32_t kept_samples(const Int& x, const Int& y, uint32_t sample) const {
+  HWY_NOINLINE uint32_t kept_samples(const Int& x, const Int& y, uint32_t sample) const {
     if (!setup_.stippled) return 0xffff;
     const bool at_centre = setup_.bresenham || rules_.by_outline;
     const float* position = setup_.samples->positions[sample];
@@ -128,7 +131,11 @@ class CoverageFilter {
   }
 
   Outline outline() const {
-    if (setup_.rasterized == Shape::Line) return Outline::of_line(corners_[0], corners_[1], setup_.half_line_width);
+    if (setup_.rasterized == Shape::Line) {
+      // Before snapping, a line without length may have run in any direction.
+      return length_ > 0 ? Outline::of_line(corners_[0], corners_[1], setup_.half_line_width)
+                         : Outline::of_point(corners_[0], setup_.half_line_width);
+    }
     if (setup_.rasterized == Shape::Point) {
       const float* record = batch_.vertices + size_t{entry_->vertices[0]} * setup_.vertex_words;
       return Outline::of_point(corners_[0], half_point_size(setup_, record));
@@ -158,7 +165,7 @@ class CoverageFilter {
   bool use_outline(SetupLanes& lanes, int lane) {
     const Outline figure = outline();
     figure.find_pixels(rules_.outline_reach, tile_x_, tile_y_, region_);
-    if (rules_.marks_full_coverage) figure.find_pixels(-kPixel / 2, tile_x_, tile_y_, inner_);
+    if (rules_.marks_full_coverage) figure.find_pixels(kUnderestimateReach, tile_x_, tile_y_, inner_);
     for (uint32_t e = 0; e < 4; ++e) {
       replace_edge(lanes.edges[e], lane, e < region_.edge_count ? region_.edges[e] : PixelEdge{});
     }
