@@ -153,7 +153,8 @@ Image make_image(const Device& device, const ImageDesc& desc) {
               .aspects = aspects_of(desc.format),
               .desc = desc,
               .owner = objects};
-  constexpr VkImageUsageFlags kTransfer = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT;
+  constexpr VkImageUsageFlags kTransfer =
+      VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_HOST_TRANSFER_BIT;
   if ((info.usage & ~kTransfer) != 0) {
     // With extended usage, some of the image's usages are only for views in other formats.
     const VkImageViewUsageCreateInfo own_usage{

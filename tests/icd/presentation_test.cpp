@@ -146,7 +146,8 @@ TEST_F(HeadlessPresentation, AnImageCanBeAcquiredAgainOnlyAfterItIsPresented) {
   EXPECT_EQ(acquire(0, index), VK_NOT_READY);
   EXPECT_EQ(acquire(1000, index), VK_TIMEOUT);
   ASSERT_EQ(present(1, 0), VK_SUCCESS);
-  ASSERT_EQ(acquire(UINT64_MAX, index), VK_SUCCESS);
+  // With this many images held, Vulkan allows only a finite wait.
+  ASSERT_EQ(acquire(UINT64_MAX - 1, index), VK_SUCCESS);
   EXPECT_EQ(index, 1u);
 }
 

@@ -85,6 +85,7 @@ TEST_F(Synchronization, WaitingForAnyFenceNeedsOnlyOne) {
   ASSERT_EQ(vkQueueSubmit(device().queue(), 0, nullptr, fences[1]), VK_SUCCESS);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_FALSE, UINT64_MAX - 1), VK_SUCCESS);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_TRUE, kMillisecond), VK_TIMEOUT);
+  EXPECT_EQ(vkGetFenceStatus(device(), fences[1]), VK_SUCCESS);
   vkResetFences(device(), 1, &fences[1]);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_FALSE, 0), VK_TIMEOUT);
 }

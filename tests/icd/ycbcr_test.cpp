@@ -107,7 +107,7 @@ class Ycbcr : public ApiTest {
         VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT};
     if (disjoint) info.flags |= VK_IMAGE_CREATE_DISJOINT_BIT;
     image_ = make(vkCreateImage, vkDestroyImage, info);
-    for (uint32_t i = 0; i < (disjoint ? layout.planes : 1); ++i) bind_memory(aspect(i), disjoint);
+    bind_memory(disjoint ? layout.planes : 1, disjoint);
     planes_.clear();
     for (uint32_t i = 0; i < layout.planes; ++i) {
       Plane plane = {kWidth, kHeight, 1, layout.bits};
@@ -196,17 +196,22 @@ class Ycbcr : public ApiTest {
   std::vector<Plane> planes_;
 
  private:
-  void bind_memory(VkImageAspectFlagBits plane, bool disjoint) {
-    const VkImagePlaneMemoryRequirementsInfo asked{VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, nullptr,
-                                                   plane};
-    const VkImageMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
-                                              disjoint ? &asked : nullptr, image_};
-    VkMemoryRequirements2 needs{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
-    vkGetImageMemoryRequirements2(device(), &info, &needs);
-    const VkBindImagePlaneMemoryInfo bound{VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO, nullptr, plane};
-    const VkBindImageMemoryInfo binding{VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, disjoint ? &bound : nullptr, image_,
-                                        own(device().allocate(needs.memoryRequirements), vkFreeMemory)};
-    kit::check(vkBindImageMemory2(device(), 1, &binding), "vkBindImageMemory2");
+  void bind_memory(uint32_t count, bool disjoint) {
+    std::array<VkBindImagePlaneMemoryInfo, 3> planes{};
+    std::array<VkBindImageMemoryInfo, 3> bindings{};
+    for (uint32_t i = 0; i < count; ++i) {
+      const VkImageAspectFlagBits plane = aspect(i);
+      const VkImagePlaneMemoryRequirementsInfo asked{VK_STRUCTURE_TYPE_IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO, nullptr,
+                                                     plane};
+      const VkImageMemoryRequirementsInfo2 info{VK_STRUCTURE_TYPE_IMAGE_MEMORY_REQUIREMENTS_INFO_2,
+                                                disjoint ? &asked : nullptr, image_};
+      VkMemoryRequirements2 needs{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+      vkGetImageMemoryRequirements2(device(), &info, &needs);
+      planes[i] = {VK_STRUCTURE_TYPE_BIND_IMAGE_PLANE_MEMORY_INFO, nullptr, plane};
+      bindings[i] = {VK_STRUCTURE_TYPE_BIND_IMAGE_MEMORY_INFO, disjoint ? &planes[i] : nullptr, image_,
+                     own(device().allocate(needs.memoryRequirements), vkFreeMemory)};
+    }
+    kit::check(vkBindImageMemory2(device(), count, bindings.data()), "vkBindImageMemory2");
   }
 
   void upload() {
