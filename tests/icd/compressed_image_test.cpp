@@ -3,6 +3,7 @@
 #include <span>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -229,6 +230,7 @@ TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenDynamicRenderingEnds) 
 }
 
 TEST_F(CompressedImage, ZeroedMemoryReadsAsZeroBlocks) {
+  UNKNOWN_TO_VALIDATION("VK_EXT_zero_initialize_device_memory in version 1.4.309");
   // Older headers lack these.
   struct {
     VkStructureType type = static_cast<VkStructureType>(1000620000);

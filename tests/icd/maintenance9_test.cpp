@@ -1,5 +1,6 @@
 // What VK_KHR_maintenance9 lets an application leave out.
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -21,6 +22,7 @@ constexpr VkQueryPoolCreateFlags kCreateReset = 1;
 class Maintenance9 : public ApiTest {
  protected:
   void SetUp() override {
+    UNKNOWN_TO_VALIDATION("VK_KHR_maintenance9 in version 1.4.309");
     open({.extensions = {"VK_KHR_maintenance9"}, .more_features = &features_});
     ASSERT_TRUE(features_.maintenance9);
   }

@@ -63,6 +63,7 @@ class RenderPasses : public ApiTest {
 
   kit::Pipeline for_subpass(VkRenderPass pass, uint32_t subpass, const kit::Image& target, kit::GraphicsDesc desc) {
     desc.adjust = [=](VkGraphicsPipelineCreateInfo& info) {
+      info.pNext = nullptr;
       info.renderPass = pass;
       info.subpass = subpass;
     };

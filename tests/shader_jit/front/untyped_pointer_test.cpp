@@ -3,6 +3,7 @@
 
 #include "tests/shader_jit/front/assembled_kernel.h"
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -22,6 +23,7 @@ struct Features {
 };
 
 TEST_F(UntypedPointers, EachInstructionBringsItsOwnViewOfTheBytes) {
+  UNKNOWN_TO_VALIDATION("VK_KHR_shader_untyped_pointers in version 1.4.309");
   Features features;
   open({.extensions = {"VK_KHR_shader_untyped_pointers"}, .more_features = &features});
   ASSERT_TRUE(features.untyped_pointers);
