@@ -78,27 +78,30 @@ uint32_t amplification(const Program& program) {
 
 void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsState& state, const Draw& draw) {
   const Program& program = *context.program;
-  VertexWork work{
-      context,        {.count = draw.count, .offset = draw.first}, {}, 0, 0, draw.first_instance, draw.draw_index,
-      draw.cluster_id};
-  if (draw.indexed) {
-    work.stream = make_index_stream(state.index_buffer, state.input_assembly.primitive_restart, draw.first, draw.count,
-                                    draw.vertex_offset);
-  }
+  // This runs on one thread for every draw. A structure that is copied just after it was filled in stalls the CPU.
+  VertexWork work{.context = context,
+                  .stream = draw.indexed ? make_index_stream(state.index_buffer, state.input_assembly.primitive_restart,
+                                                             draw.first, draw.count, draw.vertex_offset)
+                                         : IndexStream{.count = draw.count, .offset = draw.first},
+                  .base_instance = draw.first_instance,
+                  .draw_index = draw.draw_index,
+                  .cluster_id = draw.cluster_id};
   program.count(Statistic::InputVertices, uint64_t{draw.count} * draw.instance_count);
   if (draw.count < program.topology.span) return;
 
   const uint32_t growth = amplification(program);
-  const ChunkCutter fresh(work.stream, program.topology, std::max(kMaxChunkPrimitives / growth, jit::kLanes));
+  const uint32_t chunk_primitives = std::max(kMaxChunkPrimitives / growth, jit::kLanes);
   const size_t primitive_bytes = growth * (sizeof(raster::BinEntry) + sizeof(float) * program.setup.vertex_words);
   // A tap can tell instances apart only while each has the same number of primitives.
   const bool singly = program.setup.tap != nullptr &&
                       (program.routines.tess_control != nullptr || program.routines.geometry != nullptr);
-  const uint32_t instances_per_chunk = singly ? 1 : std::max(fresh.chunk_positions() / draw.count, 1u);
+
   for (uint32_t done = 0; done < draw.instance_count; done += work.instances) {
+    ChunkCutter cutter(work.stream, program.topology, chunk_primitives);
+    const uint32_t instances_per_chunk = singly ? 1 : std::max(cutter.chunk_positions() / draw.count, 1u);
     work.first_instance = draw.first_instance + done;
     work.instances = std::min(instances_per_chunk, draw.instance_count - done);
-    for (ChunkCutter cutter = fresh; cutter.next(work.chunk);) {
+    while (cutter.next(work.chunk)) {
       const size_t primitives = (work.chunk.end - work.chunk.begin) * work.instances / program.topology.step;
       pass.enqueue(kBytesPerChunk + primitives * primitive_bytes, work);
     }
