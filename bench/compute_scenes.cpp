@@ -9,12 +9,11 @@ namespace {
 // Numbers from -1 to 1.
 kit::Binding random_numbers(Setup& setup, uint32_t count, uint32_t seed) {
   const kit::Buffer buffer = kit::make_buffer(setup.device, count * sizeof(float));
-  setup.content([&] {
+  return setup.content([&] {
     kit::Random random(seed);
     for (float& number : buffer.as<float>()) number = random.between(-1, 1);
-    return buffer;
+    return kit::storage(buffer);
   });
-  return kit::storage(buffer);
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ class Frame:
 
     def serial(self) -> float:
         """The time outside all tasks."""
-        return self.duration - sum(map(sum, self.loops))
+        return self.duration - sum(sum(tasks) for tasks in self.loops)
 
 
 def frames_of(events: list[Json]) -> list[Frame]:

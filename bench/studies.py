@@ -15,7 +15,7 @@ from drivers import SCORIA, Driver, Json, RunFailed, Runner
 
 STUDIES = ("avx2", "warm", "threads", "tenfold", "projection", "submits")
 # Programs that print a score, and the environment that puts each on Vulkan.
-CLIENTS = {
+CLIENTS: dict[str, dict[str, str]] = {
     "vkmark": {},
     "glmark2": {"LIBGL_ALWAYS_SOFTWARE": "1", "MESA_LOADER_DRIVER_OVERRIDE": "zink", "GALLIUM_DRIVER": "zink"},
 }
@@ -139,7 +139,7 @@ class Studies:
 
     def client(self, name: str, command: list[str]) -> Json:
         """A program's score on Scoria and on the first peer. Each has a cache of its own, which starts empty."""
-        results = {}
+        results: Json = {}
         for driver in self.drivers[:2]:
             folder = str(self.scratch / f"cache-{driver.name}-{name}")
             caches = {"SCORIA_CACHE": folder, "MESA_SHADER_CACHE_DIR": folder, "MESA_SHADER_CACHE_DISABLE": "false"}

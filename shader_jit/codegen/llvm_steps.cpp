@@ -16,6 +16,7 @@
 
 #include "core/log.h"
 #include "shader_jit/codegen/llvm_backend.h"
+#include "shader_jit/codegen/llvm_operands.h"
 #include "shader_jit/interpreter/handlers.h"
 #include "shader_jit/interpreter/step_writer.h"
 
@@ -29,8 +30,6 @@ using llvm::Instruction;
 using llvm::isa;
 using llvm::Value;
 using Operation = LaneOperation;
-
-enum class Sign : uint8_t { Unsigned, Signed };
 
 // Intrinsics that work lane by lane, by a part of their name.
 constexpr struct {
@@ -70,75 +69,6 @@ constexpr struct {
 
 constexpr std::pair<const char*, Kind> kPacks[] = {
     {".packsswb", Kind::I8}, {".packuswb", Kind::U8}, {".packssdw", Kind::I16}, {".packusdw", Kind::U16}};
-
-// An integer of an odd width, a Bool included, is held in the next wider type with its other bits 0.
-Type held_type(const llvm::Type* type, Sign sign = Sign::Unsigned) {
-  if (const auto* const pair = dyn_cast<llvm::StructType>(type); pair != nullptr && pair->getNumElements() == 2) {
-    type = pair->getElementType(0);  // of a compare-exchange, of which only the old value is used
-  }
-  const auto* const vector = dyn_cast<llvm::FixedVectorType>(type);
-  const uint32_t lanes = vector != nullptr ? vector->getNumElements() : 1;
-  if (lanes > UINT8_MAX) throw NotInterpretable{"a long vector"};
-  const llvm::Type* const lane = type->getScalarType();
-  if (lane->isFloatTy()) return kF32[lanes];
-  if (lane->isDoubleTy()) return kF64[lanes];
-  if (lane->isHalfTy()) return kF16[lanes];
-  if (lane->isPointerTy()) return kU64[lanes];
-  if (!lane->isIntegerTy() || lane->getIntegerBitWidth() > 64) throw NotInterpretable{"another type"};
-  const uint32_t bits = lane->getIntegerBitWidth();
-  if (sign == Sign::Unsigned) return unsigned_type(bits)[lanes];
-  if (signed_type(bits).bits() != bits) throw NotInterpretable{"a signed integer of an odd width"};
-  return signed_type(bits)[lanes];
-}
-
-Type held_type(const Value* value, Sign sign = Sign::Unsigned) { return held_type(value->getType(), sign); }
-Type as_bits(Type type) { return unsigned_type(type.bits())[type.lanes]; }
-uint32_t lane_bytes(Type type) { return type.bits() / 8; }
-uint32_t padded_lanes(Type type) { return (type.lanes + kChunkLanes - 1) / kChunkLanes * kChunkLanes; }
-uint32_t slot_bytes(Type type) { return type.is_vector() ? padded_lanes(type) * lane_bytes(type) : sizeof(uint64_t); }
-bool is_bool(const Value* value) { return value->getType()->getScalarType()->isIntegerTy(1); }
-bool is_mask(const Value* value) { return is_bool(value) && value->getType()->isVectorTy(); }
-
-bool has_effect(const Instruction& instruction) {
-  const auto* const call = dyn_cast<llvm::IntrinsicInst>(&instruction);
-  if (call != nullptr && call->getIntrinsicID() == llvm::Intrinsic::prefetch) return false;
-  if (const auto* const read = dyn_cast<llvm::LoadInst>(&instruction)) return read->isAtomic();
-  return instruction.isTerminator() || instruction.mayHaveSideEffects();
-}
-
-// Loads and stores take a constant offset with them.
-std::pair<Value*, int32_t> split_address(Value* address) {
-  auto* const sum = dyn_cast<llvm::GetElementPtrInst>(address);
-  auto* const offset = sum != nullptr ? dyn_cast<llvm::ConstantInt>(sum->getOperand(1)) : nullptr;
-  if (offset == nullptr || !offset->getValue().isSignedIntN(32) || !sum->getSourceElementType()->isIntegerTy(8)) {
-    return {address, 0};
-  }
-  return {sum->getPointerOperand(), static_cast<int32_t>(offset->getSExtValue())};
-}
-
-// The scalar that a shuffle repeats, or null.
-Value* broadcast_source(const Instruction& instruction) {
-  const auto* const shuffle = dyn_cast<llvm::ShuffleVectorInst>(&instruction);
-  const auto* const first = shuffle != nullptr ? dyn_cast<llvm::InsertElementInst>(shuffle->getOperand(0)) : nullptr;
-  if (first == nullptr || !std::ranges::all_of(shuffle->getShuffleMask(), [](int lane) { return lane == 0; }))
-    return {};
-  const auto* const lane = dyn_cast<llvm::ConstantInt>(first->getOperand(2));
-  return lane != nullptr && lane->isZero() ? first->getOperand(1) : nullptr;
-}
-
-// Calls `visit` with each value that the instruction's steps read.
-template <typename Visit>
-void for_each_input(Instruction& instruction, const Visit& visit) {
-  if (Value* const scalar = broadcast_source(instruction)) return visit(scalar);
-  if (auto* const read = dyn_cast<llvm::LoadInst>(&instruction)) {
-    return visit(split_address(read->getPointerOperand()).first);
-  }
-  if (auto* const write = dyn_cast<llvm::StoreInst>(&instruction)) {
-    visit(write->getValueOperand());
-    return visit(split_address(write->getPointerOperand()).first);
-  }
-  for (Value* operand : instruction.operand_values()) visit(operand);
-}
 
 class Translator {
  public:

@@ -85,7 +85,7 @@ T reverse_bits(T a) {
 
 template <typename To, typename From>
 To to_integer(From a, To out_of_range) {
-  constexpr From kEnd = From{2} * static_cast<From>(std::numeric_limits<To>::max() / 2 + 1);
+  constexpr From kEnd = From{2} * static_cast<From>(uint64_t{1} << (std::numeric_limits<To>::digits - 1));
   constexpr auto kLowest = static_cast<From>(std::numeric_limits<To>::min());
   return a >= kLowest && a < kEnd ? static_cast<To>(a) : out_of_range;
 }
