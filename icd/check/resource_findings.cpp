@@ -136,7 +136,8 @@ void define_view(uint64_t key) {
 std::string describe_undefined(const UndefinedPart& part) {
   constexpr const char* kSince[] = {"its transition from VK_IMAGE_LAYOUT_UNDEFINED", "VK_ATTACHMENT_LOAD_OP_DONT_CARE",
                                     "VK_ATTACHMENT_STORE_OP_DONT_CARE"};
-  return describe_object(part.image) + ", where nothing has written it since " + kSince[static_cast<size_t>(part.loss)];
+  return describe_object(part.image) + ", in a part that has been undefined since " +
+         kSince[static_cast<size_t>(part.loss)];
 }
 
 void visit_descriptor(const SiteVisit& visit) {

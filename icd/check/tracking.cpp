@@ -216,8 +216,11 @@ void record_transition(VkCommandBuffer commands, VkImage image, VkImageLayout ol
 void track_transfer(const char* verb, const Surface& source, uint32_t source_slice, const Surface& target,
                     uint32_t target_slice, uint32_t slices) {
   if (!checks_enabled()) return;
-  if (source.tiled) check_transfer_source(verb, bytes_of(slice_range(source, source_slice, slices)));
-  if (target.tiled) Inventory::Writer()->define(bytes_of(slice_range(target, target_slice, slices)));
+  const Bytes read = source.tiled ? bytes_of(slice_range(source, source_slice, slices)) : Bytes();
+  if (!target.tiled) return check_transfer_source(verb, read);
+  // Translation layers move textures that are not filled yet. That defines nothing, and is no mistake until it is used.
+  const Inventory::Writer inventory;
+  if (!inventory->undefined(read)) inventory->define(bytes_of(slice_range(target, target_slice, slices)));
 }
 
 }  // namespace scoria::icd

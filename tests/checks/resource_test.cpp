@@ -117,8 +117,8 @@ TEST_F(ImageCheck, AFetchIsBoundedByItsLevel) {
   run_with(pipeline, std::array{3, 1, 1, 1});
   EXPECT_THAT(findings(), IsEmpty());
   run_with(pipeline, std::array{4, 1, 0, 1});
-  EXPECT_THAT(findings(), is_finding("image-bounds", {"a read of texel (4, 1) is outside the 4x2 texels of level 1",
-                                                      "image \"sky\""}));
+  EXPECT_THAT(findings(), is_finding("image-bounds",
+                                     {"a read of texel (4, 1) is outside the 4x2 texels of level 1", "image \"sky\""}));
 }
 
 TEST_F(ImageCheck, ALayerPastTheViewIsFound) {
@@ -303,6 +303,25 @@ TEST_F(ContentsCheck, AnAttachmentThatIsNotStoredCannotBeCopied) {
   render(pass, [](kit::Commands&) {});
   read(pass.color());
   EXPECT_THAT(findings(), is_finding("undefined-image", {"a copy reads an image", "VK_ATTACHMENT_STORE_OP_DONT_CARE"}));
+}
+
+TEST_F(ContentsCheck, ACopyBetweenImagesPassesOnWhatItReads) {
+  const kit::Image target = image({});
+  const auto copy_from = [&](const kit::Image& source) {
+    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageCopy region = {layer, {}, layer, {}, {1, 1, 1}};
+    run([&](kit::Commands& commands) {
+      vkCmdCopyImage(commands, source, VK_IMAGE_LAYOUT_GENERAL, target, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+    });
+  };
+  copy_from(image({}));
+  EXPECT_THAT(findings(), IsEmpty());
+  read(target);
+  EXPECT_THAT(findings(), is_finding("undefined-image"));
+  name(VK_OBJECT_TYPE_IMAGE, target.handle, "another place");
+  copy_from(white_image(device(), {}));
+  read(target);
+  EXPECT_THAT(findings(), IsEmpty());
 }
 
 TEST_F(ContentsCheck, BlendingNeedsSomethingToBlendWith) {

@@ -35,14 +35,15 @@ class WorkgroupCheck : public CheckTest {
 };
 
 TEST_F(WorkgroupCheck, AWritePastASharedArraySparesItsNeighbours) {
-  EXPECT_THAT(findings_with_flag(workgroup(R"(
+  EXPECT_THAT(
+      findings_with_flag(workgroup(R"(
       cells[i] = 1;
       if (i == 0) counter = 3;
       barrier();
       cells[i + flag] = 2;
       barrier();
       results[i] = counter + cells[39];)")),
-              is_finding("shared-bounds", {"index 40 is outside the 40 elements of \"cells\"", "invocation (39, 0, 0)"}));
+      is_finding("shared-bounds", {"index 40 is outside the 40 elements of \"cells\"", "invocation (39, 0, 0)"}));
   EXPECT_EQ(results_.as<uint32_t>()[0], 5U);
 }
 
@@ -96,7 +97,7 @@ TEST_F(WorkgroupCheck, AHandOverThroughAnAtomicIsNoRace) {
       barrier();
       if (i == 0) {
         cells[0] = 9;
-        atomicStore(counter, 1, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsRelease);
+        atomicStore(counter, 1u, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsRelease);
       }
       if (atomicLoad(counter, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsAcquire) == 1) {
         results[i] = cells[0];
@@ -121,8 +122,9 @@ TEST_F(WorkgroupCheck, AReductionIsNoRace) {
 }
 
 TEST_F(WorkgroupCheck, AReturnBeforeABarrierIsFound) {
-  EXPECT_THAT(findings_with_flag(workgroup("if (i >= 32 && flag != 0) return; barrier(); results[i] = 1;")),
-              is_finding("divergent-barrier", {"only 32 of the workgroup's 40 invocations", "(32, 0, 0) is the first"}));
+  EXPECT_THAT(
+      findings_with_flag(workgroup("if (i >= 32 && flag != 0) return; barrier(); results[i] = 1;")),
+      is_finding("divergent-barrier", {"only 32 of the workgroup's 40 invocations", "(32, 0, 0) is the first"}));
 }
 
 TEST_F(WorkgroupCheck, ABarrierInALoopOfVaryingLengthIsFound) {
