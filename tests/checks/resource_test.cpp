@@ -305,6 +305,25 @@ TEST_F(ContentsCheck, AnAttachmentThatIsNotStoredCannotBeCopied) {
   EXPECT_THAT(findings(), is_finding("undefined-image", {"a copy reads an image", "VK_ATTACHMENT_STORE_OP_DONT_CARE"}));
 }
 
+TEST_F(ContentsCheck, ACopyBetweenImagesPassesOnWhatItReads) {
+  const kit::Image target = image({});
+  const auto copy_from = [&](const kit::Image& source) {
+    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageCopy region = {layer, {}, layer, {}, {1, 1, 1}};
+    run([&](kit::Commands& commands) {
+      vkCmdCopyImage(commands, source, VK_IMAGE_LAYOUT_GENERAL, target, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+    });
+  };
+  copy_from(image({}));
+  EXPECT_THAT(findings(), IsEmpty());
+  read(target);
+  EXPECT_THAT(findings(), is_finding("undefined-image"));
+  name(VK_OBJECT_TYPE_IMAGE, target.handle, "another place");
+  copy_from(white_image(device(), {}));
+  read(target);
+  EXPECT_THAT(findings(), IsEmpty());
+}
+
 TEST_F(ContentsCheck, BlendingNeedsSomethingToBlendWith) {
   kit::Pass pass = make_pass({.width = 4, .height = 4});
   pass.colors[0].load = VK_ATTACHMENT_LOAD_OP_DONT_CARE;

@@ -97,7 +97,7 @@ TEST_F(WorkgroupCheck, AHandOverThroughAnAtomicIsNoRace) {
       barrier();
       if (i == 0) {
         cells[0] = 9;
-        atomicStore(counter, 1, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsRelease);
+        atomicStore(counter, 1u, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsRelease);
       }
       if (atomicLoad(counter, gl_ScopeWorkgroup, gl_StorageSemanticsShared, gl_SemanticsAcquire) == 1) {
         results[i] = cells[0];
