@@ -20,6 +20,7 @@
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/geometry_abi.h"
 #include "shader_jit/ir/print.h"
+#include "shader_jit/ir/walk.h"
 #include "shader_jit/mesh_abi.h"
 #include "shader_jit/spirv/lower.h"
 #include "shader_jit/stage_name.h"
@@ -43,6 +44,7 @@ struct Program {
   ir::Shader shader;
   ImagePlan images;
   ShaderInfo info;
+  bool has_loops = false;  // that were not unrolled
 };
 
 // Cluster culling is not among the stages that have subgroup operations.
@@ -88,6 +90,9 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
   check_shader(program->shader.reflection, program->set_layouts);
   program->images = ImagePlan(program->shader, program->set_layouts);
   program->info = describe_shader(program->shader);
+  ir::for_each_instruction(program->shader, [&](ir::Value /*value*/, const ir::Inst& inst) {
+    program->has_loops |= inst.op == ir::Op::Loop;
+  });
   if (log_enabled(LogLevel::Debug)) {
     log_message(LogLevel::Debug, "%s shader %.8s:\n%s", stage_name(source.stage), hash.hex().c_str(),
                 ir::print(program->shader).c_str());
@@ -150,7 +155,9 @@ class Variant final : public Routine {
       TexelEmitter images(program_.images, images_);
       generator_({program_.shader, program_.set_layouts, images, args}, key_.data());
     };
-    code_ = std::make_unique<TieredCode>(hash, name, store_, body, invocations > kInvocationsWorthCompiling);
+    // A call that starts in the interpreter ends there, and with a loop one call may take any time.
+    const bool busy = invocations > kInvocationsWorthCompiling || program_.has_loops;
+    code_ = std::make_unique<TieredCode>(hash, name, store_, body, busy);
     entry_ = code_.get();
     ready_.store(true, std::memory_order_release);
   }

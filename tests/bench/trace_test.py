@@ -61,6 +61,12 @@ class Trace(unittest.TestCase):
         counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
         self.assertEqual(counts, [8192, 16, 1] * 2)
 
+    def test_a_small_dispatch_is_interpreted_unless_its_shader_loops(self) -> None:
+        for scene, expected in [("generated", ["translate"]), ("matrix", ["compile"])]:
+            self.assertEqual([event["cat"] for event in self.spans(scene) if event["name"].startswith("compute_")],
+                             expected)
+            next(self.folder.iterdir()).unlink()
+
     def test_a_warm_cache_makes_no_routine(self) -> None:
         made = []
         for _ in range(2):
