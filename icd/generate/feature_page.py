@@ -61,7 +61,7 @@ def limit_text(member: Member, value: Any) -> str:
         return "yes" if value else "no"
     if member.type == "VkSampleCountFlags":
         return ", ".join(str(1 << bit) for bit in range(7) if value >> bit & 1)
-    values = value if isinstance(value, ctypes.Array) else [value]
+    values: list[Any] = value[:] if isinstance(value, ctypes.Array) else [value]
     return ", ".join(f"{item:.8g}" if isinstance(item, float) else str(item) for item in values)
 
 
