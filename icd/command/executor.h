@@ -9,6 +9,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
 #include "icd/debug/draw_place.h"
+#include "icd/debug/queue_capture.h"
 #include "icd/transfer/block_writes.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
@@ -18,12 +19,18 @@ namespace scoria::icd {
 // The ways in which parameters that shaders wrote can be out of range.
 enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, IndexType, ExecutionSet, Count };
 
+class CommandWatch;
+
 class Executor {
  public:
-  explicit Executor(Device& device) : device_(device) {}
+  explicit Executor(Device& device);
+  ~Executor();
 
   Device& device() const { return device_; }
 
+  // Round the command buffers of a submit. The end throws Error if they have run out of time.
+  void begin_submit();
+  void end_submit();
   // Runs a primary command buffer from the initial state.
   void run(const CommandBuffer& commands);
   // Drops what a failed command left unfinished.
@@ -47,6 +54,10 @@ class Executor {
 
   void draw(const pipeline::Draw& draw) {
     ++position.draw;
+    if (watch_) [[unlikely]]
+      watch_draw(draw);
+    if (capturing) [[unlikely]]
+      return capturing->draw(draw);
     if (discarding) [[unlikely]]
       return;
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
@@ -59,11 +70,13 @@ class Executor {
   // Makes the query available, with those of the other views, once the work before it is complete.
   void finish_query(QueryPool& pool, uint32_t query);
 
-  // Warns, once for each kind, that a command is cut short.
-  void report(Garbage kind);
+  // Warns, once for each kind, that a command is cut short. With SCORIA_CHECK it is a finding instead.
+  void report(Garbage kind, uint64_t value, uint64_t most = 0);
+  void report_workgroups(const VkDispatchIndirectCommand& command);
 
   Position position;
   BoundObjects bound;
+  QueueCapture* capturing = nullptr;  // while the submit is captured
   BlockWrites block_writes;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
@@ -78,9 +91,12 @@ class Executor {
   };
 
   void publish_queries();
+  void watch_draw(const pipeline::Draw& draw);
 
   Device& device_;
   pipeline::Context context_;
+  std::unique_ptr<CommandWatch> watch_;  // null unless SCORIA_CHECK or SCORIA_TIMEOUT is on
+  std::unique_ptr<QueueCapture> capture_ = QueueCapture::create(*this, context_);
   bool rendering_ = false;
   uint32_t view_count_ = 1;
   std::vector<PendingQuery> pending_queries_;

@@ -78,6 +78,7 @@ void entry::CmdBeginRendering(VkCommandBuffer commands, const VkRenderingInfo* i
   targets->stencil = make_attachment(info->pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, *info);
   targets->rates = make_rate_map(*info, from_handle(commands)->arena());
   record_attached_blocks(commands, *info);
+  QueueCapture::name_attachments(commands, *info);
   record(commands, [targets](Executor& executor) { executor.begin_rendering(*targets); });
 }
 
