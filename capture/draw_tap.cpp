@@ -45,8 +45,12 @@ void DrawTap::end_draw(Draw& draw) {
   counts.no_coverage_degenerate = std::min(counts.no_coverage_degenerate, counts.no_coverage);
   counts.no_coverage_scissor = std::min(counts.no_coverage_scissor, counts.no_coverage - counts.no_coverage_degenerate);
   draw.time_ns = tally_.time.count();
-  draw.evidence = {interval_of(tally_.failed_depth), interval_of(tally_.stored_depth),
-                   interval_of(tally_.stored_stencil), first_positions_};
+  draw.evidence = {tally_.kept.mean(),
+                   tally_.culled.mean(),
+                   interval_of(tally_.failed_depth),
+                   interval_of(tally_.stored_depth),
+                   interval_of(tally_.stored_stencil),
+                   first_positions_};
   draw.outputs = tally_.outputs;
   if (!tally_.x.empty()) {
     draw.bounds = {tally_.x.least, tally_.y.least, tally_.x.greatest - tally_.x.least + 1,
@@ -77,7 +81,7 @@ void DrawTap::observe(const raster::Primitives& batch, std::span<const raster::T
   geometry_job.observing += time_of([&] {
     Tally tally;
     std::vector<ShapeRow> shapes;
-    take_census(*batch.setup, layout_->layers, primitives, tally.counts, shapes);
+    take_census(*batch.setup, layout_->layers, primitives, tally, shapes);
     if (keeps_rows_)
       shapes_->append({reinterpret_cast<const uint8_t*>(shapes.data()), shapes.size() * sizeof(ShapeRow)});
 

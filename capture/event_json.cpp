@@ -81,7 +81,14 @@ void list_fields(auto& io, Is<PassBegin> auto& e) {
   io("shape_columns", e.shape_columns);
 }
 
+void list_fields(auto& io, Is<Facing> auto& e) {
+  io("area", e.area);
+  io("inverse_w", e.inverse_w);
+}
+
 void list_fields(auto& io, Is<Evidence> auto& e) {
+  io("kept", e.kept);
+  io("culled", e.culled);
   io("failed_depth", e.failed_depth);
   io("stored_depth", e.stored_depth);
   io("stored_stencil", e.stored_stencil);

@@ -142,8 +142,16 @@ struct CountField {
 };
 extern const std::array<CountField, sizeof(Counts) / sizeof(uint64_t)> kCountFields;
 
-// What the fragments that failed a test were compared with.
+// Some of a draw's triangles on the screen.
+struct Facing {
+  float area = 0;       // in pixels
+  float inverse_w = 0;  // its mean over that area
+};
+
+// What a diagnosis needs beyond the counts.
 struct Evidence {
+  Facing kept;
+  Facing culled;
   Interval failed_depth{};
   Interval stored_depth{};
   Interval stored_stencil{};

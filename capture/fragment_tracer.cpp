@@ -16,6 +16,9 @@ using raster::kTileSize;
 
 constexpr size_t kRowsPerTurn = size_t{256} << 10;  // in bytes
 
+// A run that takes this long may have compiled a sampling routine, or have lost its core.
+constexpr std::chrono::microseconds kTimeWorthRepeating{200};
+
 thread_local FragmentTracer* current_tracer = nullptr;
 
 class HostRoutine final : public jit::Routine {
@@ -280,12 +283,17 @@ void FragmentTracer::rehearse() {
   for_each_row([&](const std::byte* row, size_t bytes) { saved_.insert(saved_.end(), row, row + bytes); });
   prepare(rehearsed_, false, true);
   if (setup().fragment == nullptr) rehearsed_.setup.fragment = nullptr;
-  tally_.time += time_of([&] { draw(Step::Rehearsal, rehearsed_, {tile.run.entries, tile.run.count}); });
-  const std::byte* saved = saved_.data();
-  for_each_row([&](std::byte* row, size_t bytes) {
-    std::memcpy(row, saved, bytes);
-    saved += bytes;
-  });
+  const auto time_once = [&] {
+    const auto time = time_of([&] { draw(Step::Rehearsal, rehearsed_, {tile.run.entries, tile.run.count}); });
+    const std::byte* saved = saved_.data();
+    for_each_row([&](std::byte* row, size_t bytes) {
+      std::memcpy(row, saved, bytes);
+      saved += bytes;
+    });
+    return time;
+  };
+  const std::chrono::nanoseconds first = time_once();
+  tally_.time += first < kTimeWorthRepeating ? first : std::min(first, time_once());
 }
 
 void FragmentTracer::trace_primitive(raster::BinEntry& entry) {

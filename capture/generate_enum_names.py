@@ -14,7 +14,7 @@ def enumerants(registry: ET.Element, enumeration: str) -> list[str]:
     """Each value once, under the name that is not an alias."""
     elements = registry.findall(f"enums[@name='{enumeration}']/enum")
     for provider in registry.findall("feature") + registry.findall("extensions/extension"):
-        if "vulkan" in (provider.get("supported") or provider.get("api", "")).split(","):
+        if "vulkan" in provider.get("supported", provider.get("api", "")).split(","):
             elements += provider.findall(f"require/enum[@extends='{enumeration}']")
     return list(dict.fromkeys(element.attrib["name"] for element in elements if "alias" not in element.attrib))
 

@@ -51,12 +51,19 @@ bool misses(const raster::PixelBounds& scissor, std::span<const raster::Piece> p
          box.y_max <= scissor.y_min * raster::kPixel || box.y_min >= (scissor.y_max + 1) * raster::kPixel;
 }
 
+FacingSum facing_of(const raster::ScreenVertex* c) {
+  const int64_t cross = int64_t{c[1].x - c[0].x} * (c[2].y - c[0].y) - int64_t{c[2].x - c[0].x} * (c[1].y - c[0].y);
+  const double area = std::abs(static_cast<double>(cross)) / (2 * raster::kPixel * raster::kPixel);
+  return {area, area * (double{c[0].inverse_w} + c[1].inverse_w + c[2].inverse_w) / 3};
+}
+
 bool is_empty(const raster::Viewport& viewport) { return viewport.scale[0] == 0 || viewport.scale[1] == 0; }
 
 }  // namespace
 
 void take_census(const raster::DrawSetup& setup, uint32_t layers, std::span<const raster::TappedPrimitive> primitives,
-                 Counts& counts, std::vector<ShapeRow>& shapes) {
+                 Tally& tally, std::vector<ShapeRow>& shapes) {
+  Counts& counts = tally.counts;
   raster::DrawSetup unculled = setup;
   unculled.rasterization.cull_mode = VK_CULL_MODE_NONE;
   const bool has_distances = setup.clip_distances + setup.cull_distances != 0;
@@ -93,6 +100,7 @@ void take_census(const raster::DrawSetup& setup, uint32_t layers, std::span<cons
     }
     for (const raster::Piece& piece : pieces) {
       const raster::ScreenVertex* c = piece.corners;
+      if (setup.rasterized == raster::Shape::Triangle) (culled ? tally.culled : tally.kept).add(facing_of(c));
       shapes.push_back({{{c[0].x, c[0].y}, {c[1].x, c[1].y}, {c[2].x, c[2].y}},
                         static_cast<uint16_t>(primitive.layer),
                         static_cast<uint8_t>(setup.rasterized),

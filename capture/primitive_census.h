@@ -5,12 +5,13 @@
 #include <vector>
 
 #include "capture/rows.h"
+#include "capture/tally.h"
 #include "rasterizer/tap.h"
 
 namespace scoria::capture {
 
 // Adds to the counts of primitives, but for `no_coverage` and `rasterized`, which only the tiles can tell.
 void take_census(const raster::DrawSetup& setup, uint32_t layers, std::span<const raster::TappedPrimitive> primitives,
-                 Counts& counts, std::vector<ShapeRow>& shapes);
+                 Tally& tally, std::vector<ShapeRow>& shapes);
 
 }  // namespace scoria::capture

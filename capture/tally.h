@@ -23,8 +23,20 @@ struct Extremes {
   }
 };
 
+struct FacingSum {
+  double area = 0;
+  double inverse_w = 0;  // times area
+
+  void add(const FacingSum& other) {
+    area += other.area;
+    inverse_w += other.inverse_w;
+  }
+  Facing mean() const { return {static_cast<float>(area), static_cast<float>(area > 0 ? inverse_w / area : 0)}; }
+};
+
 struct Tally {
   Counts counts;
+  FacingSum kept, culled;
   Extremes<float> failed_depth, stored_depth, stored_stencil;
   Extremes<uint32_t> x, y;
   uint32_t outputs = 0;
@@ -32,6 +44,8 @@ struct Tally {
 
   void add(const Tally& other) {
     for (const CountField& field : kCountFields) counts.*field.member += other.counts.*field.member;
+    kept.add(other.kept);
+    culled.add(other.culled);
     failed_depth.add(other.failed_depth);
     stored_depth.add(other.stored_depth);
     stored_stencil.add(other.stored_stencil);

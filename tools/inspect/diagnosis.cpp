@@ -1,9 +1,11 @@
 #include "tools/inspect/diagnosis.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <vector>
 
+#include "tools/inspect/capture_file.h"
 #include "tools/inspect/covered_draws.h"
 #include "tools/inspect/field_lookup.h"
 #include "tools/output.h"
@@ -67,7 +69,8 @@ class Diagnostician {
   Verdict run() const {
     const bool has_color = std::ranges::any_of(pass_.attachments, is_color);
     const bool changed_other = counts_.changed_depth != 0 || counts_.changed_stencil != 0;
-    if (has_color ? counts_.changed_color != 0 : changed_other) return {};
+    if (counts_.changed_color != 0) return inside_out();
+    if (!has_color && changed_other) return {};
     if (counts_.primitives == 0) return without_primitives();
     if (counts_.fragments == 0) return without_fragments();
     Verdict verdict = counts_.written == 0 ? without_survivors() : has_color ? without_color() : without_depth();
@@ -85,6 +88,21 @@ class Diagnostician {
 
   bool has_stage(std::string_view stage) const {
     return std::ranges::any_of(draw_.shaders, [&](uint32_t id) { return capture_.shader(id).stage == stage; });
+  }
+
+  // The two sides of a closed shape have the same area on the screen. To cull the front on purpose is left alone.
+  Verdict inside_out() const {
+    constexpr float kAreaTolerance = 0.005f;
+    constexpr float kClearlyNearer = 1.0001f;
+    const capture::Facing& kept = draw_.evidence.kept;
+    const capture::Facing& culled = draw_.evidence.culled;
+    const bool is_closed = std::abs(kept.area - culled.area) < kept.area * kAreaTolerance;
+    const bool hides_near_side = culled.inverse_w > kept.inverse_w * kClearlyNearer;
+    if (!is_closed || !hides_near_side || group("rasterization").text("cullMode") != "BACK") return {};
+    return Diagnosis{"inside-out",
+                     "it shows a closed shape inside out: with frontFace " + group("rasterization").text("frontFace") +
+                         ", cullMode BACK removes the nearer side (" + counted(counts_.culled, "triangle") + ")",
+                     true};
   }
 
   Diagnosis without_primitives() const {
@@ -294,6 +312,10 @@ class Diagnostician {
 };
 
 }  // namespace
+
+std::string sentence_of(const capture::Draw& draw, const Diagnosis& diagnosis) {
+  return title_of(draw) + (diagnosis.left_mark ? " looks wrong: " : " left no mark: ") + diagnosis.text;
+}
 
 Diagnoses diagnose_all(const capture::Capture& capture) {
   Diagnoses diagnoses;

@@ -1,4 +1,4 @@
-// Says in one sentence why a draw left no mark, from its funnel and its state.
+// Says in one sentence why a draw left no mark, or a wrong one, from its funnel and its state.
 #pragma once
 
 #include <map>
@@ -11,11 +11,15 @@ namespace scoria::tools {
 struct Diagnosis {
   std::string cause;  // a name for scripts, which never changes
   std::string text;
+  bool left_mark = false;
 };
 
 // By the id of each draw that changed no colour, or nothing at all in a pass without colour, or whose colours were all
-// replaced later in its pass.
+// replaced later in its pass, or that shows a shape inside out.
 using Diagnoses = std::map<uint32_t, Diagnosis>;
+
+// Such as `draw 3 (vkCmdDraw) "cube" left no mark: instanceCount is 0`.
+std::string sentence_of(const capture::Draw& draw, const Diagnosis& diagnosis);
 
 Diagnoses diagnose_all(const capture::Capture& capture);
 

@@ -18,10 +18,11 @@ void print_summary(const CaptureFile& file, const Diagnoses& diagnoses) {
     if (const auto* note = std::get_if<capture::Note>(&event)) print_line("note: " + note->text);
     const auto* draw = std::get_if<capture::Draw>(&event);
     if (draw == nullptr || !diagnoses.contains(draw->id) || shown == kMaxDiagnosesShown) continue;
-    print_line(title_of(*draw) + " left no mark: " + diagnoses.at(draw->id).text);
+    print_line(sentence_of(*draw, diagnoses.at(draw->id)));
     ++shown;
   }
-  if (shown < diagnoses.size()) print_line("and " + counted(diagnoses.size() - shown, "more draw") + " left no mark");
+  if (shown < diagnoses.size())
+    print_line("and " + counted(diagnoses.size() - shown, "more draw") + " with a diagnosis; --json lists them all");
 }
 
 Json summary_as_json(const CaptureFile& file, const Diagnoses& diagnoses, const fs::path& report) {

@@ -98,13 +98,13 @@ Json describe_formats(const capture::Capture& capture) {
 // For viewers that run no scripts, as those of some CI servers.
 std::string plain_summary(const CaptureFile& file, const Diagnoses& diagnoses) {
   std::string html = "<noscript><h1>" + escaped(file->start().program) +
-                     "</h1><p>Pictures and details need JavaScript. " + counted(diagnoses.size(), "draw") +
-                     " left no mark.</p><ul>\n";
+                     "</h1><p>Pictures and details need JavaScript. " +
+                     "Draws with a diagnosis: " + grouped(diagnoses.size()) + ".</p><ul>\n";
   size_t shown = 0;
   for (const capture::Event& event : file->events()) {
     const auto* draw = std::get_if<capture::Draw>(&event);
     if (draw == nullptr || !diagnoses.contains(draw->id) || ++shown > kMaxPlainDiagnoses) continue;
-    html += "<li>" + escaped(title_of(*draw) + ": " + diagnoses.at(draw->id).text) + "</li>\n";
+    html += "<li>" + escaped(sentence_of(*draw, diagnoses.at(draw->id))) + "</li>\n";
   }
   return html + "</ul></noscript>\n";
 }
@@ -115,7 +115,8 @@ Json event_with_diagnosis(const capture::Event& event, const Diagnoses& diagnose
   Json json = capture::to_json(event, defaults);
   const auto* draw = std::get_if<capture::Draw>(&event);
   if (const auto found = draw != nullptr ? diagnoses.find(draw->id) : diagnoses.end(); found != diagnoses.end()) {
-    json["diagnosis"] = {{"cause", found->second.cause}, {"text", found->second.text}};
+    json["diagnosis"] = {
+        {"cause", found->second.cause}, {"text", found->second.text}, {"left_mark", found->second.left_mark}};
   }
   return json;
 }

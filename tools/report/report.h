@@ -12,7 +12,7 @@ namespace scoria::tools {
 // Throws FormatError if the capture's data are damaged.
 std::string make_report(const CaptureFile& file, const Diagnoses& diagnoses);
 
-// The event as the format has it. A draw that left no mark has a "diagnosis" too.
+// The event as the format has it. A draw has its "diagnosis" too, if there is one.
 capture::Json event_with_diagnosis(const capture::Event& event, const Diagnoses& diagnoses, capture::Defaults defaults);
 
 }  // namespace scoria::tools

@@ -65,18 +65,19 @@ class Details {
   }
 
   fold(key, summary, content) {
-    const fold = element("details", element("summary", key, element("span.dim", `  ${summary}`)), content);
+    const fold = element("details", element("summary", key, element("span.dim", summary)), content);
     fold.open = this.open.has(key);
     fold.addEventListener("toggle", () => (fold.open ? this.open.add(key) : this.open.delete(key)));
     return fold;
   }
 
   title(text, item) {
-    return [element("h2", text), element("p.labels", item.labels.join(" › ")), element("p.dim", item.place)];
+    return [element("h2", text), element("p.labels", item.labels.join(" › "))];
   }
 
   command(item) {
-    return [heading("Command"), table([["time", duration(item.time_ns)], item.pipeline && ["pipeline", item.pipeline], ...fieldRows(item.parameters)])];
+    return [heading("Command"), table([["time", duration(item.time_ns)], item.pipeline && ["pipeline", item.pipeline], ...fieldRows(item.parameters)]),
+            element("p.dim", item.place && `The checks call it ${item.place}.`)];
   }
 
   shaders(item) {
@@ -118,9 +119,10 @@ class Details {
 
   draw(draw) {
     const positions = draw.evidence?.first_positions;
-    const diagnosis = draw.diagnosis && element("p.diagnosis", element("strong", "This draw left no mark"), sentence(draw.diagnosis.text));
+    const verdict = draw.diagnosis?.left_mark ? "This draw looks wrong" : "This draw left no mark";
+    const diagnosis = draw.diagnosis && element("p.diagnosis", element("strong", verdict), sentence(draw.diagnosis.text));
     return [
-      this.title(`Draw ${draw.id}  ${draw.command ?? ""}`, draw), diagnosis,
+      this.title(titled(`Draw ${draw.id}`, draw.command), draw), diagnosis,
       heading("Funnel"), funnel(draw.counts), this.command(draw),
       heading("State"), this.state(draw), this.pushConstants(draw), this.shaders(draw),
       positions && this.fold("first primitive", "in clip space", table(positions.map((p, i) => [`vertex ${i}`, tuple(p)]), "table.narrow")),
@@ -146,7 +148,7 @@ class Details {
       table([["submit", pass.submit], ["render area", `${width} × ${height} at ${x}, ${y}`], pass.layers > 1 && ["layers", pass.layers],
              pass.view_mask && ["view mask", `0b${pass.view_mask.toString(2)}`], ["draws", grouped(draws.length)], ["time", duration(pass.time_ns)]], "table.narrow"),
       attachments.flat(), heading("Funnel of all draws"), funnel(counts),
-      draws.length > 1 ? [heading("Slowest draws"), table(slowest.map((draw) => [linkTo(draw, `${draw.id}  ${nameOf(draw)}`, this.select), duration(draw.time_ns)]))] : [],
+      draws.length > 1 ? [heading("Slowest draws"), table(slowest.map((draw) => [linkTo(draw, titled(draw.id, nameOf(draw)), this.select), duration(draw.time_ns)]))] : [],
     ];
   }
 

@@ -1,6 +1,9 @@
 // The history of one pixel within one pass. `scoria pixel` prints the same.
 
 const kMaxEntriesShown = 500;
+const kColorDigits = 3;
+const kDepthDigits = 8; // enough to tell neighbouring depths apart
+const kExactDigits = 9;
 
 // The tests run in this order, which is also that of their fates.
 function testResults(state, fate) {
@@ -71,14 +74,15 @@ class PixelHistory {
 
   value(index, values) {
     const { isColor, before: { codec } } = this.pass.attachments[index];
-    return element("span", isColor && !codec.isInteger && swatch(codec.shown(values)), tuple(values));
+    const node = element("span", isColor && !codec.isInteger && swatch(codec.shown(values)), tuple(values, isColor ? kColorDigits : kDepthDigits));
+    return Object.assign(node, { title: tuple(values, kExactDigits) });
   }
 
   contents(title, pixels) {
     const rows = this.pass.attachments.flatMap(({ slot, before: { codec, samples } }, index) => {
       if (!pixels[index]) return [[slot, "not captured"]];
       const all = Array.from({ length: samples }, (_, sample) => codec.read(pixels[index], sample * codec.bytes));
-      if (new Set(all.map(tuple)).size === 1) return [[slot, this.value(index, all[0])]];
+      if (new Set(all.map(String)).size === 1) return [[slot, this.value(index, all[0])]];
       return all.map((values, sample) => [`${slot} [${sample}]`, this.value(index, values)]);
     });
     return element("div.entry.contents", element("div.title", title), table(rows, "table.narrow"));
@@ -90,19 +94,20 @@ class PixelHistory {
     return [
       ["primitive", `${primitive}${instance ? ` of instance ${instance}` : ""}${frontFacing ? "" : ", back face"}`],
       multisampled && ["samples", samples.join(", ")],
-      ["its depth", decimal(depth)],
+      ["its depth", decimal(depth, kDepthDigits)],
       tests.length > 0 && ["tests", tests.join(", ")],
       ...values.flatMap(({ slot, before, after, output }, index) => {
-        const stays = before && tuple(before) === tuple(after);
-        const change = stays ? "stays " : this.pass.attachments[index].isColor ? "" : `${before ? tuple(before) : "?"} → `;
-        return [output.length > 0 && [`${slot} output`, this.value(index, output)], [slot, [change, this.value(index, after)]]];
+        const stays = String(before) === String(after);
+        const from = stays || this.pass.attachments[index].isColor ? "" : `${before ? tuple(before, kDepthDigits) : "?"} → `;
+        return [output.length > 0 && [`${slot} output`, this.value(index, output)],
+                [`${slot} ${stays ? "stays" : "after"}`, [from, this.value(index, after)]]];
       }),
     ];
   }
 
   card(entry, stepsDone, select) {
     const { step } = entry;
-    const title = element("div.title", linkTo(step, step.type === "clear" ? nameOf(step) : `Draw ${step.id}  ${nameOf(step)}`, select));
+    const title = element("div.title", linkTo(step, step.type === "clear" ? nameOf(step) : titled(`Draw ${step.id}`, nameOf(step)), select));
     const card = element(`div.entry${step.index >= stepsDone ? ".later" : ""}`, title);
     if (step.type === "clear") {
       const { slot, before: { codec } } = this.pass.attachments[step.attachment];

@@ -12,10 +12,10 @@ function nameOf(item) {
   const labels = (item.owner ? ownLabels(item) : item.labels).join(" › ");
   if (item.type === "frame") return `Frame ${item.frame}`;
   if (item.type === "present") return "Present";
-  if (item.type === "pass") return `Pass ${item.id}  ${labels || `${item.area[2]} × ${item.area[3]}`}`;
-  if (item.type === "dispatch") return `Dispatch  ${labels || item.pipeline || ""}`;
-  if (item.type === "clear") return `Clear ${item.owner.attachments[item.attachment].slot}  ${labels}`;
-  return labels || item.pipeline || `${(item.command ?? "").replace(/^vkCmd/, "")}  ${counted(item.counts.primitives ?? 0, "primitive")}`;
+  if (item.type === "pass") return titled(`Pass ${item.id}`, labels || `${item.area[2]} × ${item.area[3]}`);
+  if (item.type === "dispatch") return titled("Dispatch", labels || item.pipeline);
+  if (item.type === "clear") return titled(`Clear ${item.owner.attachments[item.attachment].slot}`, labels);
+  return labels || item.pipeline || counted(item.counts.primitives ?? 0, "primitive");
 }
 
 class ItemList {
@@ -23,9 +23,9 @@ class ItemList {
     this.items = this.shown = capture.items;
     this.slowest = capture.draws.reduce((most, draw) => Math.max(most, draw.time_ns), 1);
     this.onSelect = onSelect;
-    const unmarked = capture.draws.filter((draw) => draw.diagnosis).length;
-    const toggle = $("only-unmarked");
-    Object.assign(toggle, { textContent: `No mark: ${grouped(unmarked)}`, disabled: unmarked === 0 });
+    const flagged = capture.draws.filter((draw) => draw.diagnosis).length;
+    const toggle = $("only-flagged");
+    Object.assign(toggle, { textContent: `Flagged:  ${grouped(flagged)}`, disabled: flagged === 0 });
     toggle.addEventListener("click", () => {
       toggle.setAttribute("aria-pressed", toggle.getAttribute("aria-pressed") !== "true");
       this.filter();
@@ -38,13 +38,13 @@ class ItemList {
 
   filter() {
     const words = $("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const onlyUnmarked = $("only-unmarked").getAttribute("aria-pressed") === "true";
+    const onlyFlagged = $("only-flagged").getAttribute("aria-pressed") === "true";
     const kept = new Set();
     let frame = null;
     for (const item of this.items) {
       if (item.type === "frame") frame = item;
       const text = [item.type, item.id, item.command, item.pipeline, ...item.labels].join(" ").toLowerCase();
-      if ((onlyUnmarked && !item.diagnosis) || !words.every((word) => text.includes(word))) continue;
+      if ((onlyFlagged && !item.diagnosis) || !words.every((word) => text.includes(word))) continue;
       kept.add(frame).add(item.owner).add(item);
     }
     this.shown = this.items.filter((item) => kept.has(item));
@@ -79,7 +79,7 @@ class ItemList {
       time.style.background = `linear-gradient(to left, #6aa5f838 ${share}, transparent ${share})`;
     }
     const row = element(`div.row.${item.type}`, item.owner && element("span.number", item.id), element("span.name", nameOf(item)),
-                        item.diagnosis && element("span.badge", "no mark"), time);
+                        item.diagnosis && element("span.badge", item.diagnosis.left_mark ? "looks wrong" : "no mark"), time);
     row.title = item.diagnosis ? sentence(item.diagnosis.text) : nameOf(item);
     row.style.top = `${index * kRowHeight}px`;
     row.setAttribute("role", "option");

@@ -42,11 +42,11 @@ class Report {
     $("notes").replaceChildren(...notes.filter(Boolean).map((text) => element("p", sentence(text))));
   }
 
-  // In a small capture, a draw that left no mark is likely what the reader came for.
+  // In a small capture, a draw with a diagnosis is likely what the reader came for.
   firstItem() {
     const { items, passes, draws } = this.capture;
-    const unmarked = draws.length <= 100 && draws.find((draw) => draw.diagnosis);
-    return unmarked || draws.at(-1)?.owner || items.find((item) => item.type === "present") || passes[0] || items[1] || null;
+    const flagged = draws.length <= 100 && draws.find((draw) => draw.diagnosis);
+    return flagged || draws.at(-1)?.owner || items.find((item) => item.type === "present") || passes[0] || items[1] || null;
   }
 
   fromAddress() {
@@ -198,7 +198,7 @@ class Report {
     if (!pixel || !texels) return void ($("hover").textContent = pixel?.join(", ") ?? "");
     const { area: [left, top, width], samples, codec } = scene.image;
     const values = codec.read(texels, ((pixel[1] - top) * width + pixel[0] - left) * samples * codec.bytes);
-    $("hover").textContent = `${pixel.join(", ")}: ${tuple(values.map((value) => (codec.isInteger ? value : Number(value.toPrecision(4)))))}`;
+    $("hover").textContent = `${pixel.join(", ")}: ${tuple(values)}`;
   }
 }
 

@@ -29,12 +29,17 @@ const groupedFormat = new Intl.NumberFormat("en-US");
 const grouped = (number) => groupedFormat.format(number);
 const counted = (number, noun) => `${grouped(number)} ${noun}${number === 1 ? "" : /(s|ch)$/.test(noun) ? "es" : "s"}`;
 
-function decimal(value) {
+function decimal(value, digits = 6) {
   if (value === null) return "?";
-  return typeof value !== "number" || Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(6)));
+  return typeof value !== "number" || Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(digits)));
 }
 
-const tuple = (values) => (values.length === 1 ? decimal(values[0]) : `(${values.map(decimal).join(", ")})`);
+function tuple(values, digits = 6) {
+  const text = values.map((value) => decimal(value, digits)).join(", ");
+  return values.length === 1 ? text : `(${text})`;
+}
+
+const titled = (...parts) => parts.filter(Boolean).join(" · ");
 
 function duration(nanoseconds) {
   const [scale, unit] = nanoseconds < 999500 ? [1e3, "µs"] : nanoseconds < 999.5e6 ? [1e6, "ms"] : [1e9, "s"];
