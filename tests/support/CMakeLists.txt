@@ -8,3 +8,9 @@ target_link_libraries(scoria_test_support PUBLIC scoria_kit GTest::gtest)
 
 # The gallery test runs that program.
 cmake_language(DEFER DIRECTORY .. CALL add_dependencies examples_tests scoria-gallery)
+
+# The tests of the scoria command capture this program.
+add_executable(capture-subject subject/main.cpp)
+target_link_libraries(capture-subject PRIVATE scoria_test_support)
+add_dependencies(capture-subject vulkan_scoria)
+cmake_language(DEFER DIRECTORY .. CALL add_dependencies tools_unit_tests vulkan_scoria)
