@@ -11,6 +11,8 @@ namespace {
 
 constexpr size_t kFewestFrames = 3;
 
+double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
 // getrusage would also count the peak of the program that started this one.
 double peak_resident_mib() {
   std::ifstream status("/proc/self/status");
@@ -25,8 +27,6 @@ double peak_resident_mib() {
 
 double milliseconds(Clock::duration time) { return std::chrono::duration<double, std::milli>(time).count(); }
 
-double process_cpu_ms() { return 1000.0 * static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
-
 double median(std::vector<double> values) {
   std::ranges::sort(values);
   return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
@@ -34,12 +34,18 @@ double median(std::vector<double> values) {
 
 Measurement measure(const Scene& scene, const RunOptions& options) {
   const Clock::time_point start = Clock::now();
-  const kit::Device device;
+  VkPhysicalDeviceFragmentShadingRateFeaturesKHR rates{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FRAGMENT_SHADING_RATE_FEATURES_KHR};
+  const kit::Device device(
+      scene.coarse
+          ? kit::DeviceOptions{.extensions = {VK_KHR_FRAGMENT_SHADING_RATE_EXTENSION_NAME}, .more_features = &rates}
+          : kit::DeviceOptions{});
   Measurement result{.device = device.properties().deviceName};
-  result.supported = scene.supported == nullptr || scene.supported(device.features());
+  result.supported = (scene.supported == nullptr || scene.supported(device.features())) &&
+                     (!scene.coarse || rates.pipelineFragmentShadingRate != VK_FALSE);
   if (!result.supported) return result;
 
-  Setup setup{device, options.scale};
+  Setup setup{device, options.scale, scene.coarse};
   const Frame frame = scene.set_up(setup);
   kit::Commands commands(device);
   std::vector<double> record_times;

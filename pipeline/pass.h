@@ -26,6 +26,9 @@ class Pass {
   // Drops whatever an earlier pass left undone.
   void begin(const raster::RenderTargets& targets);
 
+  // With the area and layers cut to what every attachment has.
+  const raster::RenderTargets& targets() const { return rasterizer_.targets(); }
+
   // Starts a draw. Returns null if the bound shaders cannot draw from `source`.
   const DrawContext* begin_draw(GraphicsState& state, Source source);
   void end_draw();
@@ -63,7 +66,7 @@ class Pass {
   struct Job {
     uint32_t end_item = 0;
     uint32_t worker = 0;
-    raster::RunList runs;
+    std::span<const raster::RunTicket> runs;
     size_t first_capture = 0;
     size_t end_capture = 0;
   };

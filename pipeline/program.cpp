@@ -114,7 +114,8 @@ jit::FragmentKey make_fragment_key(const GraphicsState& state, const Program& pr
   }
   const bool requested =
       multisample.sample_shading && multisample.min_sample_shading * static_cast<float>(key.samples) > 1;
-  key.sample_shading = key.samples > 1 && (requested || shader->per_sample) ? 1 : 0;
+  const bool off_centre = key.samples > 1 || multisample.custom_locations;
+  key.sample_shading = off_centre && (requested || shader->per_sample) ? 1 : 0;
   key.alpha_to_coverage = multisample.alpha_to_coverage ? 1 : 0;
   key.alpha_to_one = multisample.alpha_to_one ? 1 : 0;
   return key;
@@ -198,7 +199,12 @@ bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
   vertex_key_ = {};
   vertex_key_.outputs = outputs;
   for (uint32_t left = shaders_.vertex->info().attribute_locations; left != 0; left &= left - 1) {
-    const int location = std::countr_zero(left);
+    int location = std::countr_zero(left);
+    // An attribute of three or four 64-bit components fills the location after its own too.
+    if (location != 0 && state.attributes[location].format == VK_FORMAT_UNDEFINED &&
+        format_info(state.attributes[location - 1].format).texel_bytes > 16) {
+      --location;
+    }
     vertex_key_.attributes[location] = state.attributes[location];
     vertex_bindings_ = std::max(vertex_bindings_, state.attributes[location].binding + 1u);
   }

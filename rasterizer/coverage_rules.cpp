@@ -23,7 +23,7 @@ void choose_outline(CoverageRules& rules, const DrawSetup& setup) {
     const float extra = state.extra_overestimation > 0 ? std::min(state.extra_overestimation, kMaxOverestimation) : 0;
     rules.outline_reach = kPixel / 2 + kSnappingError + static_cast<int32_t>(std::ceil(extra * kPixel));
   } else if (state.conservative == VK_CONSERVATIVE_RASTERIZATION_MODE_UNDERESTIMATE_EXT) {
-    rules.outline_reach = -kPixel / 2;
+    rules.outline_reach = kUnderestimateReach;
   } else if (setup.rasterized == Shape::Line && state.line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH) {
     rules.smooth = true;
     rules.outline_reach = kPixel / 2 - 1;  // a pixel that is only touched has no area in the line
@@ -40,7 +40,7 @@ void set_up_coverage_rules(DrawSetup& setup, jit::FragmentKey& key, const jit::S
   const uint32_t all_samples = (1u << key.samples) - 1;
   if (shader != nullptr) {
     rules.marks_full_coverage = rules.by_outline && !rules.smooth && shader->reads_full_coverage;
-    rules.representative = multisample.representative_test && shader->early_fragment_tests;
+    rules.representative = multisample.representative_test && shader->early_fragment_tests && !setup.has_late_tests;
     if (shader->post_depth_coverage && setup.sample_mask != all_samples) {
       rules.mask_after_tests = std::exchange(setup.sample_mask, all_samples);
     }

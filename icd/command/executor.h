@@ -9,6 +9,7 @@
 #include "icd/command/command_buffer.h"
 #include "icd/command/draw_state.h"
 #include "icd/debug/draw_place.h"
+#include "icd/debug/queue_capture.h"
 #include "icd/transfer/block_writes.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
@@ -53,11 +54,13 @@ class Executor {
 
   void draw(const pipeline::Draw& draw) {
     ++position.draw;
+    if (watch_) [[unlikely]]
+      watch_draw(draw);
+    if (capturing) [[unlikely]]
+      return capturing->draw(draw);
     if (discarding) [[unlikely]]
       return;
     if (graphics.dirty & pipeline::dirty::kFixedFunction) graphics.settle();
-    if (watch_) [[unlikely]]
-      watch_draw(draw);
     context_.draw(graphics, draw);
   }
   void draw_mesh_tasks(const mesh::GroupDraw& draw);
@@ -73,6 +76,7 @@ class Executor {
 
   Position position;
   BoundObjects bound;
+  QueueCapture* capturing = nullptr;  // while the submit is captured
   BlockWrites block_writes;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
@@ -92,6 +96,7 @@ class Executor {
   Device& device_;
   pipeline::Context context_;
   std::unique_ptr<CommandWatch> watch_;  // null unless SCORIA_CHECK or SCORIA_TIMEOUT is on
+  std::unique_ptr<QueueCapture> capture_ = QueueCapture::create(*this, context_);
   bool rendering_ = false;
   uint32_t view_count_ = 1;
   std::vector<PendingQuery> pending_queries_;

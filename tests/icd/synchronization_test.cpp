@@ -1,5 +1,6 @@
 // Queues run apart from the host, in the order that fences, semaphores and events give.
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -84,6 +85,7 @@ TEST_F(Synchronization, WaitingForAnyFenceNeedsOnlyOne) {
   ASSERT_EQ(vkQueueSubmit(device().queue(), 0, nullptr, fences[1]), VK_SUCCESS);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_FALSE, UINT64_MAX - 1), VK_SUCCESS);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_TRUE, kMillisecond), VK_TIMEOUT);
+  EXPECT_EQ(vkGetFenceStatus(device(), fences[1]), VK_SUCCESS);
   vkResetFences(device(), 1, &fences[1]);
   EXPECT_EQ(vkWaitForFences(device(), 2, fences.data(), VK_FALSE, 0), VK_TIMEOUT);
 }
@@ -142,6 +144,7 @@ TEST_F(Synchronization, AWaitingQueueDoesNotHoldUpAnother) {
 }
 
 TEST_F(Synchronization, InvalidWorkLosesTheDeviceAndSaysWhy) {
+  GIVES_BAD_INPUT("an invalid command buffer");
   VkCommandBuffer commands = command_buffer();
   vkCmdDispatch(commands, 1, 1, 1);
   VkFence done = fence();
