@@ -8,6 +8,7 @@
 
 #include "tests/support/paths.h"
 #include "tests/support/process.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -52,6 +53,7 @@ kit::Shader compile_file(const std::string& name, VkShaderStageFlagBits stage, s
 }
 
 void CheckTest::open_device(bool robust) {
+  GIVES_BAD_INPUT("the mistakes that the checks are for");
   open({.robust = robust, .on_error = [](const char*) {}});
   const VkDebugUtilsMessengerCreateInfoEXT info{
       .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
@@ -69,8 +71,6 @@ void CheckTest::open_device(bool robust) {
 void CheckTest::TearDown() {
   messenger_.reset();
   EXPECT_THAT(findings_, IsEmpty());
-  if (had_finding_) return;
-  EXPECT_THAT(layer_errors_, IsEmpty());
 }
 
 VkBool32 CheckTest::hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT /*types*/,
@@ -80,10 +80,7 @@ VkBool32 CheckTest::hear(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebu
   const std::string id = data->pMessageIdName ? data->pMessageIdName : "";
   if (severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT) {
     if (id == "Scoria-DEBUG-PRINTF") self.prints_.push_back(text);
-  } else if (text.find("\n  count: ") == std::string::npos) {
-    self.layer_errors_.push_back(text);
   } else {
-    self.had_finding_ = true;
     self.findings_.push_back(text);
     self.last_ = {id, {}, {}};
     for (uint32_t i = 0; i < data->cmdBufLabelCount; ++i)

@@ -1,5 +1,5 @@
 // The fixture of tests that run with SCORIA_CHECK=1, which this program sets for itself. They use Vulkan wrongly on
-// purpose, so the validation layer's errors fail only a test that has had no finding.
+// purpose, so they are left out under the validation layer.
 #pragma once
 
 #include <gmock/gmock.h>
@@ -81,9 +81,8 @@ class CheckTest : public DeviceTest {
   kit::Owner messenger_;
   Texts findings_;
   Texts prints_;
-  Texts layer_errors_;
+
   Message last_;
-  bool had_finding_ = false;
 };
 
 // With robustBufferAccess2, robustImageAccess2 and nullDescriptor.

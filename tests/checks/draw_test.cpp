@@ -1,6 +1,7 @@
 // Indices, vertices, indirect parameters, and the outputs of graphics stages.
 #include <limits>
 
+#include "examples/kit/generated.h"
 #include "tests/checks/check_fixture.h"
 
 namespace scoria::test {
@@ -104,6 +105,30 @@ TEST_F(IndirectCheck, ADispatchMustKeepToTheLimit) {
   dispatch_rows(limit + 1);
   EXPECT_THAT(findings(), is_finding("workgroup-count", {std::to_string(limit + 1) + " workgroups in y", "y-00418",
                                                          "dispatch 1 (vkCmdDispatchIndirect)"}));
+}
+
+TEST_F(IndirectCheck, AGeneratedRangeMustBeInMemory) {
+  const kit::Pass pass = make_pass({});
+  const kit::Pipeline pipeline = graphics(pass, {.shaders = {fullscreen_vert(), frag(kWhite)}});
+  const kit::Buffer draws = buffer<VkDrawIndirectCommand>({{3, 1, 0, 0}});
+  const auto draw_from = [&](VkDeviceAddress address) {
+    const kit::Recorder execute = kit::make_generated_commands(
+        device(), {.pipeline = pipeline,
+                   .tokens = {{VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_COUNT_EXT}},
+                   .sequences = buffer<VkDrawIndirectCountIndirectCommandEXT>({{address, 16, 1}}),
+                   .stride = 16,
+                   .max_draws = 1});
+    render(pass, [&](kit::Commands& commands) {
+      commands.bind(pipeline);
+      execute(commands);
+    });
+  };
+  draw_from(draws.address);
+  EXPECT_THAT(findings(), IsEmpty());
+  draw_from(4096);
+  EXPECT_THAT(findings(),
+              ::testing::Contains(AllOf(StartsWith("indirect-parameters: a generated command names a range"),
+                                        HasSubstr("draw 1 (vkCmdExecuteGeneratedCommandsEXT)"))));
 }
 
 TEST_F(OutputCheck, OnlyTheLastStagesPositionMustBeFinite) {

@@ -337,6 +337,34 @@ TEST_F(ContentsCheck, BlendingNeedsSomethingToBlendWith) {
   EXPECT_THAT(findings(), is_finding("undefined-image", {"blending reads", "VK_ATTACHMENT_LOAD_OP_DONT_CARE"}));
 }
 
+// Its fragment shader reads past a storage buffer.
+kit::GraphicsDesc reading_past_a_buffer(const kit::Buffer& data, const VkPipelineRobustnessCreateInfo& robustness) {
+  return {.shaders = {fullscreen_vert(), frag(R"(
+    layout(binding = 0) readonly buffer Data { vec4 colors[]; };
+    layout(location = 0) out vec4 color;
+    void main() { color = colors[1]; })")},
+          .bindings = {kit::storage(data)},
+          .adjust = [chained = robustness](VkGraphicsPipelineCreateInfo& info) mutable {
+            chained.pNext = std::exchange(info.pNext, &chained);
+          }};
+}
+
+TEST_F(BufferCheck, APipelineCanAskForRobustness) {
+  draw(make_pass({}),
+       reading_past_a_buffer(zeroed_buffer(16), {VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO, nullptr,
+                                                 VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS}),
+       3);
+  EXPECT_THAT(findings(), IsEmpty());
+}
+
+TEST_F(Robustness, APipelineCanGiveItUp) {
+  draw(make_pass({}),
+       reading_past_a_buffer(zeroed_buffer(16), {VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO, nullptr,
+                                                 VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED}),
+       3);
+  EXPECT_THAT(findings(), is_finding("buffer-bounds"));
+}
+
 TEST_F(Robustness, AccessesThatItDefinesAreNoFinding) {
   const kit::Buffer data = zeroed_buffer(4);
   run_with(compute(kWritesBelowCount, {kit::storage(data)}), 32U);

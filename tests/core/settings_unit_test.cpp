@@ -38,6 +38,17 @@ TEST(Settings, ABadValueGetsOneLineAndTheDefault) {
   }
 }
 
+TEST(Settings, ATimeoutIsAFiniteNumberOfSeconds) {
+  std::vector<std::string> complaints;
+  EXPECT_EQ(parse({{"SCORIA_TIMEOUT", "2.5"}}, complaints).timeout_seconds, 2.5);
+  EXPECT_FALSE(parse({{"SCORIA_TIMEOUT", "off"}}, complaints).watches_shaders());
+  EXPECT_TRUE(complaints.empty());
+  for (const char* bad : {"-1", "nan", "inf", "5s", "1e7"}) {
+    EXPECT_FALSE(parse({{"SCORIA_TIMEOUT", bad}}, complaints).watches_shaders()) << bad;
+  }
+  EXPECT_EQ(complaints.size(), 5u);
+}
+
 TEST(Settings, TheCacheFollowsXdg) {
   std::vector<std::string> complaints;
   EXPECT_EQ(parse({{"XDG_CACHE_HOME", "/c"}, {"HOME", "/h"}}, complaints).cache_directory, "/c/scoria/code");

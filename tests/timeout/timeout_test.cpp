@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -43,6 +44,7 @@ kit::Shader spinning(VkShaderStageFlagBits stage, const std::string& source) {
 class Timeout : public DeviceTest {
  protected:
   void SetUp() override {
+    GIVES_BAD_INPUT("work that never ends");
     open({.on_error = [errors = errors_](const char* text) { errors->emplace_back(text); }});
   }
 
