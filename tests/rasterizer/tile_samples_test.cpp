@@ -31,6 +31,7 @@ class TileSamples : public PaintTest {
   }
 
   void begin(kit::Commands& commands, VkRenderingFlags flags = 0) {
+    // The first word of the clear value is the depth. All of it must be equal in a pass and the one that resumes it.
     const auto attachment = [](const kit::Attachment& given, VkResolveModeFlagBits mode) {
       return VkRenderingAttachmentInfo{.sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
                                        .imageView = given.image.view,
@@ -38,7 +39,7 @@ class TileSamples : public PaintTest {
                                        .resolveMode = mode,
                                        .resolveImageLayout = VK_IMAGE_LAYOUT_GENERAL,
                                        .loadOp = given.load,
-                                       .clearValue = {.depthStencil = {1, 0}}};
+                                       .clearValue = {.color = {{1, 0, 0, 0}}}};
     };
     const VkRenderingAttachmentInfo color = attachment(pass_.colors[0], VK_RESOLVE_MODE_AVERAGE_BIT);
     const VkRenderingAttachmentInfo depth = attachment(pass_.depth, VK_RESOLVE_MODE_MIN_BIT);

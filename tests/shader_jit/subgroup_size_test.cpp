@@ -1,11 +1,11 @@
 // Subgroups of each size, in each kind of stage. A process reads SCORIA_SUBGROUP_SIZE once, so the last test runs the
 // others again in a child for each value.
 #include <bit>
-#include <filesystem>
 #include <map>
 #include <string>
 
 #include "tests/support/fixture.h"
+#include "tests/support/paths.h"
 #include "tests/support/process.h"
 
 namespace scoria::test {
@@ -136,8 +136,7 @@ TEST_F(Subgroups, VerticesFormSubgroups) {
   draw(make_pass({}),
        {.shaders = {vert(kReport + "void main() { report(gl_VertexIndex); gl_Position = vec4(0); gl_PointSize = 1; }")},
         .bindings = {kit::storage(reports)},
-        .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
-        .discard = true},
+        .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
        70);
   expect_consistent(reports, basic_.subgroupSize);
 }
@@ -194,7 +193,7 @@ TEST_F(Subgroups, EveryLaneSamplesAndStoresItsOwnTexel) {
 TEST(SubgroupSizeSetting, EveryValuePassesTheSubgroupTests) {
   for (const std::string size : {"4", "8", "16", "32", "64"}) {
     const ProcessResult child =
-        run_process({"env", "SCORIA_SUBGROUP_SIZE=" + size, std::filesystem::read_symlink("/proc/self/exe").string(),
+        run_process({"env", "SCORIA_SUBGROUP_SIZE=" + size, std::string(kBuildFolder) + "/bin/shader_jit_tests",
                      "--gtest_filter=Subgroups.*:CooperativeMatrix.*", "--gtest_brief=1"});
     EXPECT_EQ(child.status, 0) << "at size " << size << ":\n" << child.output;
   }

@@ -31,8 +31,7 @@ class VertexFetch : public DeviceTest {
            {.shaders = {shader},
             .bindings = {kit::storage(seen)},
             .streams = {stream},
-            .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
-            .discard = true},
+            .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
            [&](kit::Commands& commands) {
              commands.bind_vertices(data);
              vkCmdDraw(commands, vertices, instances, 0, 0);
@@ -107,8 +106,7 @@ TEST_F(VertexFetch, AWideAttributeIsFetchedWhenOnlyItsSecondLocationIsRead) {
          {.shaders = {shader},
           .bindings = {kit::storage(seen)},
           .streams = {{40, {{VK_FORMAT_R64_SFLOAT, 0}, {VK_FORMAT_R64G64B64A64_SFLOAT, 8}}}},
-          .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST,
-          .discard = true},
+          .topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST},
          [&](kit::Commands& commands) {
            commands.bind_vertices(buffer(values));
            vkCmdDraw(commands, 20, 1, 0, 0);

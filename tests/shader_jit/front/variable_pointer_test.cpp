@@ -4,12 +4,15 @@
 #include <vector>
 
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
 
 class VariablePointer : public DeviceTest {
  protected:
+  void SetUp() override { GIVES_BAD_INPUT("variable pointers into matrices"); }
+
   // Float i of the input is i. It holds a row-major 2x2 matrix of stride 16, then a column-major one of stride 32.
   // `body` makes %chosen, a pointer to column 1 of the first if %is_odd and else of the second.
   void expect_both_columns(const std::string& body) {
