@@ -52,10 +52,14 @@ Expr Lowering::inspect_index(const Pointer& base, Expr index) {
 
 void Lowering::inspect_order(size_t semantics) {
   if (!shader_.watching.checks) return;
-  if (inst_.opcode == spv::Op::OpControlBarrier) {
-    if (constant_operand(0) == static_cast<uint32_t>(spv::Scope::Subgroup)) inspect({What::SubgroupBarrier}, {}, 0);
+  // Programs for GPUs rely on a subgroup's invocations to meet at its memory barriers too.
+  const bool is_control = inst_.opcode == spv::Op::OpControlBarrier;
+  if ((is_control || inst_.opcode == spv::Op::OpMemoryBarrier) &&
+      constant_operand(0) == static_cast<uint32_t>(spv::Scope::Subgroup)) {
+    inspect({What::SubgroupBarrier}, {}, 0);
     return;
   }
+  if (is_control) return;
   using enum spv::MemorySemanticsMask;
   constexpr auto kReleases = static_cast<uint32_t>(Release | AcquireRelease | SequentiallyConsistent);
   if ((constant_of(scalar(semantics)).value_or(kReleases) & kReleases) != 0) inspect({What::Release}, {}, 0);

@@ -79,7 +79,9 @@ TEST_F(WorkgroupCheck, AtomicsRaceOnlyWithPlainAccesses) {
 
 TEST_F(WorkgroupCheck, ASubgroupBarrierOrdersOnlyItsSubgroup) {
   EXPECT_THAT(findings_with_flag(workgroup(R"(
-      cells[i] = i;
+      cells[i] = 0;
+      subgroupMemoryBarrierShared();
+      cells[i ^ 1] = i;
       subgroupBarrier();
       results[i] = cells[flag == 0 ? i ^ 1 : i % 2];)")),
               is_finding("shared-race"));
