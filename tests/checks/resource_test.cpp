@@ -305,6 +305,25 @@ TEST_F(ContentsCheck, AnAttachmentThatIsNotStoredCannotBeCopied) {
   EXPECT_THAT(findings(), is_finding("undefined-image", {"a copy reads an image", "VK_ATTACHMENT_STORE_OP_DONT_CARE"}));
 }
 
+TEST_F(ContentsCheck, ACopyBetweenImagesPassesOnWhatItReads) {
+  const kit::Image target = image({});
+  const auto copy_from = [&](const kit::Image& source) {
+    const VkImageSubresourceLayers layer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
+    const VkImageCopy region = {layer, {}, layer, {}, {1, 1, 1}};
+    run([&](kit::Commands& commands) {
+      vkCmdCopyImage(commands, source, VK_IMAGE_LAYOUT_GENERAL, target, VK_IMAGE_LAYOUT_GENERAL, 1, &region);
+    });
+  };
+  copy_from(image({}));
+  EXPECT_THAT(findings(), IsEmpty());
+  read(target);
+  EXPECT_THAT(findings(), is_finding("undefined-image"));
+  name(VK_OBJECT_TYPE_IMAGE, target.handle, "another place");
+  copy_from(white_image(device(), {}));
+  read(target);
+  EXPECT_THAT(findings(), IsEmpty());
+}
+
 TEST_F(ContentsCheck, BlendingNeedsSomethingToBlendWith) {
   kit::Pass pass = make_pass({.width = 4, .height = 4});
   pass.colors[0].load = VK_ATTACHMENT_LOAD_OP_DONT_CARE;
@@ -316,6 +335,34 @@ TEST_F(ContentsCheck, BlendingNeedsSomethingToBlendWith) {
   desc.blends = {kit::kAlphaBlend};
   draw(pass, desc, 3);
   EXPECT_THAT(findings(), is_finding("undefined-image", {"blending reads", "VK_ATTACHMENT_LOAD_OP_DONT_CARE"}));
+}
+
+// Its fragment shader reads past a storage buffer.
+kit::GraphicsDesc reading_past_a_buffer(const kit::Buffer& data, const VkPipelineRobustnessCreateInfo& robustness) {
+  return {.shaders = {fullscreen_vert(), frag(R"(
+    layout(binding = 0) readonly buffer Data { vec4 colors[]; };
+    layout(location = 0) out vec4 color;
+    void main() { color = colors[1]; })")},
+          .bindings = {kit::storage(data)},
+          .adjust = [chained = robustness](VkGraphicsPipelineCreateInfo& info) mutable {
+            chained.pNext = std::exchange(info.pNext, &chained);
+          }};
+}
+
+TEST_F(BufferCheck, APipelineCanAskForRobustness) {
+  draw(make_pass({}),
+       reading_past_a_buffer(zeroed_buffer(16), {VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO, nullptr,
+                                                 VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS}),
+       3);
+  EXPECT_THAT(findings(), IsEmpty());
+}
+
+TEST_F(Robustness, APipelineCanGiveItUp) {
+  draw(make_pass({}),
+       reading_past_a_buffer(zeroed_buffer(16), {VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO, nullptr,
+                                                 VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED}),
+       3);
+  EXPECT_THAT(findings(), is_finding("buffer-bounds"));
 }
 
 TEST_F(Robustness, AccessesThatItDefinesAreNoFinding) {
