@@ -161,7 +161,9 @@ TEST_F(Diagnosis, NamesADrawWithNoPrimitives) {
   EXPECT_EQ(verdict(), "zero-count: instanceCount is 0");
   draw(color_pass(), desc, 2);
   EXPECT_EQ(verdict(), "too-few-vertices: vertexCount is 2, and one primitive of a TRIANGLE_LIST takes 3");
-  EXPECT_EQ(of({.discard = true}), "rasterizer-discard: rasterizerDiscardEnable is on, so nothing is rasterized");
+  EXPECT_EQ(of(color_pass(), {.dynamic = {VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE}}, kWhiteSquare,
+               [](kit::Commands& commands) { vkCmdSetRasterizerDiscardEnable(commands, VK_TRUE); }),
+            "rasterizer-discard: rasterizerDiscardEnable is on, so nothing is rasterized");
 }
 
 TEST_F(Diagnosis, NamesAStageThatEmitsNothing) {
