@@ -151,6 +151,12 @@ Expr median(X x) {
   return low.apply(kMax, x.a.apply(kMax, x.b).apply(kMin, x.c));
 }
 
+// The constant has the precision of the result, also where the operand was widened.
+Expr times_constant(const ScalarOperands& x, double constant) {
+  const Expr factor = x.a.number(constant);
+  return x.a * (x.result == ir::Type::F16 ? widen(convert_float(factor, x.result)) : factor);
+}
+
 }  // namespace
 
 Expr add_saturating(Expr a, Expr b, bool is_signed) {
@@ -334,9 +340,9 @@ ScalarFunction glsl_function(uint32_t number) {
     case GLSLstd450Fract:
       return [](X x) { return flagged(Op::FSub, x.a, floor(x.a), x.flags & kTowardZero); };
     case GLSLstd450Radians:
-      return [](X x) { return x.a * (std::numbers::pi / 180); };
+      return [](X x) { return times_constant(x, std::numbers::pi / 180); };
     case GLSLstd450Degrees:
-      return [](X x) { return x.a * (180 / std::numbers::pi); };
+      return [](X x) { return times_constant(x, 180 / std::numbers::pi); };
     case GLSLstd450Sin:
       return unary<ir::sin>;
     case GLSLstd450Cos:

@@ -41,6 +41,16 @@ TEST_F(FloatControls, OnlyTheFlushingModeTurnsADenormalResultIntoASignedZero) {
   EXPECT_EQ(compute("DenormFlushToZero", "%result = OpExtInst %float %glsl FAbs %a", -0x1p-130f, 0), 0u);
 }
 
+TEST_F(FloatControls, HalfPrecisionDegreesUseAHalfPrecisionConstant) {
+  const kit::Buffer data = buffer(std::vector<uint32_t>{0x03f0});
+  dispatch(comp(R"(#extension GL_EXT_shader_explicit_arithmetic_types_float16 : require
+    layout(binding = 0) buffer Data { uint word; };
+    void main() { word = packFloat2x16(degrees(unpackFloat2x16(word))); })"),
+           {kit::storage(data)});
+  // 1008 * 2^-24 * 57.28125 is 1804.36 * 2^-19. With the exact constant it would round to 1805.
+  EXPECT_EQ(data.as<uint32_t>()[0], 0x1b0cu);
+}
+
 TEST_F(FloatControls, TheRoundingModeDecidesTheLastPlace) {
   const std::string difference = "%result = OpFSub %float %a %b";
   EXPECT_EQ(compute("RoundingModeRTE", difference, 1, 0x1p-100f), bits(1));
