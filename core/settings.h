@@ -33,8 +33,8 @@ struct Settings {
   LogLevel log_level = LogLevel::Warn;
   std::string dump_directory;  // empty: no dumps
   bool perf_map = false;
-  uint32_t subgroup_size = 0;     // 0: 16, unless a shader requires another
-  std::string trace_file;  // empty: no trace
+  uint32_t subgroup_size = 0;  // 0: 16, unless a shader requires another
+  std::string trace_file;      // empty: no trace
   CompilePolicy compile_policy = CompilePolicy::WhenHot;
   std::string capture_directory;  // empty: no capture
   NumberRange capture_frames;

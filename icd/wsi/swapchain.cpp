@@ -72,14 +72,20 @@ VkResult Swapchain::acquire(uint64_t timeout_ns, uint32_t& index) {
   const auto oldest = [this] {
     return std::ranges::min_element(slots_, {}, [](const Slot& slot) { return slot.free_since.load(); });
   };
-  const VkResult waited =
-      device_.wait([&] { return status_ != VK_SUCCESS || oldest()->free_since != kInUse; }, timeout_ns);
+  // A resize is found in the background. A program that holds images learns of it without losing the frame it began.
+  const auto outlook = [this] {
+    const VkResult status = status_;
+    return status == VK_ERROR_OUT_OF_DATE_KHR && held_images_ != 0 ? VK_SUBOPTIMAL_KHR : status;
+  };
+  const VkResult waited = device_.wait([&] { return outlook() < 0 || oldest()->free_since != kInUse; }, timeout_ns);
   if (waited != VK_SUCCESS) return waited == VK_TIMEOUT && timeout_ns == 0 ? VK_NOT_READY : waited;
-  if (const VkResult status = status_; status != VK_SUCCESS) return status;
+  const VkResult result = outlook();
+  if (result < 0) return result;
   const auto taken = oldest();
   taken->free_since = kInUse;
   index = static_cast<uint32_t>(taken - slots_.begin());
-  return VK_SUCCESS;
+  ++held_images_;
+  return result;
 }
 
 VkResult Swapchain::present(Queue& queue, uint32_t index, uint64_t id, Fence* fence) {
@@ -87,11 +93,13 @@ VkResult Swapchain::present(Queue& queue, uint32_t index, uint64_t id, Fence* fe
   batches.front().work = [this, &shown = slot(index), id] { show(shown, id); };
   batches.front().fence = fence;
   VkResult result = VK_SUCCESS;
+  --held_images_;
   ++queued_presents_;
   try {
     result = queue.submit(batches);
   } catch (...) {
     --queued_presents_;
+    ++held_images_;
     throw;
   }
   if (result == VK_SUCCESS && presenter_->must_present_in_call()) {
@@ -100,7 +108,10 @@ VkResult Swapchain::present(Queue& queue, uint32_t index, uint64_t id, Fence* fe
   return worse(result, status_);
 }
 
-void Swapchain::release(uint32_t index) { slot(index).free_since = next_ticket_++; }
+void Swapchain::release(uint32_t index) {
+  slot(index).free_since = next_ticket_++;
+  --held_images_;
+}
 
 VkResult Swapchain::wait_for_present(uint64_t id, uint64_t timeout_ns) {
   const VkResult waited = device_.wait([&] { return shown_id_ >= id || status_ != VK_SUCCESS; }, timeout_ns);
@@ -141,10 +152,10 @@ VkResult entry::GetSwapchainImagesKHR(VkDevice, VkSwapchainKHR swapchain, uint32
 VkResult entry::AcquireNextImageKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t timeout_ns, VkSemaphore semaphore,
                                     VkFence fence, uint32_t* index) {
   const VkResult result = from_handle(swapchain)->acquire(timeout_ns, *index);
-  if (result != VK_SUCCESS) return result;
+  if (result != VK_SUCCESS && result != VK_SUBOPTIMAL_KHR) return result;
   if (semaphore) from_handle(semaphore)->signal();
   if (fence) from_handle(fence)->signal();
-  return VK_SUCCESS;
+  return result;
 }
 
 VkResult entry::AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfoKHR* info, uint32_t* index) {

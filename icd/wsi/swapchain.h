@@ -52,6 +52,7 @@ class Swapchain : public Object {
   std::atomic<uint64_t> next_ticket_ = 0;
   std::atomic<uint64_t> shown_id_ = 0;
   std::atomic<uint32_t> queued_presents_ = 0;
+  std::atomic<uint32_t> held_images_ = 0;  // acquired, and neither presented nor released
   std::atomic<VkResult> status_ = VK_SUCCESS;
 };
 

@@ -266,6 +266,18 @@ TEST_P(X11Presentation, ResizingMakesTheSwapchainOutOfDate) {
   EXPECT_EQ(wait_for_present(1, UINT64_MAX), VK_ERROR_OUT_OF_DATE_KHR);
 }
 
+TEST_P(X11Presentation, AResizeDoesNotFailAnAcquireWhileAnImageIsHeld) {
+  uint32_t held = 0;
+  ASSERT_EQ(acquire(UINT64_MAX, held), VK_SUCCESS);
+  const uint32_t width = 50;
+  xcb_configure_window(connection_, window_, XCB_CONFIG_WINDOW_WIDTH, &width);
+  ASSERT_NE(show_frames(2), VK_ERROR_SURFACE_LOST_KHR);
+  uint32_t next = held;
+  ASSERT_EQ(acquire(UINT64_MAX, next), VK_SUBOPTIMAL_KHR);
+  EXPECT_NE(next, held);
+  EXPECT_EQ(vkGetFenceStatus(device(), acquired_), VK_SUCCESS);
+}
+
 TEST_P(X11Presentation, ADestroyedWindowLosesTheSurfaceWithoutAnErrorEvent) {
   xcb_destroy_window(connection_, window_);
   EXPECT_EQ(show_frames(3), VK_ERROR_SURFACE_LOST_KHR);
