@@ -167,7 +167,8 @@ void Types::declare_cooperative_matrix(const Instruction& inst, uint32_t columns
   type.id = inst[0];
   type.columns = columns;
   update_size(type);
-  by_id_[type.id] = &storage_.emplace_back(std::move(type));
+  const auto id = type.id;
+  by_id_[id] = &storage_.emplace_back(std::move(type));
 }
 
 void Types::declare_sequence(TypeInfo& type, Kind kind, Id element_id, uint64_t count) {

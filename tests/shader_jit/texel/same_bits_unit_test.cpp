@@ -104,8 +104,8 @@ class SamplingBits : public testing::TestWithParam<Case> {
       const float per_x = random_.between(-0.03f, 0.03f);
       const float per_y = random_.between(-0.03f, 0.03f);
       for (uint32_t lane = 0; lane < kWidth; ++lane) {
-        axis[lane] = origin + per_x * static_cast<float>((lane & 1) + (lane & 4) / 2) +
-                     per_y * static_cast<float>((lane & 2) / 2 + (lane & 8) / 4);
+        axis[lane] = origin + per_x * static_cast<float>((lane & 1) | (lane >> 1 & 2)) +
+                     per_y * static_cast<float>((lane >> 1 & 1) | (lane >> 2 & 2));
       }
     }
   }
