@@ -43,6 +43,8 @@ struct Settings {
   bool check = false;
   std::string findings_file;   // empty: none
   double timeout_seconds = 0;  // 0: no limit
+  bool deterministic = false;
+  uint32_t memory_megabytes = 0;  // 0: from the machine and the cgroup
 
   // Whether generated code takes its variant that reports to a jit::Watch.
   bool watches_shaders() const { return check || timeout_seconds > 0; }
