@@ -9,6 +9,7 @@ if(SCORIA_BUILD_TESTS AND NOT SCORIA_BUILD_PROGRAMS)
 endif()
 
 include(cmake/compiler.cmake)
+include(cmake/sanitizers.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/rooms.cmake)
 
