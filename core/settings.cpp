@@ -1,5 +1,7 @@
 #include "core/settings.h"
 
+#include <unistd.h>
+
 #include <charconv>
 #include <cstdio>
 #include <cstdlib>
@@ -11,13 +13,22 @@ namespace {
 
 constexpr uint32_t kMaxThreads = 256;
 constexpr uint32_t kMaxCaptureMegabytes = 65536;
+constexpr uint32_t kMaxMemoryMegabytes = 1048576;
 
-bool parse_threads(std::string_view text, Settings& settings) {
+bool parse_count(std::string_view text, uint32_t most, uint32_t& result) {
   uint32_t count = 0;
   const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), count);
-  if (error != std::errc{} || stop != text.data() + text.size() || count < 1 || count > kMaxThreads) return false;
-  settings.threads = count;
+  if (error != std::errc{} || stop != text.data() + text.size() || count < 1 || count > most) return false;
+  result = count;
   return true;
+}
+
+bool parse_threads(std::string_view text, Settings& settings) {
+  return parse_count(text, kMaxThreads, settings.threads);
+}
+
+bool parse_memory(std::string_view text, Settings& settings) {
+  return parse_count(text, kMaxMemoryMegabytes, settings.memory_megabytes);
 }
 
 bool parse_isa(std::string_view text, Settings& settings) {
@@ -81,11 +92,7 @@ bool parse_capture_submits(std::string_view text, Settings& settings) {
 }
 
 bool parse_capture_size(std::string_view text, Settings& settings) {
-  NumberRange size;
-  if (text.find('-') != std::string_view::npos || !parse_number_range(text, size) || size.last > kMaxCaptureMegabytes)
-    return false;
-  settings.capture_megabytes = static_cast<uint32_t>(size.last);
-  return true;
+  return parse_count(text, kMaxCaptureMegabytes, settings.capture_megabytes);
 }
 
 bool parse_subgroup_size(std::string_view text, Settings& settings) {
@@ -122,6 +129,8 @@ bool parse_timeout(std::string_view text, Settings& settings) {
 constexpr SettingInfo kSettings[] = {
     {"SCORIA_THREADS", "a number from 1 to 256", "what CPU affinity and the cgroup quota allow",
      "Threads that render. It may exceed the number of cores.", parse_threads},
+    {"SCORIA_MEMORY_MB", "a number from 1 to 1048576", "three quarters of physical memory or of the cgroup's limit",
+     "The size of the device's heap, in MiB.", parse_memory},
     {"SCORIA_ISA", "avx512, avx2 or sse4", "the best that the CPU has", "The highest instruction set to use.",
      parse_isa},
     {"SCORIA_SUBGROUP_SIZE", "4, 8, 16, 32 or 64", "16, and a shader may require any of the others",
@@ -152,12 +161,14 @@ constexpr SettingInfo kSettings[] = {
      parse_capture_size},
 };
 
-// The XDG specification has relative paths ignored.
+// The XDG specification has relative paths ignored. A home folder that is missing is not the driver's to make.
 std::string default_cache_directory(FunctionRef<const char*(const char*)> lookup) {
   if (const char* cache = lookup("XDG_CACHE_HOME"); cache && cache[0] == '/') {
     return std::string(cache) + "/scoria/code";
   }
-  if (const char* home = lookup("HOME"); home && home[0] == '/') return std::string(home) + "/.cache/scoria/code";
+  if (const char* home = lookup("HOME"); home && home[0] == '/' && access(home, F_OK) == 0) {
+    return std::string(home) + "/.cache/scoria/code";
+  }
   return {};
 }
 

@@ -44,7 +44,8 @@ std::string version_text() {
          std::to_string(SCORIA_VERSION_PATCH);
 }
 
-uint64_t max_allocation_bytes() { return std::min(heap_size(), uint64_t{1} << 32); }
+// Vulkan requires 1 GiB however small the heap is. An allocation within the limit may still find no room.
+uint64_t max_allocation_bytes() { return std::clamp(heap_size(), uint64_t{1} << 30, uint64_t{1} << 32); }
 
 std::string device_name() { return std::string("Scoria (") + isa_name(active_isa()) + ")"; }
 

@@ -6,6 +6,7 @@
 #include "icd/base/entry.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/limits.h"
+#include "icd/resource/memory.h"
 
 namespace scoria::icd {
 
@@ -14,6 +15,8 @@ Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
       enabled_extensions_(
           select_extensions(instance_extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})) {
   if (!cpu_is_supported()) throw Error(VK_ERROR_INCOMPATIBLE_DRIVER, "this CPU lacks SSE4.2, which Scoria needs");
+  // Finding the size takes memory, and the queries that give it cannot report a failure.
+  heap_size();
   if (info.pApplicationInfo) api_version_ = std::max(api_version_, info.pApplicationInfo->apiVersion);
 }
 

@@ -4,12 +4,14 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <string>
 #include <string_view>
 
 #include "core/host_limits.h"
+#include "core/settings.h"
 #include "icd/base/entry.h"
 #include "icd/check/tracking.h"
 #include "icd/device/capabilities.h"
@@ -80,8 +82,10 @@ PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info)
 }  // namespace
 
 uint64_t heap_size() {
-  // The application and the driver's own work need the rest.
-  static const uint64_t size = available_memory_bytes() / 4 * 3 / kPageBytes * kPageBytes;
+  // The application and the driver's own work need the last quarter.
+  static const uint64_t size = settings().memory_megabytes != 0
+                                   ? uint64_t{settings().memory_megabytes} << 20
+                                   : available_memory_bytes() / 4 * 3 / kPageBytes * kPageBytes;
   return size;
 }
 
@@ -96,7 +100,10 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& opti
     require_handle_type(file->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
     if (size_ > INT64_MAX) throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "no file is as large as allocationSize");
     // Taking the descriptor over comes last: it stays the application's if anything fails.
-    if (options.replayable) map(options, file->fd);
+    if (options.replayable) {
+      map(options, file->fd);
+      if (!mapping_ && errno == ENOMEM) throw std::bad_alloc();
+    }
     file_ = MemoryFile::adopt(file->fd, padded_size(size_));
     data_ = mapping_ ? mapping_.get() : file_->data();
     imported_ = true;
@@ -138,7 +145,9 @@ void Allocation::allocate(bool exportable, const PageOptions& options) {
     data_ = file_ && !options.replayable ? file_->data() : mapping_.get();
     if (data_ && take_from_heap(size_)) return;
   }
-  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size_) + " bytes of device memory");
+  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "no room for " + std::to_string(size_) + " bytes of device memory; " +
+                                                 std::to_string(heap_usage() >> 20) + " of the heap's " +
+                                                 std::to_string(heap_size() >> 20) + " MiB are in use");
 }
 
 Allocation::~Allocation() {

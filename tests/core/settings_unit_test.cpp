@@ -49,10 +49,20 @@ TEST(Settings, ATimeoutIsAFiniteNumberOfSeconds) {
   EXPECT_EQ(complaints.size(), 5u);
 }
 
+TEST(Settings, TheHeapSizeIsAWholeNumberOfMegabytes) {
+  std::vector<std::string> complaints;
+  EXPECT_EQ(parse({{"SCORIA_MEMORY_MB", "512"}}, complaints).memory_megabytes, 512u);
+  for (const char* bad : {"0", "-1", "1.5", "2G", "1048577"}) {
+    EXPECT_EQ(parse({{"SCORIA_MEMORY_MB", bad}}, complaints).memory_megabytes, 0u) << bad;
+  }
+  EXPECT_EQ(complaints.size(), 5u);
+}
+
 TEST(Settings, TheCacheFollowsXdg) {
   std::vector<std::string> complaints;
   EXPECT_EQ(parse({{"XDG_CACHE_HOME", "/c"}, {"HOME", "/h"}}, complaints).cache_directory, "/c/scoria/code");
-  EXPECT_EQ(parse({{"XDG_CACHE_HOME", "c"}, {"HOME", "/h"}}, complaints).cache_directory, "/h/.cache/scoria/code");
+  EXPECT_EQ(parse({{"XDG_CACHE_HOME", "c"}, {"HOME", "/usr"}}, complaints).cache_directory, "/usr/.cache/scoria/code");
+  EXPECT_EQ(parse({{"HOME", "/no/such/home"}}, complaints).cache_directory, "");
   EXPECT_EQ(parse({}, complaints).cache_directory, "");
 }
 
