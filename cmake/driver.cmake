@@ -7,7 +7,7 @@ file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
 add_library(vulkan_scoria SHARED ${PROJECT_BINARY_DIR}/empty.cpp)
 target_link_libraries(vulkan_scoria PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,scoria_icd>)
 set(exports ${CMAKE_CURRENT_LIST_DIR}/exports.map)
-# nodelete: the loader closes the library with the last instance, while oneTBB's workers may still be winding down.
+# nodelete: the loader closes the library with the last instance, and the code cache is to outlive that.
 target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:-z,defs LINKER:-z,nodelete)
 set_target_properties(vulkan_scoria PROPERTIES LINK_DEPENDS ${exports})
 

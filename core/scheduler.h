@@ -1,4 +1,4 @@
-// The driver's workers: a parallel loop on oneTBB, in an arena that the host program does not share.
+// The driver's workers: a parallel loop on threads that the host program does not share.
 #pragma once
 
 #include <cstddef>

@@ -2,6 +2,7 @@
 
 #include "core/log.h"
 #include "core/settings.h"
+#include "core/worker_pool.h"
 #include "icd/base/entry.h"
 #include "icd/check/device_checks.h"
 #include "icd/device/capabilities.h"
@@ -48,9 +49,13 @@ Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, 
     destroy_queues();
     throw;
   }
+  hold_workers();
 }
 
-Device::~Device() { destroy_queues(); }
+Device::~Device() {
+  destroy_queues();
+  release_workers();
+}
 
 void Device::destroy_queues() noexcept {
   // Ends the waits of any work that the application left behind, which nothing could satisfy now.

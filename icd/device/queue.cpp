@@ -1,10 +1,8 @@
 #include "icd/device/queue.h"
 
-#include <csignal>
-
 #include "core/error.h"
 #include "core/float_mode.h"
-#include "core/scheduler.h"
+#include "core/thread.h"
 #include "core/trace.h"
 #include "icd/base/failure.h"
 #include "icd/command/executor.h"
@@ -26,28 +24,16 @@ Queue::~Queue() {
 
 void Queue::start_thread() {
   executor_ = std::make_unique<Executor>(device_);
-  pthread_attr_t attributes;
-  pthread_attr_init(&attributes);
-  pthread_attr_setstacksize(&attributes, kWorkerStackBytes);
-
-  // The thread inherits this mask, so that the application's signals go to its own threads. Faults stay deliverable.
-  sigset_t blocked;
-  sigset_t previous;
-  sigfillset(&blocked);
-  for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS}) sigdelset(&blocked, fault);
-  pthread_sigmask(SIG_SETMASK, &blocked, &previous);
-  const auto start = [](void* queue) -> void* {
+  const auto routine = [](void* queue) -> void* {
     static_cast<Queue*>(queue)->serve();
     return nullptr;
   };
-  const int failure = pthread_create(&thread_, &attributes, start, this);
-  pthread_sigmask(SIG_SETMASK, &previous, nullptr);
-  pthread_attr_destroy(&attributes);
-
-  if (failure != 0) {
+  const std::optional<pthread_t> thread = scoria::start_thread(routine, this);
+  if (!thread) {
     executor_.reset();
     throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "cannot start a thread for the queue");
   }
+  thread_ = *thread;
 }
 
 VkResult Queue::submit(std::list<Batch>& batches) {

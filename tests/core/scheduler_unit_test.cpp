@@ -8,6 +8,7 @@
 
 #include "core/error.h"
 #include "core/scheduler.h"
+#include "core/worker_pool.h"
 
 namespace scoria {
 namespace {
@@ -42,6 +43,28 @@ TEST(Scheduler, ConcurrentAndNestedCallsRunEachIndexOnceOnAnUnsharedWorker) {
   };
   const std::jthread other(call_often);
   call_often();
+}
+
+TEST(Scheduler, WorkersEndWithTheLastHoldAndComeBackWhenNeeded) {
+  static std::atomic<int> ended;
+  struct CountsTheEnd {
+    ~CountsTheEnd() { ++ended; }
+  };
+  for (int round = 0; round < 20; ++round) {
+    ended = 0;
+    hold_workers();
+    hold_workers();
+    std::latch all_running(7);
+    parallel_for(7, [&](uint32_t, uint32_t worker) {
+      all_running.arrive_and_wait();
+      if (worker == 0) return;
+      thread_local const CountsTheEnd counter;
+    });
+    release_workers();
+    ASSERT_EQ(ended, 0);
+    release_workers();
+    ASSERT_EQ(ended, 6);
+  }
 }
 
 TEST(Scheduler, AHelpersExceptionReachesTheCaller) {
