@@ -18,9 +18,22 @@ find_package(VulkanHeaders 1.4.309 REQUIRED CONFIG)
 get_target_property(vulkan_include_dir Vulkan::Headers INTERFACE_INCLUDE_DIRECTORIES)
 find_file(SCORIA_VK_XML vk.xml HINTS ${vulkan_include_dir}/../share/vulkan/registry NO_DEFAULT_PATH REQUIRED)
 
+# What an earlier configuration found may be of the other kind.
+unset(ZLIB_LIBRARY_RELEASE CACHE)
+unset(PNG_LIBRARY_RELEASE CACHE)
+if(SCORIA_SELF_CONTAINED)
+  set(ZLIB_USE_STATIC_LIBS ON)
+  find_library(PNG_LIBRARY_RELEASE libpng.a REQUIRED)
+endif()
+
 # LLVM's version file accepts only an exact minor version.
 find_package(LLVM 22.1 REQUIRED CONFIG HINTS /usr/lib/llvm-22)
 llvm_map_components_to_libnames(llvm_libraries Passes X86CodeGen X86AsmParser X86Desc X86Info)
+if(SCORIA_SELF_CONTAINED AND TARGET zstd::libzstd_static)
+  get_target_property(support_libraries LLVMSupport INTERFACE_LINK_LIBRARIES)
+  list(TRANSFORM support_libraries REPLACE libzstd_shared libzstd_static)
+  set_target_properties(LLVMSupport PROPERTIES INTERFACE_LINK_LIBRARIES "${support_libraries}")
+endif()
 add_library(scoria_llvm INTERFACE)
 target_include_directories(scoria_llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
 target_link_libraries(scoria_llvm INTERFACE ${llvm_libraries})
