@@ -135,6 +135,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--build", type=Path, default=Path(__file__).resolve().parents[1] / "build", help="the build folder")
     add("--frames", type=int, help="time exactly this many frames of each scene")
     add("--seconds", type=float, default=1, help="otherwise time frames for this long, and at least three (default: 1)")
+    add("--rounds", type=int, default=1, help="repeat the threads and tenfold studies, and keep each best (default: 1)")
     add("--scale", type=float, default=1, help="multiply the layers, instances, patches or draws (default: 1)")
     add("--timeout", type=float, default=300, help="seconds after which one run counts as failed (default: 300)")
     add("--png", type=Path, metavar="FOLDER", help="keep the pictures, as FOLDER/SCENE.DRIVER.png")

@@ -38,6 +38,7 @@ class Studies:
         self.scenes = {row["name"]: row["results"] for row in scenes if row["results"][SCORIA]["status"] == "ok"}
         self.pictures = pictures
         self.scratch = scratch
+        self.rounds: int = max(runner.options.rounds, 1)
         self.problems: list[str] = []
 
     def run(self) -> Iterator[tuple[str, Json]]:
@@ -103,7 +104,10 @@ class Studies:
         counts = [str(count) for count in thread_counts()]
         rows = {}
         for scene in self.scenes:
-            times = {count: time for count in counts if (time := self._frame_ms(scene, {"SCORIA_THREADS": count}))}
+            times: dict[str, float] = {}
+            for count in counts * self.rounds:
+                if time := self._frame_ms(scene, {"SCORIA_THREADS": count}):
+                    times[count] = min(time, times.get(count, time))
             if len(times) == len(counts):
                 rows[scene] = {"frame_ms": times, "speedup": {count: times["1"] / times[count] for count in counts[1:]}}
         return {"scenes": rows}
@@ -112,8 +116,9 @@ class Studies:
         """Scoria's figures for ten times the work, over those of a run just before."""
         rows = {}
         for scene in self.scenes:
-            small, large = (self.runner.scene(self.drivers[0], scene, scale=scale) for scale in (1, 10))
-            if self._ok(scene, small) and self._ok(f"{scene} at ten times the size", large):
+            runs = [self.runner.scene(self.drivers[0], scene, scale=scale) for scale in (1, 10) * self.rounds]
+            if all(map(self._ok, [scene, f"{scene} at ten times the size"] * self.rounds, runs)):
+                small, large = (min(runs[first::2], key=lambda run: run["frame_ms"]) for first in (0, 1))
                 rows[scene] = {"time": large["frame_ms"] / small["frame_ms"],
                                "memory": large["peak_mib"] / small["peak_mib"]}
         return {"scenes": rows}

@@ -101,6 +101,17 @@ class Compare(unittest.TestCase):
         self.assertEqual(done.returncode, 1)
         self.assertEqual(done.stderr, "fill with SCORIA_THREADS=2 gives another picture\n")
 
+    def test_rounds_keep_the_best_time_of_each_thread_count(self) -> None:
+        # The first run is the scene's own; then one and more threads take turns.
+        counts = (max(len(os.sched_getaffinity(0)), 2) - 1).bit_length() + 1
+        times = [1] + [30] + [9] * (counts - 1) + [18] + [12] * (counts - 1)
+        cases = " ".join(f'{index + 1}) {self.driver(fill=time)} "$@";;' for index, time in enumerate(times))
+        choice = f"echo >>{self.folder}/runs; case $(wc -l <{self.folder}/runs) in {cases} esac"
+        done = self.bench("fill", f"--scoria={shlex.join(['sh', '-c', choice, 'sh'])}", "--no-peers", "--study=threads",
+                          "--rounds=2")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertEqual(self.report()["studies"]["threads"]["scenes"]["fill"]["speedup"]["2"], 2)
+
     def test_bad_arguments_are_named(self) -> None:
         for argument, message in [("cube", "no scene is named cube"), ("--peer=a=none.json", "does not exist")]:
             done = self.bench(argument)
