@@ -9,6 +9,13 @@ target_link_libraries(vulkan_scoria PRIVATE $<LINK_LIBRARY:WHOLE_ARCHIVE,scoria_
 set(exports ${CMAKE_CURRENT_LIST_DIR}/exports.map)
 # nodelete: the loader closes the library with the last instance, and the code cache is to outlive that.
 target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:-z,defs LINKER:-z,nodelete)
+# See icd/base/allocation_retry.cpp.
+foreach(function IN ITEMS malloc calloc realloc _Znwm _Znam _ZnwmSt11align_val_t _ZnamSt11align_val_t
+                          _ZnwmRKSt9nothrow_t _ZnwmSt11align_val_tRKSt9nothrow_t)
+  target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=${function})
+endforeach()
+# See icd/loader/static_lifetime.cpp.
+target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=__cxa_atexit)
 set_target_properties(vulkan_scoria PROPERTIES LINK_DEPENDS ${exports})
 
 # The loader resolves a relative library path from the manifest's folder, so both trees can be moved.
@@ -23,7 +30,6 @@ file(RELATIVE_PATH installed_library_folder ${CMAKE_INSTALL_FULL_DATADIR}/vulkan
 scoria_write_manifest(${PROJECT_BINARY_DIR}/install/scoria_icd.json ${installed_library_folder})
 install(TARGETS vulkan_scoria LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES ${PROJECT_BINARY_DIR}/install/scoria_icd.json DESTINATION ${CMAKE_INSTALL_DATADIR}/vulkan/icd.d)
-install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/scoria)
 
 add_custom_target(feature_page
   COMMAND Python3::Interpreter -B icd/generate/feature_page.py ${SCORIA_VK_XML} $<TARGET_FILE:vulkan_scoria> docs/features.md

@@ -1,24 +1,49 @@
 #include "core/host_limits.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <fstream>
+#include <cerrno>
+#include <charconv>
+#include <cstdio>
+#include <memory>
+#include <new>
+#include <string_view>
 
 namespace scoria {
 namespace {
 
+// Empty for a missing file. A stream would take a failed allocation for that too, and so for no limit.
+std::string read_file(const std::string& path) {
+  const auto close_file = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close_file)> file(std::fopen(path.c_str(), "re"), close_file);
+  if (!file && errno == ENOMEM) throw std::bad_alloc();
+  std::string text;
+  std::array<char, 512> chunk{};
+  while (file && std::feof(file.get()) == 0 && std::ferror(file.get()) == 0) {
+    text.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
+  }
+  return text;
+}
+
+// Removes the start of `text` up to the next `separator`, and returns it.
+std::string_view take_field(std::string_view& text, char separator) {
+  const std::string_view field = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(field.size() + 1, text.size()));
+  return field;
+}
+
 // Zero for a missing file, and for the spellings of "no limit": "max" and -1.
 uint64_t read_number(const std::string& path, int position = 0) {
-  std::ifstream file(path);
-  file.imbue(std::locale::classic());
-  int64_t number = 0;
-  for (int i = 0; i <= position; ++i) {
-    if (!(file >> number)) return 0;
-  }
-  return static_cast<uint64_t>(std::max<int64_t>(number, 0));
+  const std::string text = read_file(path);
+  std::string_view rest = text;
+  for (int i = 0; i < position; ++i) take_field(rest, ' ');
+  uint64_t number = 0;
+  std::from_chars(rest.data(), rest.data() + rest.size(), number);
+  return number;
 }
 
 template <typename T>
@@ -57,12 +82,12 @@ const CgroupLimits& own_cgroup_limits() {
 
 CgroupLimits read_cgroup_limits(const std::string& membership_file, const std::string& mount) {
   CgroupLimits limits;
-  std::ifstream membership(membership_file);
-  std::string id;
-  std::string controllers;
-  std::string group;
-  while (std::getline(membership, id, ':') && std::getline(membership, controllers, ':') &&
-         std::getline(membership, group)) {
+  const std::string membership = read_file(membership_file);
+  for (std::string_view lines = membership; !lines.empty();) {
+    std::string_view line = take_field(lines, '\n');
+    take_field(line, ':');  // the hierarchy's number
+    const std::string controllers(take_field(line, ':'));
+    std::string group(line);
     if (group == "/") group.clear();
     for (size_t slash = 0; slash != std::string::npos;) {
       read_group(mount, controllers, group, limits);
@@ -85,6 +110,11 @@ uint32_t available_cpus() {
 uint64_t available_memory_bytes() {
   const uint64_t physical = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
   return std::min(physical, own_cgroup_limits().memory_bytes.value_or(physical));
+}
+
+bool file_size_allowed(uint64_t bytes) {
+  rlimit limit{};
+  return getrlimit(RLIMIT_FSIZE, &limit) != 0 || bytes <= limit.rlim_cur;
 }
 
 }  // namespace scoria

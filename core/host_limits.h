@@ -22,4 +22,8 @@ uint32_t available_cpus();
 // Physical memory, or the cgroup's limit if that is less.
 uint64_t available_memory_bytes();
 
+// Whether RLIMIT_FSIZE lets a file, even one in memory, grow to `bytes`. Passing it sends a signal that ends the
+// process.
+bool file_size_allowed(uint64_t bytes);
+
 }  // namespace scoria

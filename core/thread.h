@@ -3,12 +3,13 @@
 
 #include <pthread.h>
 
+#include <functional>
 #include <optional>
 
 namespace scoria {
 
-// Runs `routine(argument)` on a thread that has a worker's stack and takes none of the application's signals.
-// Empty when the system refuses. The caller joins it.
-std::optional<pthread_t> start_thread(void* (*routine)(void*), void* argument) noexcept;
+// Runs `body` on a thread that has a worker's stack, the driver's floating-point mode and the use of the memory
+// reserve, and that takes none of the application's signals. Empty when the system refuses. The caller joins it.
+std::optional<pthread_t> start_thread(const char* name, std::function<void()> body) noexcept;
 
 }  // namespace scoria

@@ -10,7 +10,6 @@
 #include <new>
 #include <vector>
 
-#include "core/float_mode.h"
 #include "core/scheduler.h"
 #include "core/thread.h"
 
@@ -131,16 +130,10 @@ class Pool {
     } catch (const std::bad_alloc&) {
       return;
     }
-    const auto routine = [](void* pool) -> void* {
-      static_cast<Pool*>(pool)->serve();
-      return nullptr;
-    };
-    if (const auto thread = start_thread(routine, this)) threads_.push_back(*thread);
+    if (const auto thread = start_thread("scoria-worker", [this] { serve(); })) threads_.push_back(*thread);
   }
 
   void serve() {
-    pthread_setname_np(pthread_self(), "scoria-worker");
-    const FloatMode mode;
     Lock lock = acquire();
     // The last device may have gone before this thread began.
     if (std::ranges::find(threads_, pthread_self()) == threads_.end()) return;

@@ -1,11 +1,9 @@
 #include "icd/check/deadline.h"
 
-#include <pthread.h>
-
 #include <algorithm>
-#include <csignal>
 
 #include "core/error.h"
+#include "core/thread.h"
 #include "icd/sync/monitor.h"
 #include "shader_jit/compile_clock.h"
 
@@ -20,28 +18,18 @@ constexpr std::chrono::milliseconds kShortestSleep(1);
 Deadline::Deadline(double seconds, Monitor& monitor)
     : limit_(std::chrono::ceil<Clock::duration>(std::chrono::duration<double>(seconds))), monitor_(monitor) {
   if (seconds == 0) return;
-  // The thread inherits this mask, so that the application's signals go to its own threads.
-  sigset_t blocked;
-  sigset_t previous;
-  sigfillset(&blocked);
-  pthread_sigmask(SIG_SETMASK, &blocked, &previous);
-  try {
-    thread_ = std::thread([this] { watch(); });
-  } catch (const std::exception&) {
-    pthread_sigmask(SIG_SETMASK, &previous, nullptr);
-    throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "cannot start a thread for SCORIA_TIMEOUT");
-  }
-  pthread_sigmask(SIG_SETMASK, &previous, nullptr);
+  thread_ = start_thread("scoria-timeout", [this] { watch(); });
+  if (!thread_) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "cannot start a thread for SCORIA_TIMEOUT");
 }
 
 Deadline::~Deadline() {
-  if (!thread_.joinable()) return;
+  if (!thread_) return;
   {
     const std::lock_guard lock(mutex_);
     stopping_ = true;
   }
   changed_.notify_one();
-  thread_.join();
+  pthread_join(*thread_, nullptr);
 }
 
 // A thread that sleeps towards an earlier submit's end wakes in time for this one's.
@@ -58,7 +46,6 @@ void Deadline::cancel() {
 }
 
 void Deadline::watch() {
-  pthread_setname_np(pthread_self(), "scoria-timeout");
   std::unique_lock lock(mutex_);
   while (!stopping_) {
     idle_ = !end_;

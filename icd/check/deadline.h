@@ -1,12 +1,13 @@
 // A thread that raises a flag when a submit has run for longer than SCORIA_TIMEOUT.
 #pragma once
 
+#include <pthread.h>
+
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <optional>
-#include <thread>
 
 namespace scoria::icd {
 
@@ -35,7 +36,7 @@ class Deadline {
   bool idle_ = false;                     // the thread waits without a time limit
   bool stopping_ = false;
   std::atomic<uint32_t> expired_ = 0;
-  std::thread thread_;
+  std::optional<pthread_t> thread_;
 };
 
 }  // namespace scoria::icd

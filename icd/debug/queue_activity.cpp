@@ -21,7 +21,7 @@ void record_label(VkCommandBuffer commands, const VkDebugUtilsLabelEXT& label, L
 }
 
 void submit_label(VkQueue queue, const VkDebugUtilsLabelEXT& label, LabelChange change) {
-  from_handle(queue)->submit_work({}, [kept = Label{name_of(label), std::to_array(label.color)}, change] {
+  from_handle(queue)->submit_work([kept = Label{name_of(label), std::to_array(label.color)}, change] {
     (queue_activity().queue_labels.*change)(kept);
   });
 }
@@ -75,7 +75,7 @@ void entry::QueueInsertDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabel
 }
 
 void entry::QueueEndDebugUtilsLabelEXT(VkQueue queue) {
-  from_handle(queue)->submit_work({}, [] { queue_activity().queue_labels.end(); });
+  from_handle(queue)->submit_work([] { queue_activity().queue_labels.end(); });
 }
 
 }  // namespace scoria::icd

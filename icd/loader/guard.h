@@ -29,9 +29,4 @@ struct Guard<kFunction> {
   }
 };
 
-template <auto kFunction>
-PFN_vkVoidFunction guarded() {
-  return reinterpret_cast<PFN_vkVoidFunction>(&Guard<kFunction>::call);
-}
-
 }  // namespace scoria::icd

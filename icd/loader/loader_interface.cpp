@@ -7,7 +7,7 @@
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/device/instance.h"
-#include "icd/loader/guard.h"
+#include "icd/loader/race_guard.h"
 
 namespace scoria::icd {
 namespace {

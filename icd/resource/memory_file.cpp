@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "core/error.h"
+#include "core/host_limits.h"
 
 namespace scoria::icd {
 namespace {
@@ -22,6 +23,7 @@ namespace {
 }  // namespace
 
 std::unique_ptr<MemoryFile> MemoryFile::create(const char* name, size_t bytes) {
+  if (!file_size_allowed(bytes)) throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "RLIMIT_FSIZE is too low to share memory");
   auto file = std::make_unique<MemoryFile>();
   const int descriptor = file->descriptor_ = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
   if (descriptor < 0) fail_with_errno(VK_ERROR_TOO_MANY_OBJECTS, "create a file for shared memory");
@@ -43,7 +45,10 @@ std::unique_ptr<MemoryFile> MemoryFile::adopt(int descriptor, size_t bytes) {
     throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "the imported memory is smaller than allocationSize");
   }
   auto file = std::make_unique<MemoryFile>();
-  if (!file->map(descriptor, bytes)) fail_with_errno(VK_ERROR_INVALID_EXTERNAL_HANDLE, "map the imported memory");
+  if (!file->map(descriptor, bytes)) {
+    fail_with_errno(errno == ENOMEM ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_INVALID_EXTERNAL_HANDLE,
+                    "map the imported memory");
+  }
   file->descriptor_ = descriptor;
   fcntl(descriptor, F_SETFD, FD_CLOEXEC);
   return file;

@@ -88,24 +88,24 @@ VkResult Swapchain::acquire(uint64_t timeout_ns, uint32_t& index) {
   return result;
 }
 
-VkResult Swapchain::present(Queue& queue, uint32_t index, uint64_t id, Fence* fence) {
-  std::list<Batch> batches(1);
-  batches.front().work = [this, &shown = slot(index), id] { show(shown, id); };
-  batches.front().fence = fence;
-  VkResult result = VK_SUCCESS;
+std::function<void()> Swapchain::present_work(uint32_t index, uint64_t id) {
+  return [this, &shown = slot(index), id] { show(shown, id); };
+}
+
+void Swapchain::begin_present() noexcept {
   --held_images_;
   ++queued_presents_;
-  try {
-    result = queue.submit(batches);
-  } catch (...) {
-    --queued_presents_;
-    ++held_images_;
-    throw;
-  }
-  if (result == VK_SUCCESS && presenter_->must_present_in_call()) {
-    result = device_.wait([this] { return queued_presents_ == 0; });
-  }
-  return worse(result, status_);
+}
+
+void Swapchain::cancel_present() noexcept {
+  --queued_presents_;
+  ++held_images_;
+}
+
+VkResult Swapchain::finish_present() {
+  const VkResult waited =
+      presenter_->must_present_in_call() ? device_.wait([this] { return queued_presents_ == 0; }) : VK_SUCCESS;
+  return worse(waited, status_);
 }
 
 void Swapchain::release(uint32_t index) {
@@ -126,8 +126,9 @@ void Swapchain::show(Slot& slot, uint64_t id) noexcept {
       capture::record_present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0));
       status_ = worse(status_, presenter_->present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
     } catch (...) {
+      // The frame is lost. Programs answer this result with a new swapchain, whose creation can report the cause.
       report_current_exception();
-      status_ = worse(status_, VK_ERROR_OUT_OF_HOST_MEMORY);
+      status_ = worse(status_, VK_ERROR_OUT_OF_DATE_KHR);
     }
     if (status_ == VK_SUCCESS && id > shown_id_) shown_id_ = id;
     slot.free_since = next_ticket_++;
@@ -162,15 +163,33 @@ VkResult entry::AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
   return AcquireNextImageKHR(device, info->swapchain, info->timeout, info->semaphore, info->fence, index);
 }
 
-VkResult entry::QueuePresentKHR(VkQueue handle, const VkPresentInfoKHR* info) {
-  Queue& queue = *from_handle(handle);
-  VkResult overall = queue.submit_work({info->pWaitSemaphores, info->waitSemaphoreCount}, {});
+// All is queued in one step, so that running out of memory leaves the semaphores and images as they were.
+VkResult entry::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
+  const std::span swapchains(info->pSwapchains, info->swapchainCount);
   const auto* ids = find_in_chain<VkPresentIdKHR>(info->pNext);
   const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoEXT>(info->pNext);
-  for (uint32_t i = 0; i < info->swapchainCount; ++i) {
+  std::list<Batch> batches(1);
+  for (VkSemaphore semaphore : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
+    batches.front().waits.push_back({from_handle(semaphore), 0});
+  }
+  for (size_t i = 0; i < swapchains.size(); ++i) {
+    Batch& batch = batches.emplace_back();
     const uint64_t id = ids && ids->pPresentIds ? ids->pPresentIds[i] : 0;
-    Fence* fence = fences ? from_handle(fences->pFences[i]) : nullptr;
-    const VkResult result = from_handle(info->pSwapchains[i])->present(queue, info->pImageIndices[i], id, fence);
+    batch.work = from_handle(swapchains[i])->present_work(info->pImageIndices[i], id);
+    batch.fence = fences ? from_handle(fences->pFences[i]) : nullptr;
+  }
+
+  VkResult submitted = VK_SUCCESS;
+  for (VkSwapchainKHR swapchain : swapchains) from_handle(swapchain)->begin_present();
+  try {
+    submitted = from_handle(queue)->submit(batches);
+  } catch (...) {
+    for (VkSwapchainKHR swapchain : swapchains) from_handle(swapchain)->cancel_present();
+    throw;
+  }
+  VkResult overall = submitted;
+  for (size_t i = 0; i < swapchains.size(); ++i) {
+    const VkResult result = worse(submitted, from_handle(swapchains[i])->finish_present());
     if (info->pResults) info->pResults[i] = result;
     overall = worse(overall, result);
   }

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <deque>
+#include <functional>
 #include <mutex>
 
 #include "icd/resource/image.h"
@@ -22,9 +23,13 @@ class Swapchain : public Object {
 
   // Takes the image that has been free the longest. Nothing reads it any more when this succeeds.
   VkResult acquire(uint64_t timeout_ns, uint32_t& index);
+  // What a queue runs to show an image. `id` may be zero. Call begin_present() just before submitting it, and then
+  // finish_present(), or cancel_present() if the queue did not take it.
+  std::function<void()> present_work(uint32_t index, uint64_t id);
+  void begin_present() noexcept;
+  void cancel_present() noexcept;
   // Gives what is known of the window so far, which can lag behind the queue.
-  // `id` may be zero, and `fence` null.
-  VkResult present(Queue& queue, uint32_t index, uint64_t id, Fence* fence);
+  VkResult finish_present();
   // Takes back an acquired image without showing it.
   void release(uint32_t index);
   // Waits until a present with at least this id has been handed to the window system.

@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "core/format.h"
+#include "core/host_limits.h"
 #include "core/log.h"
 #include "core/transfer.h"
 
@@ -38,7 +39,8 @@ class SharedSegment {
  public:
   // `data()` is null if sharing is not possible.
   SharedSegment(xcb_connection_t* connection, size_t bytes) : connection_(connection), bytes_(bytes) {
-    const int file = server_takes_memory_files(connection) ? memfd_create("scoria-frames", MFD_CLOEXEC) : -1;
+    const bool possible = file_size_allowed(bytes) && server_takes_memory_files(connection);
+    const int file = possible ? memfd_create("scoria-frames", MFD_CLOEXEC) : -1;
     if (file < 0) return;
     void* mapping = ftruncate(file, static_cast<off_t>(bytes)) == 0
                         ? mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)

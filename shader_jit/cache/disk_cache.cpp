@@ -2,18 +2,21 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <chrono>
 #include <cstdio>
-#include <cstdlib>
 #include <memory>
 #include <string_view>
+#include <thread>
 #include <tuple>
 #include <utility>
 
+#include "core/host_limits.h"
 #include "shader_jit/cache/code_store.h"
 #include "shader_jit/cache/stored_code.h"
 
@@ -21,6 +24,8 @@ namespace scoria::jit {
 namespace {
 
 constexpr std::string_view kPrefix = "code-";
+// Each subfolder has one name for the file that is being written, so what killed writers leave cannot pile up.
+constexpr const char* kUnfinished = "code-00000000.new";
 constexpr off_t kMaxFileBytes = off_t{256} << 20;
 
 class File {
@@ -38,6 +43,59 @@ class File {
   int descriptor_;
 };
 
+// A subfolder that is open for writing. Writers take turns, so that together they keep to the capacity. Readers need no
+// lock, and on a file system that has none, the worst that writers do to each other is a miss.
+class Subfolder {
+ public:
+  explicit Subfolder(const std::string& path) {
+    const int descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (descriptor < 0) return;
+    listing_ = fdopendir(descriptor);
+    if (listing_ == nullptr) close(descriptor);
+  }
+  ~Subfolder() {
+    if (listing_ == nullptr) return;
+    flock(descriptor(), LOCK_UN);  // a forked child may share the descriptor
+    closedir(listing_);
+  }
+  Subfolder(const Subfolder&) = delete;
+  Subfolder& operator=(const Subfolder&) = delete;
+
+  int descriptor() const { return dirfd(listing_); }
+
+  // It gives up soon, as the other writer may be stopped in a debugger.
+  bool take_turn() const {
+    constexpr int kTries = 20;
+    for (int tries = 0; listing_ != nullptr && tries < kTries; ++tries) {
+      if (flock(descriptor(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
+      std::this_thread::sleep_for(std::chrono::microseconds(250));
+    }
+    return false;
+  }
+
+  // Removes the cache's own files, the least recently used first, until the rest fit. Returns whether they do.
+  bool shrink_to(uint64_t capacity_bytes) const {
+    std::vector<std::tuple<time_t, long, uint64_t, std::string>> files;
+    uint64_t total = 0;
+    while (const dirent* entry = readdir(listing_)) {
+      struct stat status = {};
+      if (!std::string_view(entry->d_name).starts_with(kPrefix)) continue;
+      if (fstatat(descriptor(), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0) continue;
+      files.emplace_back(status.st_mtim.tv_sec, status.st_mtim.tv_nsec, status.st_size, entry->d_name);
+      total += static_cast<uint64_t>(status.st_size);
+    }
+    std::ranges::sort(files);
+    for (const auto& [seconds, nanoseconds, bytes, name] : files) {
+      if (total <= capacity_bytes) break;
+      if (unlinkat(descriptor(), name.c_str(), 0) == 0 || errno == ENOENT) total -= bytes;
+    }
+    return total <= capacity_bytes;
+  }
+
+ private:
+  DIR* listing_ = nullptr;
+};
+
 // The checksum finds damage, not forgery, so a file that someone else could have written is never run.
 bool is_private(const struct stat& status) {
   return S_ISREG(status.st_mode) && status.st_uid == geteuid() && (status.st_mode & (S_IWGRP | S_IWOTH)) == 0;
@@ -51,26 +109,9 @@ void make_folders(const std::string& path) {
   mkdir(path.c_str(), S_IRWXU);
 }
 
-// Removes the cache's own files, the least recently used first, until the rest fit.
-void make_room(const std::string& folder, uint64_t capacity_bytes) {
-  const auto close_folder = [](DIR* open) { closedir(open); };
-  const std::unique_ptr<DIR, decltype(close_folder)> listing(opendir(folder.c_str()), close_folder);
-  if (!listing) return;
-  std::vector<std::tuple<time_t, long, uint64_t, std::string>> files;
-  uint64_t total = 0;
-  while (const dirent* entry = readdir(listing.get())) {
-    struct stat status = {};
-    if (!std::string_view(entry->d_name).starts_with(kPrefix)) continue;
-    if (fstatat(dirfd(listing.get()), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0) continue;
-    files.emplace_back(status.st_mtim.tv_sec, status.st_mtim.tv_nsec, status.st_size, entry->d_name);
-    total += static_cast<uint64_t>(status.st_size);
-  }
-  std::ranges::sort(files);
-  for (const auto& [seconds, nanoseconds, bytes, name] : files) {
-    if (total <= capacity_bytes) break;
-    unlinkat(dirfd(listing.get()), name.c_str(), 0);
-    total -= bytes;
-  }
+bool write_new_file(int folder, const char* name, std::span<const std::byte> data) {
+  const File file(openat(folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR));
+  return file.get() >= 0 && write(file.get(), data.data(), data.size()) == static_cast<ssize_t>(data.size());
 }
 
 }  // namespace
@@ -97,20 +138,24 @@ std::vector<std::byte> DiskCache::find(const Hash128& key) const {
 }
 
 void DiskCache::add(const Hash128& key, std::span<const std::byte> code) const {
-  std::vector<std::byte> data(stored_size(code.size()));
+  const size_t bytes = stored_size(code.size());
   const uint64_t share = capacity_bytes_ / kSubfolders;
-  if (data.size() > share) return;
+  if (bytes > share || !file_size_allowed(bytes)) return;
+  std::vector<std::byte> data(bytes);
   write_stored_code({key, code}, data);
 
   const std::string destination = path(key);
-  const std::string folder = destination.substr(0, destination.rfind('/'));
+  const size_t slash = destination.rfind('/');
+  const std::string folder = destination.substr(0, slash);
   make_folders(folder);
-  make_room(folder, share - data.size());
-  std::string temporary = destination + ".XXXXXX";
-  const File file(mkostemp(temporary.data(), O_CLOEXEC));
-  if (file.get() < 0) return;
-  const bool written = write(file.get(), data.data(), data.size()) == static_cast<ssize_t>(data.size());
-  if (!written || rename(temporary.c_str(), destination.c_str()) != 0) unlink(temporary.c_str());
+  const Subfolder subfolder(folder);
+  if (!subfolder.take_turn()) return;
+  const int at = subfolder.descriptor();
+  unlinkat(at, kUnfinished, 0);
+  if (!subfolder.shrink_to(share - bytes)) return;
+  if (!write_new_file(at, kUnfinished, data) || renameat(at, kUnfinished, at, &destination[slash + 1]) != 0) {
+    unlinkat(at, kUnfinished, 0);
+  }
 }
 
 }  // namespace scoria::jit

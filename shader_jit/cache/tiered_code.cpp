@@ -3,6 +3,7 @@
 #include <array>
 #include <mutex>
 
+#include "core/error.h"
 #include "core/log.h"
 #include "shader_jit/cache/code_cache.h"
 #include "shader_jit/interpreter/steps.h"
@@ -44,12 +45,23 @@ PastSteps& past_steps() {
 CompilePolicy compile_policy() {
   // A watched routine may end in an exception, which must not pass through the interpreter.
   const bool needs_machine_code = !settings().dump_directory.empty() || settings().watches_shaders();
-  return can_interpret() && !needs_machine_code ? settings().compile_policy : CompilePolicy::Always;
+  if (!can_interpret() || needs_machine_code) return CompilePolicy::Always;
+  return machine_code_is_forbidden() ? CompilePolicy::Never : settings().compile_policy;
 }
 
 TieredCode::TieredCode(const Hash128& key, std::string name, CodeStore* store, Body body, bool busy,
                        CompilePolicy policy)
     : key_(key), name_(std::move(name)), store_(store), body_(std::move(body)) {
+  try {
+    prepare(busy, policy);
+  } catch (const Error&) {
+    // This may be the routine that learned that machine code is forbidden.
+    if (policy == CompilePolicy::Never || compile_policy() != CompilePolicy::Never) throw;
+    prepare(busy, CompilePolicy::Never);
+  }
+}
+
+void TieredCode::prepare(bool busy, CompilePolicy policy) {
   if (policy == CompilePolicy::WhenHot && !busy) {
     if (auto code = find_routine(key_, name_, store_)) {
       use(std::move(code));

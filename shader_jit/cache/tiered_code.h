@@ -16,7 +16,7 @@
 
 namespace scoria::jit {
 
-// SCORIA_COMPILE, unless other settings or the CPU leave no choice.
+// SCORIA_COMPILE, unless other settings, the CPU or the system leave no choice.
 CompilePolicy compile_policy();
 
 class TieredCode : public Callable {
@@ -35,6 +35,7 @@ class TieredCode : public Callable {
 
  private:
   static void run_steps(const void* args, Callable* self) noexcept;
+  void prepare(bool busy, CompilePolicy policy);
   void use(std::shared_ptr<const Executable> code);
 
   const Hash128 key_;

@@ -4,11 +4,16 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
+#include <cerrno>
 
 #include "core/error.h"
+#include "core/log.h"
 
 namespace scoria::jit {
 namespace {
+
+std::atomic<bool> forbidden = false;
 
 // Where a policy forbids making written pages executable, a file that was never mapped for writing still may be.
 void* map_through_file(const void* image, size_t size) {
@@ -16,7 +21,9 @@ void* map_through_file(const void* image, size_t size) {
   if (file < 0) return MAP_FAILED;
   const bool written = write(file, image, size) == static_cast<ssize_t>(size);
   void* const pages = written ? mmap(nullptr, size, PROT_READ | PROT_EXEC, MAP_PRIVATE, file, 0) : MAP_FAILED;
+  const int failure = errno;
   close(file);
+  errno = failure;
   return pages;
 }
 
@@ -31,9 +38,16 @@ Executable::Executable(std::span<const std::byte> code)
 
   munmap(pages_, size_);
   pages_ = map_through_file(code.data(), size_);
-  if (pages_ == MAP_FAILED) throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "the system gives no executable memory");
+  if (pages_ != MAP_FAILED) return;
+  const bool by_policy = errno == EPERM || errno == EACCES || errno == ENOSYS;
+  if (by_policy && !forbidden.exchange(true)) {
+    log_message(LogLevel::Warn, "the system forbids executable memory, so shaders can only be interpreted, slowly");
+  }
+  throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "the system gives no executable memory");
 }
 
 Executable::~Executable() { munmap(pages_, size_); }
+
+bool machine_code_is_forbidden() { return forbidden.load(); }
 
 }  // namespace scoria::jit

@@ -21,4 +21,7 @@ class Executable {
   size_t size_;
 };
 
+// Whether making an Executable has failed because of the system's policy, which will not loosen.
+bool machine_code_is_forbidden();
+
 }  // namespace scoria::jit

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/codegen/control.h"
 
 namespace scoria::jit {
@@ -67,7 +68,7 @@ Val float_atomic(Atomic op, Val address, Val value) {
   const auto combine = [&](Val old) {
     const Val a = type.kind == Kind::F16 ? convert(old, kF32) : old;
     const Val b = convert(value, a.type());
-    if (op == Atomic::Add) return convert(a + b, type);
+    if (op == Atomic::Add) return convert(with_canonical_nan(a + b), type);
     const Val tie_breaker = op == Atomic::Min ? as_signed(value) < 0 : as_signed(old) < 0;
     return select(is_nan(a) | (op == Atomic::Min ? b < a : b > a) | ((a == b) & tie_breaker), value, old);
   };
