@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/canonical_nan.h"
 #include "core/cubic_blit.h"
 #include "core/float_mode.h"
 #include "core/pixel_kernels.h"
@@ -66,7 +67,7 @@ VkClearColorValue mix(const Tap& tap, Read read) {
   if (tap.weight == 0) return result;
   const VkClearColorValue second = read(tap.second);
   for (size_t i = 0; i < 4; ++i) {
-    result.float32[i] = result.float32[i] * (1 - tap.weight) + second.float32[i] * tap.weight;
+    result.float32[i] = with_canonical_nan(result.float32[i] * (1 - tap.weight) + second.float32[i] * tap.weight);
   }
   return result;
 }

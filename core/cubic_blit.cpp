@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/canonical_nan.h"
 #include "core/texel_codec.h"
 #include "core/transfer.h"
 
@@ -52,6 +53,7 @@ VkClearColorValue weigh(const Taps& taps, const Read& read) {
     const VkClearColorValue value = read(taps.index[tap]);
     for (size_t c = 0; c < 4; ++c) sum.float32[c] += value.float32[c] * taps.weight[tap];
   }
+  for (float& channel : sum.float32) channel = with_canonical_nan(channel);
   return sum;
 }
 

@@ -3,14 +3,15 @@
 
 namespace scoria {
 
-// While it lives, this thread rounds to nearest, keeps denormals and traps nothing.
+// While it lives, this thread rounds to nearest, keeps denormals and traps nothing. Afterwards the thread has its
+// own mode and exception flags again.
 class FloatMode {
  public:
   FloatMode() : saved_(__builtin_ia32_stmxcsr()) {
-    if (differs()) __builtin_ia32_ldmxcsr(kControl);
+    if ((saved_ & ~kStatusFlags) != kControl) __builtin_ia32_ldmxcsr(kControl);
   }
   ~FloatMode() {
-    if (differs()) __builtin_ia32_ldmxcsr(saved_);
+    if (__builtin_ia32_stmxcsr() != saved_) __builtin_ia32_ldmxcsr(saved_);
   }
   FloatMode(const FloatMode&) = delete;
   FloatMode& operator=(const FloatMode&) = delete;
@@ -18,8 +19,6 @@ class FloatMode {
  private:
   static constexpr unsigned kControl = 0x1f80;
   static constexpr unsigned kStatusFlags = 0x3f;
-
-  bool differs() const { return (saved_ & ~kStatusFlags) != kControl; }
 
   unsigned saved_;
 };

@@ -129,6 +129,13 @@ HWY_INLINE void load_run(const FormatInfo& format, const std::byte* run, size_t 
   gather_texels(format, run, hn::Mul(index, hn::Set(kInts, format.texel_bytes)), texels);
 }
 
+// For a value that arithmetic made; see core/canonical_nan.h.
+HWY_INLINE Words encode_computed(Channel channel, Floats value) {
+  if (channel.type == NumericType::Sfloat)
+    value = hn::IfThenElse(hn::Eq(value, value), value, as_floats(word(0x7fc00000)));
+  return encode_channel(channel, value);
+}
+
 HWY_INLINE void average_vector(const FormatInfo& format, const std::byte* source, size_t sample_pitch, uint32_t samples,
                                std::byte* target, size_t count) {
   Texels loaded[kMaxResolveSamples];
@@ -147,7 +154,7 @@ HWY_INLINE void average_vector(const FormatInfo& format, const std::byte* source
       difference = hn::Or(difference, hn::Xor(code, first));
       mean = hn::Add(mean, hn::Mul(decode_channel(channel, code), weight));
     }
-    write_channel(channel, encode_channel(channel, mean), result);
+    write_channel(channel, encode_computed(channel, mean), result);
   }
   for (size_t i = 0; i < word_count(format); ++i) {
     result.words[i] = hn::IfThenElse(hn::Eq(difference, word(0)), loaded[0].words[i], result.words[i]);
@@ -207,7 +214,7 @@ HWY_INLINE void blit_linear(const BlitPiece& piece, const BlitRow& row, size_t x
     if (to.bits == 0) continue;
     const Floats upper = mix(channel_value(source, i, taps[0]), channel_value(source, i, taps[1]), across);
     const Floats lower = mix(channel_value(source, i, taps[2]), channel_value(source, i, taps[3]), across);
-    write_channel(to, encode_channel(to, mix(upper, lower, real(row.lower_weight))), result);
+    write_channel(to, encode_computed(to, mix(upper, lower, real(row.lower_weight))), result);
   }
 }
 

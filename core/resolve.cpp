@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "core/canonical_nan.h"
 #include "core/pixel_kernels.h"
 #include "core/surface_rect.h"
 #include "core/texel_runs.h"
@@ -91,7 +92,7 @@ class RunResolver {
     VkClearColorValue mean{};
     for (uint32_t sample = 0; sample < samples_; ++sample) {
       const VkClearColorValue value = decode_texel(format_, source + sample * pitch_);
-      for (size_t i = 0; i < 4; ++i) mean.float32[i] += value.float32[i] * weight_;
+      for (size_t i = 0; i < 4; ++i) mean.float32[i] = with_canonical_nan(mean.float32[i] + value.float32[i] * weight_);
     }
     encode_texel(format_, mean, target);
   }

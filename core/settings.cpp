@@ -104,9 +104,10 @@ bool parse_subgroup_size(std::string_view text, Settings& settings) {
   return false;
 }
 
-bool parse_check(std::string_view text, Settings& settings) {
+template <bool Settings::* kMember>
+bool parse_switch(std::string_view text, Settings& settings) {
   if (text != "1" && text != "on" && text != "0" && text != "off") return false;
-  settings.check = text == "1" || text == "on";
+  settings.*kMember = text == "1" || text == "on";
   return true;
 }
 
@@ -143,8 +144,12 @@ constexpr SettingInfo kSettings[] = {
     {"SCORIA_DUMP", "a folder, or off", "off", "Where the LLVM IR and assembly of each compiled routine are written.",
      parse_dump},
     {"SCORIA_PERF_MAP", "on or off", "off", "Names generated code for perf, in /tmp/perf-PID.map.", parse_perf_map},
+    {"SCORIA_DETERMINISTIC", "1, on, 0 or off", "off",
+     "Runs work with side effects in a fixed order, so that atomics and racing stores give the same bits.",
+     parse_switch<&Settings::deterministic>},
     {"SCORIA_CHECK", "1, on, 0 or off", "off",
-     "Checks what shaders and draws do as they run, and prints what debugPrintfEXT says.", parse_check},
+     "Checks what shaders and draws do as they run, and prints what debugPrintfEXT says.",
+     parse_switch<&Settings::check>},
     {"SCORIA_TIMEOUT", "seconds up to 1000000, or off", "off", "A submit that runs for longer loses the device.",
      parse_timeout},
     {"SCORIA_FINDINGS", "a file, or off", "off", "Where findings and timeouts are appended, as lines of JSON.",

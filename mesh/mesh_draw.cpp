@@ -5,7 +5,8 @@
 #include <utility>
 #include <vector>
 
-#include "core/scheduler.h"
+#include "core/ordered_loop.h"
+#include "core/settings.h"
 #include "mesh/mesh_stage.h"
 #include "pipeline/vertex_draw.h"
 
@@ -20,10 +21,11 @@ constexpr size_t kSlabBytes = size_t{1} << 20;
 constexpr uint32_t kClusterSlabGroups = 256;
 constexpr uint32_t kGroupsPerTurn = 8;
 
-// Calls `function(index)` in parallel for each index below `count`.
+// Calls `function(index)` for each index below `count`, in parallel unless the draw is ordered.
 template <typename Function>
-void run_groups(uint32_t count, const Function& function) {
-  parallel_for((count + kGroupsPerTurn - 1) / kGroupsPerTurn, [&](uint32_t turn, uint32_t) {
+void run_groups(const DrawContext& context, uint32_t count, const Function& function) {
+  const uint32_t turns = (count + kGroupsPerTurn - 1) / kGroupsPerTurn;
+  for_each_index(context.program->ordering.geometry, turns, [&](uint32_t turn, uint32_t) {
     for (uint32_t i = turn * kGroupsPerTurn; i < std::min(count, (turn + 1) * kGroupsPerTurn); ++i) function(i);
   });
 }
@@ -41,7 +43,8 @@ void enqueue_tasks(Pass& pass, const DrawContext& context, jit::Shader& task, co
   for (uint32_t first = 0; first < grid.size(); first += slab) {
     if (first != 0) pass.run_geometry();  // the last slab's mesh workgroups still need their payloads
     const uint32_t count = std::min(slab, grid.size() - first);
-    run_groups(count, [&](uint32_t i) {
+    if (settings().deterministic) std::memset(payloads, 0, count * payload_bytes);
+    run_groups(context, count, [&](uint32_t i) {
       jit::TaskArgs args{grid.args(context, first + i), payloads + i * payload_bytes, {}};
       routine.entry<jit::TaskFunction>()(&args);
       launches[i] = {{args.mesh_groups[0], args.mesh_groups[1], args.mesh_groups[2]}, 0, args.group.draw_index};
@@ -87,7 +90,7 @@ void enqueue_clusters(Pass& pass, const DrawContext& context, const pipeline::Gr
   std::vector<ClusterList> lists(std::min(grid.size(), kClusterSlabGroups));
   for (uint32_t first = 0; first < grid.size(); first += kClusterSlabGroups) {
     const uint32_t count = std::min(kClusterSlabGroups, grid.size() - first);
-    run_groups(count, [&](uint32_t i) {
+    run_groups(context, count, [&](uint32_t i) {
       ClusterList& list = lists[i];
       list.clusters.clear();
       const jit::ClusterCullingArgs args{grid.args(context, first + i), &ClusterList::add, &list};

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "core/scheduler.h"
+#include "core/ordered_loop.h"
+#include "core/settings.h"
 #include "core/trace.h"
 #include "shader_jit/compute_abi.h"
 
@@ -29,11 +30,12 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
   routine.prepare(total * size[0] * size[1] * size[2]);
   const auto function = routine.entry<jit::ComputeFunction>();
 
-  const uint64_t wanted_tasks = std::max(worker_count() * kTasksPerWorker, kFewestTasks);
+  const bool in_order = settings().deterministic && shader.info().side_effects;
+  const uint64_t wanted_tasks = in_order ? 1 : std::max(worker_count() * kTasksPerWorker, kFewestTasks);
   const uint64_t length = std::min((total - 1) / wanted_tasks + 1, kMaxTaskLength);
   const auto tasks = static_cast<uint32_t>(std::min<uint64_t>((total - 1) / length + 1, UINT32_MAX));
-  parallel_for(
-      tasks,
+  for_each_index(
+      in_order, tasks,
       [&](uint32_t task, uint32_t /*worker*/) {
         const uint64_t first = task * length;
         jit::ComputeArgs args = {};

@@ -19,6 +19,8 @@ constexpr size_t kBinBudget = 16 * kMiB;
 // A wave that outgrows its estimate by this much is interrupted.
 constexpr size_t kWaveLimit = 24 * kMiB;
 constexpr size_t kStateBudget = 8 * kMiB;
+// A draw that is rendered alone goes by this count, as the bytes that workers use depend on which had which job.
+constexpr uint32_t kJobsPerSweep = 8;
 
 }  // namespace
 
@@ -32,6 +34,7 @@ void Pass::begin(const raster::RenderTargets& targets) {
   }
   pending_.clear();
   feedback_ = nullptr;
+  ordering_ = {};
   linker_.forget();
   arena_.reset();
   rasterizer_.begin(targets);
@@ -45,13 +48,19 @@ const DrawContext* Pass::begin_draw(GraphicsState& state, Source source) {
   }
   const DrawContext& draw = linker_.link(state, source, rasterizer_.targets(), arena_, pending_);
   if (draw.program == nullptr) return nullptr;
+  if (draw.program->ordering.alone) [[unlikely]] {
+    render(false);
+    ordering_ = draw.program->ordering;
+  }
   feedback_ = draw.program->captures ? &state.feedback : nullptr;
   return &draw;
 }
 
 void Pass::end_draw() {
-  if (feedback_ != nullptr) run_geometry();
+  if (feedback_ == nullptr && !ordering_.alone) return;
+  run_geometry();
   feedback_ = nullptr;
+  ordering_ = {};
 }
 
 Worker& Pass::worker(uint32_t index) {
@@ -92,13 +101,14 @@ void Pass::run_job(uint32_t index, uint32_t worker_index) {
 // Runs jobs from `first` on, and returns the first that has not run. A worker looks at the limit before it takes a
 // number, so those that have run are always consecutive.
 uint32_t Pass::run_jobs(uint32_t first) {
-  const auto end = static_cast<uint32_t>(jobs_.size());
+  const auto end = std::min(static_cast<uint32_t>(jobs_.size()), ordering_.alone ? first + kJobsPerSweep : UINT32_MAX);
+  const size_t limit = ordering_.alone ? SIZE_MAX : kWaveLimit;
   std::atomic<uint32_t> next = first;
   std::atomic<size_t> produced = 0;
   parallel_for(
-      std::min(worker_count(), end - first),
+      ordering_.geometry ? 1 : std::min(worker_count(), end - first),
       [&](uint32_t, uint32_t worker_index) {
-        while (produced.load(std::memory_order_relaxed) < kWaveLimit) {
+        while (produced.load(std::memory_order_relaxed) < limit) {
           const uint32_t index = next.fetch_add(1, std::memory_order_relaxed);
           if (index >= end) return;
           const Worker& own = worker(worker_index);
@@ -143,7 +153,7 @@ void Pass::run_geometry() {
     const uint32_t end = run_jobs(first);
     collect(first, end);
     first = end;
-    if (rasterizer_.binned_bytes() > kBinBudget) rasterizer_.render(false);
+    if (ordering_.alone || rasterizer_.binned_bytes() > kBinBudget) rasterizer_.render(false, ordering_.tiles);
   }
   forget_wave();
 }

@@ -82,6 +82,7 @@ class Pass {
   Linker linker_;
   Arena arena_;
   FeedbackState* feedback_ = nullptr;  // of the draw in progress, if it captures
+  Ordering ordering_;                  // of the draw in progress
   std::vector<jit::Routine*> pending_;
   std::vector<std::unique_ptr<Worker>> workers_;
 

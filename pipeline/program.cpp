@@ -152,6 +152,19 @@ jit::Shader* last_before_rasterization(const Shaders& shaders) {
   return shaders.vertex;
 }
 
+// Which fragments share a subgroup depends on where a sweep ends, even if their shader has no side effects.
+Ordering ordering_of(const Shaders& shaders) {
+  Ordering ordering;
+  for (const jit::Shader* shader : {shaders.vertex, shaders.tess_control, shaders.tess_evaluation, shaders.geometry,
+                                    shaders.task, shaders.mesh, shaders.cluster_culling}) {
+    ordering.geometry |= shader != nullptr && shader->info().side_effects;
+  }
+  const jit::ShaderInfo* fragment = shaders.fragment != nullptr ? &shaders.fragment->info() : nullptr;
+  ordering.tiles = fragment != nullptr && fragment->side_effects;
+  ordering.alone = ordering.geometry || ordering.tiles || (fragment != nullptr && fragment->observes_coverage);
+  return ordering;
+}
+
 }  // namespace
 
 // Works back from the last stage, whose record layout is known. `shape` is that of the primitives that leave it.
@@ -256,6 +269,7 @@ bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets
       setup.stippled && (program_.topology.kind == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP ||
                          program_.topology.kind == VK_PRIMITIVE_TOPOLOGY_LINE_STRIP_WITH_ADJACENCY);
 
+  if (deterministic_) program_.ordering = ordering_of(shaders_);
   specialised_on_descriptors_ = false;
   push_constant_bytes_ = 0;
   for (const jit::Shader* shader : {shaders_.vertex, shaders_.tess_control, shaders_.tess_evaluation, shaders_.geometry,
@@ -284,7 +298,8 @@ Routines Linker::choose_routines(const jit::BoundSets& sets) const {
     if (!raster::has_fine_rate(rates)) return routines;
   }
   routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
-  if (routines.fragment->heat() >= kBlocksWorthARoutine) {
+  // The second routine changes the order of the vectors.
+  if (routines.fragment->heat() >= kBlocksWorthARoutine && !program_.ordering.tiles) {
     jit::FragmentKey key = fragment_key_;
     key.whole_blocks = 1;
     routines.fragment_blocks = &shaders_.fragment->fragment_routine(key, sets);

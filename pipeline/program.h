@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/arena.h"
+#include "core/settings.h"
 #include "pipeline/graphics_state.h"
 #include "pipeline/primitive_assembly.h"
 #include "rasterizer/draw_setup.h"
@@ -32,6 +33,13 @@ struct Routines {
   friend bool operator==(const Routines&, const Routines&) = default;
 };
 
+// What SCORIA_DETERMINISTIC asks of a draw.
+struct Ordering {
+  bool alone = false;     // it shares no sweep with another draw, and its sweeps end at fixed places
+  bool geometry = false;  // the stages before rasterization run on one thread
+  bool tiles = false;     // so do its tiles
+};
+
 struct Program {
   Routines routines;
   Topology topology;
@@ -47,6 +55,7 @@ struct Program {
   jit::SlotSet vertex_slots;                    // the layouts of its records
   jit::SlotSet primitive_slots;
   bool captures = false;  // transform feedback is active
+  Ordering ordering;
   QueryCounters queries;
   raster::DrawSetup setup;
 
@@ -79,6 +88,7 @@ class Linker {
   bool link_vertex_stages(const GraphicsState& state, raster::Shape& shape);
   Routines choose_routines(const jit::BoundSets& sets) const;
 
+  const bool deterministic_ = settings().deterministic;
   DrawContext context_;
   Source source_ = Source::Vertices;
   Shaders shaders_;  // those that run

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/scheduler.h"
+#include "core/ordered_loop.h"
 #include "rasterizer/line_stipple.h"
 #include "rasterizer/tile_renderer.h"
 
@@ -113,7 +113,7 @@ size_t Rasterizer::binned_bytes() const {
   return total;
 }
 
-void Rasterizer::render(bool ends_pass) {
+void Rasterizer::render(bool ends_pass, bool in_order) {
   const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
   const bool every_tile = has_work_in_every_tile(sweep);
   const uint32_t first_column = targets_.area.offset.x / kTileSize;
@@ -123,8 +123,8 @@ void Rasterizer::render(bool ends_pass) {
   std::ranges::fill(in_sweep_, 0);
 
   const auto count = static_cast<uint32_t>(every_tile ? size_t{per_layer} * grid_.layers : used_tiles_.size());
-  parallel_for(
-      count,
+  for_each_index(
+      in_order, count,
       [&](uint32_t index, uint32_t worker) {
         const uint32_t tile = every_tile ? index : used_tiles_[index];
         const uint32_t layer = tile / per_layer;

@@ -33,8 +33,9 @@ class Rasterizer {
 
   size_t binned_bytes() const;
 
-  // Renders what has been appended and empties the bins. The fragment routines must be compiled.
-  void render(bool ends_pass);
+  // Renders what has been appended and empties the bins. The fragment routines must be compiled. With `in_order`,
+  // one thread renders the tiles, row by row.
+  void render(bool ends_pass, bool in_order = false);
 
  private:
   void empty_bins();

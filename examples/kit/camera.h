@@ -24,9 +24,9 @@ inline Vec3 cross(Vec3 a, Vec3 b) { return {a.y * b.z - a.z * b.y, a.z * b.x - a
 inline float length(Vec3 a) { return std::sqrt(dot(a, a)); }
 inline Vec3 normalize(Vec3 a) { return a * (1 / length(a)); }
 
-// Of an angle in turns. Rounding from double hides the last-bit differences between C libraries.
-inline float sin_turns(float turns) { return static_cast<float>(std::sin(2 * std::numbers::pi * turns)); }
-inline float cos_turns(float turns) { return static_cast<float>(std::cos(2 * std::numbers::pi * turns)); }
+// Of an angle in turns. They give the same bits with every C library.
+float sin_turns(float turns);
+float cos_turns(float turns);
 
 // The unit quaternion of a rotation.
 inline Vec4 rotation(Vec3 axis, float turns) {

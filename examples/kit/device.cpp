@@ -145,11 +145,15 @@ void Device::create_device() {
     f.mesh.primitiveFragmentShadingRateMeshShader = VK_FALSE;
   f.core = all.features;
 
-  const float priority = 1;
+  // The kit itself uses only the first queue of the family.
+  vkGetPhysicalDeviceQueueFamilyProperties(physical_, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  vkGetPhysicalDeviceQueueFamilyProperties(physical_, &count, families.data());
+  const std::vector<float> priorities(families[queue_family_].queueCount, 1);
   const VkDeviceQueueCreateInfo queue_info{.sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
                                            .queueFamilyIndex = queue_family_,
-                                           .queueCount = 1,
-                                           .pQueuePriorities = &priority};
+                                           .queueCount = static_cast<uint32_t>(priorities.size()),
+                                           .pQueuePriorities = priorities.data()};
   const VkDeviceCreateInfo info{.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                 .pNext = &all,
                                 .queueCreateInfoCount = 1,

@@ -11,6 +11,7 @@
 #include "icd/check/tracking.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
+#include "icd/device/queue_turns.h"
 #include "icd/query/query_pool.h"
 
 namespace scoria::icd {
@@ -67,7 +68,8 @@ void Executor::abandon() noexcept {
 
 void Executor::wait(FunctionRef<bool()> ready) {
   if (watch_) watch_->publish();
-  device_.monitor().wait([&] { return device_.lost() || ready() || (watch_ && watch_->expired()); });
+  const auto ended = [&] { return device_.lost() || ready() || (watch_ && watch_->expired()); };
+  if (!ended()) QueueTurn::stand_aside([&] { device_.monitor().wait(ended); });
   if (watch_) watch_->throw_if_expired();
   if (device_.lost()) throw Error(VK_ERROR_DEVICE_LOST, "a queue was still waiting when its device ended");
 }

@@ -1,4 +1,5 @@
 // The dynamic state of the rasterization extensions.
+#include "core/float_mode.h"
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
 #include "icd/pipeline/raster_extensions.h"
@@ -44,6 +45,7 @@ void entry::CmdSetFragmentShadingRateKHR(VkCommandBuffer commands, const VkExten
 }
 
 void entry::CmdSetSampleLocationsEXT(VkCommandBuffer commands, const VkSampleLocationsInfoEXT* info) {
+  const FloatMode mode;
   record_state(commands,
                [locations = sample_locations_of(*info)](DrawState& state) { state.multisample.locations = locations; });
 }

@@ -1,6 +1,7 @@
 #include "icd/device/device.h"
 
 #include "core/log.h"
+#include "core/memory_reserve.h"
 #include "core/settings.h"
 #include "core/worker_pool.h"
 #include "icd/base/entry.h"
@@ -50,11 +51,13 @@ Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, 
     throw;
   }
   hold_workers();
+  hold_reserve();
 }
 
 Device::~Device() {
   destroy_queues();
   release_workers();
+  release_reserve();
 }
 
 void Device::destroy_queues() noexcept {

@@ -1,13 +1,15 @@
 #include "icd/device/queue.h"
 
 #include "core/error.h"
-#include "core/float_mode.h"
+#include "core/log.h"
+#include "core/memory_reserve.h"
 #include "core/thread.h"
 #include "core/trace.h"
 #include "icd/base/failure.h"
 #include "icd/command/executor.h"
 #include "icd/debug/queue_activity.h"
 #include "icd/device/device.h"
+#include "icd/device/queue_turns.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
 
@@ -24,11 +26,7 @@ Queue::~Queue() {
 
 void Queue::start_thread() {
   executor_ = std::make_unique<Executor>(device_);
-  const auto routine = [](void* queue) -> void* {
-    static_cast<Queue*>(queue)->serve();
-    return nullptr;
-  };
-  const std::optional<pthread_t> thread = scoria::start_thread(routine, this);
+  const std::optional<pthread_t> thread = scoria::start_thread("scoria-queue", [this] { serve(); });
   if (!thread) {
     executor_.reset();
     throw Error(VK_ERROR_OUT_OF_HOST_MEMORY, "cannot start a thread for the queue");
@@ -40,11 +38,15 @@ VkResult Queue::submit(std::list<Batch>& batches) {
   if (device_.lost()) return VK_ERROR_DEVICE_LOST;
   {
     const std::lock_guard lock(mutex_);
+    // This is the last moment at which a lack of memory can be reported without losing the device.
+    fill_reserve(kReserveBytes / 2);
     if (!executor_) start_thread();
+    QueuePlaces places(*this, batches);
     for (Batch& batch : batches) {
       for (Batch::Point& wait : batch.waits) wait.claim = wait.semaphore->claim_wait(wait.value);
       for (Batch::Point& signal : batch.signals) signal.claim = signal.semaphore->claim_signal(signal.value);
     }
+    places.join_line();
     submitted_ += batches.size();
     pending_.splice(pending_.end(), batches);
   }
@@ -52,9 +54,8 @@ VkResult Queue::submit(std::list<Batch>& batches) {
   return VK_SUCCESS;
 }
 
-VkResult Queue::submit_work(std::span<const VkSemaphore> waits, std::function<void()> work) {
+VkResult Queue::submit_work(std::function<void()> work) {
   std::list<Batch> batches(1);
-  for (VkSemaphore semaphore : waits) batches.front().waits.push_back({from_handle(semaphore), 0});
   batches.front().work = std::move(work);
   return submit(batches);
 }
@@ -66,8 +67,6 @@ VkResult Queue::wait_idle() {
 }
 
 void Queue::serve() noexcept {
-  pthread_setname_np(pthread_self(), "scoria-queue");
-  const FloatMode float_mode;
   queue_activity().queue = this;
   while (true) {
     arrivals_.wait([&] { return completed_.load() != submitted_.load() || stopping_.load(); });
@@ -87,14 +86,18 @@ void Queue::serve() noexcept {
 }
 
 void Queue::run(const Batch& batch) noexcept {
+  QueueTurn turn(batch);
   try {
     for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
+    turn.take();
+    const uint64_t failures = unreported_failures();
     if (!batch.command_buffers.empty()) executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
+    if (unreported_failures() != failures) throw std::bad_alloc();
     if (!batch.command_buffers.empty()) executor_->end_submit();
     queue_activity().command_buffer = nullptr;
     flush_trace();
@@ -103,7 +106,9 @@ void Queue::run(const Batch& batch) noexcept {
     for (const Batch::Point& signal : batch.signals) signal.claim.signal();
     if (batch.fence) batch.fence->signal();
   } catch (...) {
-    report_current_exception();
+    if (report_current_exception() == VK_ERROR_OUT_OF_HOST_MEMORY) {
+      log_message(LogLevel::Error, "submitted work ran out of host memory");
+    }
     executor_->abandon();
     queue_activity().command_buffer = nullptr;
     device_.lose();

@@ -44,9 +44,9 @@ class Queue : public Object {
 
   // Takes all of the batches, or throws and takes none.
   VkResult submit(std::list<Batch>& batches);
-  // Runs `work` on the queue's thread after earlier submissions and the binary semaphores `waits`. If it throws, the
-  // device is lost; on a lost device it is dropped.
-  VkResult submit_work(std::span<const VkSemaphore> waits, std::function<void()> work);
+  // Runs `work` on the queue's thread after earlier submissions. If it throws, the device is lost; on a lost device it
+  // is dropped.
+  VkResult submit_work(std::function<void()> work);
   VkResult wait_idle();
 
  private:

@@ -20,8 +20,9 @@ inline raster::Swizzle swizzle_of(const VkViewportSwizzleNV& swizzle) {
   return {narrow(swizzle.x), narrow(swizzle.y), narrow(swizzle.z), narrow(swizzle.w)};
 }
 
-// Samples that are not given lie at the pixel's centre.
-inline raster::SampleLocations sample_locations_of(const VkSampleLocationsInfoEXT& info) {
+// Samples that are not given lie at the pixel's centre. Out of line, so that its arithmetic cannot move out of a
+// caller's FloatMode.
+[[gnu::noinline]] inline raster::SampleLocations sample_locations_of(const VkSampleLocationsInfoEXT& info) {
   const auto snap = [](float at) { return static_cast<uint8_t>(at > 0 ? std::min(std::rint(at * 16), 15.0f) : 0); };
   raster::SampleLocations locations;
   for (uint32_t i = 0; i < locations.size(); ++i) {

@@ -2,8 +2,10 @@
 
 #include <llvm-c/Analysis.h>
 
+#include <new>
 #include <utility>
 
+#include "core/memory_reserve.h"
 #include "shader_jit/codegen/builder.h"
 #include "shader_jit/codegen/llvm_backend.h"
 
@@ -15,7 +17,9 @@ thread_local Builder* current_builder = nullptr;
 // Owns a context with its module, and makes them this thread's.
 class BuilderScope {
  public:
-  explicit BuilderScope(Isa isa) : outer_(std::exchange(current_builder, &state_)) {
+  explicit BuilderScope(Isa isa) {
+    // LLVM may hold a lock when an allocation fails, above all while it sets itself up, so it starts only with room.
+    fill_reserve(kReservePieceBytes);
     catch_llvm_errors();
     state_.isa = isa;
     state_.context = LLVMContextCreate();
@@ -23,6 +27,7 @@ class BuilderScope {
     state_.module = LLVMModuleCreateWithNameInContext("", state_.context);
     state_.code = LLVMCreateBuilderInContext(state_.context);
     state_.allocas = LLVMCreateBuilderInContext(state_.context);
+    outer_ = std::exchange(current_builder, &state_);
   }
   ~BuilderScope() {
     current_builder = outer_;
@@ -45,6 +50,16 @@ class BuilderScope {
     return function;
   }
 
+  // An allocation that fails inside LLVM can leave the module half changed.
+  MachineCode guarded(FunctionRef<MachineCode()> generate) {
+    try {
+      return generate();
+    } catch (const std::bad_alloc&) {
+      consistent_ = false;
+      throw;
+    }
+  }
+
   MachineCode compile(Listings* listings) {
     // LLVM's passes do not clean up after an exception; leaking their module is safe, and destroying it is not.
     consistent_ = false;
@@ -55,7 +70,7 @@ class BuilderScope {
 
  private:
   Builder state_;
-  Builder* outer_;
+  Builder* outer_ = nullptr;
   bool consistent_ = true;
 };
 
@@ -68,18 +83,22 @@ Builder& builder() {
 
 MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
   BuilderScope scope(isa);
-  scope.define_routine(body);
-  return scope.compile(listings);
+  return scope.guarded([&] {
+    scope.define_routine(body);
+    return scope.compile(listings);
+  });
 }
 
 // The code for AVX-512 has the fewest instructions, and the interpreter runs it on any CPU.
 std::vector<std::byte> translate_routine(RoutineBody body) {
   BuilderScope scope(Isa::Avx512);
   builder().interpreted = true;
-  LLVMValueRef routine = scope.define_routine(body);
-  // A generator's mistake is left for the compiler to report.
-  if (LLVMVerifyModule(builder().module, LLVMReturnStatusAction, nullptr) != 0) return {};
-  return translate_to_steps(routine);
+  return scope.guarded([&]() -> std::vector<std::byte> {
+    LLVMValueRef routine = scope.define_routine(body);
+    // A generator's mistake is left for the compiler to report.
+    if (LLVMVerifyModule(builder().module, LLVMReturnStatusAction, nullptr) != 0) return {};
+    return translate_to_steps(routine);
+  });
 }
 
 }  // namespace scoria::jit

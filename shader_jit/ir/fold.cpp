@@ -4,6 +4,8 @@
 #include <bit>
 #include <cmath>
 
+#include "core/canonical_nan.h"
+
 namespace scoria::ir {
 namespace {
 
@@ -35,35 +37,36 @@ uint64_t narrow_to_half(uint64_t single) {
 
 template <typename Float>
 uint64_t fold_float(Op op, Float a, Float b, Float c) {
+  const auto computed = [](Float result) { return bits_of(with_canonical_nan(result)); };
   switch (op) {
     case Op::FAdd:
-      return bits_of(a + b);
+      return computed(a + b);
     case Op::FSub:
-      return bits_of(a - b);
+      return computed(a - b);
     case Op::FMul:
-      return bits_of(a * b);
+      return computed(a * b);
     case Op::FDiv:
-      return bits_of(a / b);
+      return computed(a / b);
     case Op::FMin:
       return bits_of(a < b ? a : b);
     case Op::FMax:
       return bits_of(a > b ? a : b);
     case Op::Fma:
-      return bits_of(std::fma(a, b, c));
+      return computed(std::fma(a, b, c));
     case Op::FNeg:
       return bits_of(-a);
     case Op::FAbs:
       return bits_of(std::fabs(a));
     case Op::Sqrt:
-      return bits_of(std::sqrt(a));
+      return computed(std::sqrt(a));
     case Op::Floor:
-      return bits_of(std::floor(a));
+      return computed(std::floor(a));
     case Op::Ceil:
-      return bits_of(std::ceil(a));
+      return computed(std::ceil(a));
     case Op::FTrunc:
-      return bits_of(std::trunc(a));
+      return computed(std::trunc(a));
     case Op::RoundEven:
-      return bits_of(std::nearbyint(a));
+      return computed(std::nearbyint(a));
     case Op::FEqual:
       return a == b;
     case Op::FNotEqual:

@@ -29,11 +29,18 @@ Expr turns(Expr radians) {
   return whole - whole.apply(Op::RoundEven);
 }
 
+// The bits of an F32, for a formula whose result does not show which NaN it was: canonicalise_nans() passes them by.
+Expr bits_unless_nan(Expr x) {
+  if (x.type() != Type::F32 || x.builder->is_constant(x.value)) return x.as_integer();
+  return x.with(x.builder->emit(Op::Bitcast, Type::I32, {x.value}, 0, kOrdinary));
+}
+
 // A negative number counts as zero.
 Expr unsigned_log2(Expr x) {
   constexpr double kSqrtHalfBits = 0x3f3504f3;
-  const Expr exponent = shift_right_signed(x.as_integer() - kSqrtHalfBits, 23);
-  const Expr t = (x.as_integer() - (exponent << 23)).as(Type::F32) - 1;
+  const Expr bits = bits_unless_nan(x);
+  const Expr exponent = shift_right_signed(bits - kSqrtHalfBits, 23);
+  const Expr t = (bits - (exponent << 23)).as(Type::F32) - 1;
   // log2(1 + t) for 1 + t in [sqrt(1/2), sqrt(2)]: absolute error 4.9e-8.
   const Expr slope = polynomial(
       t, {1.44269477, -0.721357149, 0.480939441, -0.3600872, 0.286707549, -0.250069314, 0.236889765, -0.145742908});
@@ -83,7 +90,7 @@ Expr exp2(Expr x) {
   const Expr bounded = min(x.number(128), max(x.number(-127), x));
   const Expr whole = floor(bounded);
   // The sum leaves the biased exponent in the low bits.
-  const Expr scale = ((whole + (0x1p23 + 127)).as_integer() << 23).as(Type::F32);
+  const Expr scale = (bits_unless_nan(whole + (0x1p23 + 127)) << 23).as(Type::F32);
   // 2^f for f in [0, 1]: relative error 8.3e-8.
   return polynomial(bounded - whole, {1, 0.693151312, 0.24016445, 0.0557999143, 0.00901702914, 0.0018671305}) * scale;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/stages/advanced_blend.h"
 #include "shader_jit/stages/stage.h"
 
@@ -85,6 +86,14 @@ Val pack_steps(const FormatInfo& format, const Channels& steps, const std::array
   return word;
 }
 
+// The codecs of narrower channels see to NaNs themselves.
+TexelWords encode_blended(const FormatInfo& format, Channels channels) {
+  for (uint32_t c = 0; c < 4; ++c) {
+    if (channels[c].present() && format.channels[c].bits == 32) channels[c] = with_canonical_nan(channels[c]);
+  }
+  return encode(format, channels);
+}
+
 // Bit i of a VkLogicOp is its result for, in turn: both set, the source alone, the destination alone, neither.
 Val apply_logic_op(uint32_t op, Val source, Val destination) {
   const auto for_source = [&](uint32_t bits) {
@@ -152,8 +161,8 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
 
   if (key_.advanced) {
     const Channels& color = sources.color;
-    return encode(format_, blend_advanced(key_, {limit(color[0]), limit(color[1]), limit(color[2]), limit(color[3])},
-                                          decode(format_, destination_words)));
+    const Channels source = {limit(color[0]), limit(color[1]), limit(color[2]), limit(color[3])};
+    return encode_blended(format_, blend_advanced(key_, source, decode(format_, destination_words)));
   }
 
   // Channel c of `destination`, and of the result, is its value times scale[c].
@@ -207,7 +216,7 @@ TexelWords Blender::blend(const BlendSources& sources, const TexelWords& destina
                                                        : fma(term, factor(e.destination, c), source);
     in_range[c] = e.op == VK_BLEND_OP_ADD && is_weighted_average(e.source, e.destination);
   }
-  return in_steps ? TexelWords{pack_steps(format_, result, in_range)} : encode(format_, result);
+  return in_steps ? TexelWords{pack_steps(format_, result, in_range)} : encode_blended(format_, result);
 }
 
 TexelWords Blender::apply(const BlendSources& sources, const TexelWords& destination) const {

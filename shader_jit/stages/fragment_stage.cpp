@@ -5,6 +5,7 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/paired_body.h"
 #include "shader_jit/fragment_abi.h"
+#include "shader_jit/ir/nan_bits.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/fragment_output.h"
 #include "shader_jit/stages/quad_list.h"
@@ -33,6 +34,19 @@ Point block_corner(Val place) {
   return {load_invariant(kF32, table + (place & 0x3c)), load_invariant(kF32, table + (place >> 4 & 0x3c))};
 }
 
+// The colours that are blended or converted on their way to every attachment that takes them.
+SlotSet unseen_outputs(const FragmentKey& key) {
+  SlotSet slots;
+  slots.add(0, slot::kCount);
+  for (const ColorKey& color : key.colors) {
+    if (color.format == VK_FORMAT_UNDEFINED || color.location >= kMaxColorAttachments) continue;
+    if (format_info(color.format).channels[0].bits == 32 && (!color.blend_enable || color.logic_op_enable)) {
+      slots.remove(slot::kGeneric + color.location * 4, 4);
+    }
+  }
+  return slots;
+}
+
 class FragmentRoutine {
  public:
   FragmentRoutine(const Stage& stage, const FragmentKey& key)
@@ -41,6 +55,7 @@ class FragmentRoutine {
         output_(stage, key),
         shader_(ir::specialise(stage.shader, output_.live_slots())),
         setups_(stage.field(kPtr, offsetof(FragmentArgs, setups))) {
+    ir::canonicalise_nans(shader_, unseen_outputs(key));
     // A whole block is placed as one; otherwise each quad is, or each coarse fragment.
     const Val lane = key.coarse ? zero(kU32) : key.whole_blocks ? lane_numbers() : lane_numbers() & 3;
     const Val x = stage.field(kU32, offsetof(FragmentArgs, tile_x)) + ((lane & 1) | (lane >> 1 & 2));

@@ -83,7 +83,8 @@ void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
   info.reads_full_coverage = r.reads(Builtin::FullyCovered);
   info.per_sample = r.sample_rate;
   info.reads_attachments = r.reads_input_attachments;
-  info.observes_coverage = r.reads(Builtin::SampleMaskIn) || r.uses_subgroup_ops;
+  info.observes_coverage =
+      r.reads(Builtin::SampleMaskIn) || r.reads(Builtin::SubgroupInvocation) || r.uses_subgroup_ops;
   for (const uint32_t s : slots_of(r.inputs_read[0])) {
     info.observes_coverage |= r.inputs[s].point == ir::InterpolationPoint::Centroid;
     info.tells_vertices_apart |= is_barycentric(s) || r.inputs[s].mode == ir::InterpolationMode::PerVertex;

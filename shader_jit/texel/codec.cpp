@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/texel/srgb.h"
 
 namespace scoria::jit {
@@ -111,7 +112,7 @@ Val encode_channel(const Channel& channel, Val value) {
     case NumericType::Ufloat:
       return encode_unsigned_float(value, channel.bits - kSmallExponentBits);
     case NumericType::Sfloat:
-      return channel.bits == 32 ? value : convert(bitcast(convert(value, kF16), kU16), kU32);
+      return channel.bits == 32 ? value : convert(bitcast(convert(with_canonical_nan(value), kF16), kU16), kU32);
     case NumericType::Srgb:
       return linear_to_srgb(value);
     default:

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/resources.h"
@@ -58,6 +59,7 @@ class Sampling {
  private:
   uint32_t source_channels(uint32_t component_mask) const;
   bool has_border() const;
+  bool can_compute_nan() const;
   Coordinates reduce(const Coordinates& position) const;
   Footprint find_footprint(const Coordinates& reduced, Val level_index, Val linear) const;
   std::array<Filter::Value, 4> read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
@@ -120,6 +122,15 @@ bool Sampling::has_border() const {
     if (axes_[i].mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) return true;
   }
   return false;
+}
+
+// A texel that is only picked keeps the bits of its NaN.
+bool Sampling::can_compute_nan() const {
+  const NumericType type = request_.format().type;
+  const SamplerKey& sampler = request_.state.sampler;
+  return (type == NumericType::Sfloat || type == NumericType::Ufloat) && !request_.operation.has(ImageArg::Dref) &&
+         (sampler.mag_linear || sampler.min_linear || sampler.anisotropic ||
+          (sampler.mip_linear && !sampler.first_level_only && !request_.state.image.one_level));
 }
 
 Coordinates Sampling::reduce(const Coordinates& position) const {
@@ -351,7 +362,11 @@ Channels Sampling::sample() const {
                       known_bits(selection.linear) != 0 && !has_border() && !selection.cubic.present());
   const bool anisotropic = selection.probes.present() && !is_integer;
   prefetch_neighbours(request_, selection, slice_);
-  return request_.swizzled(anisotropic ? combine_probes(filter, selection) : probe(filter, selection, position_));
+  Channels channels = anisotropic ? combine_probes(filter, selection) : probe(filter, selection, position_);
+  for (Val& channel : channels) {
+    if (channel.present() && can_compute_nan()) channel = with_canonical_nan(channel);
+  }
+  return request_.swizzled(channels);
 }
 
 Channels Sampling::gather() const {

@@ -11,6 +11,7 @@
 
 #include "core/hash.h"
 #include "core/log.h"
+#include "core/memory_reserve.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
@@ -94,7 +95,8 @@ class RoutineTable {
 
   struct Entry {
     Key key{};
-    std::once_flag compiled;
+    std::mutex mutex;
+    bool compiled = false;
     std::unique_ptr<TieredCode> code;
   };
 
@@ -109,6 +111,8 @@ class RoutineTable {
       return std::make_unique<TieredCode>(
           Hasher().add_string("image routine").add(operation).add(state).finish(), name, nullptr,
           [operation, state](Val frame) { emit_routine(operation, state, frame); }, !is_interpreting());
+    } catch (const std::bad_alloc&) {
+      throw;  // the next call tries again
     } catch (const std::exception& error) {
       log_message(LogLevel::Error, "%s gives zeros, as it could not be compiled: %s", name.c_str(), error.what());
       return nullptr;
@@ -119,10 +123,12 @@ class RoutineTable {
     std::unique_lock lock(mutex_);
     Entry& entry = entries_[key];
     lock.unlock();
-    std::call_once(entry.compiled, [&] {
-      entry.key = key;
+    const std::lock_guard compiling(entry.mutex);
+    if (!entry.compiled) {
       entry.code = compile(key);
-    });
+      entry.key = key;
+      entry.compiled = true;
+    }
     return entry;
   }
 
@@ -166,6 +172,9 @@ void* find_image_routine(uint64_t operation, uint64_t image_key, uint32_t sample
     // Never destroyed: workers may still run its code while the process exits.
     static RoutineTable* const table = std::make_unique<RoutineTable>().release();
     return table->find({operation, image_key, sampler_key});
+  } catch (const std::bad_alloc&) {
+    count_unreported_failure();
+    return nullptr;
   } catch (const std::exception& error) {
     log_message(LogLevel::Error, "an image access gives zeros: %s", error.what());
     return nullptr;

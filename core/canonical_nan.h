@@ -1,0 +1,13 @@
+// The one NaN that arithmetic is seen to give. Which of two NaNs a sum keeps depends on the C++ compiler.
+#pragma once
+
+#include <limits>
+
+namespace scoria {
+
+template <typename Float>
+Float with_canonical_nan(Float value) {
+  return __builtin_isnan(value) ? std::numeric_limits<Float>::quiet_NaN() : value;
+}
+
+}  // namespace scoria
