@@ -10,6 +10,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/deep_stack.h"
 #include "core/error.h"
 #include "core/hash.h"
 #include "core/log.h"
@@ -19,6 +20,7 @@
 #include "shader_jit/emit/compute_stage.h"
 #include "shader_jit/fragment_abi.h"
 #include "shader_jit/geometry_abi.h"
+#include "shader_jit/ir/nan_bits.h"
 #include "shader_jit/ir/print.h"
 #include "shader_jit/ir/walk.h"
 #include "shader_jit/mesh_abi.h"
@@ -72,7 +74,7 @@ Hash128 hash_source(const ShaderSource& source) {
   for (const SetLayout* layout : source.set_layouts) {
     hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
   }
-  hasher.add(settings().check).add(settings().timeout_seconds > 0);
+  hasher.add(settings().check).add(settings().timeout_seconds > 0).add(settings().deterministic);
   return hasher.add(source.set_layouts.size()).finish();
 }
 
@@ -90,6 +92,8 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
   check_shader(program->shader.reflection, program->set_layouts);
   program->images = ImagePlan(program->shader, program->set_layouts);
   program->info = describe_shader(program->shader);
+  // Which of a fragment shader's outputs show their bits depends on the attachments, so each routine sees to its own.
+  if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT) ir::canonicalise_nans(program->shader);
   ir::for_each_instruction(program->shader, [&](ir::Value /*value*/, const ir::Inst& inst) {
     program->has_loops |= inst.op == ir::Op::Loop;
   });
@@ -111,7 +115,8 @@ class ProgramTable {
         if (auto program = found->second.lock()) return program;
       }
     }
-    std::shared_ptr<const Program> program = make_program(source, hash);
+    std::shared_ptr<const Program> program;
+    with_deep_stack([&] { program = make_program(source, hash); });
     const std::lock_guard lock(mutex_);
     if (programs_.size() >= sweep_size_) {
       std::erase_if(programs_, [](const auto& entry) { return entry.second.expired(); });

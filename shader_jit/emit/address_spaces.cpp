@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "core/settings.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/ir/walk.h"
@@ -28,6 +29,17 @@ void set_offset(MemoryAccess& access, const ValueTable& values, ir::Value value,
   if (!access.offset.is_vector()) access.stride = stride;
 }
 
+// Shared variables lie between margins, which take the accesses that are out of bounds.
+struct SharedLayout {
+  uint32_t run_bytes;
+  // A valid offset lies this far before the variables at most: by its constant part, and because lane 0 is inactive.
+  uint32_t lead;
+
+  SharedLayout(uint32_t variable_bytes, uint32_t lanes)
+      : run_bytes((lanes + 1) * kMaxSharedStride), lead((variable_bytes + run_bytes + 63) & ~63u) {}
+  size_t size() const { return size_t{3} * lead + run_bytes; }
+};
+
 }  // namespace
 
 AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup,
@@ -39,6 +51,12 @@ AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descri
       private_(shader_.private_bytes, values.lanes(),
                shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index),
       task_payload_(task_payload) {
+  if (settings().deterministic && shader_.reflection.shared_bytes != 0 && subgroup.count != 0) {
+    const SharedLayout layout(shader_.reflection.shared_bytes, values.lanes());
+    shared_ = stack_memory(layout.size());
+    when(subgroup.index == 0,
+         [&] { fill_zero(shared_ + (layout.run_bytes + layout.lead), shader_.reflection.shared_bytes); });
+  }
   ir::for_each_instruction(shader_, [&](ir::Value value, const ir::Inst& /*inst*/) {
     if (const auto end = fixed_extent(value)) {
       uint32_t& bytes = fixed_ranges_[shader_.arg(value, 0)].bytes;
@@ -65,10 +83,9 @@ std::optional<uint32_t> AddressSpaces::fixed_extent(ir::Value instruction) const
 // variables. The constant part is added afterwards, so that the members of one element share a clamp.
 void AddressSpaces::place_shared(MemoryAccess& access, ir::Value instruction) {
   const uint32_t bytes = shader_.reflection.shared_bytes;
-  const uint32_t run_bytes = (values_.lanes() + 1) * kMaxSharedStride;
-  // A valid offset lies this far before the variables at most: by its constant part, and because lane 0 is inactive.
-  const uint32_t lead = (bytes + run_bytes + 63) & ~63u;
-  if (!shared_.present()) shared_ = stack_memory(size_t{3} * lead + run_bytes);
+  const SharedLayout layout(bytes, values_.lanes());
+  const auto [run_bytes, lead] = layout;
+  if (!shared_.present()) shared_ = stack_memory(layout.size());
 
   const ir::Value offset = shader_.arg(instruction, 1);
   const uint32_t addend = shader_[instruction].memory().offset;

@@ -109,7 +109,7 @@ void Builder::finish() {
 }
 
 Value Builder::create(Op op, Type type, std::span<const Value> args, uint64_t imm, uint8_t flags) {
-  require(shader_.insts.size() < kMaxInstructions, "the shader has too many instructions after inlining");
+  require_within(shader_.insts.size() + 1, kMaxInstructions, "the shader has too many instructions after inlining");
   const auto value = static_cast<Value>(shader_.insts.size());
   shader_.insts.push_back({.op = op, .type = type, .flags = flags, .line = line_, .imm = imm});
   region_of_.push_back(kRootRegion);
@@ -266,7 +266,7 @@ Value Builder::access(Op op, Type type, Value base, Value offset, MemoryInfo inf
 
 uint32_t Builder::add_variable(std::vector<Type> cells) {
   variable_cells_ += cells.size() + 1;
-  require(variable_cells_ <= kMaxVariableCells, "the shader's variables are too large");
+  require_within(variable_cells_, kMaxVariableCells, "the shader's variables are too large", " scalars");
   shader_.variables.push_back(std::move(cells));
   return static_cast<uint32_t>(shader_.variables.size() - 1);
 }

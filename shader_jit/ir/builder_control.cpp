@@ -23,7 +23,7 @@ RegionId Builder::new_region() {
 }
 
 void Builder::push_frame(Value construct, RegionId region) {
-  require(frames_.size() < kMaxNesting, "control flow is nested too deeply");
+  require_within(frames_.size() + 1, kMaxNesting, "control flow is nested too deeply", " regions");
   frames_.push_back({.construct = construct, .region = region, .reachable = frames_.empty() || reachable()});
   region_open_[region] = 1;
 }

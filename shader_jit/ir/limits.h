@@ -25,16 +25,25 @@ inline void require(bool condition, const char* reason) {
     refuse(reason);
 }
 
+[[noreturn, gnu::noinline]] inline void refuse_past(const char* what, uint32_t limit, const char* unit) {
+  refuse(std::string(what) + "; the limit is " + std::to_string(limit) + unit);
+}
+
+inline void require_within(uint64_t amount, uint32_t limit, const char* what, const char* unit = "") {
+  if (amount > limit) [[unlikely]]
+    refuse_past(what, limit, unit);
+}
+
 // Counts the steps of a pass whose cost the instruction limit does not bound.
 class WorkBudget {
  public:
   void spend(uint64_t steps) {
     spent_ += steps;
-    require(spent_ <= kMaxSteps, "the shader is too complex");
+    require_within(spent_, kMaxSteps, "the shader is too complex after inlining", " steps of one pass");
   }
 
  private:
-  static constexpr uint64_t kMaxSteps = 1u << 25;
+  static constexpr uint32_t kMaxSteps = 1u << 25;
   uint64_t spent_ = 0;
 };
 

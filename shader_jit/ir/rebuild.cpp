@@ -122,7 +122,9 @@ class Rebuilder {
     const std::span<Value> args(storage.data(), inst.arg_count);
     for (size_t i = 0; i < args.size(); ++i) args[i] = map(source_.arg(value, i));
     if (inst.op <= Op::Select) return builder_.op(inst.op, storage[0], storage[1], storage[2], inst.flags);
-    if (is_arithmetic(inst.op)) return builder_.convert(inst.op, inst.type, args[0]);
+    if (is_arithmetic(inst.op) && (inst.flags == 0 || builder_.is_constant(args[0]))) {
+      return builder_.convert(inst.op, inst.type, args[0]);
+    }
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
       return builder_.access(inst.op, inst.type, args[0], args[1], inst.memory(), args.subspan(2));
     }

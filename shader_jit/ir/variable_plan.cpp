@@ -145,7 +145,8 @@ VariablePlans plan_variables(Shader& shader, bool final) {
     } else if (plan.placement == Placement::Memory) {
       plan.base = (shader.private_bytes + 7) & ~7u;
       shader.private_bytes = plan.base + count * plan.cell_bytes;
-      require(shader.private_bytes <= kMaxPrivateBytes, "dynamically indexed variables take too much memory");
+      require_within(shader.private_bytes, kMaxPrivateBytes, "dynamically indexed variables take too much memory",
+                     " bytes");
     } else if (plan.placement == Placement::Table) {
       std::vector<uint8_t> bytes((count * plan.cell_bytes + 7) & ~7u);
       for (size_t cell = 0; cell < usage.contents.size(); ++cell) {

@@ -46,7 +46,7 @@ void Lowering::store_variable(uint32_t variable, const Scalars& values) {
 
 Object Lowering::inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result) {
   require(std::ranges::find(call_stack_, function) == call_stack_.end(), "the call is recursive");
-  require(call_stack_.size() < ir::kMaxCallDepth, "calls are nested too deeply");
+  ir::require_within(call_stack_.size() + 1, ir::kMaxCallDepth, "calls are nested too deeply");
   const Instruction caller = inst_;
   const FlowGraph& graph =
       graphs_.try_emplace(function, module_, module_.function(function), inst_, budget_).first->second;

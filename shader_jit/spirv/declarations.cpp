@@ -311,7 +311,7 @@ void Lowering::apply_execution_mode() {
 uint32_t Lowering::allocate_shared(uint32_t bytes) {
   const uint32_t alignment = bytes >= kSharedAlignment ? kSharedAlignment : 8;
   const uint32_t offset = (reflection_.shared_bytes + alignment - 1) / alignment * alignment;
-  require(uint64_t{offset} + bytes <= ir::kMaxSharedBytes, "the shader uses too much shared memory");
+  ir::require_within(uint64_t{offset} + bytes, ir::kMaxSharedBytes, "the shader uses too much shared memory", " bytes");
   reflection_.shared_bytes = offset + (bytes + 3) / 4 * 4;
   return offset;
 }
@@ -414,7 +414,7 @@ void Lowering::declare_variable(const Instruction& variable) {
       require_stage(VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT);
       root.space = ir::Space::TaskPayload;
       type = &types_.packed(*type);
-      require(type->size <= ir::kMaxSharedBytes, "the task payload is too large");
+      ir::require_within(type->size, ir::kMaxSharedBytes, "the task payload is too large", " bytes");
       reflection_.task_payload_bytes = std::max(reflection_.task_payload_bytes, (type->size + 3) / 4 * 4);
       break;
     default:

@@ -23,9 +23,9 @@ Module::Module(std::span<const uint32_t> words, Instruction& current) {
   constexpr size_t kHeaderWords = 5;
   require(words.size() >= kHeaderWords && words[0] == spv::MagicNumber, "the code is not SPIR-V");
   require(words[1] >= 0x10000 && words[1] <= 0x10600, "the SPIR-V version is not between 1.0 and 1.6");
-  require(words.size() <= ir::kMaxModuleWords, "the module is too large");
-  require(words[3] <= ir::kMaxIdBound, "the id bound is too large");
-  definitions_.resize(words[3]);
+  ir::require_within(words.size(), ir::kMaxModuleWords, "the module is too large", " words");
+  ir::require_within(words[3], ir::kMaxIdBound, "the id bound is too large");
+  declared_bound_ = words[3];
 
   instructions_.reserve(words.size() / 4);
   for (size_t position = kHeaderWords; position < words.size();) {
@@ -60,7 +60,8 @@ void Module::note(const Instruction& inst) {
   spv::HasResultAndType(inst.opcode, &has_result, &has_type);
   if (has_result) {
     const Id id = inst[has_type ? 1 : 0];
-    require(id != 0 && id < definitions_.size(), "the result id is out of bounds");
+    require(id != 0 && id < declared_bound_, "the result id is out of bounds");
+    if (id >= definitions_.size()) definitions_.resize(id + 1);
     require(definitions_[id] == 0, "the result id is already defined");
     definitions_[id] = static_cast<uint32_t>(instructions_.size());
   }

@@ -67,6 +67,7 @@ class Module {
   // `current` follows the instruction being read, for the caller's error message.
   Module(std::span<const uint32_t> words, Instruction& current);
 
+  // Of the ids that are defined, which may be far below what the header declares.
   uint32_t id_bound() const { return static_cast<uint32_t>(definitions_.size()); }
   // Those before the first function.
   std::span<const Instruction> globals() const { return std::span(instructions_).first(global_count_); }
@@ -95,6 +96,7 @@ class Module {
 
   std::vector<Instruction> instructions_;
   size_t global_count_ = 0;
+  uint32_t declared_bound_ = 0;
   std::vector<uint32_t> definitions_;  // by id: the instruction's index plus one
   std::vector<Decoration> decorations_;
   std::unordered_map<Id, std::span<const Instruction>> functions_;

@@ -153,7 +153,7 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
       return false;
   }
   type.id = inst[0];
-  require(type.depth <= ir::kMaxTypeDepth, "types are nested too deeply");
+  ir::require_within(type.depth, ir::kMaxTypeDepth, "types are nested too deeply");
   if (type.is_array()) type.stride = module_.decoration({type.id}, spv::Decoration::ArrayStride).value_or(type.stride);
   if (type.is_composite()) update_size(type);
   by_id_[inst[0]] = &storage_.emplace_back(std::move(type));
@@ -346,7 +346,7 @@ void Types::append_scalar_types(const TypeInfo& type, std::vector<Type>& types) 
 }
 
 std::vector<Type> Types::scalar_types(const TypeInfo& type) const {
-  require(type.scalars <= ir::kMaxVariableCells, "a value is too large");
+  ir::require_within(type.scalars, ir::kMaxVariableCells, "a value is too large", " scalars");
   budget_.spend(type.scalars);
   std::vector<Type> types;
   append_scalar_types(type, types);

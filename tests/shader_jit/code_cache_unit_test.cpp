@@ -1,6 +1,10 @@
 // Code is found again by its key, and damaged bytes never are.
 #include <gtest/gtest.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -118,6 +122,65 @@ TEST_F(DiskCacheTest, StaysWithinItsCapacity) {
   for (const fs::path& file : files()) total += fs::file_size(file);
   EXPECT_LE(total, kCapacity);
   EXPECT_EQ(cache.find({1499, 0}), some_code(100));
+}
+
+// The child's exit status is 0 if `body` returns true.
+pid_t in_a_child(const std::function<bool()>& body) {
+  const pid_t child = fork();
+  if (child == 0) _exit(body() ? 0 : 1);
+  return child;
+}
+
+int status_of(pid_t child) {
+  int status = -1;
+  waitpid(child, &status, 0);
+  return status;
+}
+
+TEST_F(DiskCacheTest, ParallelProcessesFindWholeEntriesOrNone) {
+  const auto churn = [&] {
+    const DiskCache cache(folder_);
+    for (uint64_t round = 0; round < 400; ++round) {
+      const std::vector<std::byte> code = some_code(5000 + round % 4);
+      cache.add({round % 4, 0}, code);
+      const std::vector<std::byte> found = cache.find({round % 4, 0});
+      if (!found.empty() && found != code) return false;
+    }
+    return true;
+  };
+  for (const pid_t child : {in_a_child(churn), in_a_child(churn), in_a_child(churn)}) EXPECT_EQ(status_of(child), 0);
+  EXPECT_EQ(files().size(), 4u);
+  EXPECT_EQ(DiskCache(folder_).find({3, 0}), some_code(5003));
+}
+
+TEST_F(DiskCacheTest, KilledWritersLeaveTheOldEntryAndNoPileOfFiles) {
+  const DiskCache cache(folder_);
+  const std::vector<std::byte> code = some_code(1'000'001);
+  cache.add({1, 2}, code);
+  for (int round = 0; round < 30; ++round) {
+    const pid_t writer = in_a_child([&]() -> bool {
+      while (true) cache.add({1, 2}, code);
+    });
+    usleep(1000 + 170 * round);
+    kill(writer, SIGKILL);
+    status_of(writer);
+    ASSERT_TRUE(cache.find({1, 2}) == code);
+    ASSERT_LE(files().size(), 2u);
+  }
+  cache.add({1, 2}, code);
+  EXPECT_EQ(files().size(), 1u);
+}
+
+// Writing past the limit would end the process with SIGXFSZ.
+TEST_F(DiskCacheTest, ALimitOnFileSizeOnlyMisses) {
+  const pid_t child = in_a_child([&] {
+    const rlimit limit = {1000, 1000};
+    setrlimit(RLIMIT_FSIZE, &limit);
+    DiskCache(folder_).add({1, 2}, some_code(2000));
+    return true;
+  });
+  EXPECT_EQ(status_of(child), 0);
+  EXPECT_TRUE(files().empty());
 }
 
 TEST_F(DiskCacheTest, AFolderThatCannotBeMadeOnlyMisses) {
