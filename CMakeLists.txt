@@ -28,6 +28,8 @@ if(SCORIA_BUILD_PROGRAMS)
   endforeach()
 endif()
 
+include(cmake/packages.cmake)
+
 if(SCORIA_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -48,6 +48,7 @@ file(GLOB gallery_sources CONFIGURE_DEPENDS gallery/*.cpp)
 add_executable(scoria-gallery ${gallery_sources})
 target_link_libraries(scoria-gallery PRIVATE scoria_kit)
 scoria_embed_shaders(scoria-gallery gallery/shaders)
+install(TARGETS scoria-gallery RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
 
 file(GLOB mistakes_sources CONFIGURE_DEPENDS mistakes/*.cpp)
 add_executable(scoria-mistakes ${mistakes_sources})

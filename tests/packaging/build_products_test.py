@@ -47,7 +47,7 @@ class Library(unittest.TestCase):
     def test_no_shared_llvm_or_window_system_is_needed(self):
         needed = [line for line in output("readelf", "--dynamic", LIBRARY).splitlines() if "(NEEDED)" in line]
         self.assertIn("libc.so", " ".join(needed))
-        self.assertNotRegex(" ".join(needed), "libLLVM|libz3|libxcb|libX11|libvulkan")
+        self.assertNotRegex(" ".join(needed), "libLLVM|libz3|libtbb|libwayland|libxcb|libX11|libvulkan")
 
 
 class Installation(unittest.TestCase):

@@ -1,0 +1,14 @@
+# An image in which Scoria is the only Vulkan driver:   docker build -t scoria .
+# Only the .deb and the tarball, into out/:             docker build --target packages --output out .
+FROM debian:12 AS build
+COPY . /scoria
+RUN /scoria/scripts/package /packages
+
+FROM scratch AS packages
+COPY --from=build /packages /
+
+FROM debian:12-slim
+RUN --mount=from=packages,target=/packages \
+    apt-get update && apt-get install -y --no-install-recommends /packages/scoria_*.deb && rm -rf /var/lib/apt/lists/*
+ENV VK_ICD_FILENAMES=/usr/share/vulkan/icd.d/scoria_icd.json
+CMD ["scoria", "info"]
