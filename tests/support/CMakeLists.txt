@@ -14,3 +14,5 @@ add_executable(capture-subject subject/main.cpp)
 target_link_libraries(capture-subject PRIVATE scoria_test_support)
 add_dependencies(capture-subject vulkan_scoria)
 cmake_language(DEFER DIRECTORY .. CALL add_dependencies tools_unit_tests vulkan_scoria)
+
+add_subdirectory(host)

@@ -1,0 +1,41 @@
+# The programs that tests/guest/ runs: applications with the driver as their guest.
+
+add_library(guest_scene STATIC scene.cpp)
+target_include_directories(guest_scene PUBLIC $<TARGET_PROPERTY:scoria_test_support,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(guest_scene PUBLIC scoria_kit Threads::Threads)
+scoria_embed_shaders(guest_scene shaders)
+cmake_language(DEFER DIRECTORY ../.. CALL target_link_libraries guest_tests PRIVATE guest_scene)
+
+# Those tests are about the driver as it is shipped, and Valgrind and QEMU cannot run one with a sanitizer.
+if(SCORIA_SANITIZE)
+  cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests PROPERTIES DISABLED TRUE)
+  return()
+endif()
+cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests PROPERTIES
+               SKIP_REGULAR_EXPRESSION "OK .skipped=")
+
+find_package(TBB 2021.6 REQUIRED CONFIG)
+add_executable(guest-host census.cpp lifetime.cpp main.cpp mistakes.cpp own_llvm.cpp own_tbb.cpp process_state.cpp
+                          restrictions.cpp)
+target_link_libraries(guest-host PRIVATE guest_scene TBB::tbb ${CMAKE_DL_LIBS})
+add_dependencies(guest-host vulkan_scoria)
+
+add_executable(guest-host-faults census.cpp faults.cpp main.cpp)
+target_link_libraries(guest-host-faults PRIVATE guest_scene)
+set_target_properties(guest-host-faults PROPERTIES ENABLE_EXPORTS ON)
+add_dependencies(guest-host-faults vulkan_scoria)
+
+# A host that is built with a sanitizer, while the driver is not.
+function(scoria_add_sanitized_host name sanitizer)
+  add_executable(${name} scene.cpp ${ARGN})
+  target_compile_options(${name} PRIVATE -fsanitize=${sanitizer})
+  target_link_options(${name} PRIVATE -fsanitize=${sanitizer})
+  target_link_libraries(${name} PRIVATE guest_scene ${CMAKE_DL_LIBS})
+  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  add_dependencies(${name} vulkan_scoria)
+endfunction()
+
+scoria_add_sanitized_host(guest-host-asan address census.cpp lifetime.cpp main.cpp mistakes.cpp)
+scoria_add_sanitized_host(guest-host-tsan thread census.cpp lifetime.cpp main.cpp mistakes.cpp)
+scoria_add_sanitized_host(guest-threads-tsan thread ../../guest/threads_test.cpp)
+target_link_libraries(guest-threads-tsan PRIVATE scoria_test_support GTest::gtest_main)
