@@ -8,6 +8,7 @@ import os
 import re
 import statistics
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
 
 import projection
@@ -118,7 +119,7 @@ class Studies:
         for scene in self.scenes:
             runs = [self.runner.scene(self.drivers[0], scene, scale=scale) for scale in (1, 10) * self.rounds]
             if all(map(self._ok, [scene, f"{scene} at ten times the size"] * self.rounds, runs)):
-                small, large = (min(runs[first::2], key=lambda run: run["frame_ms"]) for first in (0, 1))
+                small, large = (min(runs[first::2], key=itemgetter("frame_ms")) for first in (0, 1))
                 rows[scene] = {"time": large["frame_ms"] / small["frame_ms"],
                                "memory": large["peak_mib"] / small["peak_mib"]}
         return {"scenes": rows}
