@@ -14,7 +14,9 @@ KIB = 1 << 10
 
 class Soak(HostTest):
     def assertFlat(self, scenario, warm_up, rounds, stretch, **variables):
-        output = self.host(scenario, SOAK_ROUNDS=warm_up + rounds, SOAK_STRETCH=stretch, **variables)
+        # The C library counts the freed blocks in its per-thread caches as allocated, and those fill slowly.
+        output = self.host(scenario, SOAK_ROUNDS=warm_up + rounds, SOAK_STRETCH=stretch,
+                           GLIBC_TUNABLES="glibc.malloc.tcache_count=0", **variables)
         stretches = {line["round"]: line for line in map(json.loads, output.splitlines())}
         first, last = stretches[warm_up], stretches[warm_up + rounds]
         if FULL:
