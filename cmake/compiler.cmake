@@ -16,7 +16,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 # -g1 keeps the line tables that profiles and backtraces need.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1 -DNDEBUG")
-# Valgrind before 3.20 gives up on a process that holds Clang's DWARF 5.
+# Valgrind 3.19 gives up on a process that holds Clang's DWARF 5.
 add_compile_options($<$<CXX_COMPILER_ID:Clang>:-fdebug-default-version=4>)
 
 # A multiply-add that the compiler fuses on one instruction set only would change pixels.
