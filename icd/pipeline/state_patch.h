@@ -23,7 +23,7 @@ class StatePatch {
       std::memcpy(&old, bytes + word.offset, sizeof old);
       const uint64_t patched = (old & ~word.mask) | word.value;
       std::memcpy(bytes + word.offset, &patched, sizeof patched);
-      dirty |= patched != old ? word.dirty : 0;
+      dirty |= (old & word.mask) != word.value ? word.dirty : 0;  // the rest may be padding
     }
     state.dirty |= dirty;
   }
