@@ -81,7 +81,8 @@ class Pool {
 
   void release() {
     Lock lock = acquire();
-    if (holds_ == 0 || --holds_ != 0) return;
+    if (holds_ == 0) return;  // in the child of a fork
+    if (--holds_ != 0) return;
     std::vector<pthread_t> leaving;
     leaving.swap(threads_);
     ++generation_;
