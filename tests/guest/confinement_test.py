@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 
-from host_support import HostTest
+from host_support import PROGRAMS, HostTest
 
 MIB = 1 << 20
 
@@ -108,6 +108,11 @@ class Container(HostTest):
         empty = self.folder()
         self.assertDraws(1, self.host("draw", under=self.mounting({"/sys": empty, "/proc": empty}),
                                       SCORIA_THREADS=None, SCORIA_CACHE=self.folder()))
+
+    def test_the_command_finds_its_driver_without_proc(self):
+        done = self.launch("run", "--", PROGRAMS / "guest-host", "draw", program="scoria", VK_ICD_FILENAMES=None,
+                           under=self.mounting({"/proc": self.folder()}))
+        self.assertDraws(1, done.stdout)
 
 
 class OldCpu(HostTest):

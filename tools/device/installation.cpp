@@ -1,15 +1,29 @@
 #include "tools/device/installation.h"
 
+#include <sys/auxv.h>
+
 #include <nlohmann/json.hpp>
 
 #include "tools/exit_code.h"
 #include "tools/output.h"
 
 namespace scoria::tools {
+namespace {
+
+// A chroot may have no /proc. The name that the command was started by serves there.
+fs::path own_program() {
+  std::error_code error;
+  fs::path program = fs::read_symlink("/proc/self/exe", error);
+  const auto* const started_as = reinterpret_cast<const char*>(getauxval(AT_EXECFN));
+  if (error && started_as != nullptr) program = fs::canonical(started_as, error);
+  return program;
+}
+
+}  // namespace
 
 fs::path own_manifest() {
   std::error_code error;
-  const fs::path folder = fs::read_symlink("/proc/self/exe", error).parent_path();
+  const fs::path folder = own_program().parent_path();
   const fs::path built = (folder / "../scoria_icd.json").lexically_normal();
   const fs::path installed = (folder / SCORIA_MANIFEST_FROM_COMMAND).lexically_normal();
   for (const fs::path& manifest : {built, installed}) {
