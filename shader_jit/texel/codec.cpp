@@ -20,6 +20,12 @@ float power_of_two(int exponent) { return std::bit_cast<float>(static_cast<uint3
 // No channel crosses from one word to the next.
 Val word_of(const Channel& channel, const TexelWords& words) { return bitcast(words[channel.offset / 32], kU32); }
 
+// All that 32-bit code sees of a 64-bit integer.
+Channel low_word_of(Channel channel) {
+  channel.bits = 32;
+  return channel;
+}
+
 Val unsigned_field(const Channel& channel, const TexelWords& words) {
   return (word_of(channel, words) >> (channel.offset % 32)) & low_bits(channel.bits);
 }
@@ -48,6 +54,7 @@ Val decode_srgb(const Channel& channel, const TexelWords& words) {
 }
 
 Val decode_channel(const Channel& channel, const TexelWords& words) {
+  if (channel.bits == 64) return decode_channel(low_word_of(channel), words);
   switch (channel.type) {
     case NumericType::Unorm:
       return normalise(as_signed(unsigned_field(channel, words)), channel.bits);
