@@ -185,6 +185,7 @@ void Lowering::declare_globals() {
     invocations *= size;
     require(invocations != 0 && invocations <= kMaxWorkgroupInvocations, "the workgroup size is out of range");
   }
+  require(invocations == 1 || has_workgroup(options_.stage), "this stage has no workgroups");
   // The other stages fill only the first lanes of a wider subgroup.
   const auto filled = static_cast<uint32_t>(std::bit_ceil(invocations));
   reflection_.lanes = std::max(reflection_.lanes, std::min(options_.subgroup_size, filled));

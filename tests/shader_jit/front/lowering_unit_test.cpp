@@ -43,6 +43,18 @@ TEST(Lowering, AnErrorNamesTheStageAndTheInstruction) {
   EXPECT_THAT(message, ::testing::EndsWith("an operand has the wrong type"));
 }
 
+TEST(Lowering, RefusesAWorkgroupSizeOnAFragmentShader) {
+  EXPECT_THAT(refusal(spirv_assembly(VK_SHADER_STAGE_FRAGMENT_BIT, R"(
+    OpCapability Shader
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint Fragment %main "main"
+    OpExecutionMode %main LocalSize 40 1 1
+    %void = OpTypeVoid
+    %signature = OpTypeFunction %void
+  )" + function("%main", ""))),
+              HasSubstr("no workgroups"));
+}
+
 TEST(Lowering, RefusesRecursion) {
   EXPECT_THAT(refusal(assembled(function("%main", "%r = OpFunctionCall %void %main"))), HasSubstr("recursive"));
 }
