@@ -126,8 +126,13 @@ Areas overlap_areas(uint32_t overlap, Val s, Val d) {
   return {s * d, s * (1.0f - d), d * (1.0f - s)};
 }
 
+float half_step(const Channel& channel) {
+  const bool has_steps = channel.type == NumericType::Unorm && channel.bits != 0;
+  return has_steps ? 0.5f / static_cast<float>((1u << channel.bits) - 1) : 0;
+}
+
 // `s` and `d` are not premultiplied.
-Channels blend_weighted(VkBlendOp op, const Areas& areas, const Rgb& s, const Rgb& d) {
+Channels blend_weighted(VkBlendOp op, const FormatInfo& format, const Areas& areas, const Rgb& s, const Rgb& d) {
   Channels result = {zero(kF32), zero(kF32), zero(kF32), zero(kF32)};
   const auto add = [&](const Rgb& color, Val area) {
     for (int c = 0; c < 3; ++c) result[c] += color[c] * area;
@@ -136,7 +141,11 @@ Channels blend_weighted(VkBlendOp op, const Areas& areas, const Rgb& s, const Rg
   const bool separable = op < VK_BLEND_OP_HSL_HUE_EXT;
   const Weighted parts = separable ? kSeparable[op - VK_BLEND_OP_ZERO_EXT] : Weighted{};
   if (!separable) add(mix_hsl(op, s, d), areas.both);
-  if (parts.both != nullptr) add(each_channel([&](int c) { return parts.both(s[c], d[c]); }), areas.both);
+  // Hard mix is a step, so it compares at the attachment's precision: 0.25 and a stored 0.75 make 1.
+  const auto compared = [&](int c) {
+    return op == VK_BLEND_OP_HARDMIX_EXT ? d[c] + half_step(format.channels[c]) : d[c];
+  };
+  if (parts.both != nullptr) add(each_channel([&](int c) { return parts.both(s[c], compared(c)); }), areas.both);
   if (parts.source_alone) add(s, areas.source_alone);
   if (parts.destination_alone) add(d, areas.destination_alone);
   return result;
@@ -174,7 +183,7 @@ Channels blend_advanced(const ColorKey& key, const Channels& source, const Chann
   const auto op = static_cast<VkBlendOp>(VK_BLEND_OP_ZERO_EXT + key.color_op);
   Channels result;
   if (op < VK_BLEND_OP_PLUS_EXT) {
-    result = blend_weighted(op, overlap_areas(key.overlap, source[3], destination[3]),
+    result = blend_weighted(op, format_info(key.format), overlap_areas(key.overlap, source[3], destination[3]),
                             key.src_premultiplied ? divided_by_alpha(source) : rgb_of(source),
                             key.dst_premultiplied ? divided_by_alpha(destination) : rgb_of(destination));
   } else {

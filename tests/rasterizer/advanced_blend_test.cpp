@@ -298,6 +298,14 @@ TEST_F(AdvancedBlend, OverlappingPrimitivesBlendInOrderWithoutABarrier) {
   EXPECT_TRUE(all_are(read(pass.color()), {137, 0, 0, 255}));
 }
 
+TEST_F(AdvancedBlend, HardMixComparesAtTheAttachmentsPrecision) {
+  // The attachment holds 191/255.
+  const kit::Pass pass = make_pass({.width = 8, .height = 8, .clear = {{0.75f, 0.75f, 0.75f, 1}}});
+  paint(pass, {.blends = {blend_with(VK_BLEND_OP_HARDMIX_EXT)}},
+        rectangle({0, 0, 8, 8}, {0.25f, 63.0f / 255, 64.0f / 255, 1}));
+  EXPECT_TRUE(all_are(read(pass.color()), {255, 0, 255, 255}));
+}
+
 using ColorWriteEnable = AdvancedBlend;
 
 TEST_F(ColorWriteEnable, LeavesAnAttachmentAsItIs) {
