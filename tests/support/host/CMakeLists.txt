@@ -6,9 +6,10 @@ target_link_libraries(guest_scene PUBLIC scoria_kit Threads::Threads)
 scoria_embed_shaders(guest_scene shaders)
 cmake_language(DEFER DIRECTORY ../.. CALL target_link_libraries guest_tests PRIVATE guest_scene)
 
-# Those tests are about the driver as it is shipped, and Valgrind and QEMU cannot run one with a sanitizer.
+# Those tests are about the driver as it is shipped, and Valgrind, QEMU and Python cannot load one with a sanitizer.
 if(SCORIA_SANITIZE)
-  cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests PROPERTIES DISABLED TRUE)
+  cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests packaging_python_tests
+                 PROPERTIES DISABLED TRUE)
   return()
 endif()
 cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests PROPERTIES
