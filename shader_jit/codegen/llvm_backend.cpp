@@ -170,7 +170,7 @@ void catch_llvm_errors() {
   });
 }
 
-MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings) {
+MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings, bool& consistent) {
   start_code_generator();
   llvm::Module& module = *llvm::unwrap(module_ref);
   LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module_ref), on_diagnostic, nullptr);
@@ -180,14 +180,18 @@ MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings
 
   // LLVM's passes may crash on a malformed module, so a generator's mistake is caught first.
   verify(module);
+  consistent = false;
   optimise(module, *machine);
+  consistent = true;
   check_frames(module);
+  consistent = false;
   if (listings != nullptr) {
     llvm::raw_string_ostream(listings->llvm_ir) << module;
     const auto text = generate(*llvm::CloneModule(module), *machine, llvm::CodeGenFileType::AssemblyFile);
     listings->assembly.assign(text.data(), text.size());
   }
   const auto object = generate(module, *machine, llvm::CodeGenFileType::ObjectFile);
+  consistent = true;
   machine_pool().give_back(isa, std::move(machine));
   return link_object(object);
 }

@@ -15,7 +15,9 @@ void split_at_suspends(const Interleaving& turns);
 // Gives the step list of a complete routine, or nothing if the interpreter cannot run it.
 std::vector<std::byte> translate_to_steps(LLVMValueRef routine);
 
-// Optimises, selects instructions and links. If it throws, the module may be in any state.
-MachineCode compile_module(LLVMModuleRef module, Isa isa, Listings* listings);
+// Optimises, selects instructions and links.
+// `consistent` is left false if an exception interrupts LLVM's passes. They do not clean up after one, so leaking the
+// module is then safe, and destroying it is not.
+MachineCode compile_module(LLVMModuleRef module, Isa isa, Listings* listings, bool& consistent);
 
 }  // namespace scoria::jit

@@ -60,13 +60,7 @@ class BuilderScope {
     }
   }
 
-  MachineCode compile(Listings* listings) {
-    // LLVM's passes do not clean up after an exception; leaking their module is safe, and destroying it is not.
-    consistent_ = false;
-    MachineCode code = compile_module(state_.module, state_.isa, listings);
-    consistent_ = true;
-    return code;
-  }
+  MachineCode compile(Listings* listings) { return compile_module(state_.module, state_.isa, listings, consistent_); }
 
  private:
   Builder state_;
