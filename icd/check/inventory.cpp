@@ -10,6 +10,8 @@ namespace {
 // A descriptor of an older casualty is still a finding, but has no name.
 constexpr size_t kMostRetired = 16384;
 constexpr size_t kNearBytes = size_t{1} << 20;
+// A buffer that ends this close before a destroyed one counts as being in its place.
+constexpr size_t kAdjoiningBytes = 256;
 
 const std::byte* end_of(Bytes bytes) { return bytes.data() + bytes.size(); }
 uintptr_t distance(const std::byte* from, const std::byte* to) {
@@ -51,6 +53,7 @@ void Inventory::retire(const Object& object) {
   const std::shared_ptr<Record>& record = node.mapped();
   const VkObjectType type = record->object.type;
   record->destroyed = true;
+  record->since = version_;
   changed();
   if (const auto placed = placed_.find(type); placed != placed_.end()) {
     Places& places = placed->second.records;
@@ -77,6 +80,7 @@ void Inventory::place(const std::shared_ptr<Record>& record, Bytes bytes) {
   placed.records.emplace(bytes.data(), record);
   placed.largest = std::max(placed.largest, bytes.size());
   record->bytes = bytes;
+  record->since = version_;
   if (record->object.type == VK_OBJECT_TYPE_BUFFER) changed();
 }
 
@@ -104,10 +108,16 @@ const Record* Inventory::buffer_near(const std::byte* address) const {
            distance(record.bytes.data(), address) < record.bytes.size() + slack;
   };
   if (before && holds(*before, 0)) return before;
+  if (before && !holds(*before, kNearBytes)) before = nullptr;
+  const auto is_replaced = [&](const Record& dead) {
+    return before && before->since > dead.since &&
+           (dead.bytes.data() <= end_of(before->bytes) ||
+            distance(end_of(before->bytes), dead.bytes.data()) < kAdjoiningBytes);
+  };
   for (auto record = retired_.rbegin(); record != retired_.rend(); ++record) {
-    if (holds(**record, 0)) return record->get();
+    if (holds(**record, 0) && !is_replaced(**record)) return record->get();
   }
-  return before && holds(*before, kNearBytes) ? before : nullptr;
+  return before;
 }
 
 uint64_t Inventory::key_of(uint32_t tag, const std::byte* base) {

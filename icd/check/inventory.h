@@ -31,6 +31,7 @@ enum class Robust : uint8_t { StorageBuffers, UniformBuffers, VertexInputs, Imag
 struct Record {
   NamedObject object;
   bool destroyed = false;
+  uint64_t since = 0;                                // the version at which it was placed, and then destroyed
   std::vector<std::shared_ptr<const Record>> needs;  // what must exist for it to be usable
   Bytes bytes;                                       // where it has been placed
   bool external = false;                             // memory that others can write
@@ -85,7 +86,8 @@ class Inventory {
   void place(const std::shared_ptr<Record>& record, Bytes bytes);
   // Of the usable records of `type` that hold all of `bytes`, the one that starts last.
   std::shared_ptr<const Record> holder(VkObjectType type, Bytes bytes) const;
-  // For a message: the buffer that starts last at or before `address`, if that is near, or was destroyed lately.
+  // For a message: the buffer that starts last at or before `address`, if that is near, or one there that was destroyed
+  // lately, unless the former has taken its place.
   const Record* buffer_near(const std::byte* address) const;
 
   // A descriptor of an image view or buffer view has room for 16 bits of a tag only, so its `base` is part of the key.

@@ -250,6 +250,35 @@ TEST_F(AddressCheck, ADestroyedBufferIsNamed) {
   EXPECT_THAT(findings(), is_finding("device-address", {"buffer \"old\", which has been destroyed"}));
 }
 
+TEST_F(AddressCheck, ABufferInThePlaceOfADestroyedOneAnswersForItsOwnOverrun) {
+  const kit::Pipeline pipeline = compute(kCountsThroughAnAddress);
+  VkDevice handle = device();
+  VkDeviceMemory memory = device().allocate({4096, 256, ~0U}, VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT);
+  const kit::Owner owner = kit::make_owner([=] { vkFreeMemory(handle, memory, nullptr); });
+  const auto place = [&](const char* text, VkDeviceSize offset, VkDeviceSize size) {
+    const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                  .size = size,
+                                  .usage = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+    VkBuffer made = VK_NULL_HANDLE;
+    kit::check(vkCreateBuffer(handle, &info, nullptr, &made), "vkCreateBuffer");
+    kit::check(vkBindBufferMemory(handle, made, memory, offset), "vkBindBufferMemory");
+    name(VK_OBJECT_TYPE_BUFFER, made, text);
+    const VkBufferDeviceAddressInfo where{.sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, .buffer = made};
+    return kit::Buffer{.handle = made,
+                       .address = vkGetBufferDeviceAddress(handle, &where),
+                       .owner = kit::make_owner([=] { vkDestroyBuffer(handle, made, nullptr); })};
+  };
+  place("earlier", 0, 512);
+  const kit::Buffer live = place("later", 0, 256);
+  run_with(pipeline, live.address + 256);
+  EXPECT_THAT(findings(), is_finding("device-address", {"offset 256 of buffer \"later\", which has 256 bytes"}));
+
+  place("neighbour", 256, 256);
+  const std::string another_shader = std::string(kCountsThroughAnAddress) + "layout(constant_id = 0) const int n = 0;";
+  run_with(compute(another_shader), live.address + 256);
+  EXPECT_THAT(findings(), is_finding("device-address", {"offset 0 of buffer \"neighbour\", which has been destroyed"}));
+}
+
 TEST_F(ContentsCheck, EachLevelAndLayerIsDefinedByItsOwnWrite) {
   const kit::Image picture = image(kLayered);
   name(VK_OBJECT_TYPE_IMAGE, picture.handle, "atlas");
