@@ -7,6 +7,8 @@ namespace scoria {
 
 template <typename Float>
 Float with_canonical_nan(Float value) {
+  // To a compiler one computed NaN is as good as another: if it sees a square root behind the value, it drops the test.
+  asm("" : "+x"(value));
   return __builtin_isnan(value) ? std::numeric_limits<Float>::quiet_NaN() : value;
 }
 

@@ -32,6 +32,24 @@ TEST_F(NanBits, ArithmeticGivesOneNan) {
   }
 }
 
+// Through variables, so that the driver folds them and glslang does not.
+TEST_F(NanBits, FoldedArithmeticGivesOneNan) {
+  for (const char* code :
+       {"sqrt(minus)", "huge - huge", "huge + minus * huge", "huge * none", "none / none", "fma(huge, none, minus)",
+        "floor(marked)", "ceil(marked)", "trunc(marked)", "roundEven(marked)", "sqrt(marked)", "marked + minus"}) {
+    EXPECT_EQ(result_of("float minus = -1, none = 0; uint a = 0x7f800000, b = 0xffc12345;"
+                        "float huge = uintBitsToFloat(a), marked = uintBitsToFloat(b); r = " +
+                        std::string(code)),
+              kCanonical)
+        << code;
+  }
+}
+
+// LLVM knows this pattern as a square root alone.
+TEST_F(NanBits, ANanChosenInPlaceOfASquareRootKeepsItsPayload) {
+  EXPECT_EQ(result_of("uint b = 0xffc12345; float x = -one; r = mix(sqrt(x), uintBitsToFloat(b), x < 0)"), kMarked);
+}
+
 TEST_F(NanBits, ANanThatIsOnlyMovedKeepsItsPayload) {
   EXPECT_EQ(result_of("r = m"), kMarked);
   EXPECT_EQ(result_of("r = zero == 0 ? n : m + one"), kOtherMarked);
