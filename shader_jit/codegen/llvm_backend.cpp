@@ -2,6 +2,7 @@
 
 #include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
+#include <llvm/IR/DiagnosticInfo.h>
 #include <llvm/IR/Instructions.h>
 #include <llvm/IR/LegacyPassManager.h>
 #include <llvm/IR/Module.h>
@@ -13,19 +14,26 @@
 #include <llvm/Transforms/Utils.h>
 #include <llvm/Transforms/Utils/Cloning.h>
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <mutex>
 
 #include "core/error.h"
+#include "core/log.h"
 #include "core/scheduler.h"
 #include "shader_jit/codegen/linker.h"
+#include "shader_jit/codegen/llvm_large.h"
 
 namespace scoria::jit {
 namespace {
 
 constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
-constexpr uint64_t kMaxFrameBytes = kWorkerStackBytes * 3 / 4;
+constexpr uint64_t kMaxVariableBytes = kWorkerStackBytes * 3 / 4;
+// With the registers that are spilled.
+constexpr uint64_t kMaxFrameBytes = kWorkerStackBytes * 7 / 8;
+// LLVM reports the frames that are larger than this.
+constexpr const char* kSmallFrameBytes = "4096";
 
 // Code generator passes that cost compile time and do little for straight vector code.
 constexpr std::pair<const char*, const char*> kOptions[] = {
@@ -44,6 +52,7 @@ constexpr std::pair<const char*, const char*> kOptions[] = {
     {"disable-x86-domain-reassignment", "true"},
     {"disable-x86-lea-opt", "true"},
     {"enable-shrink-wrap", "false"},
+    {"fast-isel", "false"},
 };
 
 [[noreturn]] void throw_failure(const std::string& reason) {
@@ -96,7 +105,13 @@ MachinePool& machine_pool() {
   return *pool;
 }
 
-void check_frames(const llvm::Module& module) {
+void check_stack(uint64_t bytes, uint64_t limit) {
+  if (bytes <= limit) return;
+  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the shader's variables need " + std::to_string(bytes >> 20) +
+                                                 " MiB; the limit is " + std::to_string(limit >> 20));
+}
+
+uint64_t variable_bytes(const llvm::Module& module) {
   uint64_t bytes = 0;
   for (const llvm::Function& function : module) {
     if (function.isDeclaration()) continue;
@@ -105,10 +120,7 @@ void check_frames(const llvm::Module& module) {
       if (slot != nullptr) bytes += slot->getAllocationSize(module.getDataLayout()).value_or(llvm::TypeSize::getZero());
     }
   }
-  if (bytes > kMaxFrameBytes) {
-    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the shader's variables need " + std::to_string(bytes >> 20) +
-                                                   " MiB; the limit is " + std::to_string(kMaxFrameBytes >> 20));
-  }
+  return bytes;
 }
 
 // The front end has already inlined, folded and hoisted, so this only tidies what the emitters leave.
@@ -140,7 +152,11 @@ void verify(const llvm::Module& module) {
   }
 }
 
-void on_diagnostic(LLVMDiagnosticInfoRef info, void* /*context*/) {
+// `frame_bytes` adds up the frames that are reported.
+void on_diagnostic(LLVMDiagnosticInfoRef info, void* frame_bytes) {
+  if (const auto* const frame = llvm::dyn_cast<llvm::DiagnosticInfoStackSize>(llvm::unwrap(info))) {
+    *static_cast<uint64_t*>(frame_bytes) += frame->getStackSize();
+  }
   if (LLVMGetDiagInfoSeverity(info) != LLVMDSError) return;
   const std::unique_ptr<char, void (*)(char*)> text(LLVMGetDiagInfoDescription(info), LLVMDisposeMessage);
   throw_failure(text.get());
@@ -173,7 +189,8 @@ void catch_llvm_errors() {
 MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings, bool& consistent) {
   start_code_generator();
   llvm::Module& module = *llvm::unwrap(module_ref);
-  LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module_ref), on_diagnostic, nullptr);
+  uint64_t frame_bytes = 0;
+  LLVMContextSetDiagnosticHandler(LLVMGetModuleContext(module_ref), on_diagnostic, &frame_bytes);
   MachinePool::Machine machine = machine_pool().take(isa);
   module.setTargetTriple(machine->getTargetTriple());
   module.setDataLayout(machine->createDataLayout());
@@ -181,18 +198,28 @@ MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings
   // LLVM's passes may crash on a malformed module, so a generator's mistake is caught first.
   verify(module);
   consistent = false;
-  optimise(module, *machine);
+  const bool is_plain = std::ranges::any_of(module, is_too_large_to_optimise);
+  if (is_plain) log_message(LogLevel::Info, "a routine is too large to optimise");
+  machine->setOptLevel(is_plain ? llvm::CodeGenOptLevel::None : llvm::CodeGenOptLevel::Less);
+  if (!is_plain) optimise(module, *machine);
+  for (llvm::Function& function : module) {
+    if (function.isDeclaration()) continue;
+    bound_parts(function);
+    function.addFnAttr("warn-stack-size", kSmallFrameBytes);
+  }
   consistent = true;
-  check_frames(module);
+  check_stack(variable_bytes(module), kMaxVariableBytes);
   consistent = false;
   if (listings != nullptr) {
     llvm::raw_string_ostream(listings->llvm_ir) << module;
     const auto text = generate(*llvm::CloneModule(module), *machine, llvm::CodeGenFileType::AssemblyFile);
     listings->assembly.assign(text.data(), text.size());
+    frame_bytes = 0;
   }
   const auto object = generate(module, *machine, llvm::CodeGenFileType::ObjectFile);
   consistent = true;
   machine_pool().give_back(isa, std::move(machine));
+  check_stack(frame_bytes, kMaxFrameBytes);
   return link_object(object);
 }
 

@@ -16,6 +16,7 @@
 
 #include "core/log.h"
 #include "shader_jit/codegen/llvm_backend.h"
+#include "shader_jit/codegen/llvm_large.h"
 #include "shader_jit/codegen/llvm_operands.h"
 #include "shader_jit/interpreter/handlers.h"
 #include "shader_jit/interpreter/step_writer.h"
@@ -604,7 +605,7 @@ std::vector<std::byte> translate_to_steps(LLVMValueRef routine) {
   llvm::Function& function = *llvm::unwrap<llvm::Function>(routine);
   try {
     inline_calls(function);
-    promote_variables(function);
+    if (!is_too_large_to_optimise(function)) promote_variables(function);
     return Translator(function).translate();
   } catch (const NotInterpretable& refusal) {
     log_message(LogLevel::Debug, "a routine is compiled at once, as it has %s", refusal.reason);

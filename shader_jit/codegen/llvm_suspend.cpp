@@ -36,15 +36,15 @@ class Splitter {
       BasicBlock* const block = llvm::unwrap(turns_.suspensions[i]);
       if (reachable.isReachableFromEntry(block)) suspensions_.push_back({block, static_cast<uint32_t>(i + 1)});
     }
-    body_.insert(llvm::unwrap(turns_.start));
-    extend(body_, nullptr);
+    find_body();
     promote_variables();
-    save_crossing_values();
+    find_suspending_loops();
     for (const Suspension& suspension : suspensions_) {
       dispatch_->addCase(llvm::IRBuilder<>(dispatch_).getInt32(suspension.state),
                          suspension.block->getSingleSuccessor());
       suspension.block->getTerminator()->setSuccessor(0, next_);
     }
+    save_crossing_values();
   }
 
  private:
@@ -53,11 +53,11 @@ class Splitter {
     uint32_t state;
   };
 
-  // Adds what `blocks` reach within the body without entering `avoided`.
-  void extend(Blocks& blocks, const BasicBlock* avoided) const {
-    for (size_t i = 0; i < blocks.size(); ++i) {
-      for (BasicBlock* successor : llvm::successors(blocks[i])) {
-        if (successor != next_ && successor != avoided) blocks.insert(successor);
+  void find_body() {
+    body_.insert(llvm::unwrap(turns_.start));
+    for (size_t i = 0; i < body_.size(); ++i) {
+      for (BasicBlock* successor : llvm::successors(body_[i])) {
+        if (successor != next_) body_.insert(successor);
       }
     }
   }
@@ -86,14 +86,11 @@ class Splitter {
     llvm::PromoteMemToReg(variables, dominators_);
   }
 
-  // The blocks where a value of `definition` may have been made before a suspension.
-  Blocks resumed_blocks(const BasicBlock* definition) const {
-    Blocks blocks;
+  void find_suspending_loops() {
     for (const Suspension& suspension : suspensions_) {
-      if (suspension.block->getSingleSuccessor() != definition) blocks.insert(suspension.block->getSingleSuccessor());
+      const llvm::Loop* loop = loops_.getLoopFor(suspension.block);
+      while (loop != nullptr && suspending_loops_.insert(loop).second) loop = loop->getParentLoop();
     }
-    extend(blocks, definition);
-    return blocks;
   }
 
   Instruction* in_body(llvm::Value* value) const {
@@ -121,12 +118,9 @@ class Splitter {
 
   // Just after the definition or, in a loop that never suspends, on the ways out of that loop.
   std::vector<BasicBlock::iterator> places_to_save(Instruction* value) const {
-    const auto suspends = [&](const llvm::Loop* loop) {
-      return std::ranges::any_of(suspensions_, [&](const Suspension& each) { return loop->contains(each.block); });
-    };
     const llvm::Loop* outermost = nullptr;
-    for (const llvm::Loop* loop = loops_.getLoopFor(value->getParent()); loop != nullptr && !suspends(loop);
-         loop = loop->getParentLoop()) {
+    for (const llvm::Loop* loop = loops_.getLoopFor(value->getParent());
+         loop != nullptr && !suspending_loops_.contains(loop); loop = loop->getParentLoop()) {
       outermost = loop;
     }
     if (outermost == nullptr || !body_.contains(outermost->getHeader()) || !outermost->hasDedicatedExits()) {
@@ -178,14 +172,15 @@ class Splitter {
     return phi != nullptr ? phi->getIncomingBlock(use) : llvm::cast<Instruction>(use.getUser())->getParent();
   }
 
+  // Now that the dispatch leads to each resumption, a value that crosses one no longer dominates its use.
   void save_crossing_values() {
+    const llvm::DominatorTree resumable(function_);
     std::vector<std::pair<Instruction*, std::vector<llvm::Use*>>> crossing;
     for (BasicBlock* block : body_) {
-      const Blocks resumed = resumed_blocks(block);
       for (Instruction& value : *block) {
         std::vector<llvm::Use*> uses;
         for (llvm::Use& use : value.uses()) {
-          if (resumed.contains(block_of(use))) uses.push_back(&use);
+          if (body_.contains(block_of(use)) && !resumable.dominates(block, block_of(use))) uses.push_back(&use);
         }
         if (!uses.empty()) crossing.emplace_back(&value, std::move(uses));
       }
@@ -212,8 +207,10 @@ class Splitter {
   llvm::Function& function_;
   std::vector<Suspension> suspensions_;
   Blocks body_;
+  // These describe the body as it was written, with each suspension leading straight on.
   llvm::DominatorTree dominators_;
   llvm::LoopInfo loops_;
+  llvm::SmallPtrSet<const llvm::Loop*, 8> suspending_loops_;
   llvm::Value* frame_ = nullptr;
   uint64_t frame_bytes_ = 0;
 };

@@ -7,16 +7,14 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
-#include <optional>
 #include <random>
 #include <vector>
 
 #include "core/error.h"
 #include "shader_jit/codegen/control.h"
-#include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/codegen/module.h"
-#include "shader_jit/interpreter/steps.h"
+#include "tests/shader_jit/routine_test.h"
 
 namespace scoria::jit {
 namespace {
@@ -66,26 +64,8 @@ std::vector<T> samples(uint32_t seed) {
   return values;
 }
 
-// No instruction set stands for the interpreter.
-class Codegen : public ::testing::TestWithParam<std::optional<Isa>> {
+class Codegen : public RoutineTest {
  protected:
-  void SetUp() override {
-    const Isa needed = GetParam().value_or(Isa::Avx2);
-    if (needed > cpu_isa()) GTEST_SKIP() << "the CPU lacks " << isa_name(needed);
-  }
-
-  static void run(void* args, RoutineBody body) {
-    if (!GetParam()) {
-      const std::vector<std::byte> steps = translate_routine(body);
-      if (steps.empty()) compile_routine(Isa::Avx2, body);  // throws if the routine is at fault
-      ASSERT_FALSE(steps.empty());
-      interpret(steps, args);
-      return;
-    }
-    const Executable code(compile_routine(*GetParam(), body));
-    reinterpret_cast<void (*)(void*)>(code.entry())(args);
-  }
-
   // Compares the generated operation with its model, as scalars and as vectors.
   template <typename In, typename Model>
   static void check(FunctionRef<Val(Val, Val, Val)> generate, Model model) {
@@ -132,8 +112,7 @@ class Codegen : public ::testing::TestWithParam<std::optional<Isa>> {
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(EachIsa, Codegen, ::testing::Values(Isa::Sse4, Isa::Avx2, Isa::Avx512, std::nullopt),
-                         [](const auto& test) { return test.param ? isa_name(*test.param) : "interpreter"; });
+INSTANTIATE_TEST_SUITE_P(EachIsa, Codegen, ::testing::ValuesIn(RoutineTest::kTargets), RoutineTest::target_name);
 
 TEST_P(Codegen, FmaRoundsOnce) {
   check<float>([](Val a, Val b, Val c) { return fma(a, b, c); },
