@@ -249,6 +249,7 @@ Results InstructionEmitter::image(ir::Value value, Val mask) {
   access.info = inst.image();
   access.result_type = scalar_type(inst.type);
   access.lanes = values_.lanes();
+  access.lanes_are_a_row = shader_.reflection.workgroup_size[0] >= kLanes;
   for (auto i = static_cast<size_t>(ir::ImageArg::X); i < ir::kImageArgCount; ++i)
     access.args[i] = values_.operand(value, i);
 

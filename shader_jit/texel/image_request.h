@@ -27,6 +27,7 @@ struct ImageRequest {
   std::array<Val, ir::kImageArgCount> args;  // as in ImageAccess
   Val mask;
   Val prefetches;  // a scalar Bool, or absent for false: see prefetch.h
+  bool lanes_are_a_row = false;
 
   const FormatInfo& format() const { return format_info(state.image.format); }
   uint32_t lanes() const { return operation.lanes; }

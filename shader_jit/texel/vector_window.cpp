@@ -18,10 +18,11 @@ Val pair_of_lane(Val pairs, uint32_t lane) {
 
 }  // namespace
 
-// Mipmapped images are mostly minified, so for them the test would cost more than it saves.
+// Mipmapped images are mostly minified, and a row is mostly too long, so for them the test costs more than it saves.
 bool VectorWindow::suits(const ImageRequest& request, const Footprint& footprint, Val slice_start) {
-  return BlockWindow::suits(request) && !slice_start.is_vector() && !footprint.level.row_pitch.is_vector() &&
-         footprint.y.index[0].present() && footprint.x.count() == footprint.y.count() && !footprint.quarter;
+  return BlockWindow::suits(request) && !request.lanes_are_a_row && !slice_start.is_vector() &&
+         !footprint.level.row_pitch.is_vector() && footprint.y.index[0].present() &&
+         footprint.x.count() == footprint.y.count() && !footprint.quarter;
 }
 
 // The first and the last lane are opposite corners of a block of pixels.
