@@ -64,8 +64,8 @@ struct Batch {
   StipplePhases* stipple = nullptr;
 };
 
-// The primitives of one batch that touch one tile, in order.
-struct Run {
+// The primitives of one batch that touch one tile, in order. It lies within one cache line.
+struct alignas(32) Run {
   static constexpr uint32_t kNoTile = ~0u;  // the run is empty, and only keeps the place of its batch's stipple
 
   Run* next;

@@ -6,6 +6,16 @@
 #include "rasterizer/tap.h"
 
 namespace scoria::raster {
+namespace {
+
+// Those of the first vector of primitives, which take up to five cache lines.
+void prefetch_entries(const Run& run) {
+  constexpr uint32_t kEntriesInLine = 64 / sizeof(BinEntry);
+  const uint32_t last = std::max(run.count, 1u) - 1;
+  for (uint32_t i = 0; i <= 16; i += kEntriesInLine) __builtin_prefetch(run.entries + std::min(i, last));
+}
+
+}  // namespace
 
 template <typename Coverage>
 const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Coverage>>& queue) {
@@ -16,9 +26,8 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
     const DrawSetup* setup = run->batch->setup;
     // Scan conversion prefetches the next run's vertices, and needs its entries for that.
     if (const Run* later = run->next != nullptr ? run->next->next : nullptr) {
-      __builtin_prefetch(later->next);
       __builtin_prefetch(later->batch);
-      __builtin_prefetch(later->entries);
+      prefetch_entries(*later);
     }
     if (setup != previous) {
       if ((setup->samples->count > 1) != std::is_same_v<Coverage, SampleCoverage>) break;
