@@ -12,6 +12,14 @@ constexpr uint64_t kCacheSetPeriod = 4096;
 
 uint64_t round_up(uint64_t value, uint64_t multiple) { return (value + multiple - 1) / multiple * multiple; }
 
+// An odd number of cache lines spreads a column of texels over all of a cache's sets. The pitch never falls as the row
+// grows, which maintenance4 asks of an image's size.
+uint64_t row_pitch_of(uint64_t row_bytes, bool optimal) {
+  constexpr uint64_t kLine = 64;
+  if (!optimal || row_bytes <= 4 * kLine) return round_up(row_bytes, kLinearRowAlignment);
+  return round_up(row_bytes, kLine) | kLine;
+}
+
 }  // namespace
 
 ImageLayout::ImageLayout(const ImageShape& shape) : shape_(shape) {
@@ -60,12 +68,12 @@ Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint3
   result.samples = shape_.samples;
   result.texel_bytes = format.texel_bytes;
   result.tiled = shape_.tiled;
+  result.optimal = shape_.optimal;
   if (shape_.tiled) {
     result.row_pitch = static_cast<uint32_t>(round_up(result.width, 4) * 4 * format.texel_bytes);
     result.sample_pitch = uint64_t{result.row_pitch} * ((result.height + 3) / 4);
   } else {
-    result.row_pitch =
-        static_cast<uint32_t>(round_up(uint64_t{result.width} * format.texel_bytes, kLinearRowAlignment));
+    result.row_pitch = static_cast<uint32_t>(row_pitch_of(uint64_t{result.width} * format.texel_bytes, shape_.optimal));
     result.sample_pitch = uint64_t{result.row_pitch} * result.height;
   }
   // The samples of a block are used together, and would otherwise compete for one set of the first-level cache.

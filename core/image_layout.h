@@ -19,10 +19,11 @@ struct ImageShape {
   uint32_t samples = 1;
   bool tiled = true;
   bool disjoint = false;  // each plane of a planar format has memory of its own, and offsets count from its start
+  bool optimal = false;   // the application cannot see the layout
 };
 
 // Outermost first: plane (depth, then stencil), level, slice, sample, row. So the layers of a level are the slices of
-// one Surface, as the depth slices of a 3D level are. Rows of a linear image are padded to 16 bytes.
+// one Surface, as the depth slices of a 3D level are. Rows of texels are padded to 16 bytes or more.
 class ImageLayout {
  public:
   ImageLayout() = default;

@@ -61,6 +61,38 @@ void tile_32(std::byte* blocks, const std::byte* rows, size_t pitch, size_t bloc
   }
 }
 
+constexpr hn::FixedTag<uint32_t, 4> kHalfBlock;  // of 16-bit texels, as four pairs
+
+HWY_INLINE auto load_pairs(const std::byte* source) {
+  return hn::BitCast(kHalfBlock, hn::LoadU(kQuadBytes, reinterpret_cast<const uint8_t*>(source)));
+}
+HWY_INLINE void store_pairs(hn::Vec<decltype(kHalfBlock)> pairs, std::byte* target) {
+  hn::StoreU(hn::BitCast(kQuadBytes, pairs), kQuadBytes, reinterpret_cast<uint8_t*>(target));
+}
+
+// The pairs of half a block come from its two rows in turn.
+void untile_16(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count) {
+  for (size_t i = 0; i < block_count; i += 2, blocks += 64, rows += 16) {
+    for (size_t half = 0; half < 2; ++half) {
+      const auto left = load_pairs(blocks + half * 16);
+      const auto right = load_pairs(blocks + half * 16 + 32);
+      store_pairs(hn::ConcatEven(kHalfBlock, right, left), rows + 2 * half * pitch);
+      store_pairs(hn::ConcatOdd(kHalfBlock, right, left), rows + (2 * half + 1) * pitch);
+    }
+  }
+}
+
+void tile_16(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count) {
+  for (size_t i = 0; i < block_count; i += 2, blocks += 64, rows += 16) {
+    for (size_t half = 0; half < 2; ++half) {
+      const auto upper = load_pairs(rows + 2 * half * pitch);
+      const auto lower = load_pairs(rows + (2 * half + 1) * pitch);
+      store_pairs(hn::InterleaveLower(kHalfBlock, upper, lower), blocks + half * 16);
+      store_pairs(hn::InterleaveUpper(kHalfBlock, upper, lower), blocks + half * 16 + 32);
+    }
+  }
+}
+
 // Averaging twice rounds up twice. That is one too many when a pair's sum was odd and so is the sum of the means.
 HWY_INLINE Bytes average_four(const std::byte* source, size_t pitch) {
   const Bytes a = load(source);
@@ -232,7 +264,7 @@ void blit(const BlitPiece& piece) {
   }
 }
 
-constexpr PixelKernels kKernels = {fill, untile_32, tile_32, average_bytes, copy_while_uniform, average_texels, blit};
+constexpr PixelKernels kKernels = {fill, untile_32, tile_32, untile_16, tile_16, average_bytes, copy_while_uniform, average_texels, blit};
 
 }  // namespace
 }  // namespace scoria::HWY_NAMESPACE

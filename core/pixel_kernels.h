@@ -42,6 +42,9 @@ struct PixelKernels {
   // Between a row of blocks of 32-bit texels and four linear rows that lie `pitch` bytes apart.
   void (*untile_32)(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count);
   void (*tile_32)(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count);
+  // The same for 16-bit texels, and an even number of blocks.
+  void (*untile_16)(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count);
+  void (*tile_16)(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count);
   // Each byte becomes the mean of its samples, with halves rounded up. `samples` is a power of two.
   void (*average_bytes)(const std::byte* source, size_t sample_pitch, uint32_t samples, std::byte* target,
                         size_t bytes);

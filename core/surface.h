@@ -27,6 +27,7 @@ struct Surface {
   uint64_t slice_pitch = 0;   // bytes to the next slice
   uint64_t sample_pitch = 0;  // bytes to the same texel of the next sample
   bool tiled = false;
+  bool optimal = false;  // of an image with optimal tiling, which may be in rows too
 
   std::byte* texel(uint32_t x, uint32_t y, uint32_t slice = 0, uint32_t sample = 0) const {
     std::byte* plane = base + slice * slice_pitch + sample * sample_pitch;

@@ -61,12 +61,12 @@ void convert_tiling(const Surface& tiled, const Rect& rect, std::byte* rows, siz
     const auto linear = [&](uint32_t x, uint32_t y) { return rows + (y - rect.y) * pitch + (x - rect.x) * size; };
     for (uint32_t y = inner.y; y < inner.y + inner.height; y += 4) {
       std::byte* blocks = tiled.texel(inner.x, y);
-      if (size != 4) {
+      if (size != 4 && (size != 2 || inner.width % 8 != 0)) {
         convert_block_row<kToTiled>(blocks, linear(inner.x, y), pitch, inner.width / 4, size);
       } else if (kToTiled) {
-        kernels.tile_32(blocks, linear(inner.x, y), pitch, inner.width / 4);
+        (size == 4 ? kernels.tile_32 : kernels.tile_16)(blocks, linear(inner.x, y), pitch, inner.width / 4);
       } else {
-        kernels.untile_32(blocks, linear(inner.x, y), pitch, inner.width / 4);
+        (size == 4 ? kernels.untile_32 : kernels.untile_16)(blocks, linear(inner.x, y), pitch, inner.width / 4);
       }
     }
     for_each_border_texel(rect, inner,

@@ -167,6 +167,16 @@ bool replaces_all_colors(const jit::FragmentKey& key, const RenderTargets& targe
   return true;
 }
 
+void note_planes(DrawSetup& setup, const jit::FragmentKey& key, const FragmentTests& tests) {
+  uint32_t colors = 0;
+  for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) colors |= key.colors[i].format != VK_FORMAT_UNDEFINED ? 1u << i : 0;
+  const auto with = [colors](bool depth, bool stencil) {
+    return static_cast<uint16_t>(colors | ((depth ? 1u : 0u) | (stencil ? 2u : 0u)) << jit::kMaxColorAttachments);
+  };
+  setup.used_planes = with(tests.depth_format != DepthFormat::None, tests.stencil);
+  setup.written_planes = with(tests.depth_write, writes_stencil(tests));
+}
+
 }  // namespace
 
 PixelBounds bounds_of(const VkRect2D& rect) {
@@ -228,6 +238,7 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   setup.invocations_per_pixel = key.sample_shading != 0 ? key.samples : 1;
   const FragmentTests tests = reduce_tests(depth_stencil, targets);
   setup.early = tests;
+  note_planes(setup, key, tests);
   if (shader == nullptr) return false;
   if (!multisample.sample_shading && !shader->per_sample && !shader->pixel_interlock)
     setup.rates = combine_rates(setup, targets);

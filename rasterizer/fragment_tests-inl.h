@@ -123,14 +123,17 @@ inline HWY_NOINLINE uint32_t test_samples(const FragmentTests& tests, bool front
   return passed;
 }
 
+HWY_INLINE std::byte* quad_memory(const jit::TileTarget& target, uint32_t texel_bytes, uint32_t place, uint32_t sample) {
+  return target.base + sample * target.sample_pitch + place / 64 * target.row_pitch + size_t{place % 64} * 4 * texel_bytes;
+}
+
 // One sample of four unrelated quads of an attachment, copied side by side so that they can be tested as a block.
 class GatheredQuads {
  public:
   HWY_INLINE GatheredQuads(const jit::TileTarget& target, uint32_t texel_bytes, const jit::Quad* quads, uint32_t sample)
       : texel_bytes_(texel_bytes) {
     for (int q = 0; q < 4 && texel_bytes != 0; ++q) {
-      homes_[q] = target.base + sample * target.sample_pitch + quads[q].place / 64 * target.row_pitch +
-                  size_t{quads[q].place % 64u} * 4 * texel_bytes;
+      homes_[q] = quad_memory(target, texel_bytes, quads[q].place, sample);
       with_texel_type([&](auto texel) { std::memcpy(bytes_ + q * sizeof texel * 4, homes_[q], sizeof texel * 4); });
     }
   }
@@ -166,9 +169,30 @@ class GatheredQuads {
   uint32_t texel_bytes_;
 };
 
-template <typename Value>
-HWY_INLINE Float per_quad(const Value& value) {
-  return load_each([&](int lane) -> float { return value(lane / 4); });
+// Tests one sample of four quads, and returns the lanes of `covered` that pass. `front` is the lanes that face the front.
+HWY_INLINE uint32_t test_quads(const LateTestContext& context, const jit::Quad* quads, uint32_t sample, const Float& depth,
+                               const uint32_t* references, uint32_t front, uint32_t covered) {
+  const FragmentTests& tests = context.setup->late;
+  const uint32_t place = quads[0].place;
+  const bool is_block =
+      place % 4 == 0 && quads[1].place == place + 1 && quads[2].place == place + 2 && quads[3].place == place + 3;
+  const uint32_t texel_bytes = tests.depth_format != DepthFormat::None ? depth_bytes(tests.depth_format) : 0;
+  if (is_block && tests.depth_only()) {
+    return test_depth(tests.depth_format, tests.depth_compare, tests.depth_write,
+                      quad_memory(context.depth, texel_bytes, place, sample), depth, covered);
+  }
+  GatheredQuads depths(context.depth, texel_bytes, quads, sample);
+  GatheredQuads stencils(context.stencil, tests.stencil ? 1 : 0, quads, sample);
+  uint32_t passed = 0;
+  for (uint32_t left = covered; left != 0;) {
+    const bool front_facing = (left & front) != 0;
+    const uint32_t lanes = tests.stencil && front_facing ? left & front : left;
+    passed |= test_samples(tests, front_facing, {depths.data(), stencils.data()}, depth, references, lanes);
+    left &= ~lanes;
+  }
+  if (tests.depth_write) depths.write_back(passed);
+  stencils.write_back(covered);
+  return passed;
 }
 
 // jit::LateTests.
@@ -207,18 +231,7 @@ inline void late_tests(const jit::FragmentArgs* args, const jit::Quad* quads, ui
     depth = clamp(depth, per_quad([&](int q) { return setup(q).depth_min; }),
                   per_quad([&](int q) { return setup(q).depth_max; }));
 
-    const bool has_depth = tests.depth_format != DepthFormat::None;
-    GatheredQuads depths(context.depth, has_depth ? depth_bytes(tests.depth_format) : 0, quads, sample);
-    GatheredQuads stencils(context.stencil, tests.stencil ? 1 : 0, quads, sample);
-    uint32_t passed = 0;
-    for (uint32_t left = covered; left != 0;) {
-      const bool front_facing = (left & front) != 0;
-      const uint32_t lanes = tests.stencil && front_facing ? left & front : left;
-      passed |= test_samples(tests, front_facing, {depths.data(), stencils.data()}, depth, references, lanes);
-      left &= ~lanes;
-    }
-    if (tests.depth_write) depths.write_back(passed);
-    stencils.write_back(covered);
+    const uint32_t passed = test_quads(context, quads, sample, depth, references, front, covered);
     for (int q = 0; q < 4; ++q) coverage[q] &= ~((((covered & ~passed) >> (q * 4)) & 15) << (sample * 4));
   }
   for (int q = 0; q < 4; ++q) context.samples_passed += std::popcount(coverage[q]);

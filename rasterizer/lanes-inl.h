@@ -173,6 +173,17 @@ HWY_INLINE void store_rows(D d, hn::Vec<D> rows, const Address& address, int fir
   }
 }
 
+template <typename D, typename Value>
+HWY_INLINE hn::Vec<D> set_quads(D d, const Value& value, int first) {
+  if constexpr (hn::MaxLanes(D()) == 4) {
+    return hn::Set(d, value(first));
+  } else {
+    const hn::Half<D> half;
+    constexpr int kHalfQuads = static_cast<int>(hn::MaxLanes(D()) / 8);
+    return hn::Combine(d, set_quads(half, value, first + kHalfQuads), set_quads(half, value, first));
+  }
+}
+
 // Transposes the 4x4 matrix in each 128-bit block.
 HWY_INLINE void transpose(Part& a, Part& b, Part& c, Part& d) {
   const Tag<float> tag;
@@ -222,6 +233,12 @@ HWY_INLINE auto load_each(const Value& value) {
   alignas(64) T values[16];
   for (int lane = 0; lane < 16; ++lane) values[lane] = value(lane);
   return Lanes<T>::load(values);
+}
+
+// `value(quad)` in the four lanes of each quad.
+template <typename Value>
+HWY_INLINE Float per_quad(const Value& value) {
+  SCORIA_EACH_PART(Float, detail::set_quads(Tag<float>(), value, i * kPartLanes / 4));
 }
 
 // ax * by - bx * ay for operands below 2^24, rounded once and with the exact sign. The wrapped integer product gives

@@ -24,6 +24,7 @@ VkRect2D intersection(const VkRect2D& a, const VkRect2D& b) {
 
 // The room that a tile's bin keeps from one pass to the next.
 constexpr size_t kKeptRuns = 1024;
+constexpr uint32_t kEmptyTilesInTask = 16;
 
 // Done by the tile's worker. These cache misses overlap, where those of a walk along the list would not.
 const Run* link_runs(std::span<Run* const> bin) {
@@ -113,32 +114,60 @@ size_t Rasterizer::binned_bytes() const {
   return total;
 }
 
-void Rasterizer::render(bool ends_pass, bool in_order) {
-  const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
-  const bool every_tile = has_work_in_every_tile(sweep);
+// Long rows are cleared much faster than those of one tile.
+void Rasterizer::list_every_tile(uint32_t most_in_task) {
   const uint32_t first_column = targets_.area.offset.x / kTileSize;
   const uint32_t first_row = targets_.area.offset.y / kTileSize;
-  const uint32_t per_layer = grid_.columns * grid_.rows;
-  if (!every_tile) std::ranges::sort(used_tiles_);
+  for (uint32_t layer = 0; layer < grid_.layers; ++layer) {
+    if (targets_.view_mask != 0 && ((targets_.view_mask >> layer) & 1) == 0) continue;
+    for (uint32_t row = first_row; row < grid_.rows; ++row) {
+      uint32_t room = 0;
+      for (uint32_t column = first_column; column < grid_.columns; ++column) {
+        const uint32_t tile = grid_.index(column, row, layer);
+        if (tile < bins_.size() && !bins_[tile].empty()) {
+          tasks_.push_back({tile, 0});
+          room = 0;
+        } else if (room == 0) {
+          tasks_.push_back({tile, 1});
+          room = most_in_task - 1;
+        } else {
+          ++tasks_.back().empty_tiles;
+          --room;
+        }
+      }
+    }
+  }
+}
+
+void Rasterizer::render(bool ends_pass, bool in_order) {
+  const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
+  tasks_.clear();
+  if (has_work_in_every_tile(sweep)) {
+    list_every_tile(resolves_any(sweep) ? 1 : kEmptyTilesInTask);
+  } else {
+    std::ranges::sort(used_tiles_);
+    for (const uint32_t tile : used_tiles_) {
+      const uint32_t layer = tile / (grid_.columns * grid_.rows);
+      if (targets_.view_mask == 0 || ((targets_.view_mask >> layer) & 1) != 0) tasks_.push_back({tile, 0});
+    }
+  }
   std::ranges::fill(in_sweep_, 0);
 
-  const auto count = static_cast<uint32_t>(every_tile ? size_t{per_layer} * grid_.layers : used_tiles_.size());
   for_each_index(
-      in_order, count,
+      in_order, static_cast<uint32_t>(tasks_.size()),
       [&](uint32_t index, uint32_t worker) {
-        const uint32_t tile = every_tile ? index : used_tiles_[index];
-        const uint32_t layer = tile / per_layer;
-        const uint32_t row = tile % per_layer / grid_.columns;
+        const auto [tile, empty_tiles] = tasks_[index];
+        const uint32_t layer = tile / (grid_.columns * grid_.rows);
+        const uint32_t row = tile / grid_.columns % grid_.rows;
         const uint32_t column = tile % grid_.columns;
-        if (row < first_row || column < first_column) return;
-        if (targets_.view_mask != 0 && ((targets_.view_mask >> layer) & 1) == 0) return;
         std::unique_ptr<TileRenderer>& renderer = renderers_[worker];
         if (in_sweep_[worker] == 0) {
           if (!renderer) renderer = std::make_unique<TileRenderer>();
           renderer->begin_sweep(sweep);
           in_sweep_[worker] = 1;
         }
-        renderer->render(column, row, layer, tile < bins_.size() ? link_runs(bins_[tile]) : nullptr);
+        if (empty_tiles != 0) return renderer->pass_over(column, row, layer, empty_tiles);
+        renderer->render(column, row, layer, link_runs(bins_[tile]));
       },
       "tile");
   first_sweep_ = false;

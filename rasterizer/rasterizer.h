@@ -38,6 +38,13 @@ class Rasterizer {
   void render(bool ends_pass, bool in_order = false);
 
  private:
+  // A tile that is drawn to, or the first of several in a row that are not.
+  struct TileTask {
+    uint32_t tile;
+    uint32_t empty_tiles;
+  };
+
+  void list_every_tile(uint32_t most_in_task);
   void empty_bins();
 
   RenderTargets targets_;
@@ -47,6 +54,7 @@ class Rasterizer {
   std::unique_ptr<SpilledSamples> spilled_;
   std::vector<std::vector<Run*>> bins_;  // by tile, grown on demand
   std::vector<uint32_t> used_tiles_;     // whose bins are not empty
+  std::vector<TileTask> tasks_;
   std::vector<std::unique_ptr<Binner>> binners_;
   std::vector<std::unique_ptr<TileRenderer>> renderers_;
   std::vector<uint8_t> in_sweep_;  // by worker

@@ -38,7 +38,11 @@ HWY_INLINE uint64_t bits_from_to(int32_t first, int32_t last) {
   return (~uint64_t{0} << first) & (~uint64_t{0} >> (63 - last));
 }
 
-float depth_direction(const FragmentTests& tests) {
+constexpr uint32_t kHiddenBlocksWorthReading = 12;
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+float depth_direction(const FragmentTests& tests, const CoarseDepth& coarse) {
+  if (tests.depth_compare == VK_COMPARE_OP_EQUAL) return coarse.last_direction;
   if (tests.depth_compare == VK_COMPARE_OP_LESS || tests.depth_compare == VK_COMPARE_OP_LESS_OR_EQUAL) return 1;
   if (tests.depth_compare == VK_COMPARE_OP_GREATER || tests.depth_compare == VK_COMPARE_OP_GREATER_OR_EQUAL) return -1;
   return 0;
@@ -64,7 +68,7 @@ class Scanner {
         compare_(setup.early.depth_compare),
         write_(setup.early.depth_write),
         depth_only_(kFloatDepth || setup.early.depth_only()),
-        direction_(depth_only_ ? depth_direction(setup.early) : 0) {}
+        direction_(depth_only_ ? depth_direction(setup.early, tile.coarse) : 0) {}
 
   // Writes the blocks of one primitive from `out` on, and returns their end.
   HWY_INLINE Block* scan(int lane, const BinEntry& entry, uint16_t setup_index, Block* out) {
@@ -108,13 +112,16 @@ class Scanner {
                  viewport_->depth_max);
   }
 
+  HWY_INLINE std::byte* depth_memory(int32_t column, int32_t row, uint32_t sample) const {
+    return depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch + size_t{depth_bytes(format_)} * 16 * column;
+  }
+
   HWY_INLINE uint32_t test(int32_t column, int32_t row, const Int& x, const Int& y, uint32_t sample, uint32_t covered) {
     if (depth_only_ && format_ == DepthFormat::None) return covered;
     const float* position = setup_.samples->positions[sample];
     const Float depth =
         depth_at(to_float(x), kMultisample ? position[0] : 0.5f, to_float(y), kMultisample ? position[1] : 0.5f);
-    std::byte* memory = depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch +
-                        size_t{depth_bytes(format_)} * 16 * column;
+    std::byte* memory = depth_memory(column, row, sample);
     if (depth_only_) return test_depth(format_, compare_, write_, memory, depth, covered);
     const jit::TileTarget& stencil = tile_.stencil;
     return test_samples(
@@ -167,7 +174,8 @@ class Scanner {
     CoarseDepth& coarse = tile_.coarse;
     if (coarse.direction != direction_) {
       coarse.direction = direction_;
-      for (auto& bounds : coarse.farthest) Float(std::numeric_limits<float>::infinity()).store(bounds);
+      std::ranges::fill(coarse.hidden_blocks, 0);
+      for (auto& bounds : coarse.farthest) Float(kInfinity).store(bounds);
     }
     constexpr int kDepth = jit::PrimitiveSetup::kDepth;
     const SetupLanes::Planes& planes = lanes_.planes[lane_];
@@ -177,11 +185,39 @@ class Scanner {
     const Float y = static_cast<float>(row * 4);
     const Float nearest = quantise_depth(format_, depth_at(x, 4 - far_x, y, 4 - far_y)) * direction_;
     const Float bound = Float::load(coarse.farthest[row]);
-    if (write_ && inside != 0 && setup_.sample_mask + 1 == 1u << setup_.samples->count) {
+    if (write_ && compare_ != VK_COMPARE_OP_EQUAL && inside != 0 && setup_.sample_mask + 1 == 1u << setup_.samples->count) {
       const Float farthest = quantise_depth(format_, depth_at(x, far_x, y, far_y)) * direction_;
       select(Mask::from_bits(inside), min(farthest, bound), bound).store(coarse.farthest[row]);
     }
     return ~(nearest > bound).bits();
+  }
+
+  // A NaN fails every test that has a direction, so it is left out: max() gives its second operand.
+  HWY_NOINLINE void read_coarse_depth(int32_t row, uint32_t blocks) {
+    alignas(64) float by_block[16][16];
+    for (uint32_t column = 0; column < 16; ++column) {
+      const bool wanted = ((blocks >> column) & 1) != 0;
+      Float farthest = wanted ? -kInfinity : kInfinity;
+      for (uint32_t sample = 0; wanted && sample < setup_.samples->count; ++sample) {
+        farthest = max(load_depth(format_, depth_memory(static_cast<int32_t>(column), row, sample)) * direction_, farthest);
+      }
+      farthest.store(by_block[column]);
+    }
+    Float farthest = -kInfinity;
+    for (size_t quad = 0; quad < 4; ++quad) {
+      const Columns c = load_columns([&](int column) { return by_block[column] + 4 * quad; });
+      farthest = max(max(max(c.x, c.y), max(c.z, c.w)), farthest);
+    }
+    float* bounds = tile_.coarse.farthest[row];
+    min(farthest, Float::load(bounds)).store(bounds);
+  }
+
+  HWY_INLINE void note_hidden_blocks(int32_t row, uint32_t scanned, uint32_t hidden) {
+    uint8_t& total = tile_.coarse.hidden_blocks[row];
+    total = static_cast<uint8_t>(total + hidden);
+    if (total < kHiddenBlocksWorthReading) return;
+    total = 0;
+    read_coarse_depth(row, scanned);
   }
 
   // A row of a tile is 16 blocks, so each lane classifies one.
@@ -214,8 +250,13 @@ class Scanner {
       for (uint32_t left = candidates & ~inside; left != 0; left &= left - 1) {
         scan_block<false>(std::countr_zero(left), row);
       }
+      const Block* const before = out_;
       for (uint32_t left = candidates & inside; left != 0; left &= left - 1) {
         scan_block<true>(std::countr_zero(left), row);
+      }
+      if (kEdges == 3 && direction_ != 0) {
+        const auto hidden = static_cast<uint32_t>(std::popcount(candidates & inside) - (out_ - before));
+        if (hidden != 0) note_hidden_blocks(row, candidates, hidden);
       }
     }
   }
@@ -374,7 +415,9 @@ template <typename Coverage>
 HWY_INLINE void scan_any_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
   const DrawSetup& setup = *run.batch->setup;
   const FragmentTests& tests = setup.has_late_tests ? setup.late : setup.early;
-  if (tests.depth_write && depth_direction(tests) != tile.coarse.direction) tile.coarse.direction = 0;
+  const float direction = depth_direction(tests, tile.coarse);
+  if (tests.depth_write && direction != tile.coarse.direction) tile.coarse.direction = 0;
+  if (direction != 0) tile.coarse.last_direction = direction;
   queue.begin_batch(*run.batch);
   if (setup.rules != nullptr) return scan_filtered_run(run, tile, queue);
   if (setup.rasterized != Shape::Triangle) return scan_run<4, Coverage, false>(run, tile, queue);

@@ -40,6 +40,13 @@ bool has_work_in_every_tile(const Sweep& sweep) {
   return false;
 }
 
+bool resolves_any(const Sweep& sweep) {
+  for (uint32_t index = 0; index <= TileMemory::kStencil; ++index) {
+    if (resolves(attachment_at(*sweep.targets, index), sweep)) return true;
+  }
+  return false;
+}
+
 void TileMemory::begin_sweep(const Sweep& sweep) {
   sweep_ = sweep;
   scratch_.reset();
@@ -106,29 +113,43 @@ void TileMemory::load_expanded(Plane& plane) {
   }
 }
 
-void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn) {
+void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32_t tiles) {
   const VkRect2D& area = sweep_.targets->area;
-  rect_ = intersection({x, y, kTileSize, kTileSize},
+  rect_ = intersection({x, y, tiles * kTileSize, kTileSize},
                        {static_cast<uint32_t>(area.offset.x), static_cast<uint32_t>(area.offset.y), area.extent.width,
                         area.extent.height});
   layer_ = layer;
   drawn_ = drawn;
+  unread_ = written_ = 0;
   for (Plane& plane : std::span(planes_, plane_count_)) {
-    if (plane.home == Home::Expanded) {
-      load_expanded(plane);
-      continue;
-    }
     const Attachment& attachment = *plane.attachment;
     const Surface& image = attachment.surface;
-    const bool transient = plane.home == Home::Transient;
-    if (clears(attachment, sweep_) && (!transient || drawn || resolves(attachment, sweep_))) {
-      fill(plane, transient, rect_, plane.clear_value);
+    const bool cleared = clears(attachment, sweep_);
+    switch (plane.home) {
+      case Home::Image:
+        if (cleared) fill(plane, false, rect_, plane.clear_value);
+        targets_[plane.index] = {image.texel(x, y, layer), image.row_pitch, image.sample_pitch};
+        break;
+      case Home::Transient:
+        if (drawn || resolves(attachment, sweep_)) fill(plane, true, rect_, plane.clear_value);
+        break;
+      case Home::Staged:
+        if (cleared && (!drawn || attachment.readable)) fill(plane, false, rect_, plane.clear_value);
+        if (cleared && drawn) fill(plane, true, rect_, plane.clear_value);
+        if (cleared && !attachment.readable) written_ |= 1u << plane.index;
+        if (!cleared) unread_ |= 1u << plane.index;
+        break;
+      case Home::Expanded:
+        load_expanded(plane);
     }
-    if (plane.home == Home::Image) {
-      targets_[plane.index] = {image.texel(x, y, layer), image.row_pitch, image.sample_pitch};
-    } else if (plane.home == Home::Staged && drawn) {
-      copy_rect(image, in_image(), plane.scratch, in_scratch(), {rect_.width, rect_.height});
-    }
+  }
+}
+
+void TileMemory::read(uint32_t planes) {
+  unread_ &= ~planes;
+  for (const Plane& plane : std::span(planes_, plane_count_)) {
+    if (((planes >> plane.index) & 1) == 0) continue;
+    copy_rect(plane.attachment->surface, in_image(), plane.scratch, in_scratch(), {rect_.width, rect_.height});
   }
 }
 
@@ -144,6 +165,9 @@ void TileMemory::clear(const Clear& clear) {
                                                  : (aspects & VK_IMAGE_ASPECT_COLOR_BIT) != 0 &&
                                                        plane.index == clear.attachment.colorAttachment;
     if (!named) continue;
+    const uint32_t bit = 1u << plane.index;
+    if (rect.width == rect_.width && rect.height == rect_.height) unread_ &= ~bit;
+    open(bit, bit);
     fill(plane, plane.home != Home::Image, rect,
          pack_clear_value(plane.index, plane.attachment->surface.format, clear.attachment.clearValue));
   }
@@ -152,7 +176,7 @@ void TileMemory::clear(const Clear& clear) {
 void TileMemory::write_back(const Plane& plane) const {
   const Attachment& attachment = *plane.attachment;
   const VkExtent2D extent{rect_.width, rect_.height};
-  if (plane.home == Home::Staged) {
+  if (plane.home == Home::Staged && ((written_ >> plane.index) & 1) != 0) {
     copy_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent);
   } else if (plane.home == Home::Expanded && (attachment.store || attachment.readable)) {
     resolve_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent, attachment.resolve_mode);

@@ -20,7 +20,7 @@ struct Sweep {
   bool has_sequel() const { return !last || targets->suspends; }
 };
 
-// Optimal images are rendered in place. Linear ones, those whose contents never leave the tile, and those that get more
+// Tiled images are rendered in place. Those in rows, those whose contents never leave the tile, and those that get more
 // samples than they have, are rendered in memory of the worker's own, which stays in its cache.
 class TileMemory {
  public:
@@ -29,8 +29,15 @@ class TileMemory {
 
   void begin_sweep(const Sweep& sweep);
 
-  // `x` and `y` are the tile's first pixel. Without `drawn`, only what the pass itself asks for is done.
-  void load(uint32_t x, uint32_t y, uint32_t layer, bool drawn);
+  // `x` and `y` are the tile's first pixel. Without `drawn`, only what the pass itself asks for is done, and if it
+  // resolves nothing, that may be for several `tiles` of a row.
+  void load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32_t tiles = 1);
+  // Must precede any access to the planes, which are bits by their place in targets(). An image in rows is read only
+  // if it is used, and written only if it has changed.
+  void open(uint32_t used, uint32_t written) {
+    if ((used & unread_) != 0) read(used & unread_);
+    written_ |= written;
+  }
   void clear(const Clear& clear);
   // Brings the images that shaders can read up to date with the tile.
   void publish() const;
@@ -54,6 +61,7 @@ class TileMemory {
   TexelPosition in_image() const { return {rect_.x, rect_.y, layer_}; }
   TexelPosition in_scratch() const { return {rect_.x % kTileSize, rect_.y % kTileSize, 0}; }
   void fill(const Plane& plane, bool scratch, Rect rect, const PackedTexel& value) const;
+  void read(uint32_t planes);
   void load_expanded(Plane& plane);
   void write_back(const Plane& plane) const;
 
@@ -65,9 +73,12 @@ class TileMemory {
   Rect rect_;  // the tile within the render area
   uint32_t layer_ = 0;
   bool drawn_ = false;
+  uint32_t unread_ = 0;  // the staged planes that are not in their scratch memory yet
+  uint32_t written_ = 0;
 };
 
 // Whether tiles that nothing is drawn to still have work in this sweep.
 bool has_work_in_every_tile(const Sweep& sweep);
+bool resolves_any(const Sweep& sweep);
 
 }  // namespace scoria::raster

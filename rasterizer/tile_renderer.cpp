@@ -22,6 +22,7 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
   if (!queue) queue = std::make_unique_for_overwrite<FragmentQueue<Coverage>>();
   queue->begin_tile(args_, tile_.rates);
   const DrawSetup* previous = run->batch->setup;
+  memory_.open(previous->used_planes, previous->written_planes);
   for (; run != nullptr && run->batch->clear == nullptr; run = run->next) {
     const DrawSetup* setup = run->batch->setup;
     // Scan conversion prefetches the next run's vertices, and needs its entries for that.
@@ -34,6 +35,7 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
       // Late writes must be in memory before another draw's early tests read it, and late reads done before they write.
       // A shader that reads the attachments must see no effect of a later draw.
       if (previous->has_late_tests || previous->reads_targets) queue->flush();
+      memory_.open(setup->used_planes, setup->written_planes);
       previous = setup;
     }
     if (setup->sample_mask != 0) scan_convert(*run, tile_, *queue);
@@ -42,10 +44,15 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
   return run;
 }
 
+void TileRenderer::pass_over(uint32_t column, uint32_t row, uint32_t layer, uint32_t count) {
+  memory_.load(column * kTileSize, row * kTileSize, layer, false, count);
+  memory_.store();
+}
+
 void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const Run* runs) {
   const uint32_t x = column * kTileSize;
   const uint32_t y = row * kTileSize;
-  memory_.load(x, y, layer, runs != nullptr);
+  memory_.load(x, y, layer, true);
   const jit::TileTarget* targets = memory_.targets();
   tile_.x = static_cast<int32_t>(x);
   tile_.y = static_cast<int32_t>(y);
@@ -53,8 +60,7 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const R
   tile_.stencil = late_.stencil = targets[TileMemory::kStencil];
   late_.memory = &memory_;
   tile_.coarse.direction = 0;
-  if (runs != nullptr && memory_.pass().rates.surface.base != nullptr)
-    read_tile_rates(memory_.pass(), x, y, layer, tile_.rates);
+  if (memory_.pass().rates.surface.base != nullptr) read_tile_rates(memory_.pass(), x, y, layer, tile_.rates);
   args_.tile_x = x;
   args_.tile_y = y;
   args_.layer = layer;
@@ -68,6 +74,7 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const R
       tile_.coarse.direction = 0;
       run = run->next;
     } else if (Tap* tap = run->batch->setup->tap) {
+      memory_.open(~0u, 0);
       const auto render = [&](const Run& list) {
         tile_.coarse.direction = 0;  // the tap may have put earlier depths back
         list.batch->setup->samples->count > 1 ? draw(&list, samples_) : draw(&list, pixels_);

@@ -47,24 +47,18 @@ constexpr Class kAstc = {
 
 uint32_t format_index(VkFormat format) { return static_cast<uint32_t>(format) - kFirstFormat; }
 
-// Puts a decoded block at (x, y), without the texels that lie past the surface's padding.
+// Puts a decoded block at (x, y), without the texels that lie past the surface.
 template <uint32_t kTexelBytes>
 void place(const std::byte* block, BlockSize size, const Surface& texels, uint32_t x, uint32_t y, uint32_t slice) {
-  if (size.width == 4 && size.height == 4) {
-    std::byte* tile = texels.texel(x, y, slice);
-    constexpr uint32_t kPairPlaces[8] = {0, 4, 2, 6, 8, 12, 10, 14};
-    for (uint32_t pair = 0; pair < 8; ++pair) {
-      std::memcpy(tile + kPairPlaces[pair] * kTexelBytes, block + pair * 2 * kTexelBytes, size_t{2} * kTexelBytes);
-    }
-    return;
-  }
-  const Surface target = texels;  // a copy, which the stores cannot alias
-  const uint32_t width = std::min(size.width, target.width - x);
-  const uint32_t height = std::min(size.height, target.height - y);
-  for (uint32_t row = 0; row < height; ++row) {
-    for (uint32_t column = 0; column < width; ++column) {
-      std::memcpy(target.texel(x + column, y + row, slice), block + (row * size.width + column) * kTexelBytes,
-                  kTexelBytes);
+  const uint32_t width = std::min(size.width, texels.width - x);
+  const uint32_t height = std::min(size.height, texels.height - y);
+  const size_t pitch = texels.row_pitch;
+  std::byte* row = texels.texel(x, y, slice);
+  for (uint32_t i = 0; i < height; ++i, row += pitch, block += size_t{size.width} * kTexelBytes) {
+    if (width == 4) {
+      std::memcpy(row, block, size_t{4} * kTexelBytes);
+    } else {
+      std::memcpy(row, block, size_t{width} * kTexelBytes);
     }
   }
 }

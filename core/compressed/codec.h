@@ -17,7 +17,7 @@ Codec codec_of(VkFormat format);
 // The other format of a decodable format's compatibility class: sRGB for UNORM, signed for unsigned, and the reverse.
 VkFormat sibling_of(VkFormat format);
 
-// Decodes the blocks in a box, cut to `blocks`, to their place in the tiled surface `texels`. Spread over the workers
+// Decodes the blocks in a box, cut to `blocks`, to their place in the rows of `texels`. Spread over the workers
 // when large.
 void decode_region(const Surface& blocks, TexelPosition origin, VkExtent3D extent, const Surface& texels);
 

@@ -18,7 +18,7 @@ DecodedPlanes::DecodedPlanes(const ImageLayout& blocks, bool with_sibling) {
   for (uint32_t plane = 0; plane < count_; ++plane) {
     ImageShape shape = blocks.shape();
     shape.format = codec_of(plane_source(blocks, plane)).decoded;
-    shape.tiled = true;
+    shape.tiled = false;
     layouts_[plane] = ImageLayout(shape);
   }
 }

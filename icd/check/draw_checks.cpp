@@ -120,7 +120,7 @@ bool reads_destination(const VkPipelineColorBlendAttachmentState& blend) {
 
 // `reader` is null if the draw does not read the attachment.
 void use_attachment(const DrawWatch& watch, const Surface& surface, uint64_t kind, const char* reader, bool writes) {
-  if (!surface.tiled || (!reader && !writes) || !Inventory::Reader()->any_undefined(bytes_of(surface))) return;
+  if (!surface.optimal || (!reader && !writes) || !Inventory::Reader()->any_undefined(bytes_of(surface))) return;
   const std::optional<UndefinedPart> part = reader ? Inventory::Reader()->undefined(bytes_of(surface)) : std::nullopt;
   if (writes) Inventory::Writer()->define(bytes_of(surface));
   if (!part) return;

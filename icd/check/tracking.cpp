@@ -36,7 +36,7 @@ void write(std::byte* target, T value) {
 // The host and other processes write without a command, and planes may lie in several allocations.
 bool follows_contents(const Image& image, const Record& record) {
   const bool external = record.needs[0] && record.needs[0]->external;
-  return image.layout().shape().tiled && format_info(image.format()).kind != FormatKind::Ycbcr && !external;
+  return image.layout().shape().optimal && format_info(image.format()).kind != FormatKind::Ycbcr && !external;
 }
 
 std::shared_ptr<Record> image_record(const Inventory::Writer& inventory, const Image& image) {
@@ -216,8 +216,8 @@ void record_transition(VkCommandBuffer commands, VkImage image, VkImageLayout ol
 void track_transfer(const char* verb, const Surface& source, uint32_t source_slice, const Surface& target,
                     uint32_t target_slice, uint32_t slices) {
   if (!checks_enabled()) return;
-  const Bytes read = source.tiled ? bytes_of(slice_range(source, source_slice, slices)) : Bytes();
-  if (!target.tiled) return check_transfer_source(verb, read);
+  const Bytes read = source.optimal ? bytes_of(slice_range(source, source_slice, slices)) : Bytes();
+  if (!target.optimal) return check_transfer_source(verb, read);
   // Translation layers move textures that are not filled yet. That defines nothing, and is no mistake until it is used.
   const Inventory::Writer inventory;
   if (!inventory->undefined(read)) inventory->define(bytes_of(slice_range(target, target_slice, slices)));

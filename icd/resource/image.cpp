@@ -19,6 +19,12 @@
 namespace scoria::icd {
 namespace {
 
+// Shaders read neighbouring texels fastest from rows; the rasterizer works in blocks.
+bool suits_blocks(const VkImageCreateInfo& info) {
+  return info.samples != VK_SAMPLE_COUNT_1_BIT ||
+         (info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT)) == 0;
+}
+
 // The ranges keep the layout's arithmetic from overflowing; finer rules are for the validation layer.
 ImageShape checked_shape(const VkImageCreateInfo& info) {
   const FormatInfo& format = format_info(info.format);
@@ -36,18 +42,20 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
   require("mipLevels", info.mipLevels, kMaxMipLevels);
   require("arrayLayers", info.arrayLayers, kMaxImageLayers);
   require("samples", info.samples, VK_SAMPLE_COUNT_8_BIT);
+  const bool optimal = info.tiling != VK_IMAGE_TILING_LINEAR && !jit::is_interleaved(info.format);
   return {info.format,
           info.extent,
           info.mipLevels,
           info.arrayLayers,
           static_cast<uint32_t>(info.samples),
-          info.tiling != VK_IMAGE_TILING_LINEAR && !jit::is_interleaved(info.format),
-          (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0};
+          optimal && suits_blocks(info),
+          (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0,
+          optimal};
 }
 
 compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const ImageLayout& layout) {
   // The host's writes to a linear image cannot be seen, so one that is compressed is only for copies.
-  if (!layout.shape().tiled || !(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT)))
+  if (!layout.shape().optimal || !(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT)))
     return {};
   bool with_sibling = (info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) && compressed::codec_of(info.format).decode;
   const auto* list = find_in_chain<VkImageFormatListCreateInfo>(info.pNext);

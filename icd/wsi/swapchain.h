@@ -1,4 +1,4 @@
-// A swapchain: ordinary tiled images that pass in turn between the application and a presenter.
+// A swapchain: ordinary optimal images that pass in turn between the application and a presenter.
 #pragma once
 
 #include <atomic>

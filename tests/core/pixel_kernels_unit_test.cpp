@@ -104,6 +104,8 @@ std::vector<std::byte> run_byte_kernels(const PixelKernels& kernels) {
   kernels.fill(&out[0], 200, in.data());
   kernels.untile_32(in.data(), &out[256], 64, 3);
   kernels.tile_32(&out[512], in.data(), 100, 4);
+  kernels.untile_16(in.data(), &out[2048], 64, 4);
+  kernels.tile_16(&out[2304], in.data(), 100, 4);
   kernels.average_bytes(in.data(), 256, 4, &out[768], 250);
   kernels.average_bytes(in.data(), 256, 8, &out[1024], 250);
   out.push_back(static_cast<std::byte>(kernels.copy_while_uniform(in.data(), 0, 4, &out[1280], 250)));
