@@ -47,6 +47,21 @@ Isa active_isa() {
   return isa;
 }
 
+// AMD's gathers are microcode, and so are Intel's since the fix for Downfall. AVX-VNNI came with the cores that need no
+// such fix.
+bool has_fast_gathers() {
+  static const bool fast = [] {
+    constexpr unsigned kAvxVnni = 1u << 4;
+    unsigned a = 0;
+    unsigned b = 0;
+    unsigned c = 0;
+    unsigned d = 0;
+    __builtin_cpu_init();
+    return __builtin_cpu_is("intel") && __get_cpuid_count(7, 1, &a, &b, &c, &d) && (a & kAvxVnni) != 0;
+  }();
+  return fast;
+}
+
 const char* isa_name(Isa isa) {
   constexpr const char* kNames[] = {"sse4", "avx2", "avx512"};
   return kNames[static_cast<size_t>(isa)];

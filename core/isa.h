@@ -17,6 +17,9 @@ Isa cpu_isa();
 // `cpu_isa()`, capped by SCORIA_ISA. It never changes.
 Isa active_isa();
 
+// Whether the CPU's gather instructions beat a load for each lane.
+bool has_fast_gathers();
+
 // As SCORIA_ISA spells it.
 const char* isa_name(Isa isa);
 

@@ -264,7 +264,8 @@ void blit(const BlitPiece& piece) {
   }
 }
 
-constexpr PixelKernels kKernels = {fill, untile_32, tile_32, untile_16, tile_16, average_bytes, copy_while_uniform, average_texels, blit};
+constexpr PixelKernels kKernels = {fill,          untile_32,          tile_32,        untile_16, tile_16,
+                                   average_bytes, copy_while_uniform, average_texels, blit};
 
 }  // namespace
 }  // namespace scoria::HWY_NAMESPACE

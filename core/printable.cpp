@@ -50,4 +50,10 @@ std::string printable(std::string_view text) {
 
 std::string quote(std::string_view text) { return '"' + printable(text) + '"'; }
 
+std::string hex_id(uint32_t id) {
+  std::string text;
+  for (int shift = 28; shift >= 0; shift -= 4) text += "0123456789abcdef"[(id >> shift) & 15];
+  return text;
+}
+
 }  // namespace scoria

@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "core/log.h"
+#include "core/printable.h"
 #include "core/settings.h"
 
 namespace scoria {
@@ -94,6 +95,10 @@ class TraceFile {
       for (const TraceEvent::Count& count : span.event.counts) {
         if (count.name == nullptr) break;
         text_ += (text_.back() == '{' ? "" : ",") + quoted(count.name) + ':' + std::to_string(count.value);
+      }
+      for (const TraceEvent::Count& shader : span.event.shaders) {
+        if (shader.name == nullptr) continue;
+        text_ += (text_.back() == '{' ? "" : ",") + quoted(shader.name) + ':' + quoted(hex_id(shader.value));
       }
       text_ += "}}";
     }

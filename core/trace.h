@@ -24,6 +24,7 @@ struct TraceEvent {
   const char* category = nullptr;
   const char* name = nullptr;
   std::array<Count, 2> counts{};
+  std::array<Count, 2> shaders{};  // by stage; their ids are written as messages give them
 };
 
 // In nanoseconds.

@@ -20,7 +20,13 @@ void Context::begin_rendering(const raster::RenderTargets& targets) {
 
 void Context::draw(GraphicsState& state, const Draw& draw) {
   if (draw.count == 0 || draw.instance_count == 0) return;
-  const TraceSpan span({"draw", "draw", {{{"count", draw.count}, {"instances", draw.instance_count}}}});
+  const auto traced = [](const char* stage, const jit::Shader* shader) {
+    return tracing() && shader != nullptr ? TraceEvent::Count{stage, shader->info().id} : TraceEvent::Count();
+  };
+  const TraceSpan span({"draw",
+                        "draw",
+                        {{{"count", draw.count}, {"instances", draw.instance_count}}},
+                        {traced("vertex", state.shaders.vertex), traced("fragment", state.shaders.fragment)}});
   const DrawContext* context = pass_->begin_draw(state, Source::Vertices);
   if (context == nullptr) return;
   pass_->for_each_view(*context, [&](const DrawContext& view) { enqueue_vertex_draw(*pass_, view, state, draw); });

@@ -1,6 +1,7 @@
 #include "pipeline/dispatch.h"
 
 #include <algorithm>
+#include <chrono>
 #include <cstdint>
 
 #include "core/ordered_loop.h"
@@ -15,6 +16,9 @@ namespace {
 constexpr uint64_t kTasksPerWorker = 8;
 constexpr uint64_t kFewestTasks = 256;
 constexpr uint64_t kMaxTaskLength = uint64_t{1} << 31;
+constexpr uint64_t kInvocationsWorthTiming = 1024;
+
+using Clock = std::chrono::steady_clock;
 
 }  // namespace
 
@@ -23,11 +27,14 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
   const uint64_t plane = row * dispatch.count[1];
   const uint64_t total = plane * dispatch.count[2];
   if (total == 0) return;
-  const TraceSpan span({"dispatch", "dispatch", {{{"workgroups", total}}}});
+  const TraceSpan span({"dispatch", "dispatch", {{{"workgroups", total}}}, {{{"compute", shader.info().id}}}});
 
   jit::Routine& routine = shader.compute_routine(bindings.sets);
   const auto& size = shader.info().workgroup_size;
-  routine.prepare(total * size[0] * size[1] * size[2]);
+  const uint64_t invocations = total * size[0] * size[1] * size[2];
+  routine.prepare(invocations);
+  const bool timed = invocations >= kInvocationsWorthTiming && shader.specialises_on_descriptors();
+  const auto start = timed ? Clock::now() : Clock::time_point();
   const auto function = routine.entry<jit::ComputeFunction>();
 
   const bool in_order = settings().deterministic && shader.info().side_effects;
@@ -49,6 +56,7 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
         function(&args);
       },
       "workgroups");
+  if (timed) routine.add_heat((Clock::now() - start) / std::chrono::microseconds(1));
 }
 
 }  // namespace scoria::pipeline

@@ -22,9 +22,6 @@ constexpr SlotSet slot_range(uint32_t first, uint32_t count) {
   return slots;
 }
 
-// A fragment routine that has shaded this many whole blocks, four 1080p frames, is likely to repay a second compile.
-constexpr uint64_t kBlocksWorthARoutine = 500'000;
-
 constexpr SlotSet kPosition = slot_range(slot::kPosition, 4);
 constexpr SlotSet kLevels = slot_range(slot::kTessLevelOuter, 6);
 // What fixed-function code reads of the last stage's outputs, whatever the fragment shader does.
@@ -299,7 +296,7 @@ Routines Linker::choose_routines(const jit::BoundSets& sets) const {
   }
   routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
   // The second routine changes the order of the vectors.
-  if (routines.fragment->heat() >= kBlocksWorthARoutine && !program_.ordering.tiles) {
+  if (routines.fragment->is_hot() && !program_.ordering.tiles) {
     jit::FragmentKey key = fragment_key_;
     key.whole_blocks = 1;
     routines.fragment_blocks = &shaders_.fragment->fragment_routine(key, sets);

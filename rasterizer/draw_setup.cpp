@@ -169,7 +169,8 @@ bool replaces_all_colors(const jit::FragmentKey& key, const RenderTargets& targe
 
 void note_planes(DrawSetup& setup, const jit::FragmentKey& key, const FragmentTests& tests) {
   uint32_t colors = 0;
-  for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) colors |= key.colors[i].format != VK_FORMAT_UNDEFINED ? 1u << i : 0;
+  for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i)
+    colors |= key.colors[i].format != VK_FORMAT_UNDEFINED ? 1u << i : 0;
   const auto with = [colors](bool depth, bool stencil) {
     return static_cast<uint16_t>(colors | ((depth ? 1u : 0u) | (stencil ? 2u : 0u)) << jit::kMaxColorAttachments);
   };

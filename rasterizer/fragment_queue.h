@@ -35,8 +35,9 @@ struct SampleCoverage {
   uint64_t halves[2] = {};
 
   void add_sample(uint32_t sample, uint64_t lanes) {
-    halves[0] |= ((lanes & 0xf) | ((lanes & 0xf0) << 28)) << (sample * 4);
-    halves[1] |= (((lanes >> 8) & 0xf) | ((lanes & 0xf000) << 20)) << (sample * 4);
+    const auto two_quads = [](uint64_t bits) { return bits * 0x10000001 & 0xf0000000f; };
+    halves[0] |= two_quads(lanes & 0xff) << (sample * 4);
+    halves[1] |= two_quads(lanes >> 8) << (sample * 4);
   }
   bool any() const { return (halves[0] | halves[1]) != 0; }
   bool has_all_quads() const { return std::min({quad(0), quad(1), quad(2), quad(3)}) != 0; }

@@ -44,6 +44,9 @@ template <typename Value>
 HWY_INLINE Mask compare(VkCompareOp op, const Value& a, const Value& b) {
   if (op == VK_COMPARE_OP_LESS) return a < b;
   if (op == VK_COMPARE_OP_LESS_OR_EQUAL) return ~(a > b);
+  if (op == VK_COMPARE_OP_GREATER_OR_EQUAL) return (a > b) | equal(a, b);
+  if (op == VK_COMPARE_OP_GREATER) return a > b;
+  if (op == VK_COMPARE_OP_EQUAL) return equal(a, b);
   const auto where = [op](uint32_t bit) { return Mask::from_bits((op & bit) != 0 ? 0xffff : 0); };
   return ((a < b) & where(1)) | (equal(a, b) & where(2)) | ((a > b) & where(4));
 }
@@ -51,10 +54,10 @@ HWY_INLINE Mask compare(VkCompareOp op, const Value& a, const Value& b) {
 // Returns the lanes of `covered` that pass. `depth` is clamped already. Neighbouring primitives wait for each other
 // through this load and store, so the result stays in a vector mask between them.
 HWY_INLINE uint32_t test_depth(DepthFormat format, VkCompareOp op, bool write, std::byte* memory, const Float& depth,
-                               uint32_t covered) {
+                               const Mask& covered) {
   const Float stored = load_depth(format, memory);
   const Float incoming = quantise_depth(format, depth);
-  const Mask passed = compare(op, incoming, stored) & Mask::from_bits(covered);
+  const Mask passed = compare(op, incoming, stored) & covered;
   if (write) store_depth(format, select(passed, incoming, stored), memory);
   return passed.bits();
 }
@@ -110,7 +113,7 @@ inline HWY_NOINLINE uint32_t test_samples(const FragmentTests& tests, bool front
   }
   uint32_t passed = stencil_passed;
   if (format != DepthFormat::None) {
-    passed = test_depth(format, tests.depth_compare, tests.depth_write, memory.depth, depth, passed);
+    passed = test_depth(format, tests.depth_compare, tests.depth_write, memory.depth, depth, Mask::from_bits(passed));
   }
   const auto write_mask = static_cast<int32_t>(face.writeMask & 0xff);
   if (tests.stencil && write_mask != 0) {
@@ -123,8 +126,10 @@ inline HWY_NOINLINE uint32_t test_samples(const FragmentTests& tests, bool front
   return passed;
 }
 
-HWY_INLINE std::byte* quad_memory(const jit::TileTarget& target, uint32_t texel_bytes, uint32_t place, uint32_t sample) {
-  return target.base + sample * target.sample_pitch + place / 64 * target.row_pitch + size_t{place % 64} * 4 * texel_bytes;
+HWY_INLINE std::byte* quad_memory(const jit::TileTarget& target, uint32_t texel_bytes, uint32_t place,
+                                  uint32_t sample) {
+  return target.base + sample * target.sample_pitch + place / 64 * target.row_pitch +
+         size_t{place % 64} * 4 * texel_bytes;
 }
 
 // One sample of four unrelated quads of an attachment, copied side by side so that they can be tested as a block.
@@ -169,9 +174,10 @@ class GatheredQuads {
   uint32_t texel_bytes_;
 };
 
-// Tests one sample of four quads, and returns the lanes of `covered` that pass. `front` is the lanes that face the front.
-HWY_INLINE uint32_t test_quads(const LateTestContext& context, const jit::Quad* quads, uint32_t sample, const Float& depth,
-                               const uint32_t* references, uint32_t front, uint32_t covered) {
+// Tests one sample of four quads, and returns the lanes of `covered` that pass. `front` is the lanes that face the
+// front.
+HWY_INLINE uint32_t test_quads(const LateTestContext& context, const jit::Quad* quads, uint32_t sample,
+                               const Float& depth, const uint32_t* references, uint32_t front, uint32_t covered) {
   const FragmentTests& tests = context.setup->late;
   const uint32_t place = quads[0].place;
   const bool is_block =
@@ -179,7 +185,7 @@ HWY_INLINE uint32_t test_quads(const LateTestContext& context, const jit::Quad* 
   const uint32_t texel_bytes = tests.depth_format != DepthFormat::None ? depth_bytes(tests.depth_format) : 0;
   if (is_block && tests.depth_only()) {
     return test_depth(tests.depth_format, tests.depth_compare, tests.depth_write,
-                      quad_memory(context.depth, texel_bytes, place, sample), depth, covered);
+                      quad_memory(context.depth, texel_bytes, place, sample), depth, Mask::from_bits(covered));
   }
   GatheredQuads depths(context.depth, texel_bytes, quads, sample);
   GatheredQuads stencils(context.stencil, tests.stencil ? 1 : 0, quads, sample);

@@ -54,6 +54,15 @@ struct Mask {
   }
 };
 
+// Without mask registers, a compiler that sees a comparison's result cross a branch packs it into narrow lanes and
+// back, which takes longer than the tests that the mask serves.
+HWY_INLINE hn::Mask<Tag<int32_t>> kept_wide(hn::Mask<Tag<int32_t>> mask) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
+  asm("" : "+x"(mask.raw));
+#endif
+  return mask;
+}
+
 template <typename T>
 struct Lanes {
   hn::Vec<Tag<T>> part[kParts];
@@ -77,9 +86,9 @@ using Float = Lanes<float>;
 #undef SCORIA_ORDERED
 #define SCORIA_BINARY(Type, name, Op) \
   HWY_INLINE Type name(const Type& a, const Type& b) { SCORIA_EACH_PART(Type, hn::Op(a.part[i], b.part[i])); }
-#define SCORIA_COMPARE(Type, name, Op)                                                    \
-  HWY_INLINE Mask name(const Type& a, const Type& b) {                                    \
-    SCORIA_EACH_PART(Mask, hn::RebindMask(Tag<int32_t>(), hn::Op(a.part[i], b.part[i]))); \
+#define SCORIA_COMPARE(Type, name, Op)                                                               \
+  HWY_INLINE Mask name(const Type& a, const Type& b) {                                               \
+    SCORIA_EACH_PART(Mask, kept_wide(hn::RebindMask(Tag<int32_t>(), hn::Op(a.part[i], b.part[i])))); \
   }
 #define SCORIA_ORDERED(Type)                                                               \
   SCORIA_BINARY(Type, operator+, Add)                                                      \

@@ -20,16 +20,17 @@ HWY_BEFORE_NAMESPACE();
 namespace scoria::raster::HWY_NAMESPACE {
 namespace {
 
-// For each set of a block's four columns or rows, its lanes.
-constexpr std::array<uint16_t, 16> lanes_of_lines(const int32_t* line_of_lane) {
-  std::array<uint16_t, 16> table{};
-  for (uint32_t lines = 0; lines < 16; ++lines) {
-    for (uint32_t lane = 0; lane < 16; ++lane) table[lines] |= ((lines >> line_of_lane[lane]) & 1) << lane;
+// For each set of a block's four columns or rows: -1 in the lanes that are in none of them.
+using LanesOutside = std::array<std::array<int32_t, 16>, 16>;
+constexpr LanesOutside lanes_outside(const int32_t* line_of_lane) {
+  LanesOutside table{};
+  for (int32_t lines = 0; lines < 16; ++lines) {
+    for (uint32_t lane = 0; lane < 16; ++lane) table[lines][lane] = ((lines >> line_of_lane[lane]) & 1) - 1;
   }
   return table;
 }
-constexpr auto kLanesOfColumns = lanes_of_lines(kLaneX);
-constexpr auto kLanesOfRows = lanes_of_lines(kLaneY);
+alignas(64) constexpr LanesOutside kOutsideColumns = lanes_outside(kLaneX);
+alignas(64) constexpr LanesOutside kOutsideRows = lanes_outside(kLaneY);
 
 // Up to this many blocks are tested one by one; for more, rows of blocks are classified first.
 constexpr int32_t kFewBlocks = 6;
@@ -113,11 +114,13 @@ class Scanner {
   }
 
   HWY_INLINE std::byte* depth_memory(int32_t column, int32_t row, uint32_t sample) const {
-    return depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch + size_t{depth_bytes(format_)} * 16 * column;
+    return depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch +
+           size_t{depth_bytes(format_)} * 16 * column;
   }
 
-  HWY_INLINE uint32_t test(int32_t column, int32_t row, const Int& x, const Int& y, uint32_t sample, uint32_t covered) {
-    if (depth_only_ && format_ == DepthFormat::None) return covered;
+  HWY_INLINE uint32_t test(int32_t column, int32_t row, const Int& x, const Int& y, uint32_t sample,
+                           const Mask& covered) {
+    if (depth_only_ && format_ == DepthFormat::None) return covered.bits();
     const float* position = setup_.samples->positions[sample];
     const Float depth =
         depth_at(to_float(x), kMultisample ? position[0] : 0.5f, to_float(y), kMultisample ? position[1] : 0.5f);
@@ -127,33 +130,34 @@ class Scanner {
     return test_samples(
         setup_.early, front_facing_,
         {memory, stencil.base + sample * stencil.sample_pitch + row * stencil.row_pitch + size_t{16} * column}, depth,
-        nullptr, covered);
+        nullptr, covered.bits());
   }
 
   template <bool kInside>
   HWY_INLINE void scan_block(int32_t column, int32_t row) {
     const Int x = Int::load(kLaneX) + column * 4;
     const Int y = Int::load(kLaneY) + row * 4;
-    uint32_t in_bounds = 0xffff;
+    Int out_of_bounds = 0;
     Int edges[kEdges];
     if constexpr (!kInside) {
-      in_bounds = kLanesOfColumns[(columns_ >> (column * 4)) & 15] & kLanesOfRows[(rows_ >> (row * 4)) & 15];
+      out_of_bounds = Int::load(kOutsideColumns[(columns_ >> (column * 4)) & 15].data()) |
+                      Int::load(kOutsideRows[(rows_ >> (row * 4)) & 15].data());
       for (int e = 0; e < kEdges; ++e) {
         const EdgeLanes& edge = lanes_.edges[e];
         edges[e] = x * edge.a[lane_] + y * edge.b[lane_] + edge.c[lane_];
       }
     }
-    if constexpr (kFiltered) in_bounds &= filter_->kept_pixels(x, y);
+    const uint32_t kept = kFiltered ? filter_->kept_pixels(x, y) : 0;
     Coverage coverage;
     const auto scan_sample = [&](uint32_t sample) __attribute__((always_inline)) {
-      uint32_t covered = in_bounds;
+      Mask covered = Mask::from_bits(0xffff);
       if constexpr (!kInside) {
-        Int signs = 0;
+        Int signs = out_of_bounds;
         for (int e = 0; e < kEdges; ++e)
           signs = signs | (kMultisample ? edges[e] + lanes_.edges[e].to_sample[sample][lane_] : edges[e]);
-        covered &= ~(signs < 0).bits();
+        covered = signs > -1;
       }
-      if constexpr (kFiltered) covered &= filter_->kept_samples(x, y, sample);
+      if constexpr (kFiltered) covered = covered & Mask::from_bits(kept & filter_->kept_samples(x, y, sample));
       const uint32_t passed = test(column, row, x, y, sample, covered);
       if (!kFiltered || filter_->keeps_after_tests(sample)) coverage.add_sample(sample, passed);
     };
@@ -185,7 +189,8 @@ class Scanner {
     const Float y = static_cast<float>(row * 4);
     const Float nearest = quantise_depth(format_, depth_at(x, 4 - far_x, y, 4 - far_y)) * direction_;
     const Float bound = Float::load(coarse.farthest[row]);
-    if (write_ && compare_ != VK_COMPARE_OP_EQUAL && inside != 0 && setup_.sample_mask + 1 == 1u << setup_.samples->count) {
+    if (write_ && compare_ != VK_COMPARE_OP_EQUAL && inside != 0 &&
+        setup_.sample_mask + 1 == 1u << setup_.samples->count) {
       const Float farthest = quantise_depth(format_, depth_at(x, far_x, y, far_y)) * direction_;
       select(Mask::from_bits(inside), min(farthest, bound), bound).store(coarse.farthest[row]);
     }
@@ -199,7 +204,8 @@ class Scanner {
       const bool wanted = ((blocks >> column) & 1) != 0;
       Float farthest = wanted ? -kInfinity : kInfinity;
       for (uint32_t sample = 0; wanted && sample < setup_.samples->count; ++sample) {
-        farthest = max(load_depth(format_, depth_memory(static_cast<int32_t>(column), row, sample)) * direction_, farthest);
+        farthest =
+            max(load_depth(format_, depth_memory(static_cast<int32_t>(column), row, sample)) * direction_, farthest);
       }
       farthest.store(by_block[column]);
     }

@@ -13,8 +13,8 @@ namespace scoria::raster {
 // pass or from small primitives, are read from the attachment once a row has been scanned in vain for as long as that
 // takes.
 struct CoarseDepth {
-  float direction = 0;  // 1 while less passes, -1 while greater passes, 0 while nothing is known
-  float last_direction = 1;                 // of the worker's last draw that had one; it serves for the test for equality
+  float direction = 0;       // 1 while less passes, -1 while greater passes, 0 while nothing is known
+  float last_direction = 1;  // of the worker's last draw that had one; it serves for the test for equality
   uint8_t hidden_blocks[kTileSize / 4] = {};  // by row: whole ones that passed this test and failed the real one
   alignas(64) float farthest[kTileSize / 4][kTileSize / 4];  // multiplied by `direction`
 };

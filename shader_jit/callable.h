@@ -5,11 +5,16 @@
 
 namespace scoria::jit {
 
+// Runs the image instruction that `frame` describes; see texel/shared_routine.h.
+void run_image_call(void* frame) noexcept;
+
+// Cached code holds no host address, so it finds what it calls here.
 struct Callable {
-  // Machine code ignores the second argument.
   using Function = void (*)(const void* args, Callable* self);
 
   std::atomic<Function> function = nullptr;
+  void (*image_call)(void* frame) noexcept = run_image_call;
+  Callable* const* parts = nullptr;  // what the shader's Call instructions name
 
   void operator()(const void* args) { function.load(std::memory_order_acquire)(args, this); }
 };

@@ -46,7 +46,8 @@ struct ImageKey {
   uint32_t large : 1 = 0;         // offsets reach 2^31
   uint32_t has_min_lod : 1 = 0;
   uint32_t reports_writes : 1 = 0;  // stores raise LevelTable::written
-  uint32_t reserved : 14 = 0;
+  uint32_t few_texels : 1 = 0;      // see LevelTable::texel_bytes
+  uint32_t reserved : 13 = 0;
 
   Swizzle swizzle(uint32_t component) const { return static_cast<Swizzle>((swizzles >> (3 * component)) & 7); }
   friend bool operator==(const ImageKey&, const ImageKey&) = default;
@@ -61,11 +62,12 @@ struct alignas(64) LevelTable {
   uint32_t slice_pitch[kSize] = {};
   uint32_t size[3][kSize] = {};     // width, height and slices
   float sub_texels[3][kSize] = {};  // the same, times 2^kSubTexelBits
-  uint32_t written = 0;             // see ImageKey::reports_writes
+  uint32_t records[kSize][4] = {};  // the offset, row pitch, width and height again, for a quad to load at once
+  // With ImageKey::few_texels: which of the bytes from the view's start hold its texels, 32 to a word.
+  uint32_t texel_bytes[kSize] = {};
+  uint32_t texel_byte_words = 0;
+  uint32_t written = 0;  // see ImageKey::reports_writes
 };
-
-// See texel/shared_routine.h.
-using ImageRoutineFinder = void* (*)(uint64_t operation, uint64_t image_key, uint32_t sampler_key);
 
 // Sampled and storage images, input attachments and texel buffers. Sizes and pitches are those of the view's first
 // level. The view type is not here: the shader's instruction states it.
@@ -83,8 +85,7 @@ struct ImageDescriptor {
   uint8_t samples = 0;
   uint16_t tag = 0;
   float min_lod = 0;  // relative to the view's first level
-  // Cached code holds no host address, so it gets this one here.
-  ImageRoutineFinder find_routine = nullptr;
+  uint64_t reserved = 0;
 };
 
 struct SamplerKey {
@@ -117,8 +118,8 @@ struct SamplerDescriptor {
   int32_t lod_bias = 0;
   int32_t min_lod = 0;
   int32_t max_lod = 0;
-  uint32_t border[4] = {};  // floats or integers
-  float max_anisotropy = 0;
+  uint32_t border[4] = {};        // floats or integers
+  float least_squared_ratio = 0;  // of a footprint's minor axis to its major: 1 / maxAnisotropy^2
   uint32_t reserved[2] = {};
   uint32_t tag = 0;
 };

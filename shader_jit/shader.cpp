@@ -13,8 +13,9 @@
 #include "core/deep_stack.h"
 #include "core/error.h"
 #include "core/hash.h"
-#include "core/log.h"
+#include "core/printable.h"
 #include "core/settings.h"
+#include "shader_jit/cache/dump.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/compile_clock.h"
 #include "shader_jit/emit/compute_stage.h"
@@ -24,6 +25,8 @@
 #include "shader_jit/ir/print.h"
 #include "shader_jit/ir/walk.h"
 #include "shader_jit/mesh_abi.h"
+#include "shader_jit/parts/part_code.h"
+#include "shader_jit/parts/split.h"
 #include "shader_jit/spirv/lower.h"
 #include "shader_jit/stage_name.h"
 #include "shader_jit/stages/shader_info.h"
@@ -34,17 +37,27 @@
 namespace scoria::jit {
 namespace {
 
-// Past this many states of its images and samplers, a shader takes the routine that suits any.
-constexpr size_t kMaxImageStates = 8;
+// This many states of a shader's images and samplers get code of their own at once. A later one runs the code that
+// suits any until it is hot, and past the second number states are not told apart.
+constexpr size_t kEagerImageStates = 4;
+constexpr size_t kMaxImageStates = 256;
+// The heat that repays a second compile of a shader of kTypicalWeight: four 1080p frames of blocks, or this many
+// microseconds of dispatches.
+constexpr uint64_t kBlocksWorthARoutine = 500'000;
+constexpr uint64_t kTimeWorthARoutine = 200'000;
+constexpr uint64_t kTypicalWeight = 1000;
 // Interpreting more than this would take longer than compiling.
 constexpr uint64_t kInvocationsWorthCompiling = uint64_t{512} * 512;
 
 // All that follows from a ShaderSource's content. Shaders made from equal sources share it.
 struct Program {
-  Hash128 hash;
+  Hash128 hash;      // of the settings too
+  std::string name;  // the stage and the id
   std::vector<SetLayout> set_layouts;
   ir::Shader shader;
-  ImagePlan images;
+  ImagePlan images;      // of the whole shader
+  ImagePlan own_images;  // of what is not in its parts
+  uint32_t weight = 0;   // of the whole
   ShaderInfo info;
   bool has_loops = false;  // that were not unrolled
 };
@@ -61,6 +74,7 @@ uint32_t subgroup_size_of(const ShaderSource& source) {
   return size;
 }
 
+// The same with any settings, so that it can name the shader.
 Hash128 hash_source(const ShaderSource& source) {
   Hasher hasher;
   hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
@@ -74,13 +88,32 @@ Hash128 hash_source(const ShaderSource& source) {
   for (const SetLayout* layout : source.set_layouts) {
     hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
   }
-  hasher.add(settings().check).add(settings().timeout_seconds > 0).add(settings().deterministic);
   return hasher.add(source.set_layouts.size()).finish();
+}
+
+uint32_t id_of(const Hash128& source_hash) { return std::stoul(source_hash.hex().substr(0, 8), nullptr, 16); }
+
+// Runs `action`, and puts the shader's id into the error that it may throw.
+void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()> action) {
+  try {
+    action();
+  } catch (const Error& error) {
+    const std::string shader = std::string(stage_name(stage)) + " shader";
+    std::string_view reason = error.what();
+    if (reason.starts_with(shader + ": ")) reason.remove_prefix(shader.size() + 2);
+    throw Error(error.result(), shader + " " + hex_id(id) + ": " + std::string(reason));
+  }
 }
 
 std::shared_ptr<const Program> make_program(const ShaderSource& source, const Hash128& hash) {
   auto program = std::make_shared<Program>();
-  program->hash = hash;
+  program->hash = Hasher()
+                      .add(hash)
+                      .add(settings().check)
+                      .add(settings().timeout_seconds > 0)
+                      .add(settings().deterministic)
+                      .finish();
+  program->name = std::string(stage_name(source.stage)) + " " + hex_id(id_of(hash));
   for (const SetLayout* layout : source.set_layouts) program->set_layouts.push_back(layout ? *layout : SetLayout());
   program->shader = spirv::lower(source.spirv, {.stage = source.stage,
                                                 .entry_point = source.entry_point,
@@ -88,19 +121,19 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
                                                 .subgroup_size = subgroup_size_of(source),
                                                 .checks = settings().check,
                                                 .deadline = settings().timeout_seconds > 0});
-  program->shader.watching.shader = static_cast<uint32_t>(std::stoul(hash.hex().substr(0, 8), nullptr, 16));
+  program->shader.watching.shader = id_of(hash);
   check_shader(program->shader.reflection, program->set_layouts);
   program->images = ImagePlan(program->shader, program->set_layouts);
   program->info = describe_shader(program->shader);
+  program->info.id = id_of(hash);
+  program->weight = weight_of(program->shader);
+  const bool splits = is_worth_splitting(program->shader);
   // Which of a fragment shader's outputs show their bits depends on the attachments, so each routine sees to its own.
-  if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT) ir::canonicalise_nans(program->shader);
-  ir::for_each_instruction(program->shader, [&](ir::Value /*value*/, const ir::Inst& inst) {
-    program->has_loops |= inst.op == ir::Op::Loop;
-  });
-  if (log_enabled(LogLevel::Debug)) {
-    log_message(LogLevel::Debug, "%s shader %.8s:\n%s", stage_name(source.stage), hash.hex().c_str(),
-                ir::print(program->shader).c_str());
-  }
+  if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT || splits) ir::canonicalise_nans(program->shader);
+  if (splits) split_into_parts(program->shader);
+  program->own_images = splits ? ImagePlan(program->shader, program->set_layouts) : program->images;
+  program->has_loops = ir::has_loop(program->shader);
+  if (!settings().dump_directory.empty()) dump_text(program->name, ".ir", ir::print(program->shader));
   return program;
 }
 
@@ -116,7 +149,7 @@ class ProgramTable {
       }
     }
     std::shared_ptr<const Program> program;
-    with_deep_stack([&] { program = make_program(source, hash); });
+    naming_errors(source.stage, id_of(hash), [&] { with_deep_stack([&] { program = make_program(source, hash); }); });
     const std::lock_guard lock(mutex_);
     if (programs_.size() >= sweep_size_) {
       std::erase_if(programs_, [](const auto& entry) { return entry.second.expired(); });
@@ -137,13 +170,29 @@ class ProgramTable {
 // `key` points to the bytes of the stage's key.
 using Generator = void (*)(const Stage& stage, const void* key);
 
+// What a Variant is asked for by, beside the stage's key.
+struct ImageChoice {
+  ImageStateKey states;
+  uint32_t hot = 0;
+};
+
 class Variant final : public Routine {
  public:
+  // Unless it is `specialised`, its code suits any images.
   Variant(const Program& program, CodeStore* store, Generator generator, std::span<const std::byte> key,
-          const ImageStateKey& images)
-      : program_(program), store_(store), generator_(generator), key_(key.begin(), key.end()), images_(images) {}
+          const ImageChoice& images, bool specialised)
+      : program_(program),
+        generator_(generator),
+        key_(key.begin(), key.end()),
+        images_(images),
+        context_{program.set_layouts, &program.images, specialised ? images.states : ImageStateKey(),
+                 images.hot != 0,     store,           program.name} {
+    const uint64_t typical =
+        program.info.stage == VK_SHADER_STAGE_COMPUTE_BIT ? kTimeWorthARoutine : kBlocksWorthARoutine;
+    hot_at_ = typical * std::max<uint64_t>(program.weight, kTypicalWeight) / kTypicalWeight;
+  }
 
-  bool matches(std::span<const std::byte> key, const ImageStateKey& images) const {
+  bool matches(std::span<const std::byte> key, const ImageChoice& images) const {
     return std::memcmp(key.data(), key_.data(), key.size()) == 0 && std::memcmp(&images, &images_, sizeof images) == 0;
   }
 
@@ -154,27 +203,32 @@ class Variant final : public Routine {
     const std::lock_guard lock(mutex_);
     if (ready()) return;
     const Compiling compiling;
-    const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(images_).finish();
-    const std::string name = std::string(stage_name(program_.info.stage)) + " " + program_.hash.hex().substr(0, 8);
-    const auto body = [this](Val args) {
-      TexelEmitter images(program_.images, images_);
+    const ImageStateKey inlined =
+        program_.own_images.choose_inlined(program_.images, context_.image_states, context_.hot);
+    const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(inlined).finish();
+    const auto body = [this, inlined](Val args) {
+      TexelEmitter images(program_.own_images, inlined);
       generator_({program_.shader, program_.set_layouts, images, args}, key_.data());
     };
+    parts_ = std::make_unique<PartTable>(program_.shader, context_);
     // A call that starts in the interpreter ends there, and with a loop one call may take any time.
-    const bool busy = invocations > kInvocationsWorthCompiling || program_.has_loops;
-    code_ = std::make_unique<TieredCode>(hash, name, store_, body, busy);
+    const bool busy = invocations > kInvocationsWorthCompiling || program_.has_loops || context_.hot;
+    naming_errors(program_.info.stage, program_.info.id,
+                  [&] { code_ = std::make_unique<TieredCode>(hash, program_.name, context_.store, body, busy); });
+    code_->parts = parts_->callables();
     entry_ = code_.get();
     ready_.store(true, std::memory_order_release);
   }
 
  private:
   const Program& program_;
-  CodeStore* store_;
   Generator generator_;
   std::vector<std::byte> key_;
-  ImageStateKey images_;
+  ImageChoice images_;
+  PartContext context_;
   std::mutex mutex_;
   std::atomic<bool> ready_ = false;
+  std::unique_ptr<PartTable> parts_;
   std::unique_ptr<TieredCode> code_;
 };
 
@@ -219,15 +273,17 @@ class ShaderVariants final : public Shader {
     return routine<emit_cluster_culling>(VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI, NoKey(), sets);
   }
   Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) override {
-    return routine<emit_fragment_routine>(VK_SHADER_STAGE_FRAGMENT_BIT, key, sets);
+    // A routine for whole blocks is asked for only once its shader is hot.
+    return routine<emit_fragment_routine>(VK_SHADER_STAGE_FRAGMENT_BIT, key, sets, key.whole_blocks != 0);
   }
   Routine& compute_routine(const BoundSets& sets) override {
-    return routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets);
+    Routine& first = routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets);
+    return first.is_hot() ? routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets, true) : first;
   }
 
  private:
   template <auto kEmit, typename Key>
-  Routine& routine(VkShaderStageFlagBits stage, const Key& key, const BoundSets& sets) {
+  Routine& routine(VkShaderStageFlagBits stage, const Key& key, const BoundSets& sets, bool hot = false) {
     static_assert(std::has_unique_object_representations_v<Key>);
     if (stage != info().stage) {
       throw Error(VK_ERROR_UNKNOWN, std::string("a ") + stage_name(info().stage) + " shader is bound as the " +
@@ -238,12 +294,10 @@ class ShaderVariants final : public Shader {
       std::memcpy(&copy, bytes, sizeof copy);
       kEmit(target, copy);
     };
-    bool hot = false;  // a routine for whole blocks is asked for only once its shader has run for long
-    if constexpr (std::is_same_v<Key, FragmentKey>) hot = key.whole_blocks != 0;
-    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), program_->images.read_key(sets, hot));
+    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), {program_->images.read_key(sets, hot), hot});
   }
 
-  Variant& find_or_add(Generator generator, std::span<const std::byte> key, ImageStateKey images) {
+  Variant& find_or_add(Generator generator, std::span<const std::byte> key, ImageChoice images) {
     // Draws mostly repeat the last state, or the last two: a fragment shader has a routine for whole blocks too.
     for (const std::atomic<Variant*>& entry : recent_) {
       if (Variant* variant = entry.load(std::memory_order_acquire); variant && variant->matches(key, images)) {
@@ -252,15 +306,13 @@ class ShaderVariants final : public Shader {
     }
 
     const std::lock_guard lock(mutex_);
-    if (std::ranges::find(image_states_, images) == image_states_.end()) {
-      if (image_states_.size() < kMaxImageStates) {
-        image_states_.push_back(images);
-      } else {
-        images = {};
-      }
-    }
+    const size_t rank = std::ranges::find(image_states_, images.states) - image_states_.begin();
+    if (rank == kMaxImageStates) images.states = {};
+    if (rank == image_states_.size() && rank < kMaxImageStates) image_states_.push_back(images.states);
     std::unique_ptr<Variant>& variant = variants_[Hasher().add_range(key).add(images).finish()];
-    if (!variant) variant = std::make_unique<Variant>(*program_, store_.get(), generator, key, images);
+    if (!variant)
+      variant = std::make_unique<Variant>(*program_, store_.get(), generator, key, images,
+                                          images.hot != 0 || rank < kEagerImageStates);
     recent_[next_recent_++ % recent_.size()].store(variant.get(), std::memory_order_release);
     return *variant;
   }

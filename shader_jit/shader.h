@@ -53,6 +53,7 @@ struct FeedbackOutput {
 
 // What the fixed-function code needs to know of a shader.
 struct ShaderInfo {
+  uint32_t id = 0;  // names the shader in messages, traces and dumps, with any settings
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
   SlotSet inputs;  // per-vertex slots that are read
   SlotSet outputs;
@@ -117,12 +118,14 @@ class Routine {
     };
   }
 
-  // A rough count of the work that the routine has done, for a caller that has a more special one to offer.
+  // Counts the work that the routine has done: whole blocks for a fragment routine, and microseconds for a compute one.
   void add_heat(uint64_t amount) { heat_.fetch_add(amount, std::memory_order_relaxed); }
-  uint64_t heat() const { return heat_.load(std::memory_order_relaxed); }
+  // Whether that work is likely to repay compiling a more special routine.
+  bool is_hot() const { return heat_.load(std::memory_order_relaxed) >= hot_at_; }
 
  protected:
   Callable* entry_ = nullptr;
+  uint64_t hot_at_ = UINT64_MAX;
 
  private:
   std::atomic<uint64_t> heat_ = 0;

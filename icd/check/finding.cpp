@@ -1,7 +1,5 @@
 #include "icd/check/finding.h"
 
-#include <cstdio>
-
 #include "core/printable.h"
 #include "icd/check/findings_file.h"
 #include "icd/debug/messenger.h"
@@ -12,10 +10,8 @@ namespace {
 std::string times(uint64_t count) { return count == 1 ? "once" : std::to_string(count) + " times"; }
 
 std::string describe_shader(const ShaderPlace& shader) {
-  std::array<char, 16> hash{};
-  std::snprintf(hash.data(), hash.size(), "%08x", shader.shader);
   const std::string line = describe_line(shader.file, shader.line);
-  return (line.empty() ? "" : line + ", ") + shader.stage + " shader " + hash.data() +
+  return (line.empty() ? "" : line + ", ") + shader.stage + " shader " + hex_id(shader.shader) +
          (shader.invocation.empty() ? "" : ", " + shader.invocation);
 }
 

@@ -4,12 +4,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cctype>
 #include <chrono>
 #include <cinttypes>
 #include <cstdio>
-#include <filesystem>
-#include <fstream>
 #include <list>
 #include <mutex>
 #include <unordered_map>
@@ -18,6 +15,7 @@
 #include "core/settings.h"
 #include "core/trace.h"
 #include "shader_jit/cache/disk_cache.h"
+#include "shader_jit/cache/dump.h"
 
 namespace scoria::jit {
 namespace {
@@ -89,18 +87,7 @@ Cache& process_wide() {
 
 // Keys tell the routines of one name apart.
 std::string full_name(const Hash128& key, std::string_view name) {
-  std::string full = std::string(name) + '-' + key.hex().substr(0, 8);
-  std::ranges::replace_if(full, [](unsigned char c) { return std::isalnum(c) == 0 && c != '-'; }, '_');
-  return full;
-}
-
-void dump(const std::string& name, const Listings& listings) {
-  std::error_code ignored;
-  std::filesystem::create_directories(settings().dump_directory, ignored);
-  const std::string stem = settings().dump_directory + '/' + name;
-  const bool written = (std::ofstream(stem + ".ll") << listings.llvm_ir).flush() &&
-                       (std::ofstream(stem + ".s") << listings.assembly).flush();
-  if (!written) log_message(LogLevel::Warn, "SCORIA_DUMP: cannot write %s.ll and .s", stem.c_str());
+  return plain_name(std::string(name) + '-' + key.hex().substr(0, 8));
 }
 
 // perf looks for this very path.
@@ -112,22 +99,27 @@ void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
   close(file);
 }
 
-// `verb` is for the log.
-MachineCode timed(const char* category, const char* verb, const std::string& name, FunctionRef<MachineCode()> make) {
+// `level` and `verb` are for the log.
+MachineCode timed(const char* category, LogLevel level, const char* verb, const std::string& name,
+                  FunctionRef<MachineCode()> make) {
   const TraceSpan span({category, category}, name);
   const auto start = std::chrono::steady_clock::now();
   MachineCode code = make();
   const std::chrono::duration<double, std::milli> elapsed = std::chrono::steady_clock::now() - start;
-  log_message(LogLevel::Debug, "%s %s: %zu bytes in %.1f ms", verb, name.c_str(), code.size(), elapsed.count());
+  log_message(level, "%s %s: %zu bytes in %.1f ms", verb, name.c_str(), code.size(), elapsed.count());
   return code;
 }
 
 MachineCode compile(const std::string& name, RoutineBody body) {
   const bool dumps = !settings().dump_directory.empty();
   Listings listings;
-  MachineCode code = timed("compile", "compiled", name,
-                           [&] { return compile_routine(active_isa(), body, dumps ? &listings : nullptr); });
-  if (dumps) dump(name, listings);
+  MachineCode code = timed("compile", LogLevel::Info, "compiled", name, [&] {
+    return compile_routine({active_isa(), has_fast_gathers()}, body, dumps ? &listings : nullptr);
+  });
+  if (dumps) {
+    dump_text(name, ".ll", listings.llvm_ir);
+    dump_text(name, ".s", listings.assembly);
+  }
   return code;
 }
 
@@ -173,7 +165,8 @@ std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_v
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body) {
   const Hash128 steps_key = Hasher().add_string("steps").add(key).finish();
   std::vector<std::byte> steps = find_or_make(steps_key, store, [&] {
-    return timed("translate", "translated", full_name(key, name), [&] { return translate_routine(body); });
+    return timed("translate", LogLevel::Debug, "translated", full_name(key, name),
+                 [&] { return translate_routine(body); });
   });
   if (store != nullptr && !steps.empty()) store->add(steps_key, steps);
   return steps;

@@ -69,7 +69,7 @@ Hash128 code_identity() {
   static const Hash128 identity = [] {
     Hasher hasher;
     dl_iterate_phdr(hash_own_build, &hasher);
-    return hasher.add(kVersion).add(active_isa()).finish();
+    return hasher.add(kVersion).add(active_isa()).add(has_fast_gathers()).finish();
   }();
   return identity;
 }

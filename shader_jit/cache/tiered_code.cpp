@@ -103,7 +103,7 @@ void TieredCode::run_steps(const void* args, Callable* self) noexcept {
     }
     return code(args);
   }
-  code.steps_taken_.fetch_add(interpret(code.steps_, args), std::memory_order_relaxed);
+  code.steps_taken_.fetch_add(interpret(code.steps_, args, self), std::memory_order_relaxed);
 }
 
 }  // namespace scoria::jit

@@ -46,6 +46,7 @@ struct Outlined {
 
 struct Builder {
   Isa isa = Isa::Sse4;
+  bool fast_gathers = false;
   bool interpreted = false;
   LLVMContextRef context = nullptr;
   LLVMModuleRef module = nullptr;

@@ -88,6 +88,8 @@ Outlined define_outlined(std::string_view name, std::span<const Val> arguments, 
 Isa target_isa() { return builder().isa; }
 bool target_is_interpreter() { return builder().interpreted; }
 
+Val own_callable() { return wrap(LLVMGetParam(builder().function->function, 1), kPtr); }
+
 void when(Val condition, Code then, Odds odds) {
   if (const auto known = known_bits(condition)) {
     if (*known != 0) then();

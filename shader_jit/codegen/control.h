@@ -21,6 +21,9 @@ Isa target_isa();
 // Whether the routine is for the interpreter, to which a gather is one step like any other.
 bool target_is_interpreter();
 
+// The Ptr to the routine's Callable. Not within call_outlined().
+Val own_callable();
+
 void when(Val condition, Code then, Odds odds = Odds::Even);
 void when(Val condition, Code then, Code otherwise, Odds odds = Odds::Even);
 // The value of the arm that ran. Both give one type.

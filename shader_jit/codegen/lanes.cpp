@@ -158,6 +158,12 @@ Val mask_bits(Val mask) {
   return wrap(LLVMBuildZExtOrBitCast(code(), bit_field(mask), llvm_type(type), ""), type);
 }
 
+Val unequal_bits(Val a, Val b) {
+  LLVMValueRef field =
+      LLVMBuildBitCast(code(), LLVMBuildICmp(code(), LLVMIntNE, raw(a), raw(b), ""), bit_field_type(a.lanes()), "");
+  return wrap(LLVMBuildZExtOrBitCast(code(), field, llvm_type(kU32), ""), kU32);
+}
+
 Val mask_from_bits(Val bits, uint32_t lanes) {
   const Type type = lanes > 32 ? kU64 : kU32;
   bits = convert(bits, type);

@@ -153,7 +153,8 @@ class Translator {
 
   int32_t slot_of(Value* value) {
     if (const auto* const instruction = dyn_cast<Instruction>(value)) return live_.find(instruction)->second.slot;
-    if (isa<llvm::Argument>(value)) return kArgumentSlot;
+    if (const auto* const argument = dyn_cast<llvm::Argument>(value))
+      return argument->getArgNo() == 0 ? kArgumentSlot : kCallableSlot;
     if (auto* const expression = dyn_cast<llvm::ConstantExpr>(value)) return evaluate(*expression);
     if (const auto known = constants_.find(value); known != constants_.end()) return known->second;
     const Type type = held_type(value);

@@ -1,6 +1,7 @@
 #include "shader_jit/codegen/memory.h"
 
 #include <algorithm>
+#include <bit>
 #include <vector>
 
 #include "shader_jit/codegen/builder.h"
@@ -25,17 +26,6 @@ Val spill(Val a) {
 
 Val spilled_lane(Val memory, Type type, Val lane) { return load(type.element(), memory + lane * (type.bits() / 8)); }
 
-// Through memory: a load for each lane costs less than extracting it.
-std::vector<Val> lane_addresses(Val base, Val offsets) {
-  const bool direct = offsets.lanes() <= 2 || LLVMIsConstant(raw(offsets)) != 0;
-  const Val memory = direct ? Val() : spill(offsets);
-  std::vector<Val> addresses;
-  for (uint32_t i = 0; i < offsets.lanes(); ++i) {
-    addresses.push_back(base + (direct ? extract(offsets, i) : spilled_lane(memory, offsets.type(), i)));
-  }
-  return addresses;
-}
-
 // The hardware takes signed 32-bit offsets, so unsigned ones are biased rather than widened.
 LLVMValueRef address_vector(Val base, Val offsets) {
   if (offsets.kind() == Kind::U32) {
@@ -50,16 +40,49 @@ bool has_masked_moves(Type type) {
   return builder().isa == Isa::Avx512 || (builder().isa == Isa::Avx2 && type.bits() >= 32);
 }
 
-std::array<Val, 4> split_pairs(Type element, Val pairs) {
-  const Val words = bitcast(pairs, element.element());
-  return {shuffle(words, pairs.lanes(), [](int i) { return 2 * i; }),
-          shuffle(words, pairs.lanes(), [](int i) { return 2 * i + 1; }), Val(), Val()};
+Val load_each(Type element, uint32_t lanes, AddressOfLane address) {
+  std::vector<Val> values;
+  for (uint32_t lane = 0; lane < lanes; ++lane) values.push_back(load(element.element(), address(lane)));
+  return make_vector(values);
 }
 
-Val load_each(Type element, std::span<const Val> addresses) {
-  std::vector<Val> lanes;
-  for (const Val& address : addresses) lanes.push_back(load(element.element(), address));
-  return make_vector(lanes);
+// Pairs of lanes go to two vectors in turn, so that parting the words moves none across 128 bits.
+std::array<Val, 4> load_word_pairs(Type element, uint32_t lanes, AddressOfLane address) {
+  const auto turn = [&](uint32_t first) {
+    return bitcast(load_each(kF64, lanes / 2, [&](uint32_t i) { return address(i / 2 * 4 + i % 2 + first); }), kF32);
+  };
+  const std::array turns = {turn(0), turn(2)};
+  const auto word = [&](uint32_t k) {
+    const auto source = [&](uint32_t lane) { return (lane & ~3u) + lane % 2 * 2 + k + lane / 2 % 2 * lanes; };
+    return bitcast(shuffle(turns[0], turns[1], lanes, source), element.element());
+  };
+  return {word(0), word(1), Val(), Val()};
+}
+
+std::array<Val, 4> load_register_of_records(Type element, uint32_t lanes, AddressOfLane address, uint32_t words) {
+  if (words == 1) return {load_each(element, lanes, address), Val(), Val(), Val()};
+  if (words == 2) return load_word_pairs(element, lanes, address);
+  std::array<Val, 4> rows;
+  for (uint32_t row = 0; row < 4; ++row) {
+    std::vector<Val> records;
+    for (uint32_t lane = row; lane < lanes; lane += 4) records.push_back(load(element[4], address(lane)));
+    rows[row] = concat(records);
+  }
+  return transpose_quads(rows);
+}
+
+Val gather_by_lanes(Type element, Val base, Val offsets) {
+  const LaneAddresses addresses(base, offsets);
+  return load_each(element, offsets.lanes(), [&](uint32_t lane) { return addresses[lane]; });
+}
+
+void store_records_at(uint32_t lanes, AddressOfLane address, std::span<const Val> words) {
+  const auto count = static_cast<uint32_t>(words.size());
+  require(count >= 1 && count <= 4 && lanes % 4 == 0, "records of another shape");
+  std::array<Val, 4> rows;
+  for (uint32_t k = 0; k < 4; ++k) rows[k] = k < count ? coerce(bitcast(words[k], kF32), kF32[lanes]) : rows[k - 1];
+  rows = transpose_quads(rows);
+  for (uint32_t lane = 0; lane < lanes; ++lane) store(address(lane), slice(rows[lane % 4], lane & ~3u, count));
 }
 
 Val float_atomic(Atomic op, Val address, Val value) {
@@ -149,7 +172,24 @@ void prefetch(Val address) {
   intrinsic("llvm.prefetch", {llvm_type(kPtr)}, {raw_address(address), raw(0), raw(3), raw(1)});
 }
 
+// Through memory: a load for each lane costs less than extracting it.
+LaneAddresses::LaneAddresses(Val base, Val offsets) : base_(base), offsets_(offsets) {
+  if (offsets.lanes() > 2 && LLVMIsConstant(raw(offsets)) == 0) memory_ = spill(offsets);
+}
+
+// Volatile keeps LLVM from extracting after all.
+Val LaneAddresses::operator[](uint32_t lane) const {
+  const Type type = offsets_.type().element();
+  return base_ + (memory_.present() ? load_volatile(type, memory_ + lane * type.bytes()) : extract(offsets_, lane));
+}
+
 Val gather(Type element, Val base, Val offsets, Val mask) {
+  if (builder().fast_gathers || !offsets.is_vector() || !is_all_set(mask))
+    return compact_gather(element, base, offsets, mask);
+  return gather_by_lanes(element, base, offsets);
+}
+
+Val compact_gather(Type element, Val base, Val offsets, Val mask) {
   if (mask.is_vector()) offsets = broadcast(offsets, mask.lanes());
   const Type type = element[offsets.lanes()];
   if (!offsets.is_vector()) return load_masked(type, base + offsets, mask);
@@ -160,7 +200,7 @@ Val gather(Type element, Val base, Val offsets, Val mask) {
                           {addresses, raw_condition(mask), raw(zero(type))}),
                 type);
   }
-  if (is_all_set(mask)) return load_each(element, lane_addresses(base, offsets));
+  if (is_all_set(mask)) return gather_by_lanes(element, base, offsets);
   const Val spilled_offsets = spill(offsets);
   const Val memory = spill(zero(type));
   for_each_lane(mask, [&](Val lane) {
@@ -207,35 +247,42 @@ std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows) {
 
 std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words) {
   if (words == 1) return {gather(element, base, offsets), Val(), Val(), Val()};
-  if (words == 2) return split_pairs(element, gather(kU64, base, offsets));
-  return load_records(element, lane_addresses(base, offsets), words);
+  if (builder().interpreted) {
+    std::array<Val, 4> results;
+    for (uint32_t k = 0; k < words; ++k) results[k] = gather(element, base + 4 * k, offsets);
+    return results;
+  }
+  const LaneAddresses addresses(base, offsets);
+  return load_records(element, offsets.lanes(), [&](uint32_t lane) { return addresses[lane]; }, words);
 }
 
 std::array<Val, 4> load_records(Type element, std::span<const Val> addresses, uint32_t words) {
-  require(element.bits() == 32 && addresses.size() % 4 == 0, "records of another shape");
-  if (words == 1) return {load_each(element, addresses), Val(), Val(), Val()};
-  if (words == 2) return split_pairs(element, load_each(kU64, addresses));
-  std::array<Val, 4> rows;
-  for (size_t row = 0; row < 4; ++row) {
-    std::vector<Val> records;
-    for (size_t lane = row; lane < addresses.size(); lane += 4) records.push_back(load(element[4], addresses[lane]));
-    rows[row] = concat(records);
+  return load_records(
+      element, static_cast<uint32_t>(addresses.size()), [&](uint32_t lane) { return addresses[lane]; }, words);
+}
+
+// A register at a time, which keeps few of them busy.
+std::array<Val, 4> load_records(Type element, uint32_t lanes, AddressOfLane address, uint32_t words) {
+  require(element.bits() == 32 && lanes % 4 == 0, "records of another shape");
+  const uint32_t step = std::has_single_bit(lanes) ? std::min(lanes, register_bits() / 32) : lanes;
+  std::array<std::vector<Val>, 4> parts;
+  for (uint32_t first = 0; first < lanes; first += step) {
+    const auto part =
+        load_register_of_records(element, step, [&](uint32_t lane) { return address(first + lane); }, words);
+    for (uint32_t k = 0; k < 4 && part[k].present(); ++k) parts[k].push_back(part[k]);
   }
-  return transpose_quads(rows);
+  std::array<Val, 4> results;
+  for (uint32_t k = 0; k < 4 && !parts[k].empty(); ++k) results[k] = concat(parts[k]);
+  return results;
 }
 
 void store_records(Val base, Val offsets, std::span<const Val> words) {
-  store_records(lane_addresses(base, offsets), words);
+  const LaneAddresses addresses(base, offsets);
+  store_records_at(offsets.lanes(), [&](uint32_t lane) { return addresses[lane]; }, words);
 }
 
 void store_records(std::span<const Val> addresses, std::span<const Val> words) {
-  const auto lanes = static_cast<uint32_t>(addresses.size());
-  const auto count = static_cast<uint32_t>(words.size());
-  require(count >= 1 && count <= 4 && lanes % 4 == 0, "records of another shape");
-  std::array<Val, 4> rows;
-  for (uint32_t k = 0; k < 4; ++k) rows[k] = k < count ? coerce(bitcast(words[k], kF32), kF32[lanes]) : rows[k - 1];
-  rows = transpose_quads(rows);
-  for (uint32_t lane = 0; lane < lanes; ++lane) store(addresses[lane], slice(rows[lane % 4], lane & ~3u, count));
+  store_records_at(static_cast<uint32_t>(addresses.size()), [&](uint32_t lane) { return addresses[lane]; }, words);
 }
 
 Val atomic(Atomic op, Val address, Val value) {
@@ -321,5 +368,22 @@ void Var::forget() const { LLVMBuildStore(code(), LLVMGetUndef(llvm_type(type_))
 Val Var::get() const { return wrap(LLVMBuildLoad2(code(), llvm_type(type_), raw(address_), ""), type_); }
 
 void Var::set(Val value) const { LLVMBuildStore(code(), raw(coerce(value, type_)), raw(address_)); }
+
+void VarArray::set(const std::array<Val, 4>& values) {
+  for (uint32_t i = 0; i < 4; ++i) {
+    if (!values[i].present()) continue;
+    if (!vars_[i].present()) vars_[i] = Var(values[i].type());
+    vars_[i].set(values[i]);
+  }
+}
+
+std::array<Val, 4> VarArray::get(const std::array<Val, 4>& like) {
+  std::array<Val, 4> values;
+  for (uint32_t i = 0; i < 4; ++i) {
+    if (like[i].present() && !vars_[i].present()) vars_[i] = Var(like[i].type());
+    if (vars_[i].present()) values[i] = vars_[i].get();
+  }
+  return values;
+}
 
 }  // namespace scoria::jit

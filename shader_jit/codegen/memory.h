@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <span>
 
+#include "core/function_ref.h"
 #include "shader_jit/codegen/value.h"
 
 namespace scoria::jit {
@@ -23,7 +24,21 @@ void prefetch(Val address);
 
 // In the functions below, lane i is at `base` + offsets[i] bytes. Offsets are I32, U32 or 64-bit.
 Val gather(Type element, Val base, Val offsets, Val mask = {});  // 0 in the other lanes
+// The same in little code, for where it seldom runs.
+Val compact_gather(Type element, Val base, Val offsets, Val mask = {});
 void scatter(Val base, Val offsets, Val values, Val mask = {});  // in rising lane order
+
+// The Ptr of each lane. Ask for one just before its use, so that few registers hold addresses.
+class LaneAddresses {
+ public:
+  LaneAddresses(Val base, Val offsets);
+  Val operator[](uint32_t lane) const;
+
+ private:
+  Val base_;
+  Val offsets_;
+  Val memory_;
+};
 
 // Transposes each group of four lanes across the four vectors. It is its own inverse.
 std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows);
@@ -32,6 +47,8 @@ std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows);
 std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words = 4);
 // The same from one scalar address for each lane.
 std::array<Val, 4> load_records(Type element, std::span<const Val> addresses, uint32_t words = 4);
+using AddressOfLane = FunctionRef<Val(uint32_t lane)>;
+std::array<Val, 4> load_records(Type element, uint32_t lanes, AddressOfLane address, uint32_t words);
 // The inverse, of 1 to 4 vectors of 32-bit words; it writes exactly that many words a lane.
 void store_records(Val base, Val offsets, std::span<const Val> words);
 void store_records(std::span<const Val> addresses, std::span<const Val> words);
@@ -69,6 +86,17 @@ class Var {
  private:
   Val address_;
   Type type_;
+};
+
+// Variables for those of four values that are present. They are declared by the first set().
+class VarArray {
+ public:
+  void set(const std::array<Val, 4>& values);
+  // `like` gives the types; what has not been set yet may be anything.
+  std::array<Val, 4> get(const std::array<Val, 4>& like = {});
+
+ private:
+  std::array<Var, 4> vars_;
 };
 
 }  // namespace scoria::jit

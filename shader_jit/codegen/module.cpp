@@ -17,11 +17,12 @@ thread_local Builder* current_builder = nullptr;
 // Owns a context with its module, and makes them this thread's.
 class BuilderScope {
  public:
-  explicit BuilderScope(Isa isa) {
+  explicit BuilderScope(Target target) {
     // LLVM may hold a lock when an allocation fails, above all while it sets itself up, so it starts only with room.
     fill_reserve(kReservePieceBytes);
     catch_llvm_errors();
-    state_.isa = isa;
+    state_.isa = target.isa;
+    state_.fast_gathers = target.fast_gathers;
     state_.context = LLVMContextCreate();
     LLVMContextSetDiscardValueNames(state_.context, 1);
     state_.module = LLVMModuleCreateWithNameInContext("", state_.context);
@@ -39,9 +40,9 @@ class BuilderScope {
   BuilderScope& operator=(const BuilderScope&) = delete;
 
   LLVMValueRef define_routine(RoutineBody body) {
-    LLVMTypeRef parameter = llvm_type(kPtr);
+    LLVMTypeRef parameters[] = {llvm_type(kPtr), llvm_type(kPtr)};
     LLVMValueRef function =
-        LLVMAddFunction(state_.module, "routine", LLVMFunctionType(llvm_type(kVoid), &parameter, 1, 0));
+        LLVMAddFunction(state_.module, "routine", LLVMFunctionType(llvm_type(kVoid), parameters, 2, 0));
     define_function(function, [&] {
       body(wrap(LLVMGetParam(function, 0), kPtr));
       LLVMBuildRetVoid(code());
@@ -75,8 +76,8 @@ Builder& builder() {
   return *current_builder;
 }
 
-MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
-  BuilderScope scope(isa);
+MachineCode compile_routine(Target target, RoutineBody body, Listings* listings) {
+  BuilderScope scope(target);
   return scope.guarded([&] {
     scope.define_routine(body);
     return scope.compile(listings);
@@ -85,7 +86,7 @@ MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings) {
 
 // The code for AVX-512 has the fewest instructions, and the interpreter runs it on any CPU.
 std::vector<std::byte> translate_routine(RoutineBody body) {
-  BuilderScope scope(Isa::Avx512);
+  BuilderScope scope({Isa::Avx512, true});
   builder().interpreted = true;
   return scope.guarded([&]() -> std::vector<std::byte> {
     LLVMValueRef routine = scope.define_routine(body);

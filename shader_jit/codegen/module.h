@@ -16,7 +16,15 @@ namespace scoria::jit {
 // Code and constants in one piece, with no relocation or external symbol. The entry point is byte 0.
 using MachineCode = std::vector<std::byte>;
 
-// Generates the body of `void routine(const Args* args)`.
+// What code is generated for. The bits of its results are the same for each.
+struct Target {
+  Target(Isa level, bool gathers = false) : isa(level), fast_gathers(gathers) {}  // NOLINT(google-explicit-constructor)
+
+  Isa isa;
+  bool fast_gathers;
+};
+
+// Generates the body of `void routine(const Args* args, Callable* self)`.
 using RoutineBody = FunctionRef<void(Val args)>;
 
 struct Listings {
@@ -25,7 +33,7 @@ struct Listings {
 };
 
 // Throws Error or std::bad_alloc. Never embed a host address in the code: it is cached across processes.
-MachineCode compile_routine(Isa isa, RoutineBody body, Listings* listings = nullptr);
+MachineCode compile_routine(Target target, RoutineBody body, Listings* listings = nullptr);
 
 // The same routine for interpret(), without LLVM's code generator. Empty if the interpreter cannot run it.
 std::vector<std::byte> translate_routine(RoutineBody body);

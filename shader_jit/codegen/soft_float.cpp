@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/control.h"
 
 namespace scoria::jit {
 namespace {
@@ -15,7 +16,7 @@ constexpr uint64_t kImplicitBit = uint64_t{1} << 52;
 
 // The product of two floats is exact in a double. The sum is rounded to odd, after which a second rounding, to float,
 // gives what one rounding of the exact sum would.
-Val fma_single(Val a, Val b, Val c) {
+Val fma_rounded_to_odd(Val a, Val b, Val c) {
   const Val product = convert(a, kF64) * convert(b, kF64);
   const Val addend = convert(c, kF64);
   const Val sum = product + addend;
@@ -24,6 +25,22 @@ Val fma_single(Val a, Val b, Val c) {
   const Val bits = bitcast(sum, kU64);
   const Val toward_zero = bits - ((bits ^ bitcast(error, kU64)) >> 63);
   return convert(select(abs(error) > 0.0, bitcast(toward_zero | 1, kF64), sum), kF32);
+}
+
+// Rounding the sum twice goes wrong only where the first rounding lands halfway between two floats, which is rare.
+// Denormal floats have their halfway points elsewhere.
+Val fma_single(Val a, Val b, Val c) {
+  const Val sum = convert(a, kF64) * convert(b, kF64) + convert(c, kF64);
+  const Val rounded = convert(sum, kF32);
+  const Val halfway = (convert(bitcast(sum, kU64), kU32) << 3) == 0x80000000;
+  const Val denormal = as_signed((bitcast(rounded, kU32) << 1) + 0x7fffffff) < INT32_MIN + 0x1000000;
+  return choose(
+      any(halfway | denormal),
+      [&] {
+        return call_pure("fma_rounded_to_odd_" + std::to_string(a.lanes()), std::array{a, b, c},
+                         [](std::span<const Val> v) { return fma_rounded_to_odd(v[0], v[1], v[2]); });
+      },
+      [&] { return rounded; }, Odds::Unlikely);
 }
 
 // A finite number other than 0, as significand * 2^exponent with bit 52 of the significand set.

@@ -6,8 +6,8 @@ namespace scoria::jit {
 
 void leave_through(Val function) {
   LLVMValueRef routine = builder().function->function;
-  LLVMValueRef parameter = LLVMGetParam(routine, 0);
-  LLVMValueRef jump = LLVMBuildCall2(code(), LLVMGlobalGetValueType(routine), raw(function), &parameter, 1, "");
+  LLVMValueRef parameters[] = {LLVMGetParam(routine, 0), LLVMGetParam(routine, 1)};
+  LLVMValueRef jump = LLVMBuildCall2(code(), LLVMGlobalGetValueType(routine), raw(function), parameters, 2, "");
   LLVMSetTailCallKind(jump, LLVMTailCallKindMustTail);
   LLVMBuildRetVoid(code());
   LLVMBasicBlockRef unreachable = new_block();

@@ -192,7 +192,8 @@ Val concat(std::span<const Val> parts);  // a power of two of them, of one type
 Val permute(Val table, Val indices);     // lane i is table[indices[i] modulo the table's lanes, a power of two]
 
 // Masks are vectors of Bool.
-Val mask_bits(Val mask);  // U32, or U64 for more than 32 lanes; bit i is lane i
+Val mask_bits(Val mask);         // U32, or U64 for more than 32 lanes; bit i is lane i
+Val unequal_bits(Val a, Val b);  // mask_bits(a != b) of up to 32 narrow integers, without widening them
 Val mask_from_bits(Val bits, uint32_t lanes);
 Val any(Val mask);
 Val all(Val mask);

@@ -13,7 +13,21 @@ std::optional<int32_t> if_small(int64_t stride) {
   return std::abs(stride) <= 0xffff ? std::optional(static_cast<int32_t>(stride)) : std::nullopt;
 }
 
+// Null unless the value comes from outside the routine.
+const ir::Passed* passed_as(const ir::Shader& shader, ir::Value value) {
+  const ir::Inst& inst = shader[value];
+  if (inst.op == ir::Op::Parameter) return &shader.parameters[inst.imm];
+  if (inst.op != ir::Op::Extract || shader[shader.arg(value, 0)].op != ir::Op::Call) return nullptr;
+  return &shader.parts[shader[shader.arg(value, 0)].imm]->results[inst.imm];
+}
+
 }  // namespace
+
+ir::Passed describe_passed(ir::Type type, const ir::ValueInfo& info, const AddressFact& fact) {
+  if (type != ir::Type::I32) return {.type = type, .shape = info.shape, .stride = info.stride};
+  return {
+      type, info.shape, fact.likely_stride.has_value(), info.stride, fact.likely_stride.value_or(0), fact.upper_bound};
+}
 
 AddressFacts::AddressFacts(const ValueTable& values, uint32_t subgroups)
     : values_(values),
@@ -42,6 +56,10 @@ void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
     facts_[value].likely_stride = values_.is_varying(value)
                                       ? guess_stride(value, owner)
                                       : if_small(values_.is_linear(value) ? values_.info(value).stride : 0);
+    if (const ir::Passed* passed = passed_as(shader_, value)) {
+      facts_[value].upper_bound = passed->upper_bound;
+      if (passed->has_likely_stride != 0) facts_[value].likely_stride = passed->likely_stride;
+    }
   }
 }
 
@@ -100,6 +118,9 @@ std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value own
       return facts_[shader_.arg(owner, inst.imm)].likely_stride;
     case LoadBuiltin:
       return inst.builtin() == ir::Builtin::InstanceIndex ? std::optional(0) : std::nullopt;
+    case LoadInput:  // an integer input of a fragment shader is flat, and mostly names an instance or a material
+      return inst.type == ir::Type::I32 && shader_.reflection.stage == VK_SHADER_STAGE_FRAGMENT_BIT ? std::optional(0)
+                                                                                                    : std::nullopt;
     case Extract:
       return stride(0);
     case Load:

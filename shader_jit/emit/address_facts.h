@@ -15,6 +15,8 @@ struct AddressFact {
   std::optional<int32_t> likely_stride;
 };
 
+ir::Passed describe_passed(ir::Type type, const ir::ValueInfo& info, const AddressFact& fact);
+
 class AddressFacts {
  public:
   // `subgroups` is the count in a workgroup, or 0 in other stages.

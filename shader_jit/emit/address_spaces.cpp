@@ -1,17 +1,19 @@
 #include "shader_jit/emit/address_spaces.h"
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdlib>
 
 #include "core/settings.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/ir/walk.h"
+#include "shader_jit/parts/part_frame.h"
 
 namespace scoria::jit {
 namespace {
 
 constexpr uint32_t kMaxFixedBytes = 16384;
+constexpr uint32_t kMaxStructureBytes = 512;
 // The largest stride between lanes that is kept as a stride.
 constexpr int32_t kMaxSharedStride = 64;
 constexpr int32_t kMaxBufferStride = 0xffff;
@@ -19,6 +21,12 @@ constexpr int32_t kMaxBufferStride = 0xffff;
 Type element_type(const ir::Shader& shader, ir::Value instruction) {
   const bool has_value = shader[instruction].arg_count > 2 && shader.arg(instruction, 2) != ir::kNone;
   return scalar_type(shader.type(has_value ? shader.arg(instruction, 2) : instruction));
+}
+
+// The constant part of a Load's offset.
+uint64_t field_offset(const ir::Shader& shader, ir::Value load) {
+  const ir::Value offset = shader.arg(load, 1);
+  return (shader.is_constant(offset) ? shader[offset].imm : 0) + shader[load].memory().offset;
 }
 
 // Sets the access's offset to `value` + `addend`.
@@ -43,49 +51,70 @@ struct SharedLayout {
 }  // namespace
 
 AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup,
-                             Val task_payload)
+                             Val task_payload, Val part_frame)
     : values_(values),
       shader_(values.shader()),
       descriptors_(descriptors),
       facts_(values, subgroup.count),
-      private_(shader_.private_bytes, values.lanes(),
-               shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index),
+      private_(part_frame.present()
+                   ? PrivateMemory(shader_.private_bytes, values.lanes(),
+                                   load(kPtr, part_frame + offsetof(PartHeader, private_memory)))
+                   : PrivateMemory(shader_.private_bytes, values.lanes(),
+                                   shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index)),
       task_payload_(task_payload) {
+  if (part_frame.present()) shared_ = load(kPtr, part_frame + offsetof(PartHeader, shared_memory));
   if (settings().deterministic && shader_.reflection.shared_bytes != 0 && subgroup.count != 0) {
     const SharedLayout layout(shader_.reflection.shared_bytes, values.lanes());
-    shared_ = stack_memory(layout.size());
-    when(subgroup.index == 0,
-         [&] { fill_zero(shared_ + (layout.run_bytes + layout.lead), shader_.reflection.shared_bytes); });
+    const Val variables = shared_memory() + (layout.run_bytes + layout.lead);
+    when(subgroup.index == 0, [&] { fill_zero(variables, shader_.reflection.shared_bytes); });
   }
-  ir::for_each_instruction(shader_, [&](ir::Value value, const ir::Inst& /*inst*/) {
-    if (const auto end = fixed_extent(value)) {
-      uint32_t& bytes = fixed_ranges_[shader_.arg(value, 0)].bytes;
-      bytes = std::max(bytes, *end);
-    }
-  });
+  std::map<std::pair<ir::Value, ir::Value>, uint32_t> visible;
+  find_fields(ir::kRootRegion, visible);
 }
 
-std::optional<uint32_t> AddressSpaces::fixed_extent(ir::Value instruction) const {
-  const ir::Inst& inst = shader_[instruction];
-  if (inst.op != ir::Op::Load || inst.memory().space != ir::Space::Buffer || inst.memory().is_volatile)
-    return std::nullopt;
-  const ir::Value offset = shader_.arg(instruction, 1);
-  if (!shader_.is_constant(offset) ||
-      !shader_.reflection.resources[shader_[shader_.arg(instruction, 0)].imm].read_only) {
-    return std::nullopt;
+Val AddressSpaces::shared_memory() {
+  if (!shared_.present())
+    shared_ = stack_memory(SharedLayout(shader_.reflection.shared_bytes, values_.piece().whole_lanes).size());
+  return shared_;
+}
+
+// `visible` has the groups whose first load has surely run, by descriptor and offset. Those at constant offsets are
+// checked in the prologue. The others may be copied to the stack, which the subgroups of a workgroup share.
+void AddressSpaces::find_fields(ir::RegionId region, std::map<std::pair<ir::Value, ir::Value>, uint32_t>& visible) {
+  std::vector<std::pair<ir::Value, ir::Value>> opened;
+  for (const ir::Value value : shader_.regions[region]) {
+    const ir::Inst& inst = shader_[value];
+    if (ir::has_body(inst.op)) find_fields(inst.body(), visible);
+    if (inst.op == ir::Op::If) find_fields(inst.else_body(), visible);
+    if (inst.op != ir::Op::Load || inst.memory().space != ir::Space::Buffer || inst.memory().is_volatile) continue;
+    const ir::Value descriptor = shader_.arg(value, 0);
+    const ir::Value offset = shader_.arg(value, 1);
+    const bool fixed = shader_.is_constant(offset);
+    if (!shader_.reflection.resources[shader_[descriptor].imm].read_only ||
+        values_.info(offset).shape != ir::Shape::Uniform || (!fixed && shader_.reflection.uses_barrier)) {
+      continue;
+    }
+    const uint64_t first = field_offset(shader_, value);
+    const uint64_t last = first + uint64_t{inst.memory().count} * scalar_type(inst.type).bytes();
+    if (last > kMaxFixedBytes) continue;
+    const Fields own = {static_cast<uint32_t>(first), static_cast<uint32_t>(last), {}};
+    const auto [group, is_new] = visible.try_emplace({descriptor, fixed ? ir::kNone : offset}, fields_.size());
+    if (is_new) fields_.push_back(own);
+    if (is_new && !fixed) opened.push_back(group->first);
+    Fields& fields = fields_[group->second];
+    const Fields joined = {std::min(fields.begin, own.begin), std::max(fields.end, own.end), {}};
+    if (!fixed && joined.end - joined.begin > kMaxStructureBytes) continue;
+    fields = joined;
+    fields_of_[value] = group->second;
   }
-  const uint64_t end =
-      shader_[offset].imm + inst.memory().offset + uint64_t{inst.memory().count} * scalar_type(inst.type).bytes();
-  return end <= kMaxFixedBytes ? std::optional(static_cast<uint32_t>(end)) : std::nullopt;
+  for (const auto& key : opened) visible.erase(key);
 }
 
 // What an access out of bounds reads or writes is undefined, so offsets are only clamped, into margins around the
 // variables. The constant part is added afterwards, so that the members of one element share a clamp.
 void AddressSpaces::place_shared(MemoryAccess& access, ir::Value instruction) {
   const uint32_t bytes = shader_.reflection.shared_bytes;
-  const SharedLayout layout(bytes, values_.lanes());
-  const auto [run_bytes, lead] = layout;
-  if (!shared_.present()) shared_ = stack_memory(layout.size());
+  const auto [run_bytes, lead] = SharedLayout(bytes, values_.piece().whole_lanes);
 
   const ir::Value offset = shader_.arg(instruction, 1);
   const uint32_t addend = shader_[instruction].memory().offset;
@@ -94,9 +123,9 @@ void AddressSpaces::place_shared(MemoryAccess& access, ir::Value instruction) {
   set_offset(access, values_, offset, addend - displacement, kMaxSharedStride);
   access.bounds = Bounds::Safe;
   if (facts_[offset].upper_bound <= 2 * bytes - displacement && displacement == addend) {
-    access.base = shared_ + (run_bytes + lead + displacement);
+    access.base = shared_memory() + (run_bytes + lead + displacement);
   } else {
-    access.base = shared_ + (run_bytes + displacement);
+    access.base = shared_memory() + (run_bytes + displacement);
     access.offset = min(access.offset + lead, lead + bytes);
   }
   if (access.offset.is_vector()) access.offset = as_signed(access.offset);
@@ -131,18 +160,23 @@ Results AddressSpaces::access_private(ir::Value instruction, Val mask) const {
   return results;
 }
 
-std::optional<Results> AddressSpaces::load_fixed(ir::Value instruction, const BufferRange& buffer) {
-  const auto end = fixed_extent(instruction);
-  if (!end) return std::nullopt;
-  FixedRange& range = fixed_ranges_[shader_.arg(instruction, 0)];
-  if (!range.address.present()) {
-    range.address = entry_value([&] { return readable_bytes(buffer.address, buffer.size, range.bytes); });
+std::optional<Results> AddressSpaces::load_fields(ir::Value instruction, const BufferRange& buffer) {
+  const auto found = fields_of_.find(instruction);
+  if (found == fields_of_.end()) return std::nullopt;
+  Fields& fields = fields_[found->second];
+  if (!fields.address.present()) {
+    const ir::Value offset = shader_.arg(instruction, 1);
+    const auto readable = [&](Val start) {
+      return readable_bytes(buffer.address, buffer.size, start + fields.begin, fields.end - fields.begin);
+    };
+    fields.address = shader_.is_constant(offset) ? entry_value([&] { return readable(zero(kU32)); })
+                                                 : readable(as_unsigned(values_.get(offset)));
   }
   const Type element = element_type(shader_, instruction);
-  const uint32_t count = shader_[instruction].memory().count;
+  const Val first = fields.address + (field_offset(shader_, instruction) - fields.begin);
   Results results;
-  for (uint32_t k = 0; k < count; ++k)
-    results[k] = load(element, range.address + (*end - (count - k) * element.bytes()));
+  for (uint32_t k = 0; k < shader_[instruction].memory().count; ++k)
+    results[k] = load(element, first + k * element.bytes());
   return results;
 }
 

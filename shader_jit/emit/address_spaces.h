@@ -1,8 +1,11 @@
 // The IR's memory instructions: where each address space lies, and how accesses are kept inside it.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <unordered_map>
+#include <utility>
+#include <vector>
 
 #include "shader_jit/emit/address_facts.h"
 #include "shader_jit/emit/descriptors.h"
@@ -20,22 +23,31 @@ struct Subgroup {
 
 class AddressSpaces {
  public:
-  AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup, Val task_payload);
+  // `part_frame` is absent unless the routine is a part, whose memory is its caller's.
+  AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup, Val task_payload,
+                Val part_frame);
+
+  // Ptr values for the parts that the routine calls.
+  Val shared_memory();
+  Val private_memory() const { return private_.base(); }
 
   // A Load, Store or Atomic. `buffer` is that of its descriptor, if it has one.
   Results emit(ir::Value instruction, const BufferRange& buffer, Val mask);
-  // A Load at a constant offset of a read-only buffer that the prologue knows. One check there serves all such loads.
-  std::optional<Results> load_fixed(ir::Value instruction, const BufferRange& buffer);
+  // A Load at a uniform offset of a read-only buffer that the prologue knows. Loads that differ only by constants, as
+  // the members of one structure do, share one check.
+  std::optional<Results> load_fields(ir::Value instruction, const BufferRange& buffer);
 
  private:
-  std::optional<uint32_t> fixed_extent(ir::Value instruction) const;
+  void find_fields(ir::RegionId region, std::map<std::pair<ir::Value, ir::Value>, uint32_t>& visible);
   void place_shared(MemoryAccess& access, ir::Value instruction);
   void place_physical(MemoryAccess& access, ir::Value instruction) const;
   Results access_private(ir::Value instruction, Val mask) const;
 
-  struct FixedRange {
-    uint32_t bytes = 0;
-    Val address;
+  // The bytes from a common offset.
+  struct Fields {
+    uint32_t begin = 0;
+    uint32_t end = 0;
+    Val address;  // of `begin`, from the first of the loads on
   };
 
   const ValueTable& values_;
@@ -45,7 +57,8 @@ class AddressSpaces {
   PrivateMemory private_;
   Val task_payload_;
   Val shared_;
-  std::unordered_map<ir::Value, FixedRange> fixed_ranges_;  // by descriptor
+  std::vector<Fields> fields_;
+  std::unordered_map<ir::Value, uint32_t> fields_of_;  // by Load
 };
 
 }  // namespace scoria::jit

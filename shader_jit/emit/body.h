@@ -6,6 +6,7 @@
 
 #include "shader_jit/codegen/value.h"
 #include "shader_jit/emit/image_access.h"
+#include "shader_jit/emit/value_table.h"
 #include "shader_jit/ir/analysis.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/resources.h"
@@ -60,6 +61,9 @@ struct Body {
   ImageEmitter* images = nullptr;
   Val task_payload;            // Ptr to task_payload_bytes, and 64 more that can be read
   Checker* checker = nullptr;  // filled in for a watched shader
+  // Only for a part of a shader.
+  Val part_frame;  // Ptr to its PartHeader
+  Piece piece;
 };
 
 // Runs one vector of invocations. `active` is the lanes that run, helpers included, or absent for all; at least one

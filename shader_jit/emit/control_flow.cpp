@@ -33,7 +33,7 @@ class ControlEmitter {
  public:
   ControlEmitter(const Body& body, const Subgroup& subgroup, Val active, Var live)
       : shader_(*body.shader),
-        values_(shader_, body.shapes),
+        values_(shader_, body.shapes, body.piece),
         instructions_(body, values_, subgroup, live),
         checker_(body.checker),
         mask_(active),
@@ -99,13 +99,14 @@ class ControlEmitter {
         inst.op == Op::Loop ? emit_loop(value, idle) : emit_construct(value, results, idle);
         i += results.size();
       } else if (inst.op == Op::Yield) {
+        if (region == ir::kRootRegion) instructions_.end_root(value, mask_);
         arrive(own, value);
         (own.divergent ? idle : own.label).jump();
       } else if (inst.op == Op::Break) {
         const Join& target = *joins_.at(inst.target());
         arrive(target, value);
         (values_.info(value).divergent ? idle : target.label).jump();
-      } else if (inst.op != Op::Carried) {
+      } else if (inst.op != Op::Carried && inst.op != Op::Parameter) {
         instructions_.emit(value, mask_);
         if (inst.op == Op::Demote) end_->jump_if(none(live_.get()));
       }

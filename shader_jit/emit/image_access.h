@@ -36,8 +36,7 @@ struct ImageAccess {
   std::array<Val, ir::kImageArgCount> args;
   // The lanes whose results count; for writes and atomics, those that take part, never helpers. It may be a constant.
   Val mask;
-  uint32_t lanes = kLanes;       // lanes 4n to 4n+3 are a quad: top left, top right, bottom left, bottom right
-  bool lanes_are_a_row = false;  // of a workgroup, so neighbouring texels span many blocks
+  uint32_t lanes = kLanes;  // lanes 4n to 4n+3 are a quad: top left, top right, bottom left, bottom right
 
   const Val& operator[](ir::ImageArg which) const { return args[static_cast<size_t>(which)]; }
 };

@@ -17,18 +17,20 @@ InstructionEmitter::InstructionEmitter(const Body& body, ValueTable& values, con
       subgroup_(subgroup),
       live_(live),
       descriptors_(shader_, body.set_layouts, body.resources),
-      spaces_(values, descriptors_, subgroup, body.task_payload),
+      spaces_(values, descriptors_, subgroup, body.task_payload, body.part_frame),
+      calls_(body, values, spaces_),
       hoisted_(shader_.insts.size()) {
   find_hoisted(ir::kRootRegion);
 }
 
-// The analysis does not know which descriptors may be invalid until an invocation uses them.
+// The analysis does not know which descriptors may be invalid until an invocation uses them. A part's prologue runs
+// for each vector, so there only descriptors gain by it.
 void InstructionEmitter::find_hoisted(ir::RegionId region) {
   for (const ir::Value value : shader_.regions[region]) {
     const ir::Inst& inst = shader_[value];
     if (ir::has_body(inst.op)) find_hoisted(inst.body());
     if (inst.op == Op::If) find_hoisted(inst.else_body());
-    if (!values_.info(value).invariant) continue;
+    if (!values_.info(value).invariant || (body_.part_frame.present() && inst.op != Op::Descriptor)) continue;
     if (inst.op == Op::Descriptor && descriptors_.layout(value).volatile_descriptors != 0) continue;
     hoisted_[value] = std::ranges::all_of(shader_.args(value), [&](ir::Value operand) {
       return operand == ir::kNone || shader_.is_constant(operand) || hoisted_[operand];
@@ -38,6 +40,8 @@ void InstructionEmitter::find_hoisted(ir::RegionId region) {
 
 void InstructionEmitter::emit(ir::Value value, Val mask) {
   const ir::Inst& inst = shader_[value];
+  if (inst.op == Op::Call) return calls_.call_part(value, mask, live_.present() ? live_.get() : Val());
+  if (inst.op == Op::Extract && shader_[shader_.arg(value, 0)].op == Op::Call) return calls_.take_result(value, mask);
   const auto run = [&](Val lanes) {
     if (inst.op == Op::Extract) return values_.define(value, last_results_[inst.imm], lanes);
     last_results_ = generate(value, lanes);
@@ -232,8 +236,8 @@ Results InstructionEmitter::memory(ir::Value value, Val mask) {
 
   const ir::Value descriptor = shader_.arg(value, 0);
   if (const auto known = buffers_.find(descriptor); known != buffers_.end()) {
-    const std::optional<Results> fixed = spaces_.load_fixed(value, known->second);
-    return fixed ? *fixed : access(known->second, mask);
+    const std::optional<Results> fields = spaces_.load_fields(value, known->second);
+    return fields ? *fields : access(known->second, mask);
   }
   return for_each_descriptor(descriptor, ir::kNone, mask, [&](Val index, Val /*unused*/, Val lanes) {
     const BufferRange buffer = descriptors_.buffer(descriptor, index);
@@ -249,7 +253,6 @@ Results InstructionEmitter::image(ir::Value value, Val mask) {
   access.info = inst.image();
   access.result_type = scalar_type(inst.type);
   access.lanes = values_.lanes();
-  access.lanes_are_a_row = shader_.reflection.workgroup_size[0] >= kLanes;
   for (auto i = static_cast<size_t>(ir::ImageArg::X); i < ir::kImageArgCount; ++i)
     access.args[i] = values_.operand(value, i);
 

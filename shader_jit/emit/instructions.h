@@ -9,6 +9,7 @@
 #include "shader_jit/emit/address_spaces.h"
 #include "shader_jit/emit/body.h"
 #include "shader_jit/emit/descriptors.h"
+#include "shader_jit/emit/part_calls.h"
 #include "shader_jit/emit/value_table.h"
 
 namespace scoria::jit {
@@ -20,6 +21,7 @@ class InstructionEmitter {
 
   // `mask` is the active lanes. It may be empty only for arithmetic and hoisted instructions.
   void emit(ir::Value value, Val mask);
+  void end_root(ir::Value yield, Val mask) const { calls_.return_results(yield, mask); }
   // Whether the instruction is generated in the prologue.
   bool is_hoisted(ir::Value value) const { return hoisted_[value]; }
 
@@ -46,6 +48,7 @@ class InstructionEmitter {
   Var live_;
   Descriptors descriptors_;
   AddressSpaces spaces_;
+  PartCalls calls_;
   std::vector<bool> hoisted_;
   // By Descriptor instruction, for the hoisted ones.
   std::unordered_map<ir::Value, BufferRange> buffers_;

@@ -18,6 +18,11 @@ bool is_record(const MemoryAccess& access) { return access.count > 1 && access.e
 
 uint32_t extent(const MemoryAccess& access) { return access.count * access.element.bytes(); }
 
+// Narrow components that make up one or two words.
+bool is_packed(const MemoryAccess& access) {
+  return access.element.bits() < 32 && (extent(access) == 4 || extent(access) == 8);
+}
+
 Val lane_offsets(const MemoryAccess& access) {
   if (access.offset.is_vector()) return access.offset;
   return access.offset + lane_indices(access.offset.type()[access.mask.lanes()]) * access.stride.value_or(0);
@@ -98,7 +103,7 @@ class Runs {
     if (step_ * length_ > 128 || access.count > step_) step_ = 0;
   }
 
-  bool can_load() const { return access_.stride && (stride_ == 0 || step_ != 0 || is_record(access_)); }
+  bool can_load() const { return access_.stride && (stride_ == 0 || step_ != 0 || reads_records()); }
   bool can_store() const { return step_ == access_.count; }
   bool is_contiguous() const { return step_ == 1; }
 
@@ -117,7 +122,7 @@ class Runs {
   // The bytes that load() reads for each lane.
   uint32_t load_bytes() const {
     if (stride_ == 0) return extent(access_);
-    if (reads_records()) return access_.count == 2 ? 8 : 16;
+    if (reads_records()) return access_.count < 3 ? extent(access_) : 16;
     return std::max(extent(access_), static_cast<uint32_t>(stride_));
   }
 
@@ -168,7 +173,9 @@ class Runs {
 
   // Only AVX-512 picks lanes from two whole registers in one instruction.
   bool reads_records() const {
-    return stride_ != 0 && is_record(access_) && (step_ == 0 || (step_ == 4 && target_isa() != Isa::Avx512));
+    if (stride_ == 0 || access_.element.bits() != 32) return false;
+    if (access_.count == 1) return step_ == 0 && !access_.is_volatile && !target_is_interpreter();
+    return step_ == 0 || (step_ == 4 && target_isa() != Isa::Avx512);
   }
 
   Val address(uint32_t lane) const { return access_.base + extract(access_.offset, lane); }
@@ -191,25 +198,68 @@ class Runs {
   uint32_t step_ = 0;  // the stride in elements, when whole vectors can be moved; else 0
 };
 
+// Suits any access, in little code.
 Results gather_components(const MemoryAccess& access) {
   const Val offsets = lane_offsets(access);
   Results results;
   for (uint32_t k = 0; k < access.count; ++k) {
     const Val mask = access.bounds == Bounds::Safe ? Val() : component_mask(access, offsets, k);
-    results[k] = gather(access.element, access.base + k * access.element.bytes(), offsets, mask);
+    results[k] = compact_gather(access.element, access.base + k * access.element.bytes(), offsets, mask);
   }
   return results;
 }
 
-Results load_scattered(const MemoryAccess& access) {
-  if (!is_record(access) || (access.bounds == Bounds::ActiveOnly && access.count == 3))
-    return gather_components(access);
-  // Some lane is active, so if all those fit then offset 0 does.
-  const Val offsets =
-      access.bounds == Bounds::Safe ? lane_offsets(access) : select(access.mask, lane_offsets(access), 0);
+// Every offset can be read, for the bytes that lane_bytes() gives.
+Results load_lanes(const MemoryAccess& access, Val offsets) {
+  if (is_record(access)) return load_records(access.element, access.base, offsets, access.count);
+  Results results;
+  if (!is_packed(access)) {
+    for (uint32_t k = 0; k < access.count; ++k)
+      results[k] = gather(access.element, access.base + k * access.element.bytes(), offsets);
+    return results;
+  }
+  const std::array<Val, 4> words = load_records(kU32, access.base, offsets, extent(access) / 4);
+  const uint32_t bits = access.element.bits();
+  for (uint32_t k = 0; k < access.count; ++k) {
+    results[k] = bitcast(convert(words[k * bits / 32] >> (k * bits % 32), unsigned_type(bits)), access.element);
+  }
+  return results;
+}
+
+uint32_t lane_bytes(const MemoryAccess& access) { return is_record(access) && access.count == 3 ? 16 : extent(access); }
+
+// Lanes that filter a tile of an image in shared memory mostly read words that one load holds.
+Results load_nearby(const MemoryAccess& access) {
+  const uint32_t lanes = access.offset.lanes();
+  const uint32_t width = std::min(lanes, target_isa() == Isa::Avx512 ? 16u : 8u);
+  const Val places = as_unsigned(
+      access.offset - shuffle(access.offset, lanes, [width](uint32_t lane) { return lane / width * width; }));
+  const auto from_windows = [&] {
+    std::vector<Val> parts;
+    for (uint32_t first = 0; first < lanes; first += width) {
+      const Val window = load(access.element[width], access.base + extract(access.offset, first));
+      parts.push_back(permute(window, slice(places, first, width) >> 2));
+    }
+    return Results{concat(parts)};
+  };
   return choose_results(
-      all(fits(access, offsets, access.count == 2 ? 8 : 16)), access.count,
-      [&] { return load_records(access.element, access.base, offsets, access.count); },
+      all((places & ~(4 * width - 4)) == 0), 1, from_windows, [&] { return gather_components(access); }, lanes,
+      Odds::Likely);
+}
+
+Results load_scattered(const MemoryAccess& access) {
+  if (target_is_interpreter() || (access.bounds == Bounds::ActiveOnly && lane_bytes(access) != extent(access)))
+    return gather_components(access);
+  const Val offsets = lane_offsets(access);
+  if (access.bounds == Bounds::Safe) {
+    const bool may_be_near =
+        access.count == 1 && access.element.bits() == 32 && access.offset.is_vector() && target_isa() != Isa::Sse4;
+    return may_be_near ? load_nearby(access) : load_lanes(access, offsets);
+  }
+  // Some lane is active, so if all those fit then offset 0 does.
+  const Val safe = select(access.mask, offsets, 0);
+  return choose_results(
+      all(fits(access, safe, lane_bytes(access))), access.count, [&] { return load_lanes(access, safe); },
       [&] { return gather_components(access); }, offsets.lanes(), Odds::Likely);
 }
 
@@ -288,14 +338,21 @@ class LaneReader {
 
 }  // namespace
 
-Val readable_bytes(Val base, Val size, uint32_t bytes) {
+Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes) {
   const auto padded = [&] {
     const Val memory = stack_memory(bytes);
-    fill_zero(memory, bytes);
-    for_range(0u, size, 1u, [&](Val at) { store(memory + at, load(kU8, base + at)); });
+    call_outlined("copy_in_bounds", std::array{memory, base, size, offset, constant(kU32, bytes)},
+                  [](std::span<const Val> in) {
+                    for_range(0u, in[4], 1u, [&](Val k) {
+                      const Val at = in[3] + k;
+                      store(in[0] + k, load_masked(kU8, in[1] + at, at < in[2]));
+                    });
+                    return std::vector<Val>();
+                  });
     return memory;
   };
-  return choose(size >= bytes, [&] { return base; }, padded, Odds::Likely);
+  return choose(
+      convert(offset, kU64) + bytes <= convert(size, kU64), [&] { return base + offset; }, padded, Odds::Likely);
 }
 
 Results load_components(const MemoryAccess& access) {
@@ -305,7 +362,8 @@ Results load_components(const MemoryAccess& access) {
   Val usable = runs.hold(runs.load_bytes());
   if (access.bounds == Bounds::ActiveOnly) usable &= all(access.mask) & (runs.load_bytes() == extent(access));
   // Where a guess at a stride fails, it tends to fail often; an exact stride fails only at the end of a buffer.
-  const bool guessed = access.offset.is_vector();
+  const bool guessed =
+      access.offset.is_vector() && (access.stride != 0 || access.count > 1 || access.element.bits() < 32);
   return choose_results(
       usable, access.count, [&] { return runs.load(); },
       [&] { return guessed || known_bits(usable) ? load_scattered(access) : gather_components(access); },

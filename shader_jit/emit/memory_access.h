@@ -40,7 +40,7 @@ void store_components(const MemoryAccess& access, std::span<const Val> values);
 // `exclusive`: no other thread can reach the memory.
 Val apply_atomic(const MemoryAccess& access, ir::AtomicOp op, Val value, Val comparator, bool exclusive);
 
-// The first `bytes` bytes of a buffer of `size`: the buffer itself, or a copy padded with zeros if it is shorter.
-Val readable_bytes(Val base, Val size, uint32_t bytes);
+// The `bytes` bytes at a U32 offset of a buffer of `size`: in place, or as a copy with zeros for those out of bounds.
+Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes);
 
 }  // namespace scoria::jit

@@ -89,7 +89,8 @@ class PairedIo final : public StageIo {
 // Narrower instruction sets already need several registers for one vector.
 bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
-  if (target_isa() != Isa::Avx512 || uses.lanes != kLanes || shader.watching.checks) return false;
+  if (target_isa() != Isa::Avx512 || uses.lanes != kLanes || shader.watching.checks || !shader.parts.empty())
+    return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;
   bool has_images = false;

@@ -13,6 +13,9 @@ PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, uint32_t subgr
   if (settings().deterministic && lane_bytes != 0) fill_zero(base_, bytes);
 }
 
+PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, Val base)
+    : words_(lane_bytes / 4 + 1), lanes_(lanes), base_(base) {}
+
 Val PrivateMemory::place(Val offset) const {
   const Val row = as_signed(min(offset >> 2, words_ - 1) * (lanes_ * 4));
   return offset.is_vector() ? row + lane_indices(kI32[lanes_]) * 4 : row;

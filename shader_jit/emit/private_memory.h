@@ -13,7 +13,10 @@ class PrivateMemory {
  public:
   // For each of `subgroups` vectors that are under way at once; `subgroup` is the one that this object serves.
   PrivateMemory(uint32_t lane_bytes, uint32_t lanes, uint32_t subgroups, Val subgroup);
+  // Memory that another routine owns.
+  PrivateMemory(uint32_t lane_bytes, uint32_t lanes, Val base);
 
+  Val base() const { return base_; }
   // Offsets are U32 bytes within a lane's memory. Those beyond it reach its last word.
   Val load(Type element, Val offset) const;
   void store(Val offset, Val value, Val mask) const;

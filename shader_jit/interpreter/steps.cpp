@@ -28,7 +28,7 @@ bool can_interpret() { return active_isa() != Isa::Sse4; }
 
 bool is_interpreting() { return interpreting; }
 
-uint64_t interpret(std::span<const std::byte> step_list, const void* args) {
+uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self) {
   constexpr size_t kAlignmentBits = 512;
   const StepListHeader header = header_of(step_list);
   const auto* step = reinterpret_cast<const Step*>(step_list.data() + sizeof header);
@@ -39,6 +39,7 @@ uint64_t interpret(std::span<const std::byte> step_list, const void* args) {
   std::byte* const frame = static_cast<std::byte*>(memory) + header.constant_bytes;
   std::memcpy(memory, constants, header.constant_bytes);
   std::memcpy(frame + kArgumentSlot, static_cast<const void*>(&args), sizeof(void*));
+  std::memcpy(frame + kCallableSlot, static_cast<const void*>(&self), sizeof(void*));
   std::memcpy(frame + kFrameSlot, static_cast<const void*>(&frame), sizeof(void*));
   std::memcpy(frame + kDataSlot, static_cast<const void*>(&data), sizeof(void*));
 

@@ -15,6 +15,7 @@ inline constexpr uint32_t kChunkLanes = 16;
 inline constexpr int32_t kArgumentSlot = 0;
 inline constexpr int32_t kFrameSlot = 8;
 inline constexpr int32_t kDataSlot = 16;
+inline constexpr int32_t kCallableSlot = 24;
 inline constexpr int32_t kFirstFreeSlot = 64;
 
 struct Step {
@@ -46,7 +47,7 @@ StepListHeader header_of(std::span<const std::byte> step_list);
 bool can_interpret();
 // Whether the calling thread is inside interpret().
 bool is_interpreting();
-// Runs `void routine(const Args* args)` with its frame on the stack. Returns the number of steps taken.
-uint64_t interpret(std::span<const std::byte> step_list, const void* args);
+// Runs `void routine(const Args* args, Callable* self)` with its frame on the stack. Returns the number of steps taken.
+uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self = nullptr);
 
 }  // namespace scoria::jit

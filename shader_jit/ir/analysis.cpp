@@ -22,6 +22,8 @@ ValueInfo with_stride(int64_t stride) {
   return {.shape = Shape::Linear, .stride = static_cast<int32_t>(stride)};
 }
 
+ValueInfo shape_passed(const Passed& passed) { return {.shape = passed.shape, .stride = passed.stride}; }
+
 bool same_shape(const ValueInfo& a, const ValueInfo& b) { return a.shape == b.shape && a.stride == b.stride; }
 
 class Analysis {
@@ -88,7 +90,12 @@ class Analysis {
       } else if (inst.op == Op::Yield) {
         if (!open_.empty() && (inst.flags & kUnreachable) == 0) merge_args(open_.back(), value);
       } else if (inst.op == Op::Extract) {
-        if (!has_body(shader_[shader_.arg(value, 0)].op)) info_[value] = info_[shader_.arg(value, 0)];
+        const Inst& source = shader_[shader_.arg(value, 0)];
+        if (source.op == Op::Call) {
+          info_[value] = shape_passed(shader_.parts[source.imm]->results[inst.imm]);
+        } else if (!has_body(source.op)) {
+          info_[value] = info_[shader_.arg(value, 0)];
+        }
       } else if (inst.op != Op::Carried) {
         info_[value] = shape_of(value);
       }
@@ -206,6 +213,8 @@ class Analysis {
         return stage_.uniform_inputs || (stage_.uniform_second_record && inst.io().second_record)
                    ? from_operands(value, false)
                    : kVarying;
+      case Op::Parameter:
+        return shape_passed(shader_.parameters[inst.imm]);
       case Op::LoadBuiltin:
         return stage_.builtins[inst.imm];
       case Op::ReadClock:

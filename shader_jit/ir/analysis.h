@@ -9,12 +9,6 @@
 
 namespace scoria::ir {
 
-enum class Shape : uint8_t {
-  Uniform,  // one value for all lanes that are active where it is defined
-  Linear,   // I32 or I64 only: lane i holds what lane 0 would hold, plus i * stride, wrapping
-  Varying,
-};
-
 struct ValueInfo {
   Shape shape = Shape::Varying;
   // Uniform, and the same for the whole draw or dispatch. Its operands are invariant too and it has no side effect, so

@@ -32,7 +32,7 @@ class DeadCode {
     for (const Value value : shader_.regions[region]) {
       const Inst& inst = shader_[value];
       nodes_[value].parent = parent;
-      if (has_side_effect(inst.op)) mark(value);
+      if (has_side_effect(inst)) mark(value);
       if (has_body(inst.op)) survey(inst.body(), value);
       if (inst.op == Op::If) survey(inst.else_body(), value);
       if (inst.op == Op::Yield || inst.op == Op::Break) {

@@ -105,6 +105,8 @@ const char* op_name(Op op) {
                                            "memory_fence",
                                            "read_clock",
                                            "inspect",
+                                           "parameter",
+                                           "call",
                                            "image_sample",
                                            "image_gather",
                                            "image_fetch",

@@ -9,6 +9,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -138,6 +139,10 @@ enum class Op : uint8_t {
   MemoryFence,  // (): orders this invocation's memory accesses for other workgroups
   ReadClock,    // () -> I64: a count that never falls, in units of the CPU's choice
   Inspect,      // (value or kNone); imm: an InspectInfo. Only with SCORIA_CHECK.
+
+  // Only in a shader that was split into parts (shader_jit/parts/split.h).
+  Parameter,  // (); imm: index into Shader::parameters. The root region opens with them.
+  Call,       // (arguments...); imm: index into Shader::parts. Its results are read by Extract.
 
   // Images: operands by ImageArg, kNone where absent; image() describes the access. The instruction's type is that of
   // its results (F32, I32, or I64 for 64-bit images), read by Extract.
@@ -292,6 +297,8 @@ constexpr uint8_t kUnreachable = 4;  // Yield: it follows a Loop, so no lane get
 // FAdd, FSub, FMul: the optimiser may ignore the sign of zero, and assume that there is no infinity or NaN.
 constexpr uint8_t kOrdinary = 8;
 
+constexpr uint8_t kHasEffects = 16;  // Call: some instruction of the part has a side effect
+
 struct Inst {
   Op op = Op::Const;
   Type type = Type::Void;
@@ -337,6 +344,22 @@ struct ValueName {
   std::string name;
 };
 
+enum class Shape : uint8_t {
+  Uniform,  // one value for all lanes that are active where it is defined
+  Linear,   // I32 or I64 only: lane i holds what lane 0 would hold, plus i * stride, wrapping
+  Varying,
+};
+
+// What is known of a value that enters or leaves a part. It has no padding.
+struct Passed {
+  Type type = Type::Void;
+  Shape shape = Shape::Varying;
+  uint16_t has_likely_stride = 0;
+  int32_t stride = 0;
+  int32_t likely_stride = 0;  // this and the next are those of an AddressFact
+  uint32_t upper_bound = ~0u;
+};
+
 // Copyable. `insts` may hold instructions that no region lists: walk the regions, from kRootRegion.
 struct Shader {
   std::vector<Inst> insts;
@@ -347,6 +370,11 @@ struct Shader {
   Reflection reflection;
   // Empty after optimise(). The types of the scalar cells of each variable that has no place yet; see VariableRef.
   std::vector<std::vector<Type>> variables;
+
+  std::vector<std::shared_ptr<const Shader>> parts;
+  // Of a part. Its results are what the root region yields.
+  std::vector<Passed> parameters;
+  std::vector<Passed> results;
 
   std::vector<SourceLine> lines;
   std::vector<std::string> files;
@@ -369,6 +397,9 @@ constexpr bool is_image(Op op) { return op >= Op::ImageSample && op <= Op::Image
 constexpr bool has_body(Op op) { return op >= Op::If && op <= Op::Loop; }
 // Whether the instruction must run even if nothing uses its result. False for control.
 bool has_side_effect(Op op);
+inline bool has_side_effect(const Inst& inst) {
+  return has_side_effect(inst.op) || (inst.op == Op::Call && inst.flags == kHasEffects);
+}
 const char* op_name(Op op);
 
 }  // namespace scoria::ir

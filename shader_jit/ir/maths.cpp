@@ -23,10 +23,18 @@ Expr polynomial(Expr x, std::initializer_list<double> coefficients) {
   return sum;
 }
 
-// The angle as a fraction of a turn, in [-1/2, 1/2].
+// The angle as a fraction of a turn, in [-1/2, 1/2]. With 1 / (2 pi) in two floats, and the whole turns taken off
+// before any rounding, it is within 2^-24 up to an angle of 1e7.
 Expr turns(Expr radians) {
-  const Expr whole = radians * (0.5 / kPi);
-  return whole - whole.apply(Op::RoundEven);
+  constexpr float kHead = 0.5 / kPi;
+  const Expr whole = (radians * kHead).apply(Op::RoundEven);
+  const Expr rest = fma(radians, 0.5 / kPi - kHead, fma(radians, kHead, -whole));
+  return rest - rest.apply(Op::RoundEven);
+}
+
+// sin(2 pi t) for t in [-1/4, 1/4]: absolute error 2e-7. It is exactly 1 at 1/4, and never more.
+Expr quarter_sine(Expr t) {
+  return t * polynomial(t * t, {6.28318501, -41.3416748, 81.6024857, -76.5816956, 39.7615433});
 }
 
 // The bits of an F32, for a formula whose result does not show which NaN it was: canonicalise_nans() passes them by.
@@ -35,8 +43,8 @@ Expr bits_unless_nan(Expr x) {
   return x.with(x.builder->emit(Op::Bitcast, Type::I32, {x.value}, 0, kOrdinary));
 }
 
-// A negative number counts as zero.
-Expr unsigned_log2(Expr x) {
+// A negative number counts as zero, which gives `of_zero`.
+Expr unsigned_log2(Expr x, double of_zero = -kInfinity) {
   constexpr double kSqrtHalfBits = 0x3f3504f3;
   const Expr bits = bits_unless_nan(x);
   const Expr exponent = shift_right_signed(bits - kSqrtHalfBits, 23);
@@ -45,7 +53,7 @@ Expr unsigned_log2(Expr x) {
   const Expr slope = polynomial(
       t, {1.44269477, -0.721357149, 0.480939441, -0.3600872, 0.286707549, -0.250069314, 0.236889765, -0.145742908});
   const Expr result = fma(slope, t, exponent.convert(Op::SToF, Type::F32));
-  return select(x < 0x1p-126, x.number(-kInfinity), select(x < kInfinity, result, x));
+  return select(x < 0x1p-126, x.number(of_zero), select(x < kInfinity, result, x));
 }
 
 // For x in [0, 1]: relative error 3.0e-5.
@@ -110,20 +118,16 @@ Expr pow(Expr x, Expr y) {
       return integer_power(x, static_cast<uint32_t>(exponent));
     }
   }
-  return exp2(y * unsigned_log2(x));
+  // A finite logarithm makes pow(0, 0) 1, as on GPUs.
+  return exp2(y * unsigned_log2(x, -0x1p127));
 }
 
 Expr sin(Expr x) {
   const Expr t = turns(x);
-  // Scaled down so that it never passes 1. Absolute error 9.7e-6.
-  return t * polynomial(t * t, {6.28303051, -41.3310509, 81.3664932, -74.4777298, 32.781311});
+  return quarter_sine(max(-0.5 - t, min(0.5 - t, t)));
 }
 
-Expr cos(Expr x) {
-  const Expr t = turns(x);
-  // Scaled so that it never passes -1. Absolute error 3.4e-6.
-  return polynomial(t * t, {1, -19.7390289, 64.9302139, -85.2867661, 58.8524971, -21.1625919});
-}
+Expr cos(Expr x) { return quarter_sine(0.25 - abs(turns(x))); }
 
 Expr tan(Expr x) { return sin(x) / cos(x); }
 Expr asin(Expr x) { return atan2(x, sqrt(fma(-x, x, 1))); }

@@ -13,7 +13,7 @@ Expr exp(Expr x);
 // A denormal argument counts as zero.
 Expr log2(Expr x);
 Expr log(Expr x);
-// A negative x counts as zero, unless y is a small constant integer.
+// A negative x counts as zero, unless y is a small constant integer. pow(0, 0) is 1.
 Expr pow(Expr x, Expr y);
 Expr sin(Expr x);
 Expr cos(Expr x);

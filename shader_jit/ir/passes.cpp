@@ -31,6 +31,15 @@ void note_use(const Shader& shader, Value value, Reflection& reflection) {
     case Op::Atomic:
       note_memory_use(shader, value, reflection);
       break;
+    case Op::Call: {
+      const Reflection& part = shader.parts[inst.imm]->reflection;
+      for (const auto use :
+           {&Reflection::has_side_effects, &Reflection::uses_derivatives, &Reflection::uses_subgroup_ops,
+            &Reflection::uses_push_constants, &Reflection::reads_input_attachments}) {
+        reflection.*use |= part.*use;
+      }
+      break;
+    }
     case Op::Barrier:
       reflection.uses_barrier = true;
       break;
@@ -82,6 +91,8 @@ void note_use(const Shader& shader, Value value, Reflection& reflection) {
   }
 }
 
+}  // namespace
+
 void update_reflection(Shader& shader) {
   Reflection& r = shader.reflection;
   r.inputs_read = r.outputs_read = r.outputs_written = {};
@@ -93,15 +104,11 @@ void update_reflection(Shader& shader) {
   for_each_instruction(shader, [&](Value value, const Inst&) { note_use(shader, value, r); });
 }
 
-}  // namespace
-
 void optimise(Shader& shader) {
   const FloatMode mode;
   rebuild(shader, {});
   remove_dead_code(shader);
-  bool has_loop = false;
-  for_each_instruction(shader, [&](Value, const Inst& inst) { has_loop |= inst.op == Op::Loop; });
-  if (has_loop) {
+  if (has_loop(shader)) {
     rebuild(shader, {.unroll = true});
     remove_dead_code(shader);
   }

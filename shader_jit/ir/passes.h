@@ -15,4 +15,7 @@ void optimise(Shader& shader);
 // them. Slots that the shader reads back stay. What remains computes the same bits.
 Shader specialise(const Shader& shader, const std::array<SlotSet, 2>& live);
 
+// Derives anew what Reflection says of the code.
+void update_reflection(Shader& shader);
+
 }  // namespace scoria::ir

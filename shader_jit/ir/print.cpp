@@ -55,6 +55,8 @@ std::string detail_text(const Shader& shader, const Inst& inst) {
     case Op::ExclusiveScan:
       return "op " + to_string(static_cast<int>(inst.group().op)) + " cluster " + to_string(inst.group().cluster_size);
     case Op::Carried:
+    case Op::Parameter:
+    case Op::Call:
     case Op::Extract:
     case Op::LoadBuiltin:
     case Op::StoreBuiltin:
@@ -94,7 +96,7 @@ class Printer {
   std::string line_text(Value value) const {
     const Inst& inst = shader_[value];
     std::string text;
-    if (inst.type != Type::Void || has_body(inst.op)) text += "%" + to_string(value) + " = ";
+    if (inst.type != Type::Void || has_body(inst.op) || inst.op == Op::Call) text += "%" + to_string(value) + " = ";
     text += op_name(inst.op);
     if (inst.type != Type::Void) text.append(".").append(type_name(inst.type));
     if (const std::string detail = detail_text(shader_, inst); !detail.empty()) text += " [" + detail + "]";
@@ -111,11 +113,19 @@ class Printer {
   std::unordered_map<Value, const std::string*> names_;
 };
 
+void print_with_parts(const Shader& shader, const std::string& prefix, std::string& text) {
+  Printer(shader).print_region(kRootRegion, 0, text);
+  for (size_t i = 0; i < shader.parts.size(); ++i) {
+    text += "\n" + prefix + to_string(i) + ":\n";
+    print_with_parts(*shader.parts[i], prefix + to_string(i) + ".", text);
+  }
+}
+
 }  // namespace
 
 std::string print(const Shader& shader) {
   std::string text;
-  Printer(shader).print_region(kRootRegion, 0, text);
+  print_with_parts(shader, "part ", text);
   return text;
 }
 

@@ -13,7 +13,7 @@
 namespace scoria::ir {
 namespace {
 
-constexpr uint32_t kUnrollingBudget = 8192;  // instructions, over the whole shader
+constexpr uint32_t kUnrollingBudget = 32768;  // instructions, over the whole shader
 
 struct Cell {
   Value value = kNone;  // kNone: undefined

@@ -98,12 +98,12 @@ Unrolling plan_unrolling(const Shader& source, Value loop, const Shader& target,
   if (last.op == Op::Break || (last.flags & kUnreachable) != 0) return {1, 0};
   Body body;
   measure(source, source[loop].body(), body);
-  if (body.size > kMaxSizeWithIndexing) return {};
-  // The copy that only tests and leaves is nearly free.
-  const uint32_t affordable = (body.indexes_variable ? kMaxSizeWithIndexing : kMaxSize) / (body.size + 1) + 1;
+  // The copy that only tests and leaves is nearly free, and one other takes the place of the loop.
+  const uint32_t affordable =
+      std::max((body.indexes_variable ? kMaxSizeWithIndexing : kMaxSize) / (body.size + 1), 1u) + 1;
   Simulation simulation(source, loop, target, map);
   for (uint32_t copies = 1; copies <= std::min(kMaxCopies, affordable); ++copies) {
-    if (simulation.step()) return {copies, copies * body.size};
+    if (simulation.step()) return {copies, (std::max(copies, 2u) - 2) * body.size};
   }
   return {};
 }

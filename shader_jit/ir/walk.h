@@ -15,4 +15,10 @@ void for_each_instruction(const Shader& shader, const Visit& visit, RegionId reg
   }
 }
 
+inline bool has_loop(const Shader& shader) {
+  bool found = false;
+  for_each_instruction(shader, [&](Value /*value*/, const Inst& inst) { found |= inst.op == Op::Loop; });
+  return found;
+}
+
 }  // namespace scoria::ir

@@ -22,6 +22,7 @@ bool strays_without_mask(const ir::Shader& shader, ir::RegionId region = ir::kRo
     const ir::Inst& inst = shader[value];
     if (inst.op == ir::Op::Load) return inst.memory().space == ir::Space::Physical;
     if (inst.op == ir::Op::Loop) return true;
+    if (inst.op == ir::Op::Call) return strays_without_mask(*shader.parts[inst.imm]);
     if (inst.op == ir::Op::If && strays_without_mask(shader, inst.else_body())) return true;
     return ir::has_body(inst.op) && strays_without_mask(shader, inst.body());
   });
@@ -55,7 +56,7 @@ class FragmentRoutine {
         output_(stage, key),
         shader_(ir::specialise(stage.shader, output_.live_slots())),
         setups_(stage.field(kPtr, offsetof(FragmentArgs, setups))) {
-    ir::canonicalise_nans(shader_, unseen_outputs(key));
+    if (shader_.parts.empty()) ir::canonicalise_nans(shader_, unseen_outputs(key));  // else done before the split
     // A whole block is placed as one; otherwise each quad is, or each coarse fragment.
     const Val lane = key.coarse ? zero(kU32) : key.whole_blocks ? lane_numbers() : lane_numbers() & 3;
     const Val x = stage.field(kU32, offsetof(FragmentArgs, tile_x)) + ((lane & 1) | (lane >> 1 & 2));

@@ -6,7 +6,6 @@
 #include <limits>
 
 #include "core/format.h"
-#include "shader_jit/texel/shared_routine.h"
 #include "shader_jit/texel/wide_texels.h"
 
 namespace scoria::jit {
@@ -77,6 +76,23 @@ bool can_write(const FormatInfo& info) {
          std::has_single_bit(info.texel_bytes);
 }
 
+// Returns whether the view is small enough to test, at each sample, for being all of one colour.
+bool mark_texel_bytes(std::span<const Surface> levels, uint64_t end, LevelTable& table) {
+  const Surface& first = levels[0];
+  if (end > 8 * sizeof table.texel_bytes || first.tiled || first.texel_bytes > 4 || first.texel_bytes == 3)
+    return false;
+  for (const Surface& level : levels) {
+    for (uint32_t row = 0; row < level.height * level.slices; ++row) {
+      const auto start = static_cast<size_t>(level.texel(0, row % level.height, row / level.height) - first.base);
+      for (size_t byte = start; byte < start + size_t{level.width} * level.texel_bytes; ++byte) {
+        table.texel_bytes[byte / 32] |= 1u << (byte % 32);
+      }
+    }
+  }
+  table.texel_byte_words = static_cast<uint32_t>(end + 31) / 32;
+  return true;
+}
+
 }  // namespace
 
 BufferDescriptor make_buffer_descriptor(std::byte* address, uint64_t size) {
@@ -99,6 +115,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
     table.offset[i] = static_cast<uint32_t>(offset);
     table.row_pitch[i] = level.row_pitch;
     table.slice_pitch[i] = static_cast<uint32_t>(level.slice_pitch);
+    std::ranges::copy(std::array{table.offset[i], level.row_pitch, level.width, level.height}, table.records[i]);
     const std::array<uint32_t, 3> size = {level.width, level.height, level.slices};
     for (uint32_t axis = 0; axis < 3; ++axis) {
       table.size[axis][i] = size[axis];
@@ -118,6 +135,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
                            (type != VK_IMAGE_VIEW_TYPE_3D || std::has_single_bit(first.slices));
   image.key.large = end > (uint64_t{1} << 31) - 4096;
   image.key.has_min_lod = min_lod > 0;
+  image.key.few_texels = mark_texel_bytes(levels, end, table);
   image.base = first.base;
   image.levels = &table;
   image.width = first.width;
@@ -129,7 +147,6 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.sample_pitch = static_cast<uint32_t>(first.sample_pitch);
   image.samples = static_cast<uint8_t>(first.samples);
   image.min_lod = std::min(std::max(0.0f, min_lod), kLodLimit);
-  image.find_routine = find_image_routine;
   return image;
 }
 
@@ -144,7 +161,6 @@ ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, 
   image.width = static_cast<uint32_t>(std::min<uint64_t>(size / info.texel_bytes, kMaxTexelBufferElements));
   image.height = image.slices = 1;
   image.level_count = image.samples = 1;
-  image.find_routine = find_image_routine;
   return image;
 }
 
@@ -167,7 +183,8 @@ SamplerDescriptor make_sampler_descriptor(const VkSamplerCreateInfo& info, VkSam
   sampler.lod_bias = to_fixed_lod(info.mipLodBias, kMaxLodBias);
   sampler.min_lod = to_fixed_lod(info.minLod, kLodLimit);
   sampler.max_lod = to_fixed_lod(info.maxLod, kLodLimit);
-  sampler.max_anisotropy = key.anisotropic ? std::min(info.maxAnisotropy, kMaxAnisotropy) : 1;
+  const float anisotropy = key.anisotropic ? std::min(info.maxAnisotropy, kMaxAnisotropy) : 1;
+  sampler.least_squared_ratio = 1 / (anisotropy * anisotropy);
   std::ranges::copy(border_bits(info.borderColor, custom_border), sampler.border);
   return sampler;
 }

@@ -6,7 +6,6 @@
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/texel_memory.h"
-#include "shader_jit/texel/vector_window.h"
 
 namespace scoria::jit {
 namespace {
@@ -16,8 +15,6 @@ using ir::ImageArg;
 struct TexelPlace {
   Val offset;  // U32
   Val in_range;
-  Level level;
-  Val slice_start;  // the part of the offset that does not depend on x and y
 };
 
 Val is_below(Val index, Val count) { return as_unsigned(index) < as_unsigned(count); }
@@ -51,23 +48,15 @@ TexelPlace locate(const ImageRequest& request) {
     start += as_unsigned(sample) * request.image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
     in_range &= is_below(sample, request.sample_count());
   }
-  return {start + offset, in_range, level, start};
+  return {start + offset, in_range};
 }
 
+// Texels out of range are zeros.
 TexelWords load_texel_words(const ImageRequest& request, const TexelPlace& place) {
-  const auto gathered = [&] {
-    return gather_texels(request.format(), request.base(), request.gather_offsets(place.offset), place.in_range);
-  };
-  Footprint footprint;
-  footprint.level = place.level;
-  footprint.x.index[0] = request.arg(ImageArg::X);
-  footprint.y.index[0] = request.arg(ImageArg::Y);
-  if (!place.offset.is_vector() || !VectorWindow::suits(request, footprint, place.slice_start)) return gathered();
-  for (Val* index : {footprint.x.index.data(), footprint.y.index.data()}) *index = as_signed(*index);
-  const VectorWindow window(request, footprint, place.slice_start);
-  return choose_taps(
-      request, footprint, window.covers_taps() & all(place.in_range), [&] { return window.load_taps(); },
-      [&] { return TapWords{gathered()}; })[0];
+  const Val offsets = request.gather_offsets(select(place.in_range, place.offset, 0u));
+  TexelWords words = gather_texels(request.format(), request.base(), offsets);
+  for (uint32_t i = 0; i < texel_words(request.format()); ++i) words[i] = select(place.in_range, words[i], 0u);
+  return words;
 }
 
 // Operands and result are U32 or U64 bits.

@@ -36,6 +36,8 @@ Val join_halves(Val low, Val high) {
 
 }  // namespace
 
+Val weight_fraction(Val weight) { return convert(weight & (kWeightOne - 1), kF32) * (1.0f / kWeightOne); }
+
 Filter::Filter(const ImageRequest& request, uint32_t channel_mask, bool may_pack)
     : request_(request), format_(request.format()) {
   for (uint32_t i = 0; i < 4; ++i) channel_mask_ |= format_.channels[i].bits != 0 ? channel_mask & (1u << i) : 0;
@@ -108,7 +110,8 @@ Val Filter::compare(Val depth) const {
   const std::array<Val, 8> by_op = {constant(kBool, false),
                                     reference<depth, reference == depth, reference <= depth, reference> depth,
                                     reference != depth, reference >= depth, constant(kBool, true)};
-  return broadcast(select(by_op[request_.state.sampler.compare_op], constant(kF32, 1), zero(kF32)), depth.lanes());
+  return broadcast(select(by_op[request_.state.sampler.compare_op], constant(kF32, 1), zero(kF32)),
+                   std::max(depth.lanes(), reference.lanes()));
 }
 
 Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
@@ -123,14 +126,33 @@ Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
   return value;
 }
 
-Filter::Value Filter::mix_taps(const Value& a, const Value& b, Val weight) const {
-  if (!packed_) return mix(a, b, weight);
-  return format_.is_srgb() ? mix_srgb_words(a[0], b[0], weight) : mix_unorm_words(a[0], b[0], weight);
+// Floats are mixed along y first, as mix_texel_rows() does.
+Filter::Value Filter::mix_taps(const std::array<Value, 4>& taps, Val x_weight, Val y_weight) const {
+  if (!packed_) {
+    if (!y_weight.present()) return mix(taps[0], taps[1], x_weight);
+    const Value left = mix(taps[0], taps[2], y_weight);
+    return mix(left, mix(taps[1], taps[3], y_weight), x_weight);
+  }
+  const auto row = [&](size_t first) {
+    return format_.is_srgb() ? mix_srgb_words(taps[first][0], taps[first + 1][0], x_weight)
+                             : mix_unorm_words(taps[first][0], taps[first + 1][0], x_weight);
+  };
+  const Value upper = row(0);
+  return y_weight.present() ? mix(upper, row(2), y_weight) : upper;
+}
+
+Filter::Value Filter::lone_tap(const Value& tap) const {
+  if (!packed_) return tap;
+  const Val halves = bitcast(tap[0], kU16);
+  Value value;
+  if (wants_part(0)) value[0] = format_.is_srgb() ? srgb_to_linear_fixed(halves << 8) : halves << 8;
+  if (wants_part(1)) value[1] = halves & 0xff00;
+  if (wants_part(1) && format_.is_srgb()) value[1] = join_halves(srgb_to_linear_fixed(value[1]), value[1]);
+  return value;
 }
 
 Filter::Value Filter::mix(const Value& a, const Value& b, Val weight) const {
-  const SamplerKey& sampler = request_.state.sampler;
-  if (!packed_) return mix_floats(a, b, weight, sampler.mag_linear != sampler.min_linear);
+  if (!packed_) return mix_floats(a, b, weight);
   // Within one unit of the true value, and exact when a equals b or the weight is 0.
   const Val fraction = in_both_halves(weight, request_.lanes()) << 8;
   Value mixed;
@@ -140,25 +162,19 @@ Filter::Value Filter::mix(const Value& a, const Value& b, Val weight) const {
   return mixed;
 }
 
-Filter::Value Filter::mix_levels(const Value& a, const Value& b, Val weight) const {
-  return packed_ ? mix(a, b, weight) : mix_floats(a, b, weight, true);
-}
-
-// With `guard`, a weight of 0 ignores b.
-Filter::Value Filter::mix_floats(const Value& a, const Value& b, Val weight, bool guard) const {
+Filter::Value Filter::mix_floats(const Value& a, const Value& b, Val weight) const {
   const uint32_t reduction = request_.state.sampler.reduction;
-  weight &= kWeightOne - 1;
-  const Val fraction = convert(weight, kF32) * (1.0f / kWeightOne);
+  const Val fraction = weight_fraction(weight);
+  const Val counts = fraction > 0.0f;
   Value mixed;
   for (uint32_t i = 0; i < 4; ++i) {
     if (!a[i].present()) continue;
     if (reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE) {
-      mixed[i] = a[i] + (b[i] - a[i]) * fraction;
-      if (!guard) continue;
+      const Val step = b[i] - a[i];
+      mixed[i] = fma(request_.filters_floats() ? select(counts, step, 0.0f) : step, fraction, a[i]);
     } else {
-      mixed[i] = reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? min(a[i], b[i]) : max(a[i], b[i]);
+      mixed[i] = select(counts, reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? min(a[i], b[i]) : max(a[i], b[i]), a[i]);
     }
-    mixed[i] = select(weight == 0, a[i], mixed[i]);
   }
   return mixed;
 }

@@ -1,11 +1,13 @@
 #include "shader_jit/texel/footprint.h"
 
+#include <bit>
+#include <tuple>
+
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/texel/block_window.h"
 #include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/texel_memory.h"
-#include "shader_jit/texel/vector_window.h"
 
 namespace scoria::jit {
 namespace {
@@ -18,20 +20,27 @@ Val slice_offset(const Footprint& footprint, Val face) {
   return footprint.level.offset + as_unsigned(slice) * footprint.level.slice_pitch;
 }
 
-TexelWords gather_at(const ImageRequest& request, Val offsets) {
-  return gather_texels(request.format(), request.base(), request.gather_offsets(offsets));
+TexelWords gather_at(const ImageRequest& request, Val offsets, bool seldom) {
+  return (seldom ? gather_texels_compactly : gather_texels)(request.format(), request.base(),
+                                                            request.gather_offsets(offsets));
 }
 
-TapWords gather_taps(const ImageRequest& request, const Footprint& footprint, Val slice_start) {
-  std::array<Val, 2> columns;
-  for (uint32_t i = 0; i < footprint.x.count(); ++i) columns[i] = request.column_offset(footprint.x.index[i]);
-  TapWords taps;
+// U32.
+Val row_start(const ImageRequest& request, const Footprint& footprint, uint32_t row) {
+  const Val start = slice_offset(footprint, footprint.face);
+  const Val y = footprint.y.index[row];
+  return y.present() ? start + request.row_offset(y, footprint.level.row_pitch) : start;
+}
+
+// Sets the taps from `first_column` on.
+void gather_taps(const ImageRequest& request, const Footprint& footprint, uint32_t first_column, bool seldom,
+                 TapWords& taps) {
   for (uint32_t j = 0; j < footprint.y.count(); ++j) {
-    const Val y = footprint.y.index[j];
-    const Val row = y.present() ? slice_start + request.row_offset(y, footprint.level.row_pitch) : slice_start;
-    for (uint32_t i = 0; i < footprint.x.count(); ++i) taps[2 * j + i] = gather_at(request, row + columns[i]);
+    for (uint32_t i = first_column; i < footprint.x.count(); ++i) {
+      taps[2 * j + i] =
+          gather_at(request, row_start(request, footprint, j) + request.column_offset(footprint.x.index[i]), seldom);
+    }
   }
-  return taps;
 }
 
 TapWords gather_across_edges(const ImageRequest& request, const Footprint& footprint) {
@@ -55,49 +64,67 @@ TapWords gather_across_edges(const ImageRequest& request, const Footprint& footp
     }
     const CubeTexel texel = cross_cube_edge(clamped, size, x.beyond[i], side_x == 1, y.beyond[j], side_y == 1, inset);
     const Val row = slice_offset(footprint, texel.face) + request.row_offset(texel.y, level.row_pitch);
-    taps[tap] = gather_at(request, row + request.column_offset(texel.x));
+    taps[tap] = gather_at(request, row + request.column_offset(texel.x), true);
   }
   return taps;
 }
 
-TapWords load_by_quads(const ImageRequest& request, const Footprint& footprint, Val start) {
-  const auto gathered = [&] { return gather_taps(request, footprint, start); };
-  if (footprint.x.count() < 2 || footprint.y.count() < 2 || footprint.quarter || !BlockWindow::suits(request))
-    return gathered();
-  const BlockWindow window(request, footprint, start);
-  return choose_taps(request, footprint, window.covers_taps(), [&] { return window.load_taps(); }, gathered);
+// The taps that one of two ways gives. `condition` is a scalar Bool.
+TapWords choose_taps(Val condition, FunctionRef<TapWords()> likely, FunctionRef<TapWords()> otherwise) {
+  std::array<VarArray, 4> merged;
+  const auto keep = [&](const TapWords& taps) {
+    for (uint32_t tap = 0; tap < 4; ++tap) merged[tap].set(taps[tap]);
+  };
+  when(condition, [&] { keep(likely()); }, [&] { keep(otherwise()); }, Odds::Likely);
+  return {merged[0].get(), merged[1].get(), merged[2].get(), merged[3].get()};
 }
 
-TapWords load_within_slice(const ImageRequest& request, const Footprint& footprint) {
-  const Val start = slice_offset(footprint, footprint.face);
-  const auto by_quads = [&] { return load_by_quads(request, footprint, start); };
-  if (!VectorWindow::suits(request, footprint, start)) return by_quads();
-  const VectorWindow window(request, footprint, start);
-  return choose_taps(request, footprint, window.covers_taps(), [&] { return window.load_taps(); }, by_quads);
+TapWords load_within_face(const ImageRequest& request, const Footprint& footprint, bool seldom) {
+  TapWords taps;
+  if (seldom || !has_rows_of_pairs(request, footprint) || request.format().texel_bytes > 8) {
+    gather_taps(request, footprint, 0, seldom, taps);
+    return taps;
+  }
+  const std::array<Val, 2> offsets = pair_offsets(request, footprint);
+  for (size_t j = 0; j < footprint.y.count(); ++j) {
+    std::tie(taps[2 * j], taps[2 * j + 1]) = gather_texel_pairs(request.format(), request.base(), offsets[j]);
+  }
+  prefetch_below(request, offsets);
+  if (footprint.seamless || !footprint.x.apart.present()) return taps;
+  return choose_taps(
+      none(footprint.x.apart), [&] { return taps; },
+      [&] {
+        TapWords mended = taps;
+        gather_taps(request, footprint, 1, true, mended);
+        return mended;
+      });
 }
 
 }  // namespace
 
-TapWords choose_taps(const ImageRequest& request, const Footprint& footprint, Val condition,
-                     FunctionRef<TapWords()> likely, FunctionRef<TapWords()> otherwise) {
-  const uint32_t words = texel_words(request.format());
-  const uint32_t count = footprint.x.count() * footprint.y.count() * words;
-  std::array<Var, 16> merged;
-  for (uint32_t i = 0; i < count; ++i) merged[i] = Var(kU32[request.lanes()]);
-  const auto keep = [&](const TapWords& taps) {
-    for (uint32_t i = 0; i < count; ++i) merged[i].set(taps[i / words][i % words]);
-  };
-  when(condition, [&] { keep(likely()); }, [&] { keep(otherwise()); }, Odds::Likely);
-  TapWords taps;
-  for (uint32_t i = 0; i < count; ++i) taps[i / words][i % words] = merged[i].get();
-  return taps;
+bool has_rows_of_pairs(const ImageRequest& request, const Footprint& footprint) {
+  return footprint.x.count() == 2 && !request.state.image.tiled && !footprint.quarter && !target_is_interpreter() &&
+         std::has_single_bit(request.format().texel_bytes);
 }
 
-TapWords load_footprint(const ImageRequest& request, const Footprint& footprint) {
-  if (!footprint.seamless || footprint.x.count() < 2) return load_within_slice(request, footprint);
-  const Val crosses = footprint.x.beyond[0] | footprint.x.beyond[1] | footprint.y.beyond[0] | footprint.y.beyond[1];
+std::array<Val, 2> pair_offsets(const ImageRequest& request, const Footprint& footprint) {
+  const Val column = request.column_offset(footprint.x.index[0]);
+  std::array<Val, 2> offsets;
+  for (uint32_t j = 0; j < footprint.y.count(); ++j)
+    offsets[j] = request.gather_offsets(row_start(request, footprint, j) + column);
+  return offsets;
+}
+
+Val has_strays(const Footprint& footprint) {
+  if (!footprint.seamless) return footprint.x.apart;
+  return footprint.x.beyond[0] | footprint.x.beyond[1] | footprint.y.beyond[0] | footprint.y.beyond[1];
+}
+
+TapWords load_footprint(const ImageRequest& request, const Footprint& footprint, bool seldom) {
+  if (!footprint.seamless || footprint.x.count() < 2) return load_within_face(request, footprint, seldom);
+  if (seldom) return gather_across_edges(request, footprint);
   return choose_taps(
-      request, footprint, none(crosses), [&] { return load_within_slice(request, footprint); },
+      none(has_strays(footprint)), [&] { return load_within_face(request, footprint, false); },
       [&] { return gather_across_edges(request, footprint); });
 }
 

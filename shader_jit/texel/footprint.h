@@ -4,7 +4,6 @@
 #include <array>
 #include <optional>
 
-#include "core/function_ref.h"
 #include "shader_jit/texel/image_request.h"
 #include "shader_jit/texel/wrap.h"
 
@@ -25,10 +24,14 @@ struct Footprint {
 // Tap (i, j) is at 2 * j + i. Those that the footprint lacks are absent.
 using TapWords = std::array<TexelWords, 4>;
 
-TapWords load_footprint(const ImageRequest& request, const Footprint& footprint);
+// With `seldom`, the code is short and slow.
+TapWords load_footprint(const ImageRequest& request, const Footprint& footprint, bool seldom = false);
 
-// The taps that one of two ways of loading gives. `condition` is a scalar Bool.
-TapWords choose_taps(const ImageRequest& request, const Footprint& footprint, Val condition,
-                     FunctionRef<TapWords()> likely, FunctionRef<TapWords()> otherwise);
+// Whether the two taps of a row can be neighbours in memory.
+bool has_rows_of_pairs(const ImageRequest& request, const Footprint& footprint);
+// The offsets of each row's first tap, as gathers take them.
+std::array<Val, 2> pair_offsets(const ImageRequest& request, const Footprint& footprint);
+// A Bool: a row's taps are not neighbours in memory, or some tap lies on another face. Absent for never.
+Val has_strays(const Footprint& footprint);
 
 }  // namespace scoria::jit

@@ -19,9 +19,17 @@ ImageOperation::ImageOperation(ir::Op opcode, const ir::ImageInfo& info, uint32_
       result_mask(info.result_mask & 0xfu),
       gather_component(info.gather_component & 3u) {}
 
+uint8_t scalar_group(ir::ImageArg arg) {
+  using enum ir::ImageArg;
+  if (arg == Lod || arg == Bias || arg == MinLod) return 1;
+  if (arg >= OffsetX && arg <= OffsetZ) return 2;
+  return arg == Layer || arg == Sample ? 4 : 0;
+}
+
 ImageState relevant_state(const ImageOperation& operation) {
   auto bits = std::bit_cast<ImageState>(StateWords{~0u, ~0u, ~0u});
   if (!operation.uses_sampler() || !operation.has(ir::ImageArg::OffsetX)) bits.image.power_of_two = 0;
+  if (operation.op != ir::Op::ImageSample) bits.image.few_texels = 0;
   if (!operation.uses_sampler()) {
     bits.sampler = {};
     if (!operation.has(ir::ImageArg::Lod)) bits.image.one_level = 0;

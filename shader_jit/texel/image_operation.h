@@ -24,8 +24,10 @@ struct ImageState {
 // One 64-bit word without padding.
 struct ImageOperation {
   ir::Op op = ir::Op::ImageSample;
-  ir::ImageDim dim = ir::ImageDim::D2;
-  ir::AtomicOp atomic = ir::AtomicOp::Load;
+  ir::ImageDim dim : 4 = ir::ImageDim::D2;
+  ir::AtomicOp atomic : 4 = ir::AtomicOp::Load;
+  uint8_t scalars =
+      0;  // of a shared routine: the groups of operands, by scalar_group(), that are the same in all lanes
   uint8_t lanes = 0;
   uint32_t operands : ir::kImageArgCount = 0;  // a bit for each ir::ImageArg that is present
   uint32_t result_mask : 4 = 0;
@@ -43,6 +45,9 @@ struct ImageOperation {
   uint32_t axes() const { return dim == ir::ImageDim::D3 ? 3 : dim == ir::ImageDim::D1 ? 1 : 2; }
 };
 static_assert(sizeof(ImageOperation) == 8);
+
+// A bit for the operands that are often the same in all lanes, and then save much work. 0 for the others.
+uint8_t scalar_group(ir::ImageArg arg);
 
 // The bits of the state that can matter to `operation`. Clearing the others lets more descriptors share its code.
 ImageState relevant_state(const ImageOperation& operation);

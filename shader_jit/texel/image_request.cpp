@@ -1,6 +1,7 @@
 #include "shader_jit/texel/image_request.h"
 
 #include <cstddef>
+#include <vector>
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
@@ -31,7 +32,7 @@ std::array<Val, 3> ImageRequest::level_size(Val index) const {
   return size;
 }
 
-Level ImageRequest::level(Val index) const {
+Level ImageRequest::level(Val index, bool by_quad) const {
   Level level;
   level.size = level_size(index);
   for (uint32_t axis = 0; axis < 3; ++axis) level.sub_texels[axis] = convert(level.size[axis] << kSubTexelBits, kF32);
@@ -51,10 +52,27 @@ Level ImageRequest::level(Val index) const {
   level.row_pitch = entry(kU32, offsetof(LevelTable, row_pitch));
   level.slice_pitch = entry(kU32, offsetof(LevelTable, slice_pitch));
   // Where a look-up is one instruction, it beats the arithmetic.
-  for (uint32_t axis = 0; axis < operation.axes() && (target_isa() == Isa::Avx512 || !index.is_vector()); ++axis) {
-    const size_t row = axis * sizeof LevelTable::offset;
-    level.size[axis] = entry(kI32, offsetof(LevelTable, size) + row);
-    level.sub_texels[axis] = entry(kF32, offsetof(LevelTable, sub_texels) + row);
+  if (target_isa() == Isa::Avx512 || !index.is_vector()) {
+    for (uint32_t axis = 0; axis < operation.axes(); ++axis) {
+      const size_t row = axis * sizeof LevelTable::offset;
+      level.size[axis] = entry(kI32, offsetof(LevelTable, size) + row);
+      level.sub_texels[axis] = entry(kF32, offsetof(LevelTable, sub_texels) + row);
+    }
+  } else if (by_quad) {
+    const Val places = as_unsigned(index) * uint32_t{sizeof LevelTable::records[0]};
+    std::vector<Val> quads;
+    for (uint32_t lane = 0; lane < index.lanes(); lane += 4) {
+      quads.push_back(load_invariant(kI32[4], table + offsetof(LevelTable, records) + extract(places, lane)));
+    }
+    const Val records = concat(quads);
+    const Val sub_texels = convert(records << kSubTexelBits, kF32);
+    const auto word = [](Val of, int k) { return shuffle(of, of.lanes(), [k](int lane) { return (lane & ~3) + k; }); };
+    level.offset = as_unsigned(word(records, 0));
+    level.row_pitch = as_unsigned(word(records, 1));
+    for (int axis = 0; axis < 2; ++axis) {
+      level.size[axis] = word(records, 2 + axis);
+      level.sub_texels[axis] = word(sub_texels, 2 + axis);
+    }
   }
   return level;
 }

@@ -27,10 +27,14 @@ struct ImageRequest {
   std::array<Val, ir::kImageArgCount> args;  // as in ImageAccess
   Val mask;
   Val prefetches;  // a scalar Bool, or absent for false: see prefetch.h
-  bool lanes_are_a_row = false;
 
   const FormatInfo& format() const { return format_info(state.image.format); }
   uint32_t lanes() const { return operation.lanes; }
+  // Whether the values that are filtered can be infinite or NaN.
+  bool filters_floats() const {
+    return (format().type == NumericType::Sfloat || format().type == NumericType::Ufloat) &&
+           !operation.has(ir::ImageArg::Dref);
+  }
   // `step` counts on from `which`, as from X to Z.
   Val arg(ir::ImageArg which, uint32_t step = 0) const { return args[static_cast<uint32_t>(which) + step]; }
 
@@ -40,7 +44,8 @@ struct ImageRequest {
   Val sample_count() const;
 
   // `index` is an I32 below the level count, or absent for the first level.
-  Level level(Val index) const;
+  // `by_quad` promises that the lanes of each quad agree on it.
+  Level level(Val index, bool by_quad = false) const;
   // The size alone reads no table, and so suits a null descriptor, where it is 0.
   std::array<Val, 3> level_size(Val index) const;
 

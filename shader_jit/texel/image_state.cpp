@@ -17,11 +17,13 @@ constexpr uint32_t kFourTapCost = 4;
 // Such code is long, and two copies of it run slower than two calls of one.
 constexpr uint32_t kLodCost = kHotSampleBudget / 2 + 1;
 
-uint32_t sample_cost(const ImageState& state) {
+uint32_t sample_cost(const ImageState& state, uint32_t rows) {
   if (state.sampler.mag_cubic || state.sampler.min_cubic) return kHotSampleBudget + 1;
   if (state.sampler.anisotropic || planar_format(state.image.format)) return kHotSampleBudget + 1;
-  return state.depends_on_lod() ? kLodCost : state.sampler.mag_linear ? kFourTapCost : 1;
+  return state.depends_on_lod() ? kLodCost : state.sampler.mag_linear ? kFourTapCost * rows / 2 : 1;
 }
+
+uint32_t sample_budget(bool hot) { return hot ? kHotSampleBudget : kSampleBudget; }
 
 ImageOperation operation_of(const ir::Shader& shader, ir::Value access) {
   uint32_t operands = 0;
@@ -117,6 +119,7 @@ void ImagePlan::add(const ir::Shader& shader, std::span<const SetLayout> set_lay
   Entry& kept = entries_[index];
   kept.relevant = kept.relevant | entry.relevant;
   kept.samples += operation.op == ir::Op::ImageSample ? 1 : 0;
+  kept.rows = operation.dim == ir::ImageDim::D1 ? 1 : 2;
   kept.gathers += operation.op == ir::Op::ImageGather ? 1 : 0;
   kept.direct_accesses += operation.uses_sampler() ? 0 : 1;
 }
@@ -128,21 +131,37 @@ ImageStateKey ImagePlan::read_key(const BoundSets& sets, bool hot) const {
     return memory != nullptr;
   };
   ImageStateKey key;
-  uint32_t direct_budget = kDirectBudget;
-  uint32_t sample_budget = hot ? kHotSampleBudget : kSampleBudget;
   for (size_t i = 0; i < entries_.size(); ++i) {
     const Entry& entry = entries_[i];
     ImageState state;
-    if (!read(entry.image_place, state.image) || state.image.format == VK_FORMAT_UNDEFINED) continue;
+    if (!read(entry.image_place, state.image) || !can_sample(state.image.format)) continue;
     if (entry.sampler.resource != ResourceElement::kAbsent && !read(entry.sampler_place, state.sampler)) continue;
     state = state & entry.relevant;
-    const uint32_t cost = entry.gathers * kFourTapCost + entry.samples * sample_cost(state);
-    if (cost > sample_budget || entry.direct_accesses > direct_budget) continue;
-    sample_budget -= cost;
-    direct_budget -= entry.direct_accesses;
-    key.states[i] = state;
+    if (entry.samples == 0 || sample_cost(state, entry.rows) <= sample_budget(hot)) key.states[i] = state;
   }
   return key;
+}
+
+ImageStateKey ImagePlan::choose_inlined(const ImagePlan& whole, const ImageStateKey& key, bool hot) const {
+  ImageStateKey chosen;
+  uint32_t direct_left = kDirectBudget;
+  uint32_t samples_left = sample_budget(hot);
+  for (size_t i = 0; i < entries_.size(); ++i) {
+    const Entry& entry = entries_[i];
+    const auto same = std::ranges::find_if(whole.entries_, [&](const Entry& other) {
+      return other.image_place == entry.image_place && other.sampler_place == entry.sampler_place &&
+             (other.relevant | entry.relevant) == other.relevant;
+    });
+    if (same == whole.entries_.end()) continue;
+    const ImageState state = key.states[same - whole.entries_.begin()] & entry.relevant;
+    const uint32_t cost = entry.gathers * kFourTapCost + entry.samples * sample_cost(state, entry.rows);
+    if (state.image.format == VK_FORMAT_UNDEFINED || cost > samples_left || entry.direct_accesses > direct_left)
+      continue;
+    samples_left -= cost;
+    direct_left -= entry.direct_accesses;
+    chosen.states[i] = state;
+  }
+  return chosen;
 }
 
 std::optional<uint32_t> ImagePlan::find(ResourceElement image, ResourceElement sampler) const {

@@ -48,8 +48,11 @@ class ImagePlan {
 
   // Whether read_key() always gives the default key.
   bool empty() const { return entries_.empty(); }
-  // Sets may be unbound. A `hot` routine is known to run for long, so more of its accesses are inlined.
+  // The states that some routine could inline. Sets may be unbound. A `hot` routine is known to run for long, so more
+  // of its accesses are inlined.
   ImageStateKey read_key(const BoundSets& sets, bool hot = false) const;
+  // The key of the routine that this plan is for, within its budget, from that of the `whole` shader.
+  ImageStateKey choose_inlined(const ImagePlan& whole, const ImageStateKey& key, bool hot) const;
   // The index in the key of an access's state.
   std::optional<uint32_t> find(ResourceElement image, ResourceElement sampler) const;
 
@@ -57,6 +60,8 @@ class ImagePlan {
   struct Place {
     uint32_t set = 0;
     uint32_t offset = 0;
+
+    friend bool operator==(const Place&, const Place&) = default;
   };
   struct Entry {
     ResourceElement image;
@@ -67,6 +72,7 @@ class ImagePlan {
     uint32_t samples = 0;  // the instructions of each kind
     uint32_t gathers = 0;
     uint32_t direct_accesses = 0;
+    uint32_t rows = 2;  // of a footprint
   };
 
   void add(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ir::Value access);

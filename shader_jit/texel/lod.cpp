@@ -1,7 +1,9 @@
 #include "shader_jit/texel/lod.h"
 
+#include <algorithm>
 #include <cstddef>
 
+#include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 
 namespace scoria::jit {
@@ -55,8 +57,8 @@ Val squared_length(const ImageRequest& request, const Coordinates& vector) {
   return sum;
 }
 
-// The larger squared length of a 2D image's implicit derivatives. The four derivatives of a quad share its four lanes.
-Val squared_quad_scale(const ImageRequest& request) {
+// The squared lengths of a 2D image's implicit derivatives. The four derivatives of a quad share its four lanes.
+std::array<Val, 2> squared_quad_lengths(const ImageRequest& request) {
   const uint32_t lanes = request.lanes();
   const auto count = static_cast<int>(lanes);
   const Val s = broadcast(request.arg(ImageArg::X), lanes);
@@ -66,46 +68,49 @@ Val squared_quad_scale(const ImageRequest& request) {
   const Val origin = shuffle(s, t, lanes, [&](int lane) { return (lane & ~3) + (lane & 1) * count; });
   const Val extent = bitcast(broadcast(request.image_field(kU64, offsetof(ImageDescriptor, width)), lanes / 2), kI32);
   const Val texels = (moved - origin) * convert(extent, kF32);
-  const auto swapped = [&](Val value, int bit) {
-    return shuffle(value, lanes, [bit](int lane) { return lane ^ bit; });
-  };
   const Val squares = texels * texels;
-  const Val lengths = squares + swapped(squares, 1);
-  return max(lengths, swapped(lengths, 2));
+  const Val lengths = squares + shuffle(squares, lanes, [](int lane) { return lane ^ 1; });
+  return {quad_lane(lengths, 0), quad_lane(lengths, 2)};
 }
 
 // Sets the probes of `selection`, and returns the squared scale that is left for the level of detail.
-Val spread_probes(const ImageRequest& request, const Coordinates& along_x, const Coordinates& along_y,
+Val spread_probes(const ImageRequest& request, const CubeProjection* cube, Val x_squared, Val y_squared,
                   LevelSelection& selection) {
   // So that rounding does not give a round footprint a second probe.
   constexpr float kRatioSlack = 1.0f / 16;
-  const Val x_squared = squared_length(request, along_x);
-  const Val y_squared = squared_length(request, along_y);
-  const Val x_major = x_squared > y_squared;
-  const Val major = select(x_major, x_squared, y_squared);
-  const Val minor = select(x_major, y_squared, x_squared);
-  const Val limit = request.sampler_field(kF32, offsetof(SamplerDescriptor, max_anisotropy));
-  const Val scale = max(minor, major * (1.0f / (limit * limit)));
+  const Val major = broadcast(max(x_squared, y_squared), request.lanes());
+  const Val least_ratio = request.sampler_field(kF32, offsetof(SamplerDescriptor, least_squared_ratio));
+  const Val scale = max(min(x_squared, y_squared), major * least_ratio);
   // Probes less than a texel apart would add nothing.
-  const Val ratio = sqrt(major / max(scale, 1.0f));
-  selection.probes = clamp(ceil(ratio - kRatioSlack), 1.0f, kMaxAnisotropy);
-  for (uint32_t axis = 0; axis < request.operation.axes(); ++axis) {
-    selection.major_axis[axis] = select(x_major, along_x[axis], along_y[axis]);
-  }
+  const Val spacing = max(scale, 1.0f);
+  const Val is_long = major > spacing * ((1 + kRatioSlack) * (1 + kRatioSlack));
+  selection.several_probes = any(request.mask.present() ? is_long & request.mask : is_long);
+
+  VarArray found;
+  when(selection.several_probes, [&] {
+    const Val probes = select(is_long, clamp(ceil(sqrt(major / spacing) - kRatioSlack), 1.0f, kMaxAnisotropy), 1.0f);
+    const std::array along = {derivative(request, cube, 0), derivative(request, cube, 1)};
+    const Val share = 1.0f / probes;
+    std::array<Val, 4> values = {Val(), Val(), Val(), probes};
+    for (uint32_t axis = 0; axis < request.operation.axes(); ++axis) {
+      values[axis] = select(probes > 1.0f, select(x_squared > y_squared, along[0][axis], along[1][axis]) * share, 0.0f);
+    }
+    found.set(values);
+  });
+  const std::array<Val, 4> values = found.get();
+  selection.probe_step = {values[0], values[1], values[2]};
+  selection.probes = values[3];
   return scale;
 }
 
 Val squared_scale(const ImageRequest& request, const CubeProjection* cube, LevelSelection& selection) {
   const ImageOperation& operation = request.operation;
-  const bool anisotropic = request.state.sampler.anisotropic;
-  if (!anisotropic && operation.dim == ir::ImageDim::D2 && !operation.has(ImageArg::DdxX)) {
-    return squared_quad_scale(request);
-  }
-  const Coordinates along_x = derivative(request, cube, 0);
-  const Coordinates along_y = derivative(request, cube, 1);
-  if (anisotropic) return spread_probes(request, along_x, along_y, selection);
-  const Val x_squared = squared_length(request, along_x);
-  return max(x_squared, squared_length(request, along_y));
+  const auto [x_squared, y_squared] = operation.dim == ir::ImageDim::D2 && !operation.has(ImageArg::DdxX)
+                                          ? squared_quad_lengths(request)
+                                          : std::array{squared_length(request, derivative(request, cube, 0)),
+                                                       squared_length(request, derivative(request, cube, 1))};
+  if (request.state.sampler.anisotropic) return spread_probes(request, cube, x_squared, y_squared, selection);
+  return max(x_squared, y_squared);
 }
 
 // The level of detail before any clamp, plus `rounding`.
@@ -164,6 +169,10 @@ LevelSelection select_levels(const ImageRequest& request, const CubeProjection* 
   if (request.state.reads_one_level()) return selection;
   const Val level = level_range(request).apply(lod, rounding);
   selection.level = level >> kLodFractionBits;
+  selection.by_quad = cube == nullptr &&
+                      std::ranges::none_of(std::array{ImageArg::Lod, ImageArg::Bias, ImageArg::MinLod},
+                                           [&](ImageArg arg) { return request.arg(arg).is_vector(); }) &&
+                      !request.operation.has(ImageArg::DdxX);
   if (sampler.mip_linear) {
     selection.next_level = (level + (kLodOne - kWeightStep)) >> kLodFractionBits;
     selection.next_weight = level >> (kLodFractionBits - kMipmapBits);

@@ -15,9 +15,12 @@ struct LevelSelection {
   // With linear mipmapping: the level after `level`, unless its weight is 0, and that weight as the Filter takes it.
   Val next_level;
   Val next_weight;
-  // With anisotropy: how many F32 probes to spread along the footprint's major axis.
+  bool by_quad = false;  // the lanes of each quad agree on the levels
+  // With anisotropy: a scalar Bool for whether any active lane has more than one probe. Only then do the others count:
+  // how many F32 probes a lane has, and the way from one to the next.
+  Val several_probes;
   Val probes;
-  Coordinates major_axis;
+  Coordinates probe_step;
 };
 
 // `cube` is null unless the image is one.

@@ -1,15 +1,16 @@
-// Asks the cache for the texels that neighbouring fragments will sample.
+// Asks for the texels that the fragments below a vector are about to sample. A tile is shaded in rows of 4x4 blocks,
+// and each row of blocks starts on new rows of texels, which no hardware prefetcher foresees.
 #pragma once
 
+#include <array>
+
 #include "shader_jit/texel/image_request.h"
-#include "shader_jit/texel/lod.h"
 
 namespace scoria::jit {
 
-// Whether it samples a 2D image with implicit derivatives, which say where the neighbours are.
 bool can_prefetch(const ImageOperation& operation);
 
-// Does nothing unless the request asks for it. `slice` may be absent.
-void prefetch_neighbours(const ImageRequest& request, const LevelSelection& selection, Val slice);
+// `offsets` are those of a footprint's rows. Does nothing unless `request.prefetches` holds.
+void prefetch_below(const ImageRequest& request, const std::array<Val, 2>& offsets);
 
 }  // namespace scoria::jit

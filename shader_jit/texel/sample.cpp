@@ -12,7 +12,8 @@
 #include "shader_jit/texel/filter.h"
 #include "shader_jit/texel/footprint.h"
 #include "shader_jit/texel/lod.h"
-#include "shader_jit/texel/prefetch.h"
+#include "shader_jit/texel/plain_color.h"
+#include "shader_jit/texel/texel_rows.h"
 #include "shader_jit/texel/wrap.h"
 
 namespace scoria::jit {
@@ -22,31 +23,6 @@ using ir::ImageArg;
 
 // Either may be absent.
 Val either(Val a, Val b) { return !a.present() ? b : !b.present() ? a : a | b; }
-
-// Variables for the parts of a value that are present. They are declared by the first set().
-class ValueVars {
- public:
-  void set(const std::array<Val, 4>& value) {
-    for (uint32_t i = 0; i < 4; ++i) {
-      if (!value[i].present()) continue;
-      if (!vars_[i].present()) vars_[i] = Var(value[i].type());
-      vars_[i].set(value[i]);
-    }
-  }
-
-  // `like` gives the types; what has not been set yet may be anything.
-  std::array<Val, 4> get(const std::array<Val, 4>& like = {}) {
-    std::array<Val, 4> value;
-    for (uint32_t i = 0; i < 4; ++i) {
-      if (like[i].present() && !vars_[i].present()) vars_[i] = Var(like[i].type());
-      if (vars_[i].present()) value[i] = vars_[i].get();
-    }
-    return value;
-  }
-
- private:
-  std::array<Var, 4> vars_;
-};
 
 class Sampling {
  public:
@@ -61,21 +37,22 @@ class Sampling {
   bool has_border() const;
   bool can_compute_nan() const;
   Coordinates reduce(const Coordinates& position) const;
-  Footprint find_footprint(const Coordinates& reduced, Val level_index, Val linear) const;
-  std::array<Filter::Value, 4> read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
+  Footprint find_footprint(const Coordinates& reduced, const Level& level, Val linear) const;
+  std::array<Filter::Value, 4> read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border,
+                                         bool seldom = false) const;
+  Filter::Value filter_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
   Filter::Value filter_slice(const Filter& filter, const Footprint& footprint, Val slice_is_border) const;
-  Filter::Value filter_level(const Filter& filter, const Coordinates& reduced, Val level_index, Val linear) const;
+  Filter::Value filter_level(const Filter& filter, const Coordinates& reduced, const Level& level, Val linear) const;
   Filter::Value filter_cubic_slice(const Filter& filter, Footprint footprint, const std::array<CubicTaps, 3>& taps,
                                    Val slice_is_border) const;
-  Filter::Value filter_cubic(const Filter& filter, const Coordinates& reduced, Val level_index) const;
-  Filter::Value filter_selected(const Filter& filter, const LevelSelection& selection, const Coordinates& reduced,
-                                Val level_index) const;
-  Filter::Value filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
-                                      const Coordinates& reduced) const;
+  Filter::Value filter_cubic(const Filter& filter, const Coordinates& reduced, const Level& level) const;
+  Filter::Value filter_probe(const Filter& filter, const LevelSelection& selection, const Coordinates& reduced,
+                             const Level& level) const;
+  Filter::Value filter_probes(const Filter& filter, const LevelSelection& selection, const Level& level) const;
   Filter::Value filter_levels_side_by_side(const Filter& filter, const LevelSelection& selection,
                                            const Coordinates& reduced) const;
-  Channels probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const;
-  Channels combine_probes(const Filter& filter, const LevelSelection& selection) const;
+  Filter::Value filter_levels(const Filter& filter, const LevelSelection& selection) const;
+  Channels sample_filtered(const Filter& filter) const;
 
   ImageRequest request_;
   uint32_t axis_count_;
@@ -100,7 +77,8 @@ Sampling::Sampling(const ImageRequest& request) : request_(request), axis_count_
   }
   for (uint32_t i = 0; i < axis_count_; ++i) {
     axes_[i] = {seamless_ ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER : sampler.address_mode(i),
-                sampler.unnormalized != 0, request.state.image.power_of_two != 0, request.arg(ImageArg::OffsetX, i)};
+                sampler.unnormalized != 0, request.state.image.power_of_two != 0, request.arg(ImageArg::OffsetX, i),
+                request.operation.op == ir::Op::ImageSample && !sampler.mag_cubic && !sampler.min_cubic};
   }
   if (const Val layer = request.arg(ImageArg::Layer); layer.present()) {
     const Val slices = request.level_size({})[2];
@@ -126,9 +104,8 @@ bool Sampling::has_border() const {
 
 // A texel that is only picked keeps the bits of its NaN.
 bool Sampling::can_compute_nan() const {
-  const NumericType type = request_.format().type;
   const SamplerKey& sampler = request_.state.sampler;
-  return (type == NumericType::Sfloat || type == NumericType::Ufloat) && !request_.operation.has(ImageArg::Dref) &&
+  return request_.filters_floats() &&
          (sampler.mag_linear || sampler.min_linear || sampler.anisotropic ||
           (sampler.mip_linear && !sampler.first_level_only && !request_.state.image.one_level));
 }
@@ -142,9 +119,9 @@ Coordinates Sampling::reduce(const Coordinates& position) const {
   return reduced;
 }
 
-Footprint Sampling::find_footprint(const Coordinates& reduced, Val level_index, Val linear) const {
+Footprint Sampling::find_footprint(const Coordinates& reduced, const Level& level, Val linear) const {
   Footprint footprint;
-  footprint.level = request_.level(level_index);
+  footprint.level = level;
   footprint.x = find_taps(axes_[0], reduced[0], footprint.level.size[0], footprint.level.sub_texels[0], linear);
   if (axis_count_ > 1)
     footprint.y = find_taps(axes_[1], reduced[1], footprint.level.size[1], footprint.level.sub_texels[1], linear);
@@ -154,9 +131,9 @@ Footprint Sampling::find_footprint(const Coordinates& reduced, Val level_index, 
   return footprint;
 }
 
-std::array<Filter::Value, 4> Sampling::read_taps(const Filter& filter, const Footprint& footprint,
-                                                 Val slice_is_border) const {
-  const TapWords words = load_footprint(request_, footprint);
+std::array<Filter::Value, 4> Sampling::read_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border,
+                                                 bool seldom) const {
+  const TapWords words = load_footprint(request_, footprint, seldom);
   std::array<Filter::Value, 4> taps;
   for (uint32_t tap = 0; tap < 4; ++tap) {
     if (!words[tap][0].present()) continue;
@@ -166,17 +143,47 @@ std::array<Filter::Value, 4> Sampling::read_taps(const Filter& filter, const Foo
   return taps;
 }
 
-Filter::Value Sampling::filter_slice(const Filter& filter, const Footprint& footprint, Val slice_is_border) const {
-  const std::array<Filter::Value, 4> taps = read_taps(filter, footprint, slice_is_border);
-  if (footprint.x.count() == 1) return taps[0];
-  const Filter::Value first_row = filter.mix_taps(taps[0], taps[1], footprint.x.weight);
-  if (footprint.y.count() == 1) return first_row;
-  return filter.mix(first_row, filter.mix_taps(taps[2], taps[3], footprint.x.weight), footprint.y.weight);
+Filter::Value Sampling::filter_taps(const Filter& filter, const Footprint& footprint, Val slice_is_border) const {
+  const auto by_channel = [&](bool seldom) {
+    return filter.mix_taps(read_taps(filter, footprint, slice_is_border, seldom), footprint.x.weight,
+                           footprint.y.weight);
+  };
+  if (has_border() || !suits_texel_rows(request_, filter, footprint)) return by_channel(false);
+  const Label general;
+  const Label done;
+  VarArray result;
+  if (const Val strays = has_strays(footprint); strays.present()) general.jump_if(any(strays), Odds::Unlikely);
+  const Filter::Value value = mix_texel_rows(request_, filter, footprint);
+  Val nans;
+  for (const Val& channel : value) nans = either(nans, channel.present() ? is_nan(channel) : Val());
+  result.set(value);
+  done.jump_if(none(nans), Odds::Likely);
+  general.place();
+  result.set(by_channel(true));
+  done.place();
+  return result.get();
 }
 
-Filter::Value Sampling::filter_level(const Filter& filter, const Coordinates& reduced, Val level_index,
+// Passes over whole images mostly sample them at the centres of their texels, with a sampler that clamps.
+Filter::Value Sampling::filter_slice(const Filter& filter, const Footprint& footprint, Val slice_is_border) const {
+  if (footprint.x.count() == 1) return read_taps(filter, footprint, slice_is_border)[0];
+  if (axis_count_ != 2 || footprint.x.apart.present() || footprint.y.apart.present() || cube_ || slice_.present() ||
+      footprint.level.row_pitch.is_vector() || request_.operation.has(ImageArg::Dref) || target_is_interpreter()) {
+    return filter_taps(filter, footprint, slice_is_border);
+  }
+  Footprint centres = footprint;
+  centres.x.index[1] = centres.y.index[1] = {};
+  VarArray result;
+  when(
+      any(((footprint.x.weight | footprint.y.weight) & ((1 << kSubTexelBits) - 1)) != 0),
+      [&] { result.set(filter_taps(filter, footprint, {})); },
+      [&] { result.set(filter.lone_tap(read_taps(filter, centres, {})[0])); });
+  return result.get();
+}
+
+Filter::Value Sampling::filter_level(const Filter& filter, const Coordinates& reduced, const Level& level,
                                      Val linear) const {
-  Footprint footprint = find_footprint(reduced, level_index, linear);
+  Footprint footprint = find_footprint(reduced, level, linear);
   if (axis_count_ < 3) return filter_slice(filter, footprint, {});
   const AxisTaps z = find_taps(axes_[2], reduced[2], footprint.level.size[2], footprint.level.sub_texels[2], linear);
   std::array<Filter::Value, 2> slices;
@@ -207,8 +214,8 @@ Filter::Value Sampling::filter_cubic_slice(const Filter& filter, Footprint footp
   return mix_cubic(rows, footprint.y.weight, reduction);
 }
 
-Filter::Value Sampling::filter_cubic(const Filter& filter, const Coordinates& reduced, Val level_index) const {
-  Footprint footprint = find_footprint(reduced, level_index, constant(kBool, true));
+Filter::Value Sampling::filter_cubic(const Filter& filter, const Coordinates& reduced, const Level& level) const {
+  Footprint footprint = find_footprint(reduced, level, constant(kBool, true));
   std::array<CubicTaps, 3> taps;
   for (uint32_t i = 0; i < axis_count_; ++i) {
     taps[i] = find_cubic_taps(axes_[i], reduced[i], footprint.level.size[i], footprint.level.sub_texels[i]);
@@ -217,7 +224,7 @@ Filter::Value Sampling::filter_cubic(const Filter& filter, const Coordinates& re
 
   // The four slices share their code, as a loop that passes each result down a line of variables.
   const CubicTaps& z = taps[2];
-  std::array<ValueVars, 4> slices;
+  std::array<VarArray, 4> slices;
   const Var step(zero(kU32));
   do_while([&] {
     const Val k = step.get();
@@ -238,35 +245,52 @@ Filter::Value Sampling::filter_cubic(const Filter& filter, const Coordinates& re
                    request_.state.sampler.reduction);
 }
 
-Filter::Value Sampling::filter_selected(const Filter& filter, const LevelSelection& selection,
-                                        const Coordinates& reduced, Val level_index) const {
-  if (!selection.cubic.present()) return filter_level(filter, reduced, level_index, selection.linear);
-  Filter::Value value = filter_cubic(filter, reduced, level_index);
+Filter::Value Sampling::filter_probe(const Filter& filter, const LevelSelection& selection, const Coordinates& reduced,
+                                     const Level& level) const {
+  if (!selection.cubic.present()) return filter_level(filter, reduced, level, selection.linear);
+  Filter::Value value = filter_cubic(filter, reduced, level);
   if (known_bits(selection.cubic).has_value()) return value;
-  const Filter::Value other = filter_level(filter, reduced, level_index, selection.linear);
+  const Filter::Value other = filter_level(filter, reduced, level, selection.linear);
   for (uint32_t i = 0; i < 4; ++i) {
     if (value[i].present()) value[i] = select(selection.cubic, value[i], other[i]);
   }
   return value;
 }
 
-// The two levels share their code, as a loop. The coarser goes first, and is left out when no lane gives it weight.
-Filter::Value Sampling::filter_levels_in_turn(const Filter& filter, const LevelSelection& selection,
-                                              const Coordinates& reduced) const {
-  const Var level(selection.next_level);
-  const Var again(any(selection.next_level != selection.level));
-  ValueVars finer;
-  ValueVars coarser;
+// Each lane's probes are the centres of equal pieces of its major axis. They are mixed into a running mean, which is
+// exact where they are equal. A lane that is finished repeats its last probe, without weight.
+Filter::Value Sampling::filter_probes(const Filter& filter, const LevelSelection& selection, const Level& level) const {
+  static constexpr int32_t kWeights[] = {0, 128, 85, 64, 51, 43, 37, 32, 28, 26, 23, 21, 20, 18, 17, 16};
+  static_assert(std::size(kWeights) == kMaxAnisotropy);
+  VarArray position;
+  position.set({position_[0], position_[1], position_[2]});
+  const auto move = [&](Val steps) {
+    std::array<Val, 4> moved = position.get();
+    for (uint32_t i = 0; i < axis_count_; ++i) moved[i] += selection.probe_step[i] * steps;
+    position.set(moved);
+  };
+  when(selection.several_probes, [&] { move(0.5f - selection.probes * 0.5f); });
+  const Var count(zero(kI32));
+  VarArray mean;
+  const Label finished;
   do_while([&] {
-    const Filter::Value value = filter_selected(filter, selection, reduced, level.get());
-    coarser.set(finer.get(value));
-    finer.set(value);
-    level.set(selection.level);
-    const Val repeat = again.get();
-    again.set(constant(kBool, false));
-    return repeat;
+    const std::array<Val, 4> at = position.get();
+    const Filter::Value value = filter_probe(filter, selection, reduce({at[0], at[1], at[2]}), level);
+    const Filter::Value before = mean.get(value);
+    mean.set(value);
+    finished.jump_if(!selection.several_probes);
+    const Val k = count.get();
+    when(k != 0, [&] {
+      const Val weight = load_invariant(kI32, constant_memory(kWeights, sizeof kWeights) + k * 4);
+      mean.set(filter.mix(before, value, select(convert(k, kF32) < selection.probes, weight, 0)));
+    });
+    count.set(k + 1);
+    const Val more = convert(k + 1, kF32) < selection.probes;
+    move(convert(more, kF32));
+    return any(request_.mask.present() ? more & request_.mask : more);
   });
-  return filter.mix_levels(finer.get(), coarser.get(), selection.next_weight);
+  finished.place();
+  return mean.get();
 }
 
 // Filtering a level is one long chain of dependent instructions, longer than a CPU looks ahead. As one vector of twice
@@ -283,90 +307,83 @@ Filter::Value Sampling::filter_levels_side_by_side(const Filter& filter, const L
   both.face_ = twice(face_);
   const Filter::Value value = both.filter_level(
       filter.for_request(both.request_), {twice(reduced[0]), twice(reduced[1])},
-      concat(broadcast(selection.level, lanes), broadcast(selection.next_level, lanes)), twice(selection.linear));
+      request_.level(concat(broadcast(selection.level, lanes), broadcast(selection.next_level, lanes))),
+      twice(selection.linear));
   std::array<Filter::Value, 2> levels;
   for (uint32_t i = 0; i < 4; ++i) {
     const uint32_t half = value[i].lanes() / 2;
     for (uint32_t k = 0; k < 2 && value[i].present(); ++k) levels[k][i] = slice(value[i], k * half, half);
   }
-  return filter.mix_levels(levels[0], levels[1], selection.next_weight);
+  return filter.mix(levels[0], levels[1], selection.next_weight);
 }
 
-Channels Sampling::probe(const Filter& filter, const LevelSelection& selection, const Coordinates& position) const {
-  const Coordinates reduced = reduce(position);
-  const auto one_level = [&] { return filter_selected(filter, selection, reduced, selection.level); };
-  if (!selection.next_level.present() || request_.format().is_integer()) return filter.finish(one_level());
+Filter::Value Sampling::filter_levels(const Filter& filter, const LevelSelection& selection) const {
+  const Coordinates reduced = reduce(position_);
+  const auto at_level = [&](Val index) {
+    const Level level = request_.level(index, selection.by_quad);
+    return selection.probes.present() ? filter_probes(filter, selection, level)
+                                      : filter_probe(filter, selection, reduced, level);
+  };
+  if (!selection.next_level.present()) return at_level(selection.level);
+  const Val two_levels = any(selection.next_level != selection.level);
   // Other code already has independent chains: several registers to a vector, several words, or two slices.
-  const bool one_chain = target_isa() == Isa::Avx512 && request_.lanes() <= kLanes && axis_count_ == 2 &&
-                         texel_words(request_.format()) == 1 && !selection.cubic.present();
-  if (!one_chain) return filter.finish(filter_levels_in_turn(filter, selection, reduced));
-  ValueVars value;
-  when(
-      any(selection.next_level != selection.level),
-      [&] { value.set(filter_levels_side_by_side(filter, selection, reduced)); }, [&] { value.set(one_level()); });
-  return filter.finish(value.get());
+  if (target_isa() == Isa::Avx512 && !target_is_interpreter() && request_.lanes() <= kLanes && axis_count_ == 2 &&
+      !cube_ && texel_words(request_.format()) == 1 && !selection.cubic.present() && !selection.probes.present() &&
+      selection.level.is_vector()) {
+    VarArray value;
+    when(
+        two_levels, [&] { value.set(filter_levels_side_by_side(filter, selection, reduced)); },
+        [&] { value.set(at_level(selection.level)); });
+    return value.get();
+  }
+
+  // The two levels share their code, as a loop. The coarser goes first, and is left out when no lane gives it weight.
+  const Var level(selection.next_level);
+  const Var again(two_levels);
+  VarArray finer;
+  VarArray coarser;
+  do_while([&] {
+    const Filter::Value value = at_level(level.get());
+    coarser.set(finer.get(value));
+    finer.set(value);
+    level.set(selection.level);
+    const Val repeat = again.get();
+    again.set(constant(kBool, false));
+    return repeat;
+  });
+  when(two_levels, [&] { finer.set(filter.mix(finer.get(), coarser.get(), selection.next_weight)); });
+  return finer.get();
 }
 
-// Each lane's probes are the centres of equal pieces of its major axis.
-Channels Sampling::combine_probes(const Filter& filter, const LevelSelection& selection) const {
-  const uint32_t reduction = request_.state.sampler.reduction;
-  const bool averages = reduction == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
-  const FormatInfo& format = request_.format();
-  const Val share = 1.0f / selection.probes;
-  const Var done(zero(kF32));
-  ValueVars totals;
-  Channels constants;
-  do_while([&] {
-    const Val index = done.get();
-    // A lane that is finished repeats its last probe, whose texels are in the cache.
-    const Val along = (min(index, selection.probes - 1.0f) + 0.5f) * share - 0.5f;
-    Coordinates position;
-    for (uint32_t i = 0; i < axis_count_; ++i) {
-      position[i] = select(selection.probes > 1.0f, position_[i] + selection.major_axis[i] * along, position_[i]);
-    }
-    Channels value = probe(filter, selection, position);
-    for (uint32_t i = 0; i < 4; ++i) {
-      if (format.channels[i].bits == 0) std::swap(constants[i], value[i]);
-    }
-    const Channels before = totals.get(value);
-    for (uint32_t i = 0; i < 4; ++i) {
-      if (!value[i].present()) continue;
-      const Val combined = averages                                     ? before[i] + value[i]
-                           : reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? min(before[i], value[i])
-                                                                        : max(before[i], value[i]);
-      value[i] = select(index == 0.0f, value[i], select(index < selection.probes, combined, before[i]));
-    }
-    totals.set(value);
-    done.set(index + 1.0f);
-    return any(index + 1.0f < selection.probes);
-  });
-  Channels channels = totals.get();
-  for (uint32_t i = 0; i < 4; ++i) {
-    if (!channels[i].present()) {
-      channels[i] = constants[i];
-    } else if (averages) {
-      channels[i] = channels[i] / selection.probes;
-    }
+Channels Sampling::sample_filtered(const Filter& filter) const {
+  LevelSelection selection = select_levels(request_, cube());
+  if (request_.format().is_integer()) selection = {.linear = constant(kBool, false), .level = selection.level};
+  Channels channels = filter.finish(filter_levels(filter, selection));
+  // Adding 0 gives every zero one sign.
+  for (Val& channel : channels) {
+    if (channel.present() && can_compute_nan()) channel = with_canonical_nan(channel + 0.0f);
   }
   return channels;
 }
 
 Channels Sampling::sample() const {
-  LevelSelection selection = select_levels(request_, cube());
-  const bool is_integer = request_.format().is_integer();
-  if (is_integer) {
-    selection.linear = constant(kBool, false);
-    selection.cubic = {};
-  }
+  const SamplerKey& sampler = request_.state.sampler;
+  const bool cubic = sampler.mag_cubic || sampler.min_cubic;
   const Filter filter(request_, source_channels(request_.operation.result_mask),
-                      known_bits(selection.linear) != 0 && !has_border() && !selection.cubic.present());
-  const bool anisotropic = selection.probes.present() && !is_integer;
-  prefetch_neighbours(request_, selection, slice_);
-  Channels channels = anisotropic ? combine_probes(filter, selection) : probe(filter, selection, position_);
-  for (Val& channel : channels) {
-    if (channel.present() && can_compute_nan()) channel = with_canonical_nan(channel);
-  }
-  return request_.swizzled(channels);
+                      (sampler.mag_linear || sampler.min_linear) && !has_border() && !cubic);
+  if (!request_.state.image.few_texels || has_border() || cubic || request_.filters_floats() || target_is_interpreter())
+    return request_.swizzled(sample_filtered(filter));
+
+  VarArray result;
+  const auto keep = [&](Channels channels) {
+    for (Val& channel : channels) channel = channel.present() ? broadcast(channel, request_.lanes()) : channel;
+    result.set(channels);
+  };
+  const auto [word, is_plain] = find_plain_color(request_);
+  when(
+      is_plain, [&] { keep(filter.finish(filter.lone_tap(filter.tap({word}, {})))); },
+      [&] { keep(sample_filtered(filter)); });
+  return request_.swizzled(result.get());
 }
 
 Channels Sampling::gather() const {
@@ -374,7 +391,7 @@ Channels Sampling::gather() const {
   const uint32_t component = request_.operation.has(ImageArg::Dref) ? 0 : request_.operation.gather_component;
   const Filter filter(request_, source_channels(1u << component), false);
   const std::array<Filter::Value, 4> taps =
-      read_taps(filter, find_footprint(reduce(position_), {}, constant(kBool, true)), {});
+      read_taps(filter, find_footprint(reduce(position_), request_.level({}), constant(kBool, true)), {});
   Channels results;
   for (uint32_t i = 0; i < 4; ++i) {
     results[i] = request_.swizzled(filter.finish(taps[kTapOfResult[i]]), component);

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <bit>
 #include <cstddef>
+#include <cstring>
 #include <exception>
 #include <map>
 #include <memory>
@@ -16,6 +17,7 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/interpreter/steps.h"
+#include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/specialised_access.h"
 
 namespace scoria::jit {
@@ -23,19 +25,14 @@ namespace {
 
 using ir::ImageArg;
 
-// A routine's argument. One vector for each operand that is present follows it, and the results replace the first four.
+// A routine's argument. Room for one vector for each operand that is present follows it, and the results replace the
+// first four.
 struct alignas(64) CallHeader {
   const ImageDescriptor* image;
   const SamplerDescriptor* sampler;
-  uint64_t mask;
+  ImageOperation operation;
+  uint32_t mask;
   uint32_t prefetches;
-};
-
-// What a call site found last time, so that it looks up a routine only when the state changes.
-struct SiteCache {
-  uint64_t image_key;
-  uint32_t sampler_key;
-  Callable* routine;
 };
 
 constexpr uint32_t kFirstValueOperand = static_cast<uint32_t>(ImageArg::X);
@@ -47,7 +44,12 @@ bool has_result(const ImageOperation& operation, uint32_t index) {
 }
 
 bool uses_mask(const ImageOperation& operation) {
-  return operation.op == ir::Op::ImageWrite || operation.op == ir::Op::ImageAtomic;
+  return operation.op == ir::Op::ImageWrite || operation.op == ir::Op::ImageAtomic ||
+         (operation.op == ir::Op::ImageSample && !operation.has(ImageArg::Lod));
+}
+
+uint32_t lanes_of(const ImageOperation& operation, ImageArg arg) {
+  return (operation.scalars & scalar_group(arg)) != 0 ? 1 : operation.lanes;
 }
 
 void emit_routine(const ImageOperation& operation, const ImageState& state, Val frame) {
@@ -56,16 +58,15 @@ void emit_routine(const ImageOperation& operation, const ImageState& state, Val 
   request.operation = operation;
   request.state = state;
   request.image = load(kPtr, frame + offsetof(CallHeader, image));
-  if (operation.op == ir::Op::ImageSample)
-    request.prefetches = load(kU32, frame + offsetof(CallHeader, prefetches)) != 0;
+  if (can_prefetch(operation)) request.prefetches = load(kU32, frame + offsetof(CallHeader, prefetches)) != 0;
   if (operation.uses_sampler()) request.sampler = load(kPtr, frame + offsetof(CallHeader, sampler));
-  if (uses_mask(operation)) request.mask = mask_from_bits(load(kU64, frame + offsetof(CallHeader, mask)), lanes);
+  if (uses_mask(operation)) request.mask = mask_from_bits(load(kU32, frame + offsetof(CallHeader, mask)), lanes);
   uint32_t slot = 0;
   for (uint32_t i = kFirstValueOperand; i < ir::kImageArgCount; ++i) {
     const auto arg = static_cast<ImageArg>(i);
     if (!operation.has(arg)) continue;
     const Type type = operation.uses_sampler() && arg < ImageArg::OffsetX ? kF32 : kI32;
-    request.args[i] = load(type[lanes], frame_vector(frame, lanes, slot++));
+    request.args[i] = load(type[lanes_of(operation, arg)], frame_vector(frame, lanes, slot++));
   }
   const Channels results = emit_specialised_access(request);
   for (uint32_t i = 0; i < 4; ++i) {
@@ -74,32 +75,45 @@ void emit_routine(const ImageOperation& operation, const ImageState& state, Val 
   }
 }
 
+// The bits of an ImageOperation and of the two keys.
+using Key = std::array<uint64_t, 3>;
+
+struct Entry {
+  Key key{};
+  std::unique_ptr<TieredCode> code;
+  std::mutex mutex;
+  bool compiled = false;
+};
+
+// Each entry has two places here, which are read without a lock.
+constexpr uint32_t kRecentBits = 12;
+std::array<std::atomic<const Entry*>, size_t{1} << kRecentBits> recent_entries{};
+
+size_t first_place(const Key& key) {
+  constexpr uint64_t kGolden = 0x9e3779b97f4a7c15;
+  return (key[0] * kGolden + (key[1] ^ key[2] << 9) * (kGolden * kGolden)) >> (64 - kRecentBits);
+}
+
+bool has_key(const Entry* entry, const Key& key) {
+  return entry != nullptr && entry->key[0] == key[0] && entry->key[1] == key[1] && entry->key[2] == key[2];
+}
+
 class RoutineTable {
  public:
-  using Key = std::array<uint64_t, 3>;  // the arguments of find_image_routine()
-
+  // Null if the routine cannot be compiled.
   Callable* find(const Key& key) {
-    const uint64_t mixed = ((key[0] * kGolden + key[1]) * kGolden + key[2]) * kGolden;
-    std::atomic<const Entry*>& slot = recent_[mixed >> (64 - kRecentBits)];
-    const Entry* entry = slot.load(std::memory_order_acquire);
-    if (entry == nullptr || entry->key != key) {
-      entry = &compiled_entry(key);
-      slot.store(entry, std::memory_order_release);
+    std::atomic<const Entry*>& first = recent_entries[first_place(key)];
+    std::atomic<const Entry*>& second = recent_entries[first_place(key) ^ 1];
+    if (const Entry* entry = second.load(std::memory_order_acquire); has_key(entry, key)) return entry->code.get();
+    const Entry& entry = compiled_entry(key);
+    if (entry.code) {
+      const Entry* const taken = first.load(std::memory_order_acquire);
+      (taken == nullptr || taken == &entry ? first : second).store(&entry, std::memory_order_release);
     }
-    return entry->code.get();
+    return entry.code.get();
   }
 
  private:
-  static constexpr uint64_t kGolden = 0x9e3779b97f4a7c15;
-  static constexpr uint32_t kRecentBits = 10;
-
-  struct Entry {
-    Key key{};
-    std::mutex mutex;
-    bool compiled = false;
-    std::unique_ptr<TieredCode> code;
-  };
-
   // What a compiled shader calls is likely to be as busy as that shader.
   static std::unique_ptr<TieredCode> compile(const Key& key) {
     const auto operation = std::bit_cast<ImageOperation>(key[0]);
@@ -132,46 +146,20 @@ class RoutineTable {
     return entry;
   }
 
-  std::array<std::atomic<const Entry*>, size_t{1} << kRecentBits> recent_{};  // read without the lock
   std::mutex mutex_;
   std::map<Key, Entry> entries_;
 };
 
-// Null for a null descriptor.
-Val current_routine(const ImageRequest& request) {
-  const Val cache = entry_value([] {
-    const Val memory = stack_memory(sizeof(SiteCache));
-    fill_zero(memory, sizeof(SiteCache));
-    return memory;
-  });
-  const Val cached_image = cache + offsetof(SiteCache, image_key);
-  const Val cached_sampler = cache + offsetof(SiteCache, sampler_key);
-  const Val cached_routine = cache + offsetof(SiteCache, routine);
-  const Val image_key = request.image_field(kU64, offsetof(ImageDescriptor, key));
-  const Val sampler_key =
-      request.operation.uses_sampler() ? request.sampler_field(kU32, offsetof(SamplerDescriptor, key)) : zero(kU32);
-  const auto look_up = [&] {
-    const Val finder = request.image_field(kPtr, offsetof(ImageDescriptor, find_routine));
-    const Val operation = constant(kU64, std::bit_cast<uint64_t>(request.operation));
-    return call(kPtr, finder, {operation, image_key, sampler_key});
-  };
-  when((image_key != load(kU64, cached_image)) | (sampler_key != load(kU32, cached_sampler)),
-       [&] {
-         store(cached_image, image_key);
-         store(cached_sampler, sampler_key);
-         store(cached_routine, choose(image_key != 0, look_up, [] { return null_pointer(); }));
-       },
-       Odds::Unlikely);
-  return load(kPtr, cached_routine);
+Key key_of(const CallHeader& call) {
+  return {std::bit_cast<uint64_t>(call.operation), std::bit_cast<uint64_t>(call.image->key),
+          call.sampler != nullptr ? std::bit_cast<uint32_t>(call.sampler->key) : 0};
 }
 
-}  // namespace
-
-void* find_image_routine(uint64_t operation, uint64_t image_key, uint32_t sampler_key) noexcept {
+Callable* find_or_compile(const Key& key) noexcept {
   try {
     // Never destroyed: workers may still run its code while the process exits.
     static RoutineTable* const table = std::make_unique<RoutineTable>().release();
-    return table->find({operation, image_key, sampler_key});
+    return table->find(key);
   } catch (const std::bad_alloc&) {
     count_unreported_failure();
     return nullptr;
@@ -181,36 +169,53 @@ void* find_image_routine(uint64_t operation, uint64_t image_key, uint32_t sample
   }
 }
 
+[[gnu::noinline]] void find_and_run(CallHeader& call) noexcept {
+  const Key key = key_of(call);
+  if (Callable* const routine = key[1] != 0 ? find_or_compile(key) : nullptr) return (*routine)(&call);
+  std::memset(reinterpret_cast<std::byte*>(&call) + sizeof call, 0,
+              size_t{4} * call.operation.lanes * sizeof(uint32_t));
+}
+
+}  // namespace
+
+void run_image_call(void* frame) noexcept {
+  auto& call = *static_cast<CallHeader*>(frame);
+  const Key key = key_of(call);
+  const Entry* const entry = recent_entries[first_place(key)].load(std::memory_order_acquire);
+  if (!has_key(entry, key)) [[unlikely]] {
+    return find_and_run(call);
+  }
+  (*entry->code)(frame);
+}
+
 Val make_image_call_frame(uint32_t lanes) { return stack_memory(sizeof(CallHeader) + ir::kImageArgCount * lanes * 4); }
 
+// A call has no branch, which keeps a shader with many of them quick to compile.
 std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame) {
-  const ImageOperation& operation = request.operation;
+  ImageOperation operation = request.operation;
   const uint32_t lanes = operation.lanes;
-  const Val mask = broadcast(request.mask, lanes);
-  // The operands go to memory first, so that the rare look-up has fewer registers to save.
+  uint8_t vectors = 0;
+  for (uint32_t i = kFirstValueOperand; i < ir::kImageArgCount; ++i) {
+    if (request.args[i].present())
+      (request.args[i].is_vector() ? vectors : operation.scalars) |= scalar_group(static_cast<ImageArg>(i));
+  }
+  operation.scalars &= ~vectors;
+
   store(frame + offsetof(CallHeader, image), request.image);
-  if (operation.uses_sampler()) store(frame + offsetof(CallHeader, sampler), request.sampler);
-  if (operation.op == ir::Op::ImageSample) {
+  store(frame + offsetof(CallHeader, sampler), operation.uses_sampler() ? request.sampler : null_pointer());
+  store(frame + offsetof(CallHeader, operation), constant(kU64, std::bit_cast<uint64_t>(operation)));
+  if (can_prefetch(operation)) {
     store(frame + offsetof(CallHeader, prefetches),
           request.prefetches.present() ? convert(request.prefetches, kU32) : zero(kU32));
   }
-  if (uses_mask(operation)) store(frame + offsetof(CallHeader, mask), convert(mask_bits(mask), kU64));
+  if (uses_mask(operation)) store(frame + offsetof(CallHeader, mask), mask_bits(broadcast(request.mask, lanes)));
   uint32_t slot = 0;
   for (uint32_t i = kFirstValueOperand; i < ir::kImageArgCount; ++i) {
-    if (request.args[i].present()) store(frame_vector(frame, lanes, slot++), broadcast(request.args[i], lanes));
+    if (!request.args[i].present()) continue;
+    store(frame_vector(frame, lanes, slot++),
+          broadcast(request.args[i], lanes_of(operation, static_cast<ImageArg>(i))));
   }
-
-  // A descriptor that no lane uses may be invalid.
-  const Val routine = choose(any(mask), [&] { return current_routine(request); }, [] { return null_pointer(); });
-  when(
-      convert(routine, kU64) != 0,
-      [&] { call(kVoid, load(kPtr, routine + offsetof(Callable, function)), {frame, routine}); },
-      [&] {
-        for (uint32_t i = 0; i < 4; ++i) {
-          if (has_result(operation, i)) store(frame_vector(frame, lanes, i), zero(kU32[lanes]));
-        }
-      },
-      Odds::Likely);
+  call(kVoid, load_invariant(kPtr, own_callable() + offsetof(Callable, image_call)), {frame});
   std::array<Val, 4> results;
   for (uint32_t i = 0; i < 4; ++i) {
     if (has_result(operation, i)) results[i] = load(kU32[lanes], frame_vector(frame, lanes, i));

@@ -11,15 +11,12 @@ namespace scoria::jit {
 
 struct ImageRequest;
 
-// The arguments are the bits of an ImageOperation and of the two keys. Thread-safe. Gives a Callable; null, after one
-// message, if the routine cannot be compiled.
-void* find_image_routine(uint64_t operation, uint64_t image_key, uint32_t sampler_key) noexcept;
-
 // Stack memory for the arguments and results of any number of calls, one at a time.
 Val make_image_call_frame(uint32_t lanes);
 
 // Generates a call to the routine for the state that the descriptors hold at that moment; `request.state` is not used.
-// Gives the U32 bits of the results, which are zeros for a null descriptor.
+// Gives the U32 bits of the results. They are zeros for a null descriptor, and, after one message, if the routine
+// cannot be compiled.
 std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame);
 
 }  // namespace scoria::jit

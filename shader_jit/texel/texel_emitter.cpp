@@ -22,7 +22,6 @@ ImageRequest make_request(const ImageAccess& access) {
     if (access.args[i].present()) operands |= 1u << i;
   }
   request.operation = ImageOperation(access.op, access.info, operands, access.lanes);
-  request.lanes_are_a_row = access.lanes_are_a_row;
   request.image = access.image.address;
   request.mask = access.mask.present() ? access.mask : constant(kBool[access.lanes], true);
   if (request.operation.uses_sampler()) {

@@ -36,20 +36,24 @@ void scatter_vector(const FormatInfo& format, Val base, Val offsets, const Texel
 
 }  // namespace
 
-TexelWords gather_texels(const FormatInfo& format, Val base, Val offsets, Val mask) {
-  const uint32_t count = texel_words(format);
-  if (mask.present()) offsets = broadcast(offsets, std::max(offsets.lanes(), mask.lanes()));
-  if (offsets.is_vector() && count == 1) {
-    return {gather(kU32, base, offsets, mask.present() ? broadcast(mask, offsets.lanes()) : mask)};
-  }
-  if (mask.present()) offsets = select(mask, offsets, zero(offsets.type()));
-  TexelWords words;
-  if (offsets.is_vector()) words = load_records(kU32, base, offsets, count);
-  for (uint32_t i = 0; i < count; ++i) {
-    if (!offsets.is_vector()) words[i] = load(kU32, base + offsets + i * 4);
-    if (mask.present()) words[i] = select(mask, words[i], zero(kU32));
-  }
+TexelWords gather_texels(const FormatInfo& format, Val base, Val offsets) {
+  if (!offsets.is_vector()) return gather_texels_compactly(format, base, offsets);
+  TexelWords words = load_records(kU32, base, offsets, texel_words(format));
+  std::fill(words.begin() + texel_words(format), words.end(), Val());
   return words;
+}
+
+TexelWords gather_texels_compactly(const FormatInfo& format, Val base, Val offsets) {
+  TexelWords words;
+  for (uint32_t i = 0; i < texel_words(format); ++i) words[i] = compact_gather(kU32, base + i * 4, offsets);
+  return words;
+}
+
+std::pair<TexelWords, TexelWords> gather_texel_pairs(const FormatInfo& format, Val base, Val offsets) {
+  const uint32_t bytes = format.texel_bytes;
+  const std::array<Val, 4> words = load_records(kU32, base, offsets, std::max(bytes / 2, 1u));
+  if (bytes == 8) return {{words[0], words[1]}, {words[2], words[3]}};
+  return {{words[0]}, {bytes == 4 ? words[1] : words[0] >> (8 * bytes)}};
 }
 
 void scatter_texels(const FormatInfo& format, Val base, Val offsets, const TexelWords& words, Val mask) {

@@ -2,14 +2,18 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 #include "shader_jit/texel/codec.h"
 
 namespace scoria::jit {
 
-// Lane i is the texel at `base` + offsets[i] bytes. Lanes outside `mask` are zeros, and their offsets may be
-// anything, but `base` itself must be readable.
-TexelWords gather_texels(const FormatInfo& format, Val base, Val offsets, Val mask = {});
+// Lane i is the texel at `base` + offsets[i] bytes.
+TexelWords gather_texels(const FormatInfo& format, Val base, Val offsets);
+// The same in little code, for where it seldom runs.
+TexelWords gather_texels_compactly(const FormatInfo& format, Val base, Val offsets);
+// That texel and the one after it, of 1, 2, 4 or 8 bytes, in one load for each lane.
+std::pair<TexelWords, TexelWords> gather_texel_pairs(const FormatInfo& format, Val base, Val offsets);
 // Writes just the texels' bytes, in rising lane order.
 void scatter_texels(const FormatInfo& format, Val base, Val offsets, const TexelWords& words, Val mask);
 

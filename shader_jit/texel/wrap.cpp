@@ -51,6 +51,16 @@ AxisTaps apply_address_mode(const Axis& axis, Val first, Val size) {
   return taps;
 }
 
+// Clamping the coordinate, and not the two indices, leaves a second tap past the edge without weight.
+AxisTaps find_clamped_taps(const Axis& axis, Val scaled, Val sub_texels, bool linear) {
+  const Val last = sub_texels - kSubTexels;
+  if (!linear) return {{convert(clamp(scaled, 0.0f, last), kI32) >> kSubTexelBits}};
+  Val shift = constant(kF32, kSubTexels / 2);
+  if (axis.offset.present()) shift -= convert(axis.offset << kSubTexelBits, kF32);
+  const Val fixed = round_to_int(clamp(scaled - shift, 0.0f, last));
+  return {.index = {fixed >> kSubTexelBits, (fixed + (kSubTexels - 1)) >> kSubTexelBits}, .weight = fixed};
+}
+
 }  // namespace
 
 Val reduce_coordinate(const Axis& axis, Val coordinate) {
@@ -62,6 +72,10 @@ Val reduce_coordinate(const Axis& axis, Val coordinate) {
 AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val sub_texels, Val linear) {
   const std::optional<uint64_t> known_linear = known_bits(linear);
   Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : sub_texels);
+  if (axis.mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && axis.weighted && known_linear &&
+      (*known_linear != 0 || !axis.offset.present())) {
+    return find_clamped_taps(axis, scaled, sub_texels, *known_linear != 0);
+  }
   if (!repeats(axis)) scaled = clamp(scaled, -kFarAway, kFarAway);
 
   // Rounding, so that a coordinate which is meant to be a texel's centre reads that texel alone.
@@ -71,8 +85,9 @@ AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val sub_texels, Val 
   if (axis.offset.present()) first += axis.offset;
 
   AxisTaps taps = apply_address_mode(axis, first, size);
+  if (known_linear == 0) return {{taps.index[0]}, {taps.beyond[0]}};
   taps.weight = fixed;
-  if (known_linear == 0) taps.index[1] = taps.beyond[1] = taps.weight = {};
+  taps.apart = axis.mode == VK_SAMPLER_ADDRESS_MODE_REPEAT ? taps.index[1] == 0 : taps.index[1] != taps.index[0] + 1;
   return taps;
 }
 

@@ -13,7 +13,8 @@ struct Axis {
   VkSamplerAddressMode mode = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
   bool unnormalized = false;
   bool power_of_two = false;
-  Val offset;  // I32 texels, or absent
+  Val offset;             // I32 texels, or absent
+  bool weighted = false;  // the second tap counts only by its weight, and may be any texel where that is 0
 };
 
 // The indices are within the image whatever the coordinate was, NaN included.
@@ -21,6 +22,7 @@ struct AxisTaps {
   std::array<Val, 2> index;   // I32; the second is absent when no lane filters
   std::array<Val, 2> beyond;  // with clamp-to-border: the tap lies outside, and its index is the nearest inside
   Val weight;                 // of the second tap, in 256ths: the low 8 bits of an I32
+  Val apart;                  // Bool: the second tap counts, and is not the texel after the first. Absent for never.
 
   uint32_t count() const { return index[1].present() ? 2 : 1; }
 };

@@ -126,6 +126,7 @@ ImageDescriptor make_ycbcr_descriptor(const PlanarFormat& format, std::span<cons
   ImageDescriptor image = storage.planes[0];
   image.key.format = format.format;
   image.key.large = large;
+  image.key.few_texels = 0;
   return image;
 }
 

@@ -6,12 +6,14 @@ import collections
 import importlib
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import unittest
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SCORIA_BUILD_FOLDER", ROOT / "build"))
@@ -21,6 +23,11 @@ projection = importlib.import_module("projection")
 
 def span(category: str, start: float, duration: float) -> dict[str, Any]:
     return {"cat": category, "ts": start, "dur": duration}
+
+
+def shader_ids(spans: list[dict[str, Any]]) -> dict[str, str]:
+    """By stage, from names such as vertex_5c1e07ab-90d3f1c2."""
+    return dict(event["name"].partition("-")[0].split("_") for event in spans if event["cat"] == "compile")
 
 
 class Trace(unittest.TestCase):
@@ -51,7 +58,7 @@ class Trace(unittest.TestCase):
         for outer in passes:
             inside = [event for event in spans if 0 <= event["ts"] - outer["ts"] <= outer["dur"] - event["dur"]]
             self.assertEqual([event["args"] for event in inside if event["cat"] == "draw"],
-                             [{"count": 3, "instances": 1}] * 2)
+                             [{"count": 3, "instances": 1, **shader_ids(spans)}] * 2)
             tasks = collections.Counter(event["name"] for event in inside if event["cat"] == "task")
             self.assertEqual(tasks["tile"], 30 * 17)
         stages = sorted(event["name"].partition("_")[0] for event in spans if event["cat"] == "compile")
@@ -60,6 +67,24 @@ class Trace(unittest.TestCase):
     def test_dispatches_show_their_workgroups(self) -> None:
         counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
         self.assertEqual(counts, [8192, 16, 1] * 2)
+
+    def test_a_shader_has_one_id_with_and_without_checks(self) -> None:
+        plain = self.spans("matrix")
+        next(self.folder.iterdir()).unlink()
+        with mock.patch.dict(os.environ, {"SCORIA_CHECK": "on"}):
+            checked = self.spans("matrix")
+        for spans in (plain, checked):
+            self.assertEqual({event["args"]["compute"] for event in spans if event["cat"] == "dispatch"},
+                             {shader_ids(plain)["compute"]})
+
+    def test_each_compile_logs_one_line_and_dumps_its_listings(self) -> None:
+        with mock.patch.dict(os.environ, {"SCORIA_LOG": "info", "SCORIA_DUMP": "dump"}):
+            log = self.run_scene("fill", "off")
+        names = re.findall(r"compiled (\w+-\w+): \d+ bytes in [\d.]+ ms$", log, re.MULTILINE)
+        self.assertEqual(len(names), 2, log)
+        listings = {name + ending for name in names for ending in (".ll", ".s")}
+        self.assertEqual({path.name for path in (self.folder / "dump").iterdir()},
+                         listings | {name.partition("-")[0] + ".ir" for name in names})
 
     def test_a_small_dispatch_is_interpreted_unless_its_shader_loops(self) -> None:
         for scene, expected in [("generated", ["translate"]), ("matrix", ["compile"])]:

@@ -15,9 +15,9 @@ namespace fs = std::filesystem;
 
 // Of each picture's pixels. Change one only when its picture is meant to change, and look at the picture first.
 const std::map<std::string, std::string> kDigests = {
-    {"city", "3638d4aa92d48628"},       {"ember", "ba87be114787c8d2"},      {"galaxy", "37c74af9eb47c39c"},
-    {"mandelbrot", "094b60b4e11bd3e9"}, {"meshlets", "fe68b7adb7c89267"},   {"still_life", "bdd258e32e3b1388"},
-    {"terrain", "2a91e7a67b8cd5ac"},    {"topologies", "61b59bdf931d039e"},
+    {"city", "3638d4aa92d48628"},       {"ember", "bc3d6f8650e1da59"},      {"galaxy", "5fbf5b62d633d4cf"},
+    {"mandelbrot", "9b5964fd74895d8f"}, {"meshlets", "add49a2cc551bc72"},   {"still_life", "9eb7a76aba11e461"},
+    {"terrain", "6403ca485852f540"},    {"topologies", "61b59bdf931d039e"},
 };
 
 // The folder stays, for a look at pictures that differ. SCORIA_ISA is a cap, so each test runs on any machine.

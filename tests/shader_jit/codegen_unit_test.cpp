@@ -123,6 +123,18 @@ TEST_P(Codegen, FmaRoundsOnce) {
                 [](double a, double b, double) { return std::fma(a, b, -(a * b)); });
 }
 
+// Each sum, as a double, lies halfway between two floats, and the exact one just below. No other lane hides that.
+TEST_P(Codegen, FmaRoundsOnceNextToATie) {
+  for (std::array<float, 3> operands : {std::array{0x1.000002p-24F, 0x1.fffffcp-1F, 0x1.000002p0F},
+                                        std::array{0x1.000002p-75F, 0x1.fffffcp-76F, 0x1.000004p-127F}}) {
+    const float expected = operands[2];
+    run(operands.data(), [](Val args) {
+      store(args, extract(fma(broadcast(load(kF32, args), 8), load(kF32, args + 4), load(kF32, args + 8)), 5));
+    });
+    EXPECT_EQ(operands[0], expected);
+  }
+}
+
 TEST_P(Codegen, NothingElseIsFused) {
   check<float>([](Val a, Val b, Val c) { return a * b + c; }, [](float a, float b, float c) { return a * b + c; });
 }

@@ -3,6 +3,7 @@
 
 #include <climits>
 #include <cmath>
+#include <numbers>
 
 #include "shader_jit/ir/fold.h"
 #include "shader_jit/ir/maths.h"
@@ -57,12 +58,17 @@ TEST(Maths, LogarithmsMeetTheirBounds) {
   EXPECT_TRUE(std::isnan(evaluate(ir::log2, -1)));
   EXPECT_EQ(evaluate(ir::log2, 0), -INFINITY);
   EXPECT_EQ(evaluate([](Expr x) { return pow(x, x.number(0.45)); }, 0), 0);
+  EXPECT_EQ(evaluate([](Expr x) { return pow(x, x); }, 0), 1);
 }
 
 TEST(Maths, TrigonometryMeetsItsBounds) {
-  const auto absolute = [](double, double) { return 0x1p-16; };
-  expect_accurate(ir::sin, std::sin, -20, 20, absolute);
-  expect_accurate(ir::cos, std::cos, -20, 20, absolute);
+  const auto absolute = [](double, double) { return 6e-7; };
+  for (const double range : {20.0, 1e4, 1e6}) {
+    expect_accurate(ir::sin, std::sin, -range, range, absolute);
+    expect_accurate(ir::cos, std::cos, -range, range, absolute);
+  }
+  EXPECT_EQ(evaluate(ir::sin, std::numbers::pi / 2), 1);
+  EXPECT_EQ(evaluate(ir::cos, std::numbers::pi), -1);
   const auto relative = [](double, double y) { return y == 0 ? 0 : 1024 * ulp(y); };
   expect_accurate(ir::atan, std::atan, -30, 30, relative);
   expect_accurate(ir::asin, std::asin, -1, 1, relative);

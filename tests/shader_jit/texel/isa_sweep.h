@@ -2,9 +2,11 @@
 #pragma once
 
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/float_mode.h"
+#include "shader_jit/callable.h"
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/module.h"
 
@@ -12,23 +14,26 @@ namespace scoria::jit {
 
 class IsaRoutine {
  public:
-  IsaRoutine(Isa isa, RoutineBody body) : isa_(isa), code_(std::make_unique<Executable>(compile_routine(isa, body))) {}
+  IsaRoutine(Target target, RoutineBody body)
+      : target_(target), code_(std::make_unique<Executable>(compile_routine(target, body))) {}
 
-  const char* name() const { return isa_name(isa_); }
+  std::string name() const { return isa_name(target_.isa) + std::string(target_.fast_gathers ? " with gathers" : ""); }
   void operator()(void* args) const {
     const FloatMode mode;
-    reinterpret_cast<void (*)(void*)>(code_->entry())(args);
+    Callable self;
+    reinterpret_cast<void (*)(void*, Callable*)>(code_->entry())(args, &self);
   }
 
  private:
-  Isa isa_;
+  Target target_;
   std::unique_ptr<Executable> code_;
 };
 
 inline std::vector<IsaRoutine> compile_for_each_isa(RoutineBody body) {
   std::vector<IsaRoutine> routines;
-  for (const Isa isa : {Isa::Sse4, Isa::Avx2, Isa::Avx512}) {
-    if (isa <= cpu_isa()) routines.emplace_back(isa, body);
+  for (const Target target : {Target(Isa::Sse4), Target(Isa::Avx2), Target(Isa::Avx2, true), Target(Isa::Avx512),
+                              Target(Isa::Avx512, true)}) {
+    if (target.isa <= cpu_isa()) routines.emplace_back(target, body);
   }
   return routines;
 }

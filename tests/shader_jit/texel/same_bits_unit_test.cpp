@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstddef>
 #include <cstring>
 #include <limits>
+#include <tuple>
 
 #include "core/image_layout.h"
 #include "examples/kit/random.h"
@@ -37,13 +39,16 @@ struct Case {
   uint32_t levels = 6;
 };
 
-class SamplingBits : public testing::TestWithParam<Case> {
+// The second parameter is whether the image is tiled.
+class SamplingBits : public testing::TestWithParam<std::tuple<Case, bool>> {
  protected:
+  static const Case& state() { return std::get<Case>(GetParam()); }
+
   void SetUp() override {
-    const Case& param = GetParam();
+    const Case& param = state();
     const bool cube = param.dim == ir::ImageDim::Cube;
     const VkExtent3D extent = {37, cube ? 37u : 22u, param.dim == ir::ImageDim::D3 ? 9u : 1u};
-    const ImageLayout layout({param.format, extent, param.levels, cube ? 6u : 1u});
+    const ImageLayout layout({param.format, extent, param.levels, cube ? 6u : 1u, 1, std::get<bool>(GetParam())});
     memory_.resize(layout.size() + kTexelReadSlack);
     // No exponent is all ones, as the bits of a NaN are not promised.
     for (std::byte& byte : memory_) byte = static_cast<std::byte>(random_.bits() & 0xdf);
@@ -67,13 +72,13 @@ class SamplingBits : public testing::TestWithParam<Case> {
   void emit(Val args, bool shared, uint32_t lanes = kWidth) const {
     ImageRequest request;
     uint32_t operands = 0;
-    for (uint32_t axis = 0; axis < (GetParam().dim == ir::ImageDim::D2 ? 2 : 3); ++axis) {
+    for (uint32_t axis = 0; axis < (state().dim == ir::ImageDim::D2 ? 2 : 3); ++axis) {
       const uint32_t arg = static_cast<uint32_t>(ImageArg::X) + axis;
       const Val coordinate = load(kF32[kWidth], args + (offsetof(Call, coordinates) + axis * kWidth * 4));
       request.args[arg] = shuffle(coordinate, lanes, [](uint32_t lane) { return lane % kWidth; });
       operands |= 1u << arg;
     }
-    request.operation = ImageOperation(ir::Op::ImageSample, {.dim = GetParam().dim}, operands, lanes);
+    request.operation = ImageOperation(ir::Op::ImageSample, {.dim = state().dim}, operands, lanes);
     request.state = {call_.descriptor.image.key, call_.descriptor.sampler.key};
     request.image = args;
     request.sampler = args + offsetof(CombinedDescriptor, sampler);
@@ -110,6 +115,14 @@ class SamplingBits : public testing::TestWithParam<Case> {
     }
   }
 
+  void move_to_texel_centres() {
+    const std::array<uint32_t, 2> size = {call_.descriptor.image.width, call_.descriptor.image.height};
+    for (size_t axis = 0; axis < size.size(); ++axis) {
+      const auto texels = static_cast<float>(size[axis]);
+      for (float& coordinate : call_.coordinates[axis]) coordinate = (std::floor(coordinate * texels) + 0.5f) / texels;
+    }
+  }
+
   Results run(const IsaRoutine& routine) {
     routine(&call_);
     return call_.results;
@@ -131,6 +144,7 @@ TEST_P(SamplingBits, DependNeitherOnThePathNorOnOtherQuads) {
   for (uint32_t round = 0; round < 2000; ++round) {
     for (uint32_t quad = 0; quad < 4; ++quad) place_quad(quad);
     if (round % 2 != 0) place_block();
+    if (round % 8 == 7) move_to_texel_centres();
     const Results want = run(routines[0]);
     for (const IsaRoutine& routine : routines) ASSERT_EQ(run(routine), want) << routine.name() << ", round " << round;
 
@@ -153,18 +167,23 @@ constexpr auto kRepeat = VK_SAMPLER_ADDRESS_MODE_REPEAT;
 
 INSTANTIATE_TEST_SUITE_P(
     States, SamplingBits,
-    testing::Values(
-        Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat}, Case{VK_FORMAT_B8G8R8A8_SRGB, kD2, kRepeat, 16},
-        Case{VK_FORMAT_R8_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT},
-        Case{VK_FORMAT_D16_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
-        Case{VK_FORMAT_R8G8B8A8_SRGB, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
-        Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE},
-        Case{VK_FORMAT_R32G32B32_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE, 1, VK_FILTER_NEAREST},
-        Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat, 1, VK_FILTER_LINEAR, 1},
-        Case{VK_FORMAT_R8_UNORM, kD2, kRepeat, 1, VK_FILTER_NEAREST, 1},
-        Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, 1, VK_FILTER_LINEAR, 1},
-        Case{VK_FORMAT_R8G8B8A8_UNORM, ir::ImageDim::Cube, kRepeat},
-        Case{VK_FORMAT_R8G8_UNORM, ir::ImageDim::D3, kRepeat}));
+    testing::Combine(
+        testing::Values(
+            Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat}, Case{VK_FORMAT_B8G8R8A8_SRGB, kD2, kRepeat, 16},
+            Case{VK_FORMAT_R8_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT},
+            Case{VK_FORMAT_D16_UNORM, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
+            Case{VK_FORMAT_R8G8B8A8_SRGB, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER},
+            Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE},
+            Case{VK_FORMAT_R32G32B32_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE, 1, VK_FILTER_NEAREST},
+            Case{VK_FORMAT_R8G8B8A8_UNORM, kD2, kRepeat, 1, VK_FILTER_LINEAR, 1},
+            Case{VK_FORMAT_R8_UNORM, kD2, kRepeat, 1, VK_FILTER_NEAREST, 1},
+            Case{VK_FORMAT_R16G16B16A16_SFLOAT, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER, 1, VK_FILTER_LINEAR, 1},
+            Case{VK_FORMAT_R8G8B8A8_UNORM, ir::ImageDim::Cube, kRepeat},
+            Case{VK_FORMAT_R8G8_UNORM, ir::ImageDim::D3, kRepeat}, Case{VK_FORMAT_R32G32B32A32_SFLOAT, kD2, kRepeat},
+            Case{VK_FORMAT_R16G16B16A16_SFLOAT, ir::ImageDim::Cube, kRepeat},
+            Case{VK_FORMAT_B10G11R11_UFLOAT_PACK32, kD2, VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, 1, VK_FILTER_LINEAR,
+                 1}),
+        testing::Bool()));
 
 }  // namespace
 }  // namespace scoria::jit

@@ -1,0 +1,86 @@
+#include "shader_jit/parts/part_code.h"
+
+#include <cstring>
+#include <mutex>
+
+#include "core/log.h"
+#include "core/memory_reserve.h"
+#include "shader_jit/cache/tiered_code.h"
+#include "shader_jit/interpreter/steps.h"
+#include "shader_jit/ir/walk.h"
+#include "shader_jit/parts/part_frame.h"
+#include "shader_jit/parts/part_routine.h"
+#include "shader_jit/texel/texel_emitter.h"
+
+namespace scoria::jit {
+
+// It stands in for its code until that is machine code, whose entry point it then takes.
+class PartTable::Part : public Callable {
+ public:
+  Part(const ir::Shader& shader, const PartContext& context) : shader_(shader), context_(context) { function = run; }
+
+ private:
+  // Generated code is the caller, so nothing is thrown.
+  static void run(const void* frame, Callable* self) noexcept {
+    auto& part = static_cast<Part&>(*self);
+    if (!part.prepared_.load(std::memory_order_acquire) && !part.try_to_prepare()) {
+      const PartFrame layout(part.shader_, part.shader_.reflection.lanes);
+      std::memset(static_cast<std::byte*>(const_cast<void*>(frame)) + layout.results_begin(), 0,
+                  layout.size() - layout.results_begin());
+      return;
+    }
+    if (part.code_->is_compiled()) part.function.store(part.code_->function.load(), std::memory_order_release);
+    (*part.code_)(frame);
+  }
+
+  // The submission fails without the part, and the next one tries again.
+  bool try_to_prepare() noexcept {
+    try {
+      const std::lock_guard lock(mutex_);
+      if (!code_) prepare();
+      return true;
+    } catch (const std::bad_alloc&) {
+      count_unreported_failure();
+    } catch (const std::exception& error) {
+      if (!reported_.exchange(true))
+        log_message(LogLevel::Error, "a part of the %s: %s", context_.name.c_str(), error.what());
+      count_unreported_failure();
+    }
+    return false;
+  }
+
+  // What compiled code calls is likely to be as busy as that code, and a loop cannot leave the interpreter halfway.
+  void prepare() {
+    plan_ = ImagePlan(shader_, context_.set_layouts);
+    states_ = plan_.choose_inlined(*context_.images, context_.image_states, context_.hot);
+    inner_ = std::make_unique<PartTable>(shader_, context_);
+    const auto body = [this](Val frame) {
+      TexelEmitter images(plan_, states_);
+      emit_part_routine(shader_, context_.set_layouts, images, frame);
+    };
+    const Hash128 key = Hasher().add(hash_part(shader_, context_.set_layouts)).add(states_).finish();
+    code_ = std::make_unique<TieredCode>(key, context_.name + " part", context_.store, body,
+                                         !is_interpreting() || ir::has_loop(shader_));
+    parts = code_->parts = inner_->callables();
+    prepared_.store(true, std::memory_order_release);
+  }
+
+  const ir::Shader& shader_;
+  const PartContext& context_;
+  std::mutex mutex_;
+  std::atomic<bool> prepared_ = false;
+  std::atomic<bool> reported_ = false;
+  ImagePlan plan_;
+  ImageStateKey states_;
+  std::unique_ptr<PartTable> inner_;
+  std::unique_ptr<TieredCode> code_;
+};
+
+PartTable::PartTable(const ir::Shader& caller, const PartContext& context) {
+  for (const auto& part : caller.parts)
+    callables_.push_back(parts_.emplace_back(std::make_unique<Part>(*part, context)).get());
+}
+
+PartTable::~PartTable() = default;
+
+}  // namespace scoria::jit
