@@ -16,6 +16,21 @@ kit::Binding random_numbers(Setup& setup, uint32_t count, uint32_t seed) {
   });
 }
 
+// Each block is a scale as a 16-bit float, then 32 random weights of `bits` bits.
+kit::Binding quantised_weights(Setup& setup, uint32_t blocks, uint32_t bits) {
+  const uint32_t block_words = 1 + 32 * bits / 16;
+  const kit::Buffer buffer = kit::make_buffer(setup.device, VkDeviceSize{blocks} * block_words * sizeof(uint16_t));
+  return setup.content([&] {
+    kit::Random random(bits);
+    const std::span words = buffer.as<uint16_t>();
+    const uint32_t least_scale = (15 - bits) << 10;  // 2 to the power of -bits
+    for (size_t i = 0; i < words.size(); ++i) {
+      words[i] = static_cast<uint16_t>(i % block_words == 0 ? least_scale + random.below(1024) : random.bits());
+    }
+    return kit::storage(buffer);
+  });
+}
+
 }  // namespace
 
 Frame matrix_scene(Setup& setup) {
@@ -57,6 +72,27 @@ Frame reduce_scene(Setup& setup) {
                 commands.barrier();
                 round = {round.source + round.count, groups};
               }
+            }
+          }};
+}
+
+Frame quantised_scene(Setup& setup) {
+  constexpr uint32_t kRows = 4096;
+  constexpr uint32_t kColumns = 4096;
+  const kit::Image products = kit::make_image(setup.device, {.width = 64, .height = 2 * kRows / 64});
+  const kit::Binding vector = random_numbers(setup, kColumns, 10);
+  std::vector<kit::Pipeline> pipelines;
+  for (const uint32_t bits : {4U, 8U}) {
+    pipelines.push_back(
+        kit::make_compute(setup.device, kit::embedded_shader(bits == 4 ? "product4.comp" : "product8.comp"),
+                          {quantised_weights(setup, kRows * kColumns / 32, bits), vector, kit::storage(products)}));
+  }
+  return {products, [pipelines, passes = setup.scaled(1)](kit::Commands& commands) {
+            for (uint32_t i = 0; i < passes * 2; ++i) {
+              commands.bind(pipelines[i % 2]);
+              commands.push(std::array{kColumns, i % 2 * kRows});
+              vkCmdDispatch(commands, kRows, 1, 1);
+              commands.barrier();
             }
           }};
 }

@@ -88,5 +88,13 @@ Frame generated_scene(Setup& setup);
 // compute_scenes.cpp
 Frame matrix_scene(Setup& setup);
 Frame reduce_scene(Setup& setup);
+Frame quantised_scene(Setup& setup);
+
+// engine_scenes.cpp
+Frame forward_scene(Setup& setup);
+Frame bindless_scene(Setup& setup);
+
+// interface_scenes.cpp
+Frame interface_scene(Setup& setup);
 
 }  // namespace bench

@@ -44,8 +44,9 @@ class Objects {
     for (const Binding& binding : bindings_) {
       const VkShaderStageFlags stages =
           binding.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : VK_SHADER_STAGE_ALL;
-      slots.push_back({count(slots), binding.type, 1, stages, nullptr});
-      sizes.push_back({binding.type, 1});
+      const uint32_t elements = 1 + count(binding.more_images);
+      slots.push_back({count(slots), binding.type, elements, stages, nullptr});
+      sizes.push_back({binding.type, elements});
     }
     const VkDescriptorSetLayoutCreateInfo layout_info{.sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
                                                       .bindingCount = count(slots),
@@ -75,14 +76,17 @@ class Objects {
       check(vkCreateBufferView(device_, &info, nullptr, &view), "vkCreateBufferView");
       buffer_views_.push_back(view);
     }
-    const VkDescriptorImageInfo image{binding.sampler.handle, binding.image.view, VK_IMAGE_LAYOUT_GENERAL};
+    std::vector<VkDescriptorImageInfo> images{{binding.sampler.handle, binding.image.view, VK_IMAGE_LAYOUT_GENERAL}};
+    for (const Image& image : binding.more_images) {
+      images.push_back({binding.sampler.handle, image.view, VK_IMAGE_LAYOUT_GENERAL});
+    }
     const VkDescriptorBufferInfo buffer{binding.buffer, binding.offset, binding.range};
     const VkWriteDescriptorSet update{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
                                       .dstSet = set,
                                       .dstBinding = slot,
-                                      .descriptorCount = 1,
+                                      .descriptorCount = count(images),
                                       .descriptorType = binding.type,
-                                      .pImageInfo = &image,
+                                      .pImageInfo = images.data(),
                                       .pBufferInfo = &buffer,
                                       .pTexelBufferView = &view};
     vkUpdateDescriptorSets(device_, 1, &update, 0, nullptr);

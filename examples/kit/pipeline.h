@@ -21,7 +21,7 @@ struct Shader {
   std::string entry = "main";
 };
 
-// One descriptor. Item i of a pipeline's list is binding i of set 0.
+// One descriptor, or an array of images. Item i of a pipeline's list is binding i of set 0.
 struct Binding {
   VkDescriptorType type{};
   Buffer buffer{};
@@ -31,6 +31,8 @@ struct Binding {
   Sampler sampler{};
   // For texel buffers.
   VkFormat format = VK_FORMAT_UNDEFINED;
+  // Elements 1, 2, ... of the array. They share the sampler.
+  std::vector<Image> more_images{};
 };
 
 inline Binding uniform(const Buffer& buffer) { return {.type = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffer = buffer}; }
