@@ -29,8 +29,14 @@ using Bytes = hn::Vec<hn::ScalableTag<uint8_t>>;
 HWY_INLINE Bytes load(const std::byte* source) { return hn::LoadU(kBytes, reinterpret_cast<const uint8_t*>(source)); }
 HWY_INLINE void store(Bytes value, std::byte* target) { hn::StoreU(value, kBytes, reinterpret_cast<uint8_t*>(target)); }
 
-void fill(std::byte* HWY_RESTRICT target, size_t bytes, const std::byte* HWY_RESTRICT pattern) {
+// Over four steps of 16 bytes, a line of each row of a later row of blocks.
+HWY_INLINE void prefetch_below(const std::byte* rows, size_t pitch, size_t step) {
+  prefetch_ahead(rows, (8 + step % 4) * pitch);
+}
+
+void fill(std::byte* HWY_RESTRICT target, size_t bytes, const std::byte* HWY_RESTRICT pattern, size_t pitch) {
   for (; bytes >= kLineBytes; bytes -= kLineBytes, target += kLineBytes) {
+    prefetch_ahead(target, 2 * pitch);
     for (size_t i = 0; i < kLineBytes; i += kVectorBytes) store(load(pattern + i), target + i);
   }
   if (bytes != 0) std::memcpy(target, pattern, bytes);
@@ -49,6 +55,7 @@ HWY_INLINE void transpose_pairs(const std::byte* first, const std::byte* second,
 
 void untile_32(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count) {
   for (size_t i = 0; i < block_count; ++i, blocks += 64, rows += 16) {
+    prefetch_below(rows, pitch, i);
     transpose_pairs(blocks, blocks + 16, rows, rows + pitch);
     transpose_pairs(blocks + 32, blocks + 48, rows + 2 * pitch, rows + 3 * pitch);
   }
@@ -56,6 +63,7 @@ void untile_32(const std::byte* blocks, std::byte* rows, size_t pitch, size_t bl
 
 void tile_32(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count) {
   for (size_t i = 0; i < block_count; ++i, blocks += 64, rows += 16) {
+    prefetch_below(rows, pitch, i);
     transpose_pairs(rows, rows + pitch, blocks, blocks + 16);
     transpose_pairs(rows + 2 * pitch, rows + 3 * pitch, blocks + 32, blocks + 48);
   }
@@ -73,6 +81,7 @@ HWY_INLINE void store_pairs(hn::Vec<decltype(kHalfBlock)> pairs, std::byte* targ
 // The pairs of half a block come from its two rows in turn.
 void untile_16(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count) {
   for (size_t i = 0; i < block_count; i += 2, blocks += 64, rows += 16) {
+    prefetch_below(rows, pitch, i / 2);
     for (size_t half = 0; half < 2; ++half) {
       const auto left = load_pairs(blocks + half * 16);
       const auto right = load_pairs(blocks + half * 16 + 32);
@@ -84,6 +93,7 @@ void untile_16(const std::byte* blocks, std::byte* rows, size_t pitch, size_t bl
 
 void tile_16(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count) {
   for (size_t i = 0; i < block_count; i += 2, blocks += 64, rows += 16) {
+    prefetch_below(rows, pitch, i / 2);
     for (size_t half = 0; half < 2; ++half) {
       const auto upper = load_pairs(rows + 2 * half * pitch);
       const auto lower = load_pairs(rows + (2 * half + 1) * pitch);

@@ -36,9 +36,15 @@ struct BlitPiece {
   std::span<const BlitRow> rows;
 };
 
+// The rows of a tile are too short for the CPU to find out what comes next. The address may lie past the image.
+inline void prefetch_ahead(const std::byte* near, size_t distance) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(near) + distance));
+}
+
 struct PixelKernels {
-  // Repeats the 64 bytes of `pattern`.
-  void (*fill)(std::byte* target, size_t bytes, const std::byte* pattern);
+  // Repeats the 64 bytes of `pattern`. The next runs to fill are likely to follow `pitch` apart.
+  void (*fill)(std::byte* target, size_t bytes, const std::byte* pattern, size_t pitch);
   // Between a row of blocks of 32-bit texels and four linear rows that lie `pitch` bytes apart.
   void (*untile_32)(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count);
   void (*tile_32)(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count);

@@ -45,6 +45,7 @@ void move_bytes(std::byte* tiled, std::byte* linear, size_t bytes) {
 template <bool kToTiled, typename Size>
 void convert_block_row(std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count, Size size) {
   for (size_t i = 0; i < block_count; ++i, blocks += 16 * size, rows += 4 * size) {
+    for (size_t row = 8; row < 12; ++row) prefetch_ahead(rows, row * pitch);
     for (size_t pair = 0; pair < 8; ++pair) {
       std::byte* row = rows + ((pair & 1) + (pair & 4) / 2) * pitch;
       move_bytes<kToTiled>(blocks + pair * 2 * size, row + (pair & 2) * size, 2 * size);
@@ -114,7 +115,7 @@ void fill_rect(const Surface& target, uint32_t slice, const Rect& rect, const Pa
     for (uint32_t sample = 0; sample < target.samples; ++sample) {
       for_each_run(target, rect, [&](uint32_t x, uint32_t y, uint32_t count) {
         std::byte* run = target.texel(x, y, slice, sample);
-        if (repeats && count > 1) return kernels.fill(run, count * size, pattern);
+        if (repeats && count > 1) return kernels.fill(run, count * size, pattern, target.row_pitch);
         for (uint32_t i = 0; i < count; ++i) std::memcpy(run + i * size, texel.bytes.data(), size);
       });
     }

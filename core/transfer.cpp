@@ -69,7 +69,7 @@ void fill_memory(std::byte* target, size_t word_count, uint32_t word) {
   std::array<uint32_t, 16> pattern{};
   pattern.fill(word);
   for_each_stretch(word_count * sizeof word, [&](size_t offset, size_t bytes) {
-    pixel_kernels().fill(target + offset, bytes, reinterpret_cast<const std::byte*>(pattern.data()));
+    pixel_kernels().fill(target + offset, bytes, reinterpret_cast<const std::byte*>(pattern.data()), 0);
   });
 }
 

@@ -49,9 +49,9 @@ float depth_direction(const FragmentTests& tests, const CoarseDepth& coarse) {
   return 0;
 }
 
-// kFloatDepth: the only test is against 32-bit float depth, which saves the commonest case its branches.
-// kFiltered: the draw has CoverageRules.
-template <int kEdges, typename Coverage, bool kFloatDepth, bool kFiltered = false>
+// kOnlyDepth: unless None, the only test is against depth of this format, which saves the commonest cases their
+// branches. kFiltered: the draw has CoverageRules.
+template <int kEdges, typename Coverage, DepthFormat kOnlyDepth, bool kFiltered = false>
 class Scanner {
  public:
   using Block = typename FragmentQueue<Coverage>::Block;
@@ -65,10 +65,10 @@ class Scanner {
         tile_(tile),
         lanes_(lanes),
         depth_(tile.depth),
-        format_(kFloatDepth ? DepthFormat::Float32 : setup.early.depth_format),
+        format_(setup.early.depth_format),
         compare_(setup.early.depth_compare),
         write_(setup.early.depth_write),
-        depth_only_(kFloatDepth || setup.early.depth_only()),
+        depth_only_(setup.early.depth_only()),
         direction_(depth_only_ ? depth_direction(setup.early, tile.coarse) : 0) {}
 
   // Writes the blocks of one primitive from `out` on, and returns their end.
@@ -103,6 +103,9 @@ class Scanner {
   }
 
  private:
+  HWY_INLINE DepthFormat format() const { return kOnlyDepth != DepthFormat::None ? kOnlyDepth : format_; }
+  HWY_INLINE bool depth_only() const { return kOnlyDepth != DepthFormat::None || depth_only_; }
+
   // At `x` and `y` pixels from the tile's corner. Rounding keeps it monotonic in both.
   HWY_INLINE Float depth_at(const Float& x, float x_offset, const Float& y, float y_offset) const {
     constexpr int kDepth = jit::PrimitiveSetup::kDepth;
@@ -115,17 +118,17 @@ class Scanner {
 
   HWY_INLINE std::byte* depth_memory(int32_t column, int32_t row, uint32_t sample) const {
     return depth_.base + sample * depth_.sample_pitch + row * depth_.row_pitch +
-           size_t{depth_bytes(format_)} * 16 * column;
+           size_t{depth_bytes(format())} * 16 * column;
   }
 
   HWY_INLINE uint32_t test(int32_t column, int32_t row, const Int& x, const Int& y, uint32_t sample,
                            const Mask& covered) {
-    if (depth_only_ && format_ == DepthFormat::None) return covered.bits();
+    if (depth_only() && format() == DepthFormat::None) return covered.bits();
     const float* position = setup_.samples->positions[sample];
     const Float depth =
         depth_at(to_float(x), kMultisample ? position[0] : 0.5f, to_float(y), kMultisample ? position[1] : 0.5f);
     std::byte* memory = depth_memory(column, row, sample);
-    if (depth_only_) return test_depth(format_, compare_, write_, memory, depth, covered);
+    if (depth_only()) return test_depth(format(), compare_, write_, memory, depth, covered);
     const jit::TileTarget& stencil = tile_.stencil;
     return test_samples(
         setup_.early, front_facing_,
@@ -163,7 +166,7 @@ class Scanner {
     };
     if constexpr (!kMultisample) {
       scan_sample(0);
-    } else if (kFloatDepth && setup_.sample_mask == 15) {
+    } else if (kOnlyDepth != DepthFormat::None && setup_.sample_mask == 15) {
 #pragma GCC unroll 4
       for (uint32_t sample = 0; sample < 4; ++sample) scan_sample(sample);
     } else {
@@ -187,11 +190,11 @@ class Scanner {
     const float far_y = planes.per_y[kDepth] * direction_ > 0 ? 4 : 0;
     const Float x = to_float(lane_numbers() << 2);
     const Float y = static_cast<float>(row * 4);
-    const Float nearest = quantise_depth(format_, depth_at(x, 4 - far_x, y, 4 - far_y)) * direction_;
+    const Float nearest = quantise_depth(format(), depth_at(x, 4 - far_x, y, 4 - far_y)) * direction_;
     const Float bound = Float::load(coarse.farthest[row]);
     if (write_ && compare_ != VK_COMPARE_OP_EQUAL && inside != 0 &&
         setup_.sample_mask + 1 == 1u << setup_.samples->count) {
-      const Float farthest = quantise_depth(format_, depth_at(x, far_x, y, far_y)) * direction_;
+      const Float farthest = quantise_depth(format(), depth_at(x, far_x, y, far_y)) * direction_;
       select(Mask::from_bits(inside), min(farthest, bound), bound).store(coarse.farthest[row]);
     }
     return ~(nearest > bound).bits();
@@ -205,7 +208,7 @@ class Scanner {
       Float farthest = wanted ? -kInfinity : kInfinity;
       for (uint32_t sample = 0; wanted && sample < setup_.samples->count; ++sample) {
         farthest =
-            max(load_depth(format_, depth_memory(static_cast<int32_t>(column), row, sample)) * direction_, farthest);
+            max(load_depth(format(), depth_memory(static_cast<int32_t>(column), row, sample)) * direction_, farthest);
       }
       farthest.store(by_block[column]);
     }
@@ -333,7 +336,7 @@ HWY_NOINLINE uint32_t set_up(const Batch& batch, const Tile& tile, const BinEntr
   return kernel.run<Shape::Point>(entries, count);
 }
 
-template <int kEdges, typename Coverage, bool kFloatDepth>
+template <int kEdges, typename Coverage, DepthFormat kOnlyDepth>
 HWY_NOINLINE void scan_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& queue) {
   const Batch& batch = *run.batch;
   const DrawSetup& setup = *batch.setup;
@@ -341,7 +344,7 @@ HWY_NOINLINE void scan_run(const Run& run, Tile& tile, FragmentQueue<Coverage>& 
   const bool counted = setup.samples_passed != nullptr && !setup.has_late_tests;
   uint64_t passed = 0;
   SetupLanes lanes;
-  Scanner<kEdges, Coverage, kFloatDepth> scanner(setup, tile, lanes);
+  Scanner<kEdges, Coverage, kOnlyDepth> scanner(setup, tile, lanes);
   for (uint32_t first = 0; first < run.count; first += 16) {
     const BinEntry* entries = run.entries + first;
     uint32_t live = set_up(batch, tile, entries, std::min(run.count - first, 16u), lanes);
@@ -386,7 +389,7 @@ HWY_NOINLINE void scan_filtered_run(const Run& run, Tile& tile, FragmentQueue<Co
   uint64_t passed = 0;
   SetupLanes lanes;
   CoverageFilter filter(batch, tile.x, tile.y);
-  Scanner<4, Coverage, false, true> scanner(setup, tile, lanes, &filter);
+  Scanner<4, Coverage, DepthFormat::None, true> scanner(setup, tile, lanes, &filter);
   Block inner[kTileBlocks + 1];
   for (uint32_t i = 0; i < run.count; ++i) {
     const BinEntry& entry = run.entries[i];
@@ -426,11 +429,17 @@ HWY_INLINE void scan_any_run(const Run& run, Tile& tile, FragmentQueue<Coverage>
   if (direction != 0) tile.coarse.last_direction = direction;
   queue.begin_batch(*run.batch);
   if (setup.rules != nullptr) return scan_filtered_run(run, tile, queue);
-  if (setup.rasterized != Shape::Triangle) return scan_run<4, Coverage, false>(run, tile, queue);
-  if (setup.early.depth_only() && setup.early.depth_format == DepthFormat::Float32) {
-    return scan_run<3, Coverage, true>(run, tile, queue);
+  if (setup.rasterized != Shape::Triangle) return scan_run<4, Coverage, DepthFormat::None>(run, tile, queue);
+  switch (setup.early.depth_only() ? setup.early.depth_format : DepthFormat::None) {
+    case DepthFormat::Float32:
+      return scan_run<3, Coverage, DepthFormat::Float32>(run, tile, queue);
+    case DepthFormat::Unorm24:
+      return scan_run<3, Coverage, DepthFormat::Unorm24>(run, tile, queue);
+    case DepthFormat::Unorm16:
+      return scan_run<3, Coverage, DepthFormat::Unorm16>(run, tile, queue);
+    case DepthFormat::None:
+      return scan_run<3, Coverage, DepthFormat::None>(run, tile, queue);
   }
-  scan_run<3, Coverage, false>(run, tile, queue);
 }
 
 }  // namespace

@@ -97,6 +97,14 @@ Val extremum(Val a, Val b, bool least) {
   unify(a, b);
   require_number(a);
   const bool folds = LLVMIsConstant(raw(a)) != 0 && LLVMIsConstant(raw(b)) != 0;
+  // LLVM would make a choice of zero into a comparison and a mask.
+  if (!folds && a.kind() == Kind::F32 && a.lanes() % 8 == 0 && known_bits(b) == 0 && builder().isa == Isa::Avx2 &&
+      !builder().interpreted) {
+    return by_register(a, b, [&](Val x, Val y, uint32_t /*bits*/) {
+      return wrap(intrinsic(least ? "llvm.x86.avx.min.ps.256" : "llvm.x86.avx.max.ps.256", {}, {raw(x), raw(y)}),
+                  x.type());
+    });
+  }
   if (a.type().is_float() || folds) return select(least ? a < b : a > b, a, b);
   return least ? integer_intrinsic("llvm.smin", "llvm.umin", a, b) : integer_intrinsic("llvm.smax", "llvm.umax", a, b);
 }

@@ -25,8 +25,14 @@ const ir::Passed* passed_as(const ir::Shader& shader, ir::Value value) {
 
 ir::Passed describe_passed(ir::Type type, const ir::ValueInfo& info, const AddressFact& fact) {
   if (type != ir::Type::I32) return {.type = type, .shape = info.shape, .stride = info.stride};
-  return {
-      type, info.shape, fact.likely_stride.has_value(), info.stride, fact.likely_stride.value_or(0), fact.upper_bound};
+  return {.type = type,
+          .shape = info.shape,
+          .has_likely_stride = fact.likely_stride.has_value(),
+          .has_likely_pattern = fact.likely_pattern.has_value(),
+          .stride = info.stride,
+          .likely_stride = fact.likely_stride.value_or(0),
+          .upper_bound = fact.upper_bound,
+          .likely_pattern = fact.likely_pattern.value_or(LanePattern())};
 }
 
 AddressFacts::AddressFacts(const ValueTable& values, uint32_t subgroups)
@@ -39,7 +45,7 @@ AddressFacts::AddressFacts(const ValueTable& values, uint32_t subgroups)
   const uint32_t aligned_width = 1u << std::countr_zero(size[0]);
   if (size[1] * size[2] > 1 && aligned_width >= 4) run_length_ = std::min(run_length_, aligned_width);
   for (ir::Value value = 0; value < facts_.size(); ++value) {
-    if (shader_.is_constant(value)) facts_[value] = {static_cast<uint32_t>(shader_[value].imm), 0};
+    if (shader_.is_constant(value)) facts_[value] = {static_cast<uint32_t>(shader_[value].imm), 0, LanePattern()};
   }
   visit(ir::kRootRegion, ir::kNone);
 }
@@ -56,9 +62,11 @@ void AddressFacts::visit(ir::RegionId region, ir::Value owner) {
     facts_[value].likely_stride = values_.is_varying(value)
                                       ? guess_stride(value, owner)
                                       : if_small(values_.is_linear(value) ? values_.info(value).stride : 0);
+    if (inst.type == ir::Type::I32) facts_[value].likely_pattern = guess_pattern(value, owner);
     if (const ir::Passed* passed = passed_as(shader_, value)) {
       facts_[value].upper_bound = passed->upper_bound;
       if (passed->has_likely_stride != 0) facts_[value].likely_stride = passed->likely_stride;
+      if (passed->has_likely_pattern != 0) facts_[value].likely_pattern = passed->likely_pattern;
     }
   }
 }
@@ -107,6 +115,27 @@ uint32_t AddressFacts::upper_bound(ir::Value value) const {
     default: return ~0u;
       // clang-format on
   }
+}
+
+const LanePattern* AddressFacts::uneven_pattern(ir::Value value) const {
+  const AddressFact& fact = facts_[value];
+  if (!fact.likely_pattern || values_.lanes() > fact.likely_pattern->size()) return nullptr;
+  const bool even =
+      fact.likely_stride && follows_stride(*fact.likely_pattern, *fact.likely_stride, run_length_, values_.lanes());
+  return even ? nullptr : &*fact.likely_pattern;
+}
+
+std::optional<LanePattern> AddressFacts::guess_pattern(ir::Value value, ir::Value owner) const {
+  const ir::Inst& inst = shader_[value];
+  if (!values_.is_varying(value)) return pattern_of_stride(values_.is_linear(value) ? values_.info(value).stride : 0);
+  if (inst.op == ir::Op::Carried) return facts_[shader_.arg(owner, inst.imm)].likely_pattern;
+  if (!ir::is_arithmetic(inst.op) || inst.arg_count != 2) return std::nullopt;
+  const ir::Value right = shader_.arg(value, 1);
+  const std::optional<LanePattern>& a = facts_[shader_.arg(value, 0)].likely_pattern;
+  const std::optional<LanePattern>& b = facts_[right].likely_pattern;
+  if (!a || !b) return std::nullopt;
+  return combine_patterns(inst.op, *a, *b,
+                          shader_.is_constant(right) ? std::optional<uint32_t>(shader_[right].imm) : std::nullopt);
 }
 
 std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value owner) const {

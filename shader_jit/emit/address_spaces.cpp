@@ -192,7 +192,13 @@ Results AddressSpaces::emit(ir::Value instruction, const BufferRange& buffer, Va
   access.is_volatile = memory.is_volatile && memory.space != ir::Space::Shared;
   access.mask = mask;
   access.stride = facts_[offset].likely_stride;
+  // Neighbouring fragments mostly look up the same cluster, light or material.
+  if (!access.stride && inst.op == ir::Op::Load && memory.space == ir::Space::Buffer &&
+      shader_.reflection.stage == VK_SHADER_STAGE_FRAGMENT_BIT) {
+    access.stride = 0;
+  }
   access.run_length = facts_.run_length();
+  if (memory.space != ir::Space::Physical) access.pattern = facts_.uneven_pattern(offset);
   const auto within = [&](Val base, Val size) {
     access.base = base;
     access.size = constant(kU32, size);

@@ -209,6 +209,16 @@ Results gather_components(const MemoryAccess& access) {
   return results;
 }
 
+// The components of each lane, from the words that hold them side by side.
+Results unpack_words(const MemoryAccess& access, const std::array<Val, 4>& words) {
+  const uint32_t bits = access.element.bits();
+  Results results;
+  for (uint32_t k = 0; k < access.count; ++k) {
+    results[k] = bitcast(convert(words[k * bits / 32] >> (k * bits % 32), unsigned_type(bits)), access.element);
+  }
+  return results;
+}
+
 // Every offset can be read, for the bytes that lane_bytes() gives.
 Results load_lanes(const MemoryAccess& access, Val offsets) {
   if (is_record(access)) return load_records(access.element, access.base, offsets, access.count);
@@ -218,12 +228,7 @@ Results load_lanes(const MemoryAccess& access, Val offsets) {
       results[k] = gather(access.element, access.base + k * access.element.bytes(), offsets);
     return results;
   }
-  const std::array<Val, 4> words = load_records(kU32, access.base, offsets, extent(access) / 4);
-  const uint32_t bits = access.element.bits();
-  for (uint32_t k = 0; k < access.count; ++k) {
-    results[k] = bitcast(convert(words[k * bits / 32] >> (k * bits % 32), unsigned_type(bits)), access.element);
-  }
-  return results;
+  return unpack_words(access, load_records(kU32, access.base, offsets, extent(access) / 4));
 }
 
 uint32_t lane_bytes(const MemoryAccess& access) { return is_record(access) && access.count == 3 ? 16 : extent(access); }
@@ -262,6 +267,66 @@ Results load_scattered(const MemoryAccess& access) {
       all(fits(access, safe, lane_bytes(access))), access.count, [&] { return load_lanes(access, safe); },
       [&] { return gather_components(access); }, offsets.lanes(), Odds::Likely);
 }
+
+// Lanes that lie at known distances from the first.
+class PatternedLanes {
+ public:
+  explicit PatternedLanes(const MemoryAccess& access)
+      : access_(access), distances_(access.pattern->begin(), access.pattern->begin() + access.offset.lanes()) {}
+
+  Val hold() const {
+    const Val first = extract(access_.offset, 0);
+    const Val expected = first + bitcast(constant_vector(std::span<const uint32_t>(distances_)), first.type());
+    const uint32_t reach = std::ranges::max(distances_) + std::max(extent(access_), kWindowBytes);
+    return all(access_.offset == expected) & fits(access_, first, reach);
+  }
+
+  Results load() const {
+    const Val start = access_.base + extract(access_.offset, 0);
+    if (has_quads_in_windows()) return unpack_words(access_, {words_from_windows(start)});
+    std::vector<Val> addresses;
+    for (const uint32_t distance : distances_) addresses.push_back(start + distance);
+    if (access_.element.bits() == 32) return load_records(access_.element, addresses, access_.count);
+    if (is_packed(access_)) return unpack_words(access_, load_records(kU32, addresses, extent(access_) / 4));
+    Results results;
+    for (uint32_t k = 0; k < access_.count; ++k) {
+      std::vector<Val> lanes;
+      for (const Val& address : addresses)
+        lanes.push_back(jit::load(access_.element, address + k * access_.element.bytes()));
+      results[k] = make_vector(lanes);
+    }
+    return results;
+  }
+
+ private:
+  static constexpr uint32_t kWindowBytes = 16;
+
+  std::span<const uint32_t> quad_of(uint32_t lane) const { return std::span(distances_).subspan(lane & ~3u, 4); }
+  uint32_t place_in_window(uint32_t lane) const { return distances_[lane] - std::ranges::min(quad_of(lane)); }
+
+  bool has_quads_in_windows() const {
+    for (uint32_t lane = 0; lane < distances_.size(); ++lane) {
+      if (place_in_window(lane) + extent(access_) > kWindowBytes) return false;
+    }
+    return extent(access_) <= 4;
+  }
+
+  // One load for each four lanes, and one shuffle of bytes for all.
+  Val words_from_windows(Val start) const {
+    std::vector<Val> windows;
+    for (uint32_t lane = 0; lane < distances_.size(); lane += 4) {
+      windows.push_back(jit::load(kU8[kWindowBytes], start + std::ranges::min(quad_of(lane))));
+    }
+    const Val bytes = concat(windows);
+    const auto source = [&](uint32_t byte) {
+      return byte % 4 < extent(access_) ? (byte & ~15u) + place_in_window(byte / 4) + byte % 4 : bytes.lanes() + byte;
+    };
+    return bitcast(shuffle(bytes, zero(bytes.type()), bytes.lanes(), source), kU32);
+  }
+
+  const MemoryAccess& access_;
+  std::vector<uint32_t> distances_;
+};
 
 void store_scattered(const MemoryAccess& access, std::span<const Val> values) {
   const Val offsets = lane_offsets(access);
@@ -357,13 +422,18 @@ Val readable_bytes(Val base, Val size, Val offset, uint32_t bytes) {
 
 Results load_components(const MemoryAccess& access) {
   if (is_uniform(access)) return load_at(access, uniform_address(access));
+  if (access.pattern != nullptr && access.offset.is_vector() && !access.is_volatile && !target_is_interpreter()) {
+    const PatternedLanes lanes(access);
+    return choose_results(
+        lanes.hold(), access.count, [&] { return lanes.load(); }, [&] { return load_scattered(access); },
+        access.mask.lanes(), Odds::Likely);
+  }
   const Runs runs(access);
   if (!runs.can_load()) return load_scattered(access);
   Val usable = runs.hold(runs.load_bytes());
   if (access.bounds == Bounds::ActiveOnly) usable &= all(access.mask) & (runs.load_bytes() == extent(access));
   // Where a guess at a stride fails, it tends to fail often; an exact stride fails only at the end of a buffer.
-  const bool guessed =
-      access.offset.is_vector() && (access.stride != 0 || access.count > 1 || access.element.bits() < 32);
+  const bool guessed = access.offset.is_vector();
   return choose_results(
       usable, access.count, [&] { return runs.load(); },
       [&] { return guessed || known_bits(usable) ? load_scattered(access) : gather_components(access); },

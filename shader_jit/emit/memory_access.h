@@ -7,6 +7,7 @@
 #include <span>
 
 #include "shader_jit/codegen/value.h"
+#include "shader_jit/emit/lane_pattern.h"
 #include "shader_jit/ir/ir.h"
 
 namespace scoria::jit {
@@ -29,6 +30,7 @@ struct MemoryAccess {
   Val offset;
   std::optional<int32_t> stride = 0;
   uint32_t run_length = 0;
+  const LanePattern* pattern = nullptr;  // for a vector that is not ActiveOnly: a better guess than `stride`
   Type element;
   uint32_t count = 1;
   bool is_volatile = false;

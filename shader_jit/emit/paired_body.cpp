@@ -86,10 +86,10 @@ class PairedIo final : public StageIo {
 
 }  // namespace
 
-// Narrower instruction sets already need several registers for one vector.
+// SSE4 already needs four registers for one vector.
 bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
-  if (target_isa() != Isa::Avx512 || uses.lanes != kLanes || shader.watching.checks || !shader.parts.empty())
+  if (target_isa() == Isa::Sse4 || uses.lanes != kLanes || shader.watching.checks || !shader.parts.empty())
     return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;

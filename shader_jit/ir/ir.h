@@ -354,10 +354,12 @@ enum class Shape : uint8_t {
 struct Passed {
   Type type = Type::Void;
   Shape shape = Shape::Varying;
-  uint16_t has_likely_stride = 0;
+  uint8_t has_likely_stride = 0;
+  uint8_t has_likely_pattern = 0;
   int32_t stride = 0;
-  int32_t likely_stride = 0;  // this and the next are those of an AddressFact
+  int32_t likely_stride = 0;  // this and the rest are those of an AddressFact
   uint32_t upper_bound = ~0u;
+  std::array<uint16_t, 16> likely_pattern{};
 };
 
 // Copyable. `insts` may hold instructions that no region lists: walk the regions, from kRootRegion.

@@ -22,15 +22,18 @@ void add_signature(Hasher& hasher, const ir::Shader& part) {
 }
 
 // Sixteen lanes are two registers of AVX2, so eight values fill them all. A part whose lanes cannot see each other runs
-// one half after the other, which also halves its code, and skips a half that is idle.
+// one half after the other, which also halves its code, and skips a half that is idle. But where it waits for
+// long operations, two halves side by side wait only once, and that gains more than the spills cost.
 bool runs_in_halves(const ir::Shader& part) {
   if (target_isa() == Isa::Avx512 || part.reflection.lanes != kLanes || part.reflection.uses_subgroup_ops ||
       part.private_bytes != 0)
     return false;
-  bool has_effects = false;
-  ir::for_each_instruction(
-      part, [&](ir::Value /*value*/, const ir::Inst& inst) { has_effects |= ir::has_side_effect(inst); });
-  return !has_effects;
+  bool suits = true;
+  ir::for_each_instruction(part, [&](ir::Value /*value*/, const ir::Inst& inst) {
+    const bool waits = ir::is_image(inst.op) || inst.op == ir::Op::FDiv || inst.op == ir::Op::Sqrt;
+    suits = suits && !waits && !ir::has_side_effect(inst);
+  });
+  return suits;
 }
 
 }  // namespace

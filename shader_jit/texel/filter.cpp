@@ -103,9 +103,10 @@ Val Filter::border_channel(uint32_t channel) const {
   }
 }
 
-Val Filter::compare(Val depth) const {
+Val Filter::compare(Val depth, float scale) const {
   Val reference = request_.arg(ImageArg::Dref);
   if (format_.type == NumericType::Unorm) reference = clamp(reference, 0.0f, 1.0f);
+  if (scale != 1) reference *= scale;
   depth = bitcast(depth, kF32);
   const std::array<Val, 8> by_op = {constant(kBool, false),
                                     reference<depth, reference == depth, reference <= depth, reference> depth,
@@ -116,6 +117,10 @@ Val Filter::compare(Val depth) const {
 
 Filter::Value Filter::tap(const TexelWords& words, Val is_border) const {
   if (packed_) return {words[0]};
+  // Each depth of 16 bits, as a float, scales back to its code exactly. So the one reference is scaled, not the taps.
+  if (request_.operation.has(ImageArg::Dref) && format_.format == VK_FORMAT_D16_UNORM && !is_border.present()) {
+    return {compare(convert(as_signed(words[0] & 0xffff), kF32), 0xffff)};
+  }
   const Channels channels = decode(format_, words);
   Value value;
   for (uint32_t i = 0; i < 4; ++i) {

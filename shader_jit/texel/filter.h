@@ -45,7 +45,7 @@ class Filter {
   Value mix_unorm_words(Val a, Val b, Val weight) const;
   Value mix_srgb_words(Val a, Val b, Val weight) const;
   Val border_channel(uint32_t channel) const;
-  Val compare(Val depth) const;
+  Val compare(Val depth, float scale = 1) const;  // `scale` is that of `depth`
   Value mix_floats(const Value& a, const Value& b, Val weight) const;
 
   const ImageRequest& request_;

@@ -86,10 +86,10 @@ TapWords load_within_face(const ImageRequest& request, const Footprint& footprin
     return taps;
   }
   const std::array<Val, 2> offsets = pair_offsets(request, footprint);
+  prefetch_below(request, offsets);
   for (size_t j = 0; j < footprint.y.count(); ++j) {
     std::tie(taps[2 * j], taps[2 * j + 1]) = gather_texel_pairs(request.format(), request.base(), offsets[j]);
   }
-  prefetch_below(request, offsets);
   if (footprint.seamless || !footprint.x.apart.present()) return taps;
   return choose_taps(
       none(footprint.x.apart), [&] { return taps; },

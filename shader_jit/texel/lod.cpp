@@ -180,6 +180,34 @@ LevelSelection select_levels(const ImageRequest& request, const CubeProjection* 
   return selection;
 }
 
+// Counting up to the level gives its number by branches, which the CPU predicts. So it finds the texels while it is
+// still working out the level of detail. With AVX-512 the wait is short anyway.
+Level predicted_level(const ImageRequest& request, Val index, bool by_quad) {
+  if (!index.is_vector() || request.operation.dim != ir::ImageDim::D2 || target_isa() != Isa::Avx2 ||
+      target_is_interpreter()) {
+    return request.level(index, by_quad);
+  }
+  VarArray extent;
+  VarArray place;
+  const auto keep = [&](const Level& level) {
+    const auto wide = [&](Val value) { return broadcast(value, index.lanes()); };
+    extent.set({wide(level.size[0]), wide(level.size[1]), wide(level.sub_texels[0]), wide(level.sub_texels[1])});
+    place.set({wide(level.offset), wide(level.row_pitch), wide(level.slice_pitch)});
+  };
+  const Val first = extract(index, 0);
+  when(
+      any(index != first), [&] { keep(request.level(index, by_quad)); },
+      [&] {
+        const Var count(zero(kI32));
+        while_loop([&] { return count.get() < first; }, [&] { count.set(count.get() + 1); });
+        keep(request.level(count.get()));
+      });
+  const auto [width, height, sub_width, sub_height] = extent.get();
+  const std::array<Val, 4> bytes = place.get();
+  const Level base = request.level({});
+  return {{width, height, base.size[2]}, {sub_width, sub_height, base.sub_texels[2]}, bytes[0], bytes[1], bytes[2]};
+}
+
 Channels query_lod(const ImageRequest& request, const CubeProjection* cube) {
   LevelSelection unused;
   const Val lod = biased_lod(request, cube, 0, unused);

@@ -29,4 +29,7 @@ LevelSelection select_levels(const ImageRequest& request, const CubeProjection* 
 // The two results of ImageLod.
 Channels query_lod(const ImageRequest& request, const CubeProjection* cube);
 
+// ImageRequest::level(), sooner.
+Level predicted_level(const ImageRequest& request, Val index, bool by_quad);
+
 }  // namespace scoria::jit

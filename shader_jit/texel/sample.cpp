@@ -320,7 +320,7 @@ Filter::Value Sampling::filter_levels_side_by_side(const Filter& filter, const L
 Filter::Value Sampling::filter_levels(const Filter& filter, const LevelSelection& selection) const {
   const Coordinates reduced = reduce(position_);
   const auto at_level = [&](Val index) {
-    const Level level = request_.level(index, selection.by_quad);
+    const Level level = predicted_level(request_, index, selection.by_quad);
     return selection.probes.present() ? filter_probes(filter, selection, level)
                                       : filter_probe(filter, selection, reduced, level);
   };

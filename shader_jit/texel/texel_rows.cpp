@@ -29,6 +29,7 @@ bool suits_texel_rows(const ImageRequest& request, const Filter& filter, const F
 
 Filter::Value mix_texel_rows(const ImageRequest& request, const Filter& filter, const Footprint& footprint) {
   const std::array<Val, 2> offsets = pair_offsets(request, footprint);
+  prefetch_below(request, offsets);
   // From memory, a broadcast costs only a load.
   const Val y_fractions = stack_memory(request.lanes() * sizeof(float));
   store(y_fractions, weight_fraction(footprint.y.weight));
@@ -55,7 +56,6 @@ Filter::Value mix_texel_rows(const ImageRequest& request, const Filter& filter, 
     const std::array<Val, 4> channels = transpose_quads(texels);
     for (uint32_t i = 0; i < 4; ++i) parts[i].push_back(channels[i]);
   }
-  prefetch_below(request, offsets);
   Filter::Value value;
   for (uint32_t i = 0; i < 4; ++i) {
     if (((filter.channel_mask() >> i) & 1) != 0) value[i] = concat(parts[i]);

@@ -41,5 +41,36 @@ TEST_F(NarrowLoads, ReadBlocksOfAnOddSizeAndGiveZerosPastTheEnd) {
   }
 }
 
+// Four invocations share each block. The first block starts on a multiple of four or not, and the last is cut short.
+TEST_F(NarrowLoads, ReadBlocksThatSeveralInvocationsShare) {
+  open({.robust = true});
+  std::vector<uint16_t> halves(140);
+  std::iota(halves.begin(), halves.end(), 1000);
+  const auto half = [&](size_t at) -> uint32_t { return at < halves.size() ? halves[at] : 0; };
+  const kit::Shader shader = comp(R"(
+    #extension GL_EXT_shader_explicit_arithmetic_types : require
+    layout(local_size_x = 64) in;
+    layout(binding = 0) readonly buffer Halves { uint16_t halves[]; };
+    layout(binding = 0) readonly buffer Pairs { uvec2 pairs[]; };
+    layout(binding = 1) buffer Results { uvec4 results[]; };
+    layout(binding = 2) uniform First { uint first; };
+    void main() {
+      uint i = first + gl_LocalInvocationIndex, block = i / 4, quarter = i % 4;
+      results[i - first] = uvec4(halves[block * 9 + 1 + quarter * 2], halves[block + quarter * 20], pairs[block * 2 + quarter]);
+    })");
+  for (const uint32_t first : {0U, 3U}) {
+    const kit::Buffer results = zeroed_buffer(64 * sizeof(Uint4));
+    dispatch(shader, {kit::storage(buffer(halves)), kit::storage(results), kit::uniform(buffer(std::vector{first}))});
+    for (size_t i = 0; i < 64; ++i) {
+      const size_t block = (first + i) / 4;
+      const size_t quarter = (first + i) % 4;
+      const size_t pair = 4 * (block * 2 + quarter);
+      const Uint4 expected = {half(block * 9 + 1 + quarter * 2), half(block + quarter * 20),
+                              half(pair) | half(pair + 1) << 16, half(pair + 2) | half(pair + 3) << 16};
+      EXPECT_EQ(results.as<Uint4>()[i], expected) << first << " + " << i;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace scoria::test
