@@ -8,6 +8,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/pixel_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>  // must precede highway.h
 #include <hwy/highway.h>
 
@@ -34,13 +35,22 @@ HWY_INLINE void prefetch_below(const std::byte* rows, size_t pitch, size_t step)
   prefetch_ahead(rows, (8 + step % 4) * pitch);
 }
 
-void fill(std::byte* HWY_RESTRICT target, size_t bytes, const std::byte* HWY_RESTRICT pattern, size_t pitch) {
+void fill(std::byte* HWY_RESTRICT target, size_t bytes, const std::byte* HWY_RESTRICT pattern) {
   for (; bytes >= kLineBytes; bytes -= kLineBytes, target += kLineBytes) {
-    prefetch_ahead(target, 2 * pitch);
     for (size_t i = 0; i < kLineBytes; i += kVectorBytes) store(load(pattern + i), target + i);
   }
   if (bytes != 0) std::memcpy(target, pattern, bytes);
 }
+
+void stream(std::byte* target, size_t lines, const std::byte* source, size_t step) {
+  for (; lines != 0; --lines, target += kLineBytes, source += step) {
+    for (size_t i = 0; i < kLineBytes; i += kVectorBytes) {
+      hn::Stream(load(source + i), kBytes, reinterpret_cast<uint8_t*>(target + i));
+    }
+  }
+}
+
+void end_streaming() { hwy::FlushStream(); }
 
 // Two quads side by side and the two rows that they span are each other's transpose, as 2x2 pairs of texels.
 HWY_INLINE void transpose_pairs(const std::byte* first, const std::byte* second, std::byte* first_out,
@@ -274,8 +284,8 @@ void blit(const BlitPiece& piece) {
   }
 }
 
-constexpr PixelKernels kKernels = {fill,          untile_32,          tile_32,        untile_16, tile_16,
-                                   average_bytes, copy_while_uniform, average_texels, blit};
+constexpr PixelKernels kKernels = {fill,    stream,        end_streaming,      untile_32,      tile_32, untile_16,
+                                   tile_16, average_bytes, copy_while_uniform, average_texels, blit};
 
 }  // namespace
 }  // namespace scoria::HWY_NAMESPACE

@@ -43,8 +43,11 @@ inline void prefetch_ahead(const std::byte* near, size_t distance) {
 }
 
 struct PixelKernels {
-  // Repeats the 64 bytes of `pattern`. The next runs to fill are likely to follow `pitch` apart.
-  void (*fill)(std::byte* target, size_t bytes, const std::byte* pattern, size_t pitch);
+  // Repeats the 64 bytes of `pattern`.
+  void (*fill)(std::byte* target, size_t bytes, const std::byte* pattern);
+  // Writes whole cache lines past the caches; end_streaming() must follow. `source` moves on by `step` for each line.
+  void (*stream)(std::byte* target, size_t lines, const std::byte* source, size_t step);
+  void (*end_streaming)();
   // Between a row of blocks of 32-bit texels and four linear rows that lie `pitch` bytes apart.
   void (*untile_32)(const std::byte* blocks, std::byte* rows, size_t pitch, size_t block_count);
   void (*tile_32)(std::byte* blocks, const std::byte* rows, size_t pitch, size_t block_count);

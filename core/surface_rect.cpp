@@ -29,6 +29,18 @@ void with_texel_size(uint32_t bytes, Work work) {
   }
 }
 
+constexpr size_t kLineBytes = 64;
+
+bool is_whole_lines(const std::byte* start, size_t bytes) {
+  return (reinterpret_cast<uintptr_t>(start) | bytes) % kLineBytes == 0;
+}
+
+void copy_run(const Surface& target, std::byte* to, const std::byte* from, size_t bytes) {
+  if (target.streamed && is_whole_lines(to, bytes))
+    return pixel_kernels().stream(to, bytes / kLineBytes, from, kLineBytes);
+  std::memmove(to, from, bytes);
+}
+
 Surface one_sample(const Surface& surface, uint32_t slice, uint32_t sample) {
   Surface result = surface;
   result.base = surface.texel(0, 0, slice, sample);
@@ -81,7 +93,13 @@ void copy_through_staging(const Surface& source, TexelPosition from, const Surfa
   const Surface& rows = staging.surface();
   StagingSurface::for_each_piece(extent, [&](uint32_t x, uint32_t y, VkExtent2D piece) {
     convert_tiling<false>(source, {from.x + x, from.y + y, piece.width, piece.height}, rows.base, rows.row_pitch);
-    convert_tiling<true>(target, {to.x + x, to.y + y, piece.width, piece.height}, rows.base, rows.row_pitch);
+    if (target.tiled) {
+      return convert_tiling<true>(target, {to.x + x, to.y + y, piece.width, piece.height}, rows.base, rows.row_pitch);
+    }
+    for (uint32_t row = 0; row < piece.height; ++row) {
+      copy_run(target, target.texel(to.x + x, to.y + y + row), rows.texel(0, row),
+               size_t{piece.width} * rows.texel_bytes);
+    }
   });
 }
 
@@ -91,12 +109,12 @@ void copy_sample(const Surface& source, TexelPosition from, const Surface& targe
   const Rect written = {to.x, to.y, extent.width, extent.height};
   if (runs_agree(source, from, target, to)) {
     for_each_run(target, written, [&](uint32_t x, uint32_t y, uint32_t count) {
-      std::memmove(target.texel(x, y), source.texel(x - to.x + from.x, y - to.y + from.y),
-                   size_t{count} * target.texel_bytes);
+      copy_run(target, target.texel(x, y), source.texel(x - to.x + from.x, y - to.y + from.y),
+               size_t{count} * target.texel_bytes);
     });
   } else if (!source.tiled) {
     convert_tiling<true>(target, written, source.texel(from.x, from.y), source.row_pitch);
-  } else if (!target.tiled) {
+  } else if (!target.tiled && !target.streamed) {
     convert_tiling<false>(source, {from.x, from.y, extent.width, extent.height}, target.texel(to.x, to.y),
                           target.row_pitch);
   } else {
@@ -115,17 +133,22 @@ void fill_rect(const Surface& target, uint32_t slice, const Rect& rect, const Pa
     for (uint32_t sample = 0; sample < target.samples; ++sample) {
       for_each_run(target, rect, [&](uint32_t x, uint32_t y, uint32_t count) {
         std::byte* run = target.texel(x, y, slice, sample);
-        if (repeats && count > 1) return kernels.fill(run, count * size, pattern, target.row_pitch);
+        if (repeats && target.streamed && is_whole_lines(run, count * size)) {
+          return kernels.stream(run, count * size / kLineBytes, pattern, 0);
+        }
+        if (repeats && count > 1) return kernels.fill(run, count * size, pattern);
         for (uint32_t i = 0; i < count; ++i) std::memcpy(run + i * size, texel.bytes.data(), size);
       });
     }
   });
+  if (target.streamed) kernels.end_streaming();
 }
 
 void copy_rect(const Surface& source, TexelPosition from, const Surface& target, TexelPosition to, VkExtent2D extent) {
   for (uint32_t sample = 0; sample < std::min(source.samples, target.samples); ++sample) {
     copy_sample(one_sample(source, from.slice, sample), from, one_sample(target, to.slice, sample), to, extent);
   }
+  if (target.streamed) pixel_kernels().end_streaming();
 }
 
 }  // namespace scoria

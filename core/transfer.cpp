@@ -69,15 +69,17 @@ void fill_memory(std::byte* target, size_t word_count, uint32_t word) {
   std::array<uint32_t, 16> pattern{};
   pattern.fill(word);
   for_each_stretch(word_count * sizeof word, [&](size_t offset, size_t bytes) {
-    pixel_kernels().fill(target + offset, bytes, reinterpret_cast<const std::byte*>(pattern.data()), 0);
+    pixel_kernels().fill(target + offset, bytes, reinterpret_cast<const std::byte*>(pattern.data()));
   });
 }
 
 void clear_surface(const Surface& target, const PackedTexel& texel) {
   if (!target.base) return;
   const uint64_t row_bytes = uint64_t{target.width} * target.texel_bytes * target.samples;
+  Surface whole = target;
+  whole.streamed = row_bytes * target.height * target.slices >= kLeastStreamedBytes;
   for_each_band(target.slices, target.height, row_bytes, [&](uint32_t slice, uint32_t row, uint32_t count) {
-    fill_rect(target, slice, {0, row, target.width, count}, texel);
+    fill_rect(whole, slice, {0, row, target.width, count}, texel);
   });
 }
 

@@ -19,7 +19,8 @@ struct Attachment {
       surface;  // slice 0 is the view's first layer, and the format is the view's (for depth or stencil, the plane's)
   Load load = Load::Keep;
   bool store = true;
-  bool readable = false;  // shaders may read it during the pass: as an input attachment, or in a feedback loop
+  bool readable = false;      // shaders may read it during the pass: as an input attachment, or in a feedback loop
+  bool may_be_input = false;  // the image has the usage of an input attachment
   VkClearValue clear{};
   Surface resolve;  // optional
   VkResolveModeFlagBits resolve_mode = VK_RESOLVE_MODE_NONE;

@@ -30,6 +30,16 @@ Rect intersection(const Rect& a, const Rect& b) {
           std::max(y, std::min(a.y + a.height, b.y + b.height)) - y};
 }
 
+bool is_worth_streaming(const Sweep& sweep) {
+  uint64_t pixel_bytes = 0;
+  for (uint32_t index = 0; index <= TileMemory::kStencil; ++index) {
+    const Attachment& attachment = attachment_at(*sweep.targets, index);
+    if (attachment.store) pixel_bytes += uint64_t{attachment.surface.texel_bytes} * attachment.surface.samples;
+  }
+  const VkExtent2D& extent = sweep.targets->area.extent;
+  return pixel_bytes * extent.width * extent.height >= kLeastStreamedBytes;
+}
+
 }  // namespace
 
 bool has_work_in_every_tile(const Sweep& sweep) {
@@ -51,11 +61,14 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
   sweep_ = sweep;
   scratch_.reset();
   plane_count_ = 0;
+  const bool is_large = is_worth_streaming(sweep);
   for (uint32_t index = 0; index <= kStencil; ++index) {
     const Attachment& attachment = attachment_at(*sweep.targets, index);
     targets_[index] = {};
     if (attachment.surface.base == nullptr) continue;
-    Plane& plane = planes_[plane_count_++] = {&attachment, index, Home::Image, attachment.surface, {}};
+    Plane& plane =
+        planes_[plane_count_++] = {&attachment, index, Home::Image, attachment.surface, attachment.surface, {}};
+    const bool streams = plane.image.streamed = is_large && !(attachment.readable && attachment.may_be_input);
     if (clears(attachment, sweep)) {
       plane.clear_value = pack_clear_value(index, attachment.surface.format, attachment.clear);
     }
@@ -64,9 +77,10 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
       plane.home = Home::Expanded;
     } else if (clears(attachment, sweep) && sweep.last && !attachment.store && !attachment.readable) {
       plane.home = Home::Transient;
-    } else if (!attachment.surface.tiled) {
+    } else if (!attachment.surface.tiled || (streams && clears(attachment, sweep))) {
       plane.home = Home::Staged;
     } else {
+      plane.image.streamed = false;
       continue;
     }
     Surface& scratch = plane.scratch;
@@ -84,7 +98,7 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
 }
 
 void TileMemory::fill(const Plane& plane, bool scratch, Rect rect, const PackedTexel& value) const {
-  if (!scratch) return fill_rect(plane.attachment->surface, layer_, rect, value);
+  if (!scratch) return fill_rect(plane.image, layer_, rect, value);
   fill_rect(plane.scratch, 0, {rect.x % kTileSize, rect.y % kTileSize, rect.width, rect.height}, value);
 }
 
@@ -177,7 +191,7 @@ void TileMemory::write_back(const Plane& plane) const {
   const Attachment& attachment = *plane.attachment;
   const VkExtent2D extent{rect_.width, rect_.height};
   if (plane.home == Home::Staged && ((written_ >> plane.index) & 1) != 0) {
-    copy_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent);
+    copy_rect(plane.scratch, in_scratch(), plane.image, in_image(), extent);
   } else if (plane.home == Home::Expanded && (attachment.store || attachment.readable)) {
     resolve_rect(plane.scratch, in_scratch(), attachment.surface, in_image(), extent, attachment.resolve_mode);
   }
@@ -195,8 +209,9 @@ void TileMemory::store() {
     const Attachment& attachment = *plane.attachment;
     if (drawn_) write_back(plane);
     if (!resolves(attachment, sweep_)) continue;
-    const bool transient = plane.home == Home::Transient;
-    resolve_rect(transient ? plane.scratch : attachment.surface, transient ? in_scratch() : in_image(),
+    const bool is_at_hand =
+        plane.home == Home::Transient || (plane.home == Home::Staged && drawn_ && ((unread_ >> plane.index) & 1) == 0);
+    resolve_rect(is_at_hand ? plane.scratch : attachment.surface, is_at_hand ? in_scratch() : in_image(),
                  attachment.resolve, in_image(), extent, attachment.resolve_mode);
   }
 }

@@ -21,7 +21,8 @@ struct Sweep {
 };
 
 // Tiled images are rendered in place. Those in rows, those whose contents never leave the tile, and those that get more
-// samples than they have, are rendered in memory of the worker's own, which stays in its cache.
+// samples than they have, are rendered in memory of the worker's own, which stays in its cache. So are those that a
+// large pass clears: streaming them out afterwards is faster than clearing them in place.
 class TileMemory {
  public:
   static constexpr uint32_t kDepth = jit::kMaxColorAttachments;
@@ -53,6 +54,7 @@ class TileMemory {
     const Attachment* attachment;
     uint32_t index;
     Home home;
+    Surface image;  // the attachment's, and streamed where nothing reads it soon
     Surface scratch;
     PackedTexel clear_value;
     std::byte* own_memory = nullptr;  // where `scratch` lies unless it is spilled

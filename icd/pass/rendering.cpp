@@ -7,6 +7,7 @@
 #include "icd/base/entry.h"
 #include "icd/command/executor.h"
 #include "icd/pass/rate_map.h"
+#include "icd/resource/image.h"
 #include "icd/resource/image_view.h"
 #include "icd/transfer/block_writes.h"
 
@@ -35,6 +36,7 @@ raster::Attachment make_attachment(const VkRenderingAttachmentInfo* info, VkImag
   attachment.surface = from_handle(info->imageView)->surface(aspect);
   if (!attachment.surface.base) return attachment;
   attachment.readable = shaders_can_read(info->imageLayout);
+  attachment.may_be_input = from_handle(from_handle(info->imageView)->image())->may_be_input();
   attachment.clear = info->clearValue;
   const auto* expansion = find_in_chain<VkMultisampledRenderToSingleSampledInfoEXT>(rendering.pNext);
   if (expansion && expansion->multisampledRenderToSingleSampledEnable && attachment.surface.samples == 1) {

@@ -94,7 +94,8 @@ Image::Image(const VkImageCreateInfo& info)
       trailing_bytes_(decoded_.size() + external_image_padding(info)),
       type_(info.imageType),
       views_write_blocks_(!decoded_.empty() &&
-                          (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))) {
+                          (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))),
+      may_be_input_((info.usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT) != 0) {
   if (layout_.size() + decoded_.size() > jit::kMaxImageBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the image is larger than maxResourceSize");
   }

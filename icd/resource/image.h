@@ -18,6 +18,7 @@ class Image : public Object {
   uint64_t size(VkImageAspectFlags plane = 0) const { return layout_.binding_size(plane) + trailing_bytes_; }
   VkFormat format() const { return layout_.shape().format; }
   VkImageType type() const { return type_; }
+  bool may_be_input() const { return may_be_input_; }
   // Null until memory is bound.
   std::byte* data() const { return data_[0]; }
   void bind(std::byte* data, VkImageAspectFlags plane = 0) { data_[binding_of(plane)] = data; }
@@ -42,6 +43,7 @@ class Image : public Object {
   uint64_t trailing_bytes_;
   VkImageType type_;
   bool views_write_blocks_;
+  bool may_be_input_;
   std::array<std::byte*, kMaxPlanes> data_{};
 };
 

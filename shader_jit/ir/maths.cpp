@@ -23,6 +23,16 @@ Expr polynomial(Expr x, std::initializer_list<double> coefficients) {
   return sum;
 }
 
+// The same with a chain of operations half as long, for one more product. The count of coefficients is even.
+Expr polynomial_by_pairs(Expr x, std::initializer_list<double> coefficients) {
+  const Expr square = x * x;
+  const auto pair = [&](const double* low) { return fma(x, low[1], low[0]); };
+  const double* low = coefficients.end() - 2;
+  Expr sum = pair(low);
+  while (low != coefficients.begin()) sum = fma(sum, square, pair(low -= 2));
+  return sum;
+}
+
 // The angle as a fraction of a turn, in [-1/2, 1/2]. With 1 / (2 pi) in two floats, and the whole turns taken off
 // before any rounding, it is within 2^-24 up to an angle of 1e7.
 Expr turns(Expr radians) {
@@ -50,7 +60,7 @@ Expr unsigned_log2(Expr x, double of_zero = -kInfinity) {
   const Expr exponent = shift_right_signed(bits - kSqrtHalfBits, 23);
   const Expr t = (bits - (exponent << 23)).as(Type::F32) - 1;
   // log2(1 + t) for 1 + t in [sqrt(1/2), sqrt(2)]: absolute error 4.9e-8.
-  const Expr slope = polynomial(
+  const Expr slope = polynomial_by_pairs(
       t, {1.44269477, -0.721357149, 0.480939441, -0.3600872, 0.286707549, -0.250069314, 0.236889765, -0.145742908});
   const Expr result = fma(slope, t, exponent.convert(Op::SToF, Type::F32));
   return select(x < 0x1p-126, x.number(of_zero), select(x < kInfinity, result, x));
@@ -100,7 +110,8 @@ Expr exp2(Expr x) {
   // The sum leaves the biased exponent in the low bits.
   const Expr scale = (bits_unless_nan(whole + (0x1p23 + 127)) << 23).as(Type::F32);
   // 2^f for f in [0, 1]: relative error 8.3e-8.
-  return polynomial(bounded - whole, {1, 0.693151312, 0.24016445, 0.0557999143, 0.00901702914, 0.0018671305}) * scale;
+  return polynomial_by_pairs(bounded - whole, {1, 0.693151312, 0.24016445, 0.0557999143, 0.00901702914, 0.0018671305}) *
+         scale;
 }
 
 Expr exp(Expr x) { return exp2(x * std::numbers::log2e); }

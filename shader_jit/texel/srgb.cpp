@@ -23,7 +23,9 @@ Val linear_to_srgb(Val linear) {
   const Val bits = bitcast(x, kU32);
   const Val m = bitcast((bits & 0x7fffff) | 0x3f800000, kF32);
   // m^(1 / 2.4) on [1, 2], to 1e-5.
-  const Val root = 0.41122515f + m * (0.82886954f + m * (-0.31829449f + m * (0.089039872f + m * -0.010829734f)));
+  const Val square = m * m;
+  const Val root =
+      fma(fma(square, -0.010829734f, fma(m, 0.089039872f, -0.31829449f)), square, fma(m, 0.82886954f, 0.41122515f));
   const Val octaves = constant_vector(std::span<const float>(kOctaves));
   const Val octave = x.is_vector() ? permute(octaves, bits >> 23) : extract(octaves, (bits >> 23) & 15);
   return round_to_int(select(x > 0.0031308f, octave * root - 255 * 0.055f, x * (255 * 12.92f)));

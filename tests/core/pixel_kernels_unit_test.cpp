@@ -101,7 +101,7 @@ std::vector<std::byte> run_byte_kernels(const PixelKernels& kernels) {
   std::mt19937 random(8);
   const std::vector<std::byte> in = random_bytes(4096, random);
   std::vector<std::byte> out(4096);
-  kernels.fill(&out[0], 200, in.data(), 0);
+  kernels.fill(&out[0], 200, in.data());
   kernels.untile_32(in.data(), &out[256], 64, 3);
   kernels.tile_32(&out[512], in.data(), 100, 4);
   kernels.untile_16(in.data(), &out[2048], 64, 4);
