@@ -6,6 +6,7 @@
 #define SCORIA_RASTERIZER_FRAGMENT_TESTS_INL_H
 #endif
 
+#include <atomic>
 #include <bit>
 #include <cstring>
 
@@ -156,6 +157,8 @@ class GatheredQuads {
         std::memcpy(home, homes_[q], sizeof home);
         std::memcpy(tested, bytes_ + q * sizeof tested, sizeof tested);
         for (int i = 0; i < 4; ++i) home[i] ^= (home[i] ^ tested[i]) & (0u - ((lanes >> (q * 4 + i)) & 1));
+        // Keeps the compiler from making a masked store, which is microcode on AMD's CPUs.
+        std::atomic_signal_fence(std::memory_order_seq_cst);
         std::memcpy(homes_[q], home, sizeof home);
       }
     });

@@ -156,16 +156,25 @@ void store_masked(Val address, Val value, Val mask) {
   if (is_all_set(mask)) return store(address, value);
   if (!mask.is_vector()) return when(mask, [&] { store(address, value); });
   const Type type = value.type();
-  if (has_masked_moves(type)) {
+  const auto masked_move = [&] {
     intrinsic("llvm.masked.store", {llvm_type(type), llvm_type(kPtr)},
               {raw(value), raw_address(address), raw_condition(mask)});
-    return;
-  }
+  };
+  if (builder().isa == Isa::Avx512 || (builder().interpreted && has_masked_moves(type))) return masked_move();
   const auto by_lane = [&] {
+    if (has_masked_moves(type)) return masked_move();
     const Val memory = spill(value);
     for_each_lane(mask, [&](Val lane) { store(address + lane * (type.bits() / 8), spilled_lane(memory, type, lane)); });
   };
   when(all(mask), [&] { store(address, value); }, by_lane);
+}
+
+// AVX2's masked stores are microcode on AMD's CPUs. Volatile keeps LLVM from making one out of the load and the choice.
+void store_blended(Val address, Val value, Val mask) {
+  if (mask.is_vector()) value = broadcast(value, mask.lanes());
+  if (is_all_set(mask)) return store(address, value);
+  if (builder().isa == Isa::Avx512 && mask.is_vector()) return store_masked(address, value, mask);
+  store(address, select(mask, value, load_volatile(value.type(), address)));
 }
 
 void prefetch(Val address) {

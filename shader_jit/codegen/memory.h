@@ -20,6 +20,8 @@ void store(Val address, Val value);
 Val load_masked(Type type, Val address, Val mask);  // 0 in the other lanes
 // Lanes of 8 or 16 bits are slow below AVX-512, and all are on SSE4, unless the whole mask is set.
 void store_masked(Val address, Val value, Val mask);
+// Faster, for memory that no other thread uses: the other lanes may be read and written back.
+void store_blended(Val address, Val value, Val mask);
 void prefetch(Val address);
 
 // In the functions below, lane i is at `base` + offsets[i] bytes. Offsets are I32, U32 or 64-bit.

@@ -27,7 +27,7 @@ Val PrivateMemory::load_word(Val offset) const {
 
 void PrivateMemory::store_word(Val offset, Val word, Val mask) const {
   if (offset.is_vector()) return scatter(base_, place(offset), word, mask);
-  jit::store(base_ + place(offset), select(mask, word, load_word(offset)));
+  store_blended(base_ + place(offset), word, mask);
 }
 
 Val PrivateMemory::load(Type element, Val offset) const {

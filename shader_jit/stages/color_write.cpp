@@ -41,12 +41,7 @@ class TexelPieces {
     for (uint32_t i = 0; i < addresses_.size(); ++i) {
       const Val piece = slice(packed, i * type_.lanes, type_.lanes);
       const Val piece_mask = slice(mask, i * type_.lanes, type_.lanes);
-      const Val at = address(i, sample);
-      if (target_isa() == Isa::Avx512) {
-        store_masked(at, piece, piece_mask);
-      } else {
-        store(at, select(piece_mask, piece, load(type_, at)));
-      }
+      store_blended(address(i, sample), piece, piece_mask);
     }
   }
 

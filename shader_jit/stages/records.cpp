@@ -156,7 +156,7 @@ void SlotTable::store_run(Val slot, Val first, Val value, Val mask) const {
   // The lanes that are out of range land in the padding between rows.
   const Val address =
       address_of(slot, clamp(as_signed(unsigned_index(first)), -int{kLanes}, static_cast<int>(elements_)));
-  jit::store(address, select(mask, as_words(value), jit::load(kU32[kLanes], address)));
+  store_blended(address, broadcast(as_words(value), kLanes), mask);
 }
 
 void SlotTable::store(Val slot, Val element, Val value, Val mask) const {

@@ -135,6 +135,17 @@ TEST_P(Codegen, FmaRoundsOnceNextToATie) {
   }
 }
 
+TEST(Assembly, ABlendedStoreIsNoMaskedMoveOnAvx2) {
+  Listings listings;
+  const auto body = [](Val args) {
+    const Val value = load(kF32[16], args);
+    store_blended(args + 64, value, value > 1.0f);
+  };
+  compile_routine(Isa::Avx2, body, &listings);
+  EXPECT_NE(listings.assembly.find("blendv"), std::string::npos);
+  EXPECT_EQ(listings.assembly.find("maskmov"), std::string::npos);
+}
+
 TEST_P(Codegen, NothingElseIsFused) {
   check<float>([](Val a, Val b, Val c) { return a * b + c; }, [](float a, float b, float c) { return a * b + c; });
 }
