@@ -121,6 +121,7 @@ struct DrawSetup {
   bool can_be_hidden = false;        // nothing is lost if samples that a later draw replaces are not shaded
   bool orders_pixels = false;        // primitives are shaded in order in a pixel, and not only in a sample
   bool reads_targets = false;        // its shader may read what earlier primitives wrote to the attachments
+  bool uses_images = false;          // its fragment shader
   uint16_t used_planes = 0;          // a bit for each colour attachment, then for depth and stencil
   uint16_t written_planes = 0;
   uint32_t invocations_per_pixel = 1;

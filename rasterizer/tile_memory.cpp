@@ -134,7 +134,7 @@ void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32
                         area.extent.height});
   layer_ = layer;
   drawn_ = drawn;
-  unread_ = written_ = 0;
+  unread_ = written_ = unshown_ = 0;
   for (Plane& plane : std::span(planes_, plane_count_)) {
     const Attachment& attachment = *plane.attachment;
     const Surface& image = attachment.surface;
@@ -148,9 +148,9 @@ void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32
         if (drawn || resolves(attachment, sweep_)) fill(plane, true, rect_, plane.clear_value);
         break;
       case Home::Staged:
-        if (cleared && (!drawn || attachment.readable)) fill(plane, false, rect_, plane.clear_value);
-        if (cleared && drawn) fill(plane, true, rect_, plane.clear_value);
-        if (cleared && !attachment.readable) written_ |= 1u << plane.index;
+        if (cleared) fill(plane, drawn, rect_, plane.clear_value);
+        if (cleared) written_ |= 1u << plane.index;
+        if (cleared && attachment.readable) unshown_ |= 1u << plane.index;
         if (!cleared) unread_ |= 1u << plane.index;
         break;
       case Home::Expanded:
@@ -165,6 +165,13 @@ void TileMemory::read(uint32_t planes) {
     if (((planes >> plane.index) & 1) == 0) continue;
     copy_rect(plane.attachment->surface, in_image(), plane.scratch, in_scratch(), {rect_.width, rect_.height});
   }
+}
+
+void TileMemory::show_clears() {
+  for (const Plane& plane : std::span(planes_, unshown_ != 0 ? plane_count_ : 0)) {
+    if (((unshown_ >> plane.index) & 1) != 0) fill(plane, false, rect_, plane.clear_value);
+  }
+  unshown_ = 0;
 }
 
 void TileMemory::clear(const Clear& clear) {

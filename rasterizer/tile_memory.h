@@ -39,6 +39,8 @@ class TileMemory {
     if ((used & unread_) != 0) read(used & unread_);
     written_ |= written;
   }
+  // Must precede a shader that uses images, as one of them may be an attachment that the pass has cleared.
+  void show_clears();
   void clear(const Clear& clear);
   // Brings the images that shaders can read up to date with the tile.
   void publish() const;
@@ -77,6 +79,7 @@ class TileMemory {
   bool drawn_ = false;
   uint32_t unread_ = 0;  // the staged planes that are not in their scratch memory yet
   uint32_t written_ = 0;
+  uint32_t unshown_ = 0;  // the readable planes that are cleared only in their scratch memory
 };
 
 // Whether tiles that nothing is drawn to still have work in this sweep.

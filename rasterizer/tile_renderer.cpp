@@ -22,7 +22,11 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
   if (!queue) queue = std::make_unique_for_overwrite<FragmentQueue<Coverage>>();
   queue->begin_tile(args_, tile_.rates);
   const DrawSetup* previous = run->batch->setup;
-  memory_.open(previous->used_planes, previous->written_planes);
+  const auto open_for = [&](const DrawSetup& setup) {
+    if (setup.uses_images) memory_.show_clears();
+    memory_.open(setup.used_planes, setup.written_planes);
+  };
+  open_for(*previous);
   for (; run != nullptr && run->batch->clear == nullptr; run = run->next) {
     const DrawSetup* setup = run->batch->setup;
     // Scan conversion prefetches the next run's vertices, and needs its entries for that.
@@ -35,7 +39,7 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
       // Late writes must be in memory before another draw's early tests read it, and late reads done before they write.
       // A shader that reads the attachments must see no effect of a later draw.
       if (previous->has_late_tests || previous->reads_targets) queue->flush();
-      memory_.open(setup->used_planes, setup->written_planes);
+      open_for(*setup);
       previous = setup;
     }
     if (setup->sample_mask != 0) scan_convert(*run, tile_, *queue);

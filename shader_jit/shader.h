@@ -81,6 +81,7 @@ struct ShaderInfo {
   bool post_depth_coverage = false;
   bool per_sample = false;  // reads SampleId, SamplePosition or a Sample input
   bool reads_attachments = false;
+  bool uses_images = false;
   bool pixel_interlock = false;    // fragments of one pixel must run in order even if they share no sample
   bool observes_coverage = false;  // SampleMask input, centroid, HelperInvocation or subgroup operations
 

@@ -83,6 +83,9 @@ void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
   info.reads_full_coverage = r.reads(Builtin::FullyCovered);
   info.per_sample = r.sample_rate;
   info.reads_attachments = r.reads_input_attachments;
+  info.uses_images = std::ranges::any_of(r.resources, [](const ir::Resource& resource) {
+    return resource.kind != ir::ResourceKind::UniformBuffer && resource.kind != ir::ResourceKind::StorageBuffer;
+  });
   info.observes_coverage =
       r.reads(Builtin::SampleMaskIn) || r.reads(Builtin::SubgroupInvocation) || r.uses_subgroup_ops;
   for (const uint32_t s : slots_of(r.inputs_read[0])) {

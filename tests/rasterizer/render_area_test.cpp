@@ -97,6 +97,19 @@ TEST_P(RenderArea, OfALargePassIsClearedDrawnAndResolved) {
   }
 }
 
+using OwnAttachment = DeviceTest;
+
+// Vulkan asks for a barrier here, but programs leave it out.
+TEST_F(OwnAttachment, IsSampledAsCleared) {
+  const kit::Pass pass = make_pass({.width = 70, .height = 70, .clear = {.float32 = {0, 1, 0, 1}}});
+  const kit::Shader swapping = frag(R"(
+    layout(binding = 0) uniform sampler2D own;
+    layout(location = 0) out vec4 o;
+    void main() { o = texelFetch(own, ivec2(gl_FragCoord), 0).grba; })");
+  draw(pass, {.shaders = {fullscreen_vert(), swapping}, .bindings = {kit::sampled(pass.color(), sampler())}}, 3);
+  EXPECT_TRUE(all_are(read(pass.color()), kDrawn));
+}
+
 INSTANTIATE_TEST_SUITE_P(Usages, RenderArea, testing::Values(0, VK_IMAGE_USAGE_SAMPLED_BIT));
 
 }  // namespace
