@@ -15,6 +15,8 @@ using ir::Op;
 constexpr uint32_t kMaxInstructions = 1500;
 // A sample waits for itself as a loop does. In a longer shader, the arithmetic around it already fills the CPU.
 constexpr uint32_t kMaxSamplingInstructions = 300;
+// Twice the code of more samples would not stay in the CPU's cache of decoded instructions.
+constexpr uint32_t kMaxSamplesOnAvx2 = 4;
 
 // In cycles, roughly as on recent x86 cores.
 struct Cost {
@@ -94,15 +96,16 @@ bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;
   bool has_images = false;
-  bool samples = false;
+  uint32_t samples = 0;
   std::vector<const ir::Inst*> loops;
   ir::for_each_instruction(shader, [&](ir::Value /*value*/, const ir::Inst& inst) {
     ++instructions;
     has_images = has_images || ir::is_image(inst.op);
-    samples = samples || inst.op == Op::ImageSample;
+    samples += inst.op == Op::ImageSample ? 1 : 0;
     if (inst.op == Op::Loop) loops.push_back(&inst);
   });
-  if (samples) return hot && instructions <= kMaxSamplingInstructions;
+  if (samples > kMaxSamplesOnAvx2 && target_isa() == Isa::Avx2) return false;
+  if (samples != 0) return hot && instructions <= kMaxSamplingInstructions;
   return !has_images && instructions <= kMaxInstructions &&
          std::ranges::any_of(loops, [&](const ir::Inst* loop) { return waits_for_itself(shader, *loop); });
 }
