@@ -5,6 +5,7 @@
 #include <new>
 
 #include "core/thread.h"
+#include "core/thread_storage.h"
 
 namespace scoria {
 namespace {
@@ -37,16 +38,20 @@ bool has_deep_stack() {
 
 void with_deep_stack(FunctionRef<void()> body) {
   if (has_deep_stack()) return body();
+  // A handler that ends this thread would take away the stack that the other works on.
+  const SignalsHeld held;
   std::exception_ptr failure;
+  bool began = false;
   const std::optional<pthread_t> thread = start_thread("scoria-shader", [&] {
+    began = prepare_thread_storage();
     try {
-      body();
+      if (began) body();
     } catch (...) {
       failure = std::current_exception();
     }
   });
-  if (!thread) throw std::bad_alloc();
-  pthread_join(*thread, nullptr);
+  if (thread) pthread_join(*thread, nullptr);
+  if (!began) throw std::bad_alloc();
   if (failure) std::rethrow_exception(failure);
 }
 

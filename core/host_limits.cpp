@@ -1,6 +1,5 @@
 #include "core/host_limits.h"
 
-#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -12,6 +11,8 @@
 #include <memory>
 #include <new>
 #include <string_view>
+
+#include "core/affinity.h"
 
 namespace scoria {
 namespace {
@@ -98,13 +99,12 @@ CgroupLimits read_cgroup_limits(const std::string& membership_file, const std::s
   return limits;
 }
 
-uint32_t available_cpus() {
-  // The process's mask, not the calling thread's, which the application may have pinned.
-  std::array<cpu_set_t, 8> mask{};
-  const long allowed = sched_getaffinity(getpid(), sizeof mask, mask.data()) == 0
-                           ? CPU_COUNT_S(sizeof mask, mask.data())
-                           : sysconf(_SC_NPROCESSORS_ONLN);
-  return std::min(static_cast<uint32_t>(std::max(allowed, 1L)), own_cgroup_limits().cpus.value_or(UINT32_MAX));
+uint32_t available_cpus() { return std::min(allowed_cpu_count(), own_cgroup_limits().cpus.value_or(UINT32_MAX)); }
+
+std::optional<uint64_t> address_space_limit() {
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return std::nullopt;
+  return limit.rlim_cur;
 }
 
 uint64_t available_memory_bytes() {

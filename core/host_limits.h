@@ -19,6 +19,9 @@ CgroupLimits read_cgroup_limits(const std::string& membership_file = "/proc/self
 // What affinity and the cgroup quota allow; at least 1.
 uint32_t available_cpus();
 
+// RLIMIT_AS, in bytes.
+std::optional<uint64_t> address_space_limit();
+
 // Physical memory, or the cgroup's limit if that is less.
 uint64_t available_memory_bytes();
 

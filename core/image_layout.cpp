@@ -9,6 +9,7 @@ namespace {
 
 constexpr uint64_t kLinearRowAlignment = 16;
 constexpr uint64_t kCacheSetPeriod = 4096;
+constexpr uint64_t kSampleStagger = uint64_t{5} * kImageAlignment;
 
 uint64_t round_up(uint64_t value, uint64_t multiple) { return (value + multiple - 1) / multiple * multiple; }
 
@@ -77,7 +78,10 @@ Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint3
     result.sample_pitch = uint64_t{result.row_pitch} * result.height;
   }
   // The samples of a block are used together, and would otherwise compete for one set of the first-level cache.
-  if (shape_.samples > 1 && result.sample_pitch % kCacheSetPeriod == 0) result.sample_pitch += 5 * kImageAlignment;
+  // All pitches just past a period move to the same place, so that a larger image never needs less.
+  if (const uint64_t past = result.sample_pitch % kCacheSetPeriod; shape_.samples > 1 && result.sample_pitch != past) {
+    result.sample_pitch += std::max(past, kSampleStagger) - past;
+  }
   result.slice_pitch = result.sample_pitch * shape_.samples;
   return result;
 }

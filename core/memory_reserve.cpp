@@ -6,8 +6,6 @@
 #include <array>
 #include <atomic>
 #include <chrono>
-#include <cstdlib>
-#include <exception>
 #include <mutex>
 #include <new>
 #include <optional>
@@ -25,7 +23,6 @@ std::atomic<size_t> piece_count = 0;  // changes only under the mutex
 uint32_t holds = 0;
 // Waiting has not helped since the reserve was last filled, so later failures need not wait too.
 std::atomic<bool> exhausted = false;
-std::atomic<uint64_t> failures = 0;
 
 // Not a thread_local: a thread's first use of one allocates, and the C library aborts if that fails.
 const std::optional<pthread_key_t>& own_thread_key() {
@@ -86,13 +83,6 @@ void fill_reserve(size_t least_bytes) {
 
 void use_reserve_on_this_thread() noexcept {
   if (own_thread_key()) pthread_setspecific(*own_thread_key(), &pieces);
-
-  // The thread-local storage of the driver and of the C++ runtime is allocated now, while there is room for it.
-  constexpr size_t kRoomBytes = size_t{64} << 10;
-  void* volatile room = allocate_with_reserve([] { return std::malloc(kRoomBytes); });
-  std::free(room);
-  [[maybe_unused]] thread_local volatile int first_use = 0;
-  first_use = std::uncaught_exceptions();
 }
 
 bool make_room(uint32_t& waits) noexcept {
@@ -103,9 +93,5 @@ bool make_room(uint32_t& waits) noexcept {
   }
   return wait_for_memory(waits);
 }
-
-void count_unreported_failure() noexcept { ++failures; }
-
-uint64_t unreported_failures() noexcept { return failures.load(); }
 
 }  // namespace scoria

@@ -34,9 +34,4 @@ auto allocate_with_reserve(const Allocate& allocate) {
   return result;
 }
 
-// For an allocation that fails beneath generated code, through which nothing can be thrown. A queue that sees the count
-// change while it works must not trust its results.
-void count_unreported_failure() noexcept;
-uint64_t unreported_failures() noexcept;
-
 }  // namespace scoria

@@ -31,6 +31,50 @@ bool parse_memory(std::string_view text, Settings& settings) {
   return parse_count(text, kMaxMemoryMegabytes, settings.memory_megabytes);
 }
 
+bool parse_decoded(std::string_view text, Settings& settings) {
+  uint32_t megabytes = 0;
+  if (text != "0" && !parse_count(text, kMaxMemoryMegabytes, megabytes)) return false;
+  settings.decoded_megabytes = megabytes;
+  return true;
+}
+
+bool parse_conformance_version(std::string_view text, Settings& settings) {
+  std::array<uint8_t, 4> version{};
+  const char* place = text.data();
+  for (uint8_t& part : version) {
+    const auto [stop, error] = std::from_chars(place, text.data() + text.size(), part);
+    if (error != std::errc{}) return false;
+    if (stop == text.data() + text.size()) {
+      settings.conformance_version = version;
+      return true;
+    }
+    if (*stop != '.') return false;
+    place = stop + 1;
+  }
+  return false;
+}
+
+bool parse_real(std::string_view text, double least, double most, double& result) {
+  double number = 0;
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc{} || stop != text.data() + text.size() || !(number >= least && number <= most)) return false;
+  result = number;
+  return true;
+}
+
+bool parse_refresh_rate(std::string_view text, Settings& settings) {
+  constexpr double kMaxHertz = 1000;
+  double hertz = 0;
+  if (text != "auto" && text != "off" && !parse_real(text, 1, kMaxHertz, hertz)) return false;
+  settings.refresh_rate = text == "auto" ? std::nullopt : std::optional(hertz);
+  return true;
+}
+
+bool parse_usage(std::string_view text, Settings& settings) {
+  settings.usage_file = text == "off" ? "" : text;
+  return true;
+}
+
 bool parse_isa(std::string_view text, Settings& settings) {
   for (const Isa isa : {Isa::Sse4, Isa::Avx2, Isa::Avx512}) {
     if (text != isa_name(isa)) continue;
@@ -118,13 +162,7 @@ bool parse_findings(std::string_view text, Settings& settings) {
 
 bool parse_timeout(std::string_view text, Settings& settings) {
   constexpr double kMaxSeconds = 1e6;
-  if (text == "off") text = "0";
-  double seconds = 0;
-  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), seconds);
-  if (error != std::errc{} || stop != text.data() + text.size() || !(seconds >= 0 && seconds <= kMaxSeconds))
-    return false;
-  settings.timeout_seconds = seconds;
-  return true;
+  return parse_real(text == "off" ? "0" : text, 0, kMaxSeconds, settings.timeout_seconds);
 }
 
 constexpr SettingInfo kSettings[] = {
@@ -132,12 +170,22 @@ constexpr SettingInfo kSettings[] = {
      "Threads that render. It may exceed the number of cores.", parse_threads},
     {"SCORIA_MEMORY_MB", "a number from 1 to 1048576", "three quarters of physical memory or of the cgroup's limit",
      "The size of the device's heap, in MiB.", parse_memory},
+    {"SCORIA_DECODED_MB", "a number from 0 to 1048576", "an eighth of physical memory or of the cgroup's limit",
+     "The most that the decoded texels of compressed images may take, in MiB.", parse_decoded},
+    {"SCORIA_CONFORMANCE_VERSION", "up to four numbers below 256, such as 1.4.0.0", "0.0.0.0",
+     "The conformanceVersion to report, for programs that hide a driver without one. It certifies nothing.",
+     parse_conformance_version},
+    {"SCORIA_REFRESH_RATE", "auto, off or hertz from 1 to 1000", "auto: a desktop's own rate, and off elsewhere",
+     "The most frames that a FIFO swapchain presents in a second.", parse_refresh_rate},
     {"SCORIA_ISA", "avx512, avx2 or sse4", "the best that the CPU has", "The highest instruction set to use.",
      parse_isa},
     {"SCORIA_SUBGROUP_SIZE", "4, 8, 16, 32 or 64", "16, and a shader may require any of the others",
      "The device's only subgroup size, to stand in for a GPU's.", parse_subgroup_size},
     {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
      "Where compiled shaders are kept between runs.", parse_cache},
+    {"SCORIA_TRUST_CACHE", "1, on, 0 or off", "off",
+     "Runs cached code even from files that other users may have written, as on a mount that keeps no owners.",
+     parse_switch<&Settings::trust_cache>},
     {"SCORIA_COMPILE", "hot, always or never", "hot",
      "When shaders become machine code; until then they are interpreted, to the same bits.", parse_compile},
     {"SCORIA_LOG", "error, warn, info or debug", "warn", "Which messages go to standard error.", parse_log},
@@ -154,6 +202,8 @@ constexpr SettingInfo kSettings[] = {
      parse_timeout},
     {"SCORIA_FINDINGS", "a file, or off", "off", "Where findings and timeouts are appended, as lines of JSON.",
      parse_findings},
+    {"SCORIA_USAGE", "a file, or off", "off",
+     "A file that exists, to which a line is appended for each instance, device and refused device.", parse_usage},
     {"SCORIA_TRACE", "a file, or off", "off", "Where a trace for Perfetto is written; %p stands for the process id.",
      parse_trace},
     {"SCORIA_CAPTURE", "a folder, or off", "off", "Where each process leaves a capture of what it draws.",

@@ -1,7 +1,9 @@
 // The SCORIA_* environment variables: the one table that declares them, and their values in this process.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -44,7 +46,12 @@ struct Settings {
   std::string findings_file;   // empty: none
   double timeout_seconds = 0;  // 0: no limit
   bool deterministic = false;
-  uint32_t memory_megabytes = 0;  // 0: from the machine and the cgroup
+  uint32_t memory_megabytes = 0;              // 0: from the machine and the cgroup
+  std::optional<uint32_t> decoded_megabytes;  // none: from the machine and the cgroup
+  std::array<uint8_t, 4> conformance_version{};
+  std::optional<double> refresh_rate;  // in hertz, with 0 for no pacing; none: the display's
+  bool trust_cache = false;
+  std::string usage_file;  // empty: none
 
   // Whether generated code takes its variant that reports to a jit::Watch.
   bool watches_shaders() const { return check || timeout_seconds > 0; }

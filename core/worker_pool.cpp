@@ -12,6 +12,7 @@
 
 #include "core/scheduler.h"
 #include "core/thread.h"
+#include "core/thread_storage.h"
 
 namespace scoria {
 namespace {
@@ -135,6 +136,7 @@ class Pool {
   }
 
   void serve() {
+    if (!prepare_thread_storage()) return;
     Lock lock = acquire();
     // The last device may have gone before this thread began.
     if (std::ranges::find(threads_, pthread_self()) == threads_.end()) return;

@@ -11,5 +11,5 @@ set_source_files_properties(device/capabilities.cpp PROPERTIES COMPILE_DEFINITIO
   "SCORIA_VERSION_MAJOR=${PROJECT_VERSION_MAJOR};SCORIA_VERSION_MINOR=${PROJECT_VERSION_MINOR};SCORIA_VERSION_PATCH=${PROJECT_VERSION_PATCH}")
 
 # Only the headers: the window systems' libraries are opened at run time, so the driver loads on machines without them.
-pkg_check_modules(window_systems REQUIRED xcb xcb-shm x11-xcb wayland-client>=1.20)
+pkg_check_modules(window_systems REQUIRED xcb xcb-randr xcb-shm x11-xcb wayland-client>=1.20)
 target_include_directories(scoria_icd SYSTEM PRIVATE ${window_systems_INCLUDE_DIRS})

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "core/ordered_loop.h"
-#include "core/settings.h"
 #include "mesh/mesh_stage.h"
 #include "pipeline/vertex_draw.h"
 
@@ -43,8 +42,8 @@ void enqueue_tasks(Pass& pass, const DrawContext& context, jit::Shader& task, co
   for (uint32_t first = 0; first < grid.size(); first += slab) {
     if (first != 0) pass.run_geometry();  // the last slab's mesh workgroups still need their payloads
     const uint32_t count = std::min(slab, grid.size() - first);
-    if (settings().deterministic) std::memset(payloads, 0, count * payload_bytes);
     run_groups(context, count, [&](uint32_t i) {
+      std::memset(payloads + i * payload_bytes, 0, payload_bytes);
       jit::TaskArgs args{grid.args(context, first + i), payloads + i * payload_bytes, {}};
       routine.entry<jit::TaskFunction>()(&args);
       launches[i] = {{args.mesh_groups[0], args.mesh_groups[1], args.mesh_groups[2]}, 0, args.group.draw_index};

@@ -78,6 +78,7 @@ uint32_t subgroup_size_of(const ShaderSource& source) {
 Hash128 hash_source(const ShaderSource& source) {
   Hasher hasher;
   hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
+  if (source.view_index_is_device_index) hasher.add_string("device index");
   if (const VkSpecializationInfo* info = source.specialization) {
     for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
       hasher.add(entry.constantID).add(entry.offset).add(entry.size);
@@ -107,18 +108,14 @@ void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()>
 
 std::shared_ptr<const Program> make_program(const ShaderSource& source, const Hash128& hash) {
   auto program = std::make_shared<Program>();
-  program->hash = Hasher()
-                      .add(hash)
-                      .add(settings().check)
-                      .add(settings().timeout_seconds > 0)
-                      .add(settings().deterministic)
-                      .finish();
+  program->hash = Hasher().add(hash).add(settings().check).add(settings().timeout_seconds > 0).finish();
   program->name = std::string(stage_name(source.stage)) + " " + hex_id(id_of(hash));
   for (const SetLayout* layout : source.set_layouts) program->set_layouts.push_back(layout ? *layout : SetLayout());
   program->shader = spirv::lower(source.spirv, {.stage = source.stage,
                                                 .entry_point = source.entry_point,
                                                 .specialization = source.specialization,
                                                 .subgroup_size = subgroup_size_of(source),
+                                                .view_index_is_device_index = source.view_index_is_device_index,
                                                 .checks = settings().check,
                                                 .deadline = settings().timeout_seconds > 0});
   program->shader.watching.shader = id_of(hash);

@@ -39,6 +39,7 @@ struct ShaderSource {
   std::span<const SetLayout* const> set_layouts;  // null for a set that is not given
   std::shared_ptr<CodeStore> store;               // optional: searched for, and given, this shader's routines
   uint32_t subgroup_size = 0;                     // a required one, or 0 for the default
+  bool view_index_is_device_index = false;
 };
 
 // One slot that transform feedback captures.

@@ -46,6 +46,7 @@ void Executor::run(const CommandBuffer& commands) {
   position = {position.submit, position.command_buffer + 1};
   bound = {};
   graphics = {};
+  active_queries.clear();
   graphics.rasterization.unrestricted_depth = device_.extension_enabled(unrestricted_depth);
   compute_shader = nullptr;
   compute_bindings = {};
@@ -157,6 +158,7 @@ void Executor::finish_query(QueryPool& pool, uint32_t query) {
 
 void Executor::publish_queries() {
   if (pending_queries_.empty()) return;
+  active_queries.settle();
   for (const PendingQuery& pending : pending_queries_) pending.pool->publish(pending.query);
   pending_queries_.clear();
   device_.monitor().notify();

@@ -10,6 +10,7 @@
 #include "icd/command/draw_state.h"
 #include "icd/debug/draw_place.h"
 #include "icd/debug/queue_capture.h"
+#include "icd/query/active_queries.h"
 #include "icd/transfer/block_writes.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
@@ -78,6 +79,7 @@ class Executor {
   BoundObjects bound;
   QueueCapture* capturing = nullptr;  // while the submit is captured
   BlockWrites block_writes;
+  ActiveQueries active_queries;
   DrawState graphics;
   jit::Shader* compute_shader = nullptr;
   pipeline::Bindings compute_bindings;

@@ -9,6 +9,8 @@
 namespace scoria::icd {
 namespace {
 
+thread_local QueueActivity* own_activity = nullptr;
+
 using LabelChange = void (LabelStack::*)(Label);
 
 const char* name_of(const VkDebugUtilsLabelEXT& label) { return label.pLabelName ? label.pLabelName : ""; }
@@ -50,9 +52,11 @@ void LabelStack::drop_inserted() {
 }
 
 QueueActivity& queue_activity() {
-  thread_local QueueActivity activity;
-  return activity;
+  static QueueActivity none;
+  return own_activity ? *own_activity : none;
 }
+
+void use_activity_on_this_thread(QueueActivity* activity) { own_activity = activity; }
 
 void entry::CmdBeginDebugUtilsLabelEXT(VkCommandBuffer commands, const VkDebugUtilsLabelEXT* label) {
   record_label(commands, *label, &LabelStack::begin);

@@ -43,7 +43,8 @@ struct QueueActivity {
   LabelStack command_labels;  // a region may span command buffers
 };
 
-// That of the calling thread.
+// That of the calling thread. All threads but the queues' share an empty one, which they only read.
 QueueActivity& queue_activity();
+void use_activity_on_this_thread(QueueActivity* activity);
 
 }  // namespace scoria::icd

@@ -1,6 +1,7 @@
 #include "icd/device/capabilities.h"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <string>
 #include <string_view>
@@ -8,6 +9,8 @@
 #include "core/error.h"
 #include "core/hash.h"
 #include "core/isa.h"
+#include "core/log.h"
+#include "core/settings.h"
 #include "icd/base/enumeration.h"
 #include "icd/device/limits.h"
 #include "icd/pass/rate_map.h"
@@ -97,6 +100,8 @@ void assign(uint8_t (&target)[VK_UUID_SIZE], const Hash128& hash) { std::memcpy(
 // A structure that holds only VkBool32 members after its sType and pNext.
 struct FeatureStructure {
   VkStructureType type;
+  const char* name;
+  bool offered;  // by a version or an extension
   uint32_t count;
   uint64_t supported;      // a bit for each member
   std::string_view names;  // separated by spaces
@@ -116,8 +121,11 @@ void check_members(const FeatureStructure& structure, const void* members) {
   for (uint32_t i = 0; i < structure.count; ++i) {
     const size_t end = names.find(' ');
     if (static_cast<const VkBool32*>(members)[i] && !structure.supports(i)) {
-      throw Error(VK_ERROR_FEATURE_NOT_PRESENT,
-                  "the feature " + std::string(names.substr(0, end)) + " is not supported");
+      const std::string feature = "the feature " + std::string(names.substr(0, end)) + " of " + structure.name;
+      if (structure.offered) throw Error(VK_ERROR_FEATURE_NOT_PRESENT, feature + " is not supported");
+      // A driver must skip the structures of extensions that it lacks ("Extending Structures").
+      log_message(settings().check ? LogLevel::Warn : LogLevel::Info, "%s is ignored, as its extension is not offered",
+                  feature.c_str());
     }
     names.remove_prefix(end + 1);
   }

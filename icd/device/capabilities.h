@@ -20,7 +20,8 @@ std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offer
 void fill_features(VkPhysicalDeviceFeatures2& features);
 void fill_properties(VkPhysicalDeviceProperties2& properties);
 
-// Throws Error, with the feature's name, if `info` enables one that is not supported.
+// Throws Error, with the names of the feature and its structure, if `info` enables one that is not supported. The
+// structures of extensions that are not offered do not count.
 void check_features(const VkDeviceCreateInfo& info);
 
 }  // namespace scoria::icd

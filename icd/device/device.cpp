@@ -3,6 +3,7 @@
 #include "core/log.h"
 #include "core/memory_reserve.h"
 #include "core/settings.h"
+#include "core/usage_file.h"
 #include "core/worker_pool.h"
 #include "icd/base/entry.h"
 #include "icd/check/device_checks.h"
@@ -84,7 +85,14 @@ VkResult entry::CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCre
                              const VkAllocationCallbacks* callbacks, VkDevice* device) {
   PhysicalDevice& parent = *from_handle(physical_device);
   const Allocator allocator = parent.instance().allocator().for_child(callbacks, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
-  return create_object(allocator, device, parent, *info, allocator);
+  try {
+    create_object(allocator, device, parent, *info, allocator);
+  } catch (const Error& error) {
+    note_usage(kUsageRefusal, error.what());
+    throw;
+  }
+  note_usage(kUsageDevice);
+  return VK_SUCCESS;
 }
 
 void entry::DestroyDevice(VkDevice device, const VkAllocationCallbacks* callbacks) {

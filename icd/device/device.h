@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "core/page_pool.h"
 #include "icd/base/object.h"
 #include "icd/device/address_map.h"
 #include "icd/pipeline/shader_table.h"
@@ -32,6 +33,7 @@ class Device : public Object {
   Monitor& monitor() { return monitor_; }
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
+  PagePool& pages(bool shared) { return shared ? shared_pages_ : private_pages_; }
   // Null unless SCORIA_CHECK or SCORIA_TIMEOUT is on.
   DeviceChecks* checks() const { return checks_.get(); }
   std::mutex& annotation_mutex() { return annotation_mutex_; }
@@ -54,6 +56,8 @@ class Device : public Object {
   Monitor monitor_;
   ShaderTable shaders_;
   AddressMap addresses_;
+  PagePool private_pages_;
+  PagePool shared_pages_{true};
   std::mutex annotation_mutex_;
   std::unique_ptr<DeviceChecks> checks_;
   std::atomic<bool> lost_ = false;

@@ -2,7 +2,10 @@
 
 #include <array>
 
+#include "core/affinity.h"
 #include "core/isa.h"
+#include "core/settings.h"
+#include "core/usage_file.h"
 #include "icd/base/entry.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/limits.h"
@@ -15,15 +18,19 @@ Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
       enabled_extensions_(
           select_extensions(instance_extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})) {
   if (!cpu_is_supported()) throw Error(VK_ERROR_INCOMPATIBLE_DRIVER, "this CPU lacks SSE4.2, which Scoria needs");
-  // Finding the size takes memory, and the queries that give it cannot report a failure.
+  // Finding these takes memory, and the queries that give them cannot report a failure.
+  settings();
   heap_size();
+  remember_allowed_cpus();
   if (info.pApplicationInfo) api_version_ = std::max(api_version_, info.pApplicationInfo->apiVersion);
 }
 
 VkResult entry::CreateInstance(const VkInstanceCreateInfo* info, const VkAllocationCallbacks* callbacks,
                                VkInstance* instance) {
   const Allocator allocator(callbacks, VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE);
-  return create_object(allocator, instance, *info, allocator);
+  create_object(allocator, instance, *info, allocator);
+  note_usage(kUsageInstance);
+  return VK_SUCCESS;
 }
 
 void entry::DestroyInstance(VkInstance instance, const VkAllocationCallbacks* callbacks) {

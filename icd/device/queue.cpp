@@ -1,5 +1,6 @@
 #include "icd/device/queue.h"
 
+#include "core/deferred_failure.h"
 #include "core/error.h"
 #include "core/log.h"
 #include "core/memory_reserve.h"
@@ -67,7 +68,8 @@ VkResult Queue::wait_idle() {
 }
 
 void Queue::serve() noexcept {
-  queue_activity().queue = this;
+  QueueActivity activity{.queue = this};
+  use_activity_on_this_thread(&activity);
   while (true) {
     arrivals_.wait([&] { return completed_.load() != submitted_.load() || stopping_.load(); });
     std::list<Batch> batches;
@@ -75,7 +77,7 @@ void Queue::serve() noexcept {
       const std::lock_guard lock(mutex_);
       batches.swap(pending_);
     }
-    if (batches.empty()) return;
+    if (batches.empty()) return use_activity_on_this_thread(nullptr);
     while (!batches.empty()) {
       run(batches.front());
       batches.pop_front();
@@ -90,14 +92,13 @@ void Queue::run(const Batch& batch) noexcept {
   try {
     for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
     turn.take();
-    const uint64_t failures = unreported_failures();
     if (!batch.command_buffers.empty()) executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
-    if (unreported_failures() != failures) throw std::bad_alloc();
+    throw_deferred_failure();
     if (!batch.command_buffers.empty()) executor_->end_submit();
     queue_activity().command_buffer = nullptr;
     flush_trace();

@@ -11,23 +11,29 @@ namespace scoria::icd {
 namespace {
 
 using Place = QueuePlaces::Place;
+using Lane = QueuePlaces::Lane;
 
+// Only the first batch of a queue can start, so no step looks further than that.
 class Line {
  public:
-  void join(std::list<Place>& places) {
+  void join(std::list<Lane>& arrivals) {
     const std::lock_guard lock(mutex_);
-    places_.splice(places_.end(), places);
+    Lane& arrival = arrivals.front();
+    for (Place& place : arrival.places) place.number = next_number_++;
+    const auto lane = std::ranges::find(lanes_, arrival.queue, &Lane::queue);
+    if (lane == lanes_.end()) return lanes_.splice(lanes_.end(), arrivals);
+    lane->places.splice(lane->places.end(), arrival.places);
   }
 
   // A batch that could start stays so, and its own thread is on the way here: only a turn's end needs to wake anyone.
   void take_turn(const Batch& batch) {
     std::unique_lock lock(mutex_);
-    const auto own = find(batch);
-    own->standing_aside = false;
-    turn_ended_.wait(lock, [&] {
-      return holder_ == nullptr &&
-             std::none_of(places_.begin(), own, [&](const Place& place) { return could_start(place); });
-    });
+    Lane& own = *find(batch);
+    own.standing_aside = false;
+    const auto goes_first = [&](const Lane& lane) {
+      return lane.places.front().number < own.places.front().number && could_start(lane);
+    };
+    turn_ended_.wait(lock, [&] { return holder_ == nullptr && std::ranges::none_of(lanes_, goes_first); });
     holder_ = &batch;
   }
 
@@ -41,23 +47,28 @@ class Line {
   // A batch whose device is lost may leave without having had its turn.
   void leave(const Batch& batch) {
     const std::lock_guard lock(mutex_);
-    places_.erase(find(batch));
+    const auto lane = find(batch);
+    lane->places.pop_front();
+    lane->standing_aside = false;
+    if (lane->places.empty()) lanes_.erase(lane);
     if (holder_ == &batch) holder_ = nullptr;
     turn_ended_.notify_all();
   }
 
  private:
-  std::list<Place>::iterator find(const Batch& batch) { return std::ranges::find(places_, &batch, &Place::batch); }
+  std::list<Lane>::iterator find(const Batch& batch) {
+    return std::ranges::find(lanes_, &batch, [](const Lane& lane) { return lane.places.front().batch; });
+  }
 
-  bool could_start(const Place& place) const {
+  static bool could_start(const Lane& lane) {
     const auto is_over = [](const Batch::Point& wait) { return wait.claim.payload->value() >= wait.claim.value; };
-    return !place.standing_aside && &*std::ranges::find(places_, place.queue, &Place::queue) == &place &&
-           std::ranges::all_of(place.batch->waits, is_over);
+    return !lane.standing_aside && std::ranges::all_of(lane.places.front().batch->waits, is_over);
   }
 
   std::mutex mutex_;
   std::condition_variable turn_ended_;
-  std::list<Place> places_;  // in the order of submission
+  std::list<Lane> lanes_;  // none is empty
+  uint64_t next_number_ = 0;
   const Batch* holder_ = nullptr;
 };
 
@@ -72,13 +83,14 @@ thread_local const Batch* running_batch = nullptr;
 }  // namespace
 
 QueuePlaces::QueuePlaces(const Queue& queue, const std::list<Batch>& batches) {
-  if (!settings().deterministic) return;
+  if (!settings().deterministic || batches.empty()) return;
   line();
-  for (const Batch& batch : batches) places_.push_back({&queue, &batch});
+  lane_.push_back({&queue});
+  for (const Batch& batch : batches) lane_.front().places.push_back({&batch});
 }
 
 void QueuePlaces::join_line() noexcept {
-  if (!places_.empty()) line().join(places_);
+  if (!lane_.empty()) line().join(lane_);
 }
 
 void QueueTurn::take() {

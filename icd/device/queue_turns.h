@@ -2,6 +2,7 @@
 // submitted first runs, and runs alone.
 #pragma once
 
+#include <cstdint>
 #include <list>
 
 #include "core/function_ref.h"
@@ -15,8 +16,14 @@ class Queue;
 class QueuePlaces {
  public:
   struct Place {
-    const Queue* queue = nullptr;
     const Batch* batch = nullptr;
+    uint64_t number = 0;  // in the order of submission
+  };
+
+  // The batches that one queue has yet to finish.
+  struct Lane {
+    const Queue* queue = nullptr;
+    std::list<Place> places;
     bool standing_aside = false;
   };
 
@@ -26,7 +33,7 @@ class QueuePlaces {
   void join_line() noexcept;
 
  private:
-  std::list<Place> places_;
+  std::list<Lane> lane_;  // one, so that joining the line takes no memory
 };
 
 // Made on a queue's thread for each batch. Its end gives up the batch's place in line.

@@ -58,10 +58,12 @@ def _feature_rows(registry: Registry, capabilities: Capabilities) -> list[str]:
     known: set[str] = set()
     for struct, structure_type in structs:
         names = [member.name for member in _fields(struct)]
-        offered = set(names) if struct.name in capabilities.struct_providers else set()
+        is_offered = struct.name in capabilities.struct_providers
+        offered = set(names) if is_offered else set()
         known |= offered
         mask = sum(1 << index for index, name in enumerate(names) if name in offered & capabilities.features)
-        rows.append(f'  {{{structure_type}, {len(names)}, {mask:#x}, "{" ".join(names)}"}},')
+        rows.append(f'  {{{structure_type}, "{struct.name}", {str(is_offered).lower()}, {len(names)}, {mask:#x}, '
+                    f'"{" ".join(names)}"}},')
     _reject("features", capabilities.features - known)
     return rows
 

@@ -1,8 +1,12 @@
-// Wraps an entry point so that no exception crosses the C boundary.
+// Wraps an entry point so that no exception crosses the C boundary, and the calling thread comes to no harm.
 #pragma once
+
+#include <pthread.h>
 
 #include <type_traits>
 
+#include "core/thread_storage.h"
+#include "icd/base/entry.h"
 #include "icd/base/failure.h"
 #include "icd/command/command_buffer.h"
 
@@ -11,20 +15,58 @@ namespace scoria::icd {
 template <auto kFunction>
 struct Guard;
 
+template <auto kFunction, auto... kOthers>
+constexpr bool kIsOneOf = (std::is_same_v<Guard<kFunction>, Guard<kOthers>> || ...);
+
+// The commands by which a thread waits for something, or learns that it has happened.
+template <auto kFunction>
+constexpr bool kWaits =
+    kIsOneOf<kFunction, entry::WaitForFences, entry::GetFenceStatus, entry::WaitSemaphores,
+             entry::GetSemaphoreCounterValue, entry::GetEventStatus, entry::GetQueryPoolResults, entry::QueueWaitIdle,
+             entry::DeviceWaitIdle, entry::WaitForPresentKHR, entry::AcquireNextImageKHR, entry::AcquireNextImage2KHR>;
+
+// A command that may hold a lock round a system call puts a cancellation off until it has returned.
+class CancellationHeld {
+ public:
+  CancellationHeld() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &previous_); }
+  ~CancellationHeld() { pthread_setcancelstate(previous_, nullptr); }
+  CancellationHeld(const CancellationHeld&) = delete;
+  CancellationHeld& operator=(const CancellationHeld&) = delete;
+
+ private:
+  int previous_ = PTHREAD_CANCEL_ENABLE;
+};
+
 template <typename Result, typename First, typename... Rest, Result (*kFunction)(First, Rest...)>
 struct Guard<kFunction> {
   static VKAPI_ATTR Result VKAPI_CALL call(First first, Rest... rest) noexcept {
+    // The other commands can only go ahead. They throw for nothing but invalid usage.
+    constexpr bool kCanFail = std::is_same_v<Result, VkResult> || kRecords;
+    if (!prepare_thread_storage() && kCanFail) [[unlikely]]
+      return fail(first, VK_ERROR_OUT_OF_HOST_MEMORY);
     try {
-      return kFunction(first, rest...);
-    } catch (...) {
-      [[maybe_unused]] const VkResult result = report_current_exception();
-      if constexpr (std::is_same_v<Result, VkResult>) {
-        return result;
-      } else if constexpr (std::is_same_v<First, VkCommandBuffer>) {
-        from_handle(first)->fail(result);
+      if constexpr (kWaits<kFunction> || kRecords) {
+        return kFunction(first, rest...);
       } else {
-        return Result();
+        const CancellationHeld held;
+        return kFunction(first, rest...);
       }
+    } catch (...) {
+      const CancellationHeld held;
+      return fail(first, report_current_exception());
+    }
+  }
+
+ private:
+  static constexpr bool kRecords = std::is_same_v<First, VkCommandBuffer>;
+
+  static Result fail([[maybe_unused]] First first, [[maybe_unused]] VkResult result) {
+    if constexpr (std::is_same_v<Result, VkResult>) {
+      return result;
+    } else if constexpr (kRecords) {
+      from_handle(first)->fail(result);
+    } else {
+      return Result();
     }
   }
 };

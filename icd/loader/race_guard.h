@@ -9,20 +9,10 @@
 
 namespace scoria::icd {
 
-template <auto kFunction, auto... kOthers>
-constexpr bool kIsOneOf = (std::is_same_v<Guard<kFunction>, Guard<kOthers>> || ...);
-
 // The commands by which a thread starts something that another may wait for.
 template <auto kFunction>
 constexpr bool kSignals = kIsOneOf<kFunction, entry::QueueSubmit, entry::QueueSubmit2, entry::QueueBindSparse,
                                    entry::QueuePresentKHR, entry::SignalSemaphore, entry::SetEvent, entry::ResetEvent>;
-
-// The commands by which a thread learns that it has happened.
-template <auto kFunction>
-constexpr bool kWaits =
-    kIsOneOf<kFunction, entry::WaitForFences, entry::GetFenceStatus, entry::WaitSemaphores,
-             entry::GetSemaphoreCounterValue, entry::GetEventStatus, entry::GetQueryPoolResults, entry::QueueWaitIdle,
-             entry::DeviceWaitIdle, entry::WaitForPresentKHR, entry::AcquireNextImageKHR, entry::AcquireNextImage2KHR>;
 
 template <auto kFunction>
 struct RaceGuard;

@@ -63,7 +63,7 @@ VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<cons
   VkResult result = VK_SUCCESS;
   for (size_t i = 0; i < infos.size(); ++i) {
     try {
-      StageLoader loader(*from_handle(device), from_handle(cache), infos[i].pNext);
+      StageLoader loader(*from_handle(device), from_handle(cache), infos[i].pNext, pipeline_flags(infos[i]));
       create_child(device, callbacks, &pipelines[i], loader, infos[i]);
       loader.finish();
     } catch (...) {

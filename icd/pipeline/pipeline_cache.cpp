@@ -43,10 +43,9 @@ void entry::DestroyPipelineCache(VkDevice device, VkPipelineCache cache, const V
 }
 
 VkResult entry::GetPipelineCacheData(VkDevice, VkPipelineCache cache, size_t* size, void* data) {
-  const jit::CodeStore& store = *from_handle(cache)->store();
-  const size_t needed = sizeof(Header) + store.serialised_size();
+  jit::CodeStore& store = *from_handle(cache)->store();
   if (!data) {
-    *size = needed;
+    *size = sizeof(Header) + store.serialised_size();
     return VK_SUCCESS;
   }
   if (*size < sizeof(Header)) {
@@ -55,8 +54,9 @@ VkResult entry::GetPipelineCacheData(VkDevice, VkPipelineCache cache, size_t* si
   }
   const Header header = current_header();
   std::memcpy(data, &header, sizeof header);
-  *size = sizeof header + store.serialise(std::span(static_cast<std::byte*>(data), *size).subspan(sizeof header));
-  return *size < needed ? VK_INCOMPLETE : VK_SUCCESS;
+  const auto written = store.serialise(std::span(static_cast<std::byte*>(data), *size).subspan(sizeof header));
+  *size = sizeof header + written.bytes;
+  return written.complete ? VK_SUCCESS : VK_INCOMPLETE;
 }
 
 VkResult entry::MergePipelineCaches(VkDevice, VkPipelineCache target, uint32_t count, const VkPipelineCache* sources) {

@@ -13,6 +13,7 @@ Hash128 identity(const jit::ShaderSource& source) {
   hasher.add_range(source.spirv)
       .add(source.stage)
       .add(source.subgroup_size)
+      .add(source.view_index_is_device_index)
       .add_string(source.entry_point)
       .add(reinterpret_cast<uintptr_t>(source.store.get()));
   const VkSpecializationInfo constants = source.specialization ? *source.specialization : VkSpecializationInfo{};

@@ -21,8 +21,11 @@ std::span<const uint32_t> spirv_of(const VkPipelineShaderStageCreateInfo& stage)
 
 }  // namespace
 
-StageLoader::StageLoader(Device& device, const PipelineCache* cache, const void* next)
-    : device_(device), cache_(cache), feedback_(find_in_chain<VkPipelineCreationFeedbackCreateInfo>(next)) {
+StageLoader::StageLoader(Device& device, const PipelineCache* cache, const void* next, VkPipelineCreateFlags2 flags)
+    : device_(device),
+      cache_(cache),
+      flags_(flags),
+      feedback_(find_in_chain<VkPipelineCreationFeedbackCreateInfo>(next)) {
   if (!feedback_) return;
   *feedback_->pPipelineCreationFeedback = {};
   std::fill_n(feedback_->pPipelineStageCreationFeedbacks, feedback_->pipelineStageCreationFeedbackCount,
@@ -46,6 +49,7 @@ std::shared_ptr<jit::Shader> StageLoader::load(const VkPipelineShaderStageCreate
       .set_layouts = layout ? from_handle(layout)->bindings() : std::span<const jit::SetLayout* const>(),
       .store = cache_ ? cache_->store() : nullptr,
       .subgroup_size = required_subgroup_size(stage.pNext),
+      .view_index_is_device_index = (flags_ & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0,
   });
   all_reused_ = all_reused_ && found.existed;
   if (feedback_ && index < feedback_->pipelineStageCreationFeedbackCount) {

@@ -12,7 +12,7 @@ namespace scoria::icd {
 class StageLoader {
  public:
   // `next` is the pNext of the pipeline's create info. `cache` may be null.
-  StageLoader(Device& device, const PipelineCache* cache, const void* next);
+  StageLoader(Device& device, const PipelineCache* cache, const void* next, VkPipelineCreateFlags2 flags);
 
   // `index` is the stage's place in the create info.
   std::shared_ptr<jit::Shader> load(const VkPipelineShaderStageCreateInfo& stage, uint32_t index,
@@ -27,6 +27,7 @@ class StageLoader {
 
   Device& device_;
   const PipelineCache* cache_;
+  VkPipelineCreateFlags2 flags_;
   const VkPipelineCreationFeedbackCreateInfo* feedback_;
   Clock::time_point start_ = Clock::now();
   bool all_reused_ = true;

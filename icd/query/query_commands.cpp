@@ -12,30 +12,30 @@ QueryPool* checked_pool(VkQueryPool handle, uint32_t first, uint32_t count = 1) 
   return from_handle(handle);
 }
 
-// Points the draw path at a query's counters, or with null away from them.
-void route_counters(DrawState& state, VkQueryType type, uint32_t stream, pipeline::Counter* counters) {
-  pipeline::QueryCounters& active = state.queries;
+// The draw path's pointer to the counters of such a query. Null for a timestamp.
+pipeline::Counter** route_of(pipeline::QueryCounters& routes, VkQueryType type, uint32_t stream) {
   stream %= pipeline::kMaxStreams;
   switch (type) {
     case VK_QUERY_TYPE_OCCLUSION:
-      active.samples_passed = counters;
-      break;
+      return &routes.samples_passed;
     case VK_QUERY_TYPE_PIPELINE_STATISTICS:
-      active.statistics = counters;
-      break;
+      return &routes.statistics;
     case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT:
-      active.feedback[stream] = counters;
-      break;
+      return &routes.feedback[stream];
     case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT:
-      active.primitives_generated[stream] = counters;
-      break;
+      return &routes.primitives_generated[stream];
     case VK_QUERY_TYPE_MESH_PRIMITIVES_GENERATED_EXT:
-      active.mesh_primitives = counters;
-      break;
+      return &routes.mesh_primitives;
     default:
-      break;
+      return nullptr;
   }
-  state.dirty |= pipeline::dirty::kQueries;
+}
+
+template <auto kChange>
+void change_query(Executor& executor, QueryPool& pool, uint32_t query, uint32_t stream) {
+  pipeline::Counter** const route = route_of(executor.graphics.queries, pool.type(), stream);
+  if (route) (executor.active_queries.*kChange)(*route, pool.counters(query));
+  executor.graphics.dirty |= pipeline::dirty::kQueries;
 }
 
 }  // namespace
@@ -44,13 +44,13 @@ void route_counters(DrawState& state, VkQueryType type, uint32_t stream, pipelin
 void entry::CmdBeginQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, uint32_t query, VkQueryControlFlags,
                                     uint32_t stream) {
   record(commands, [=, pool = checked_pool(handle, query)](Executor& executor) {
-    route_counters(executor.graphics, pool->type(), stream, pool->counters(query));
+    change_query<&ActiveQueries::begin>(executor, *pool, query, stream);
   });
 }
 
 void entry::CmdEndQueryIndexedEXT(VkCommandBuffer commands, VkQueryPool handle, uint32_t query, uint32_t stream) {
   record(commands, [=, pool = checked_pool(handle, query)](Executor& executor) {
-    route_counters(executor.graphics, pool->type(), stream, nullptr);
+    change_query<&ActiveQueries::end>(executor, *pool, query, stream);
     executor.finish_query(*pool, query);
   });
 }

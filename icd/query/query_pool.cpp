@@ -43,7 +43,7 @@ void QueryPool::publish(uint32_t query) {
   check_range(query, 1);
   if (type_ == VK_QUERY_TYPE_TIMESTAMP) {
     const std::chrono::nanoseconds now = std::chrono::steady_clock::now().time_since_epoch();
-    counters(query)->store(static_cast<uint64_t>(now.count()));
+    counters(query)[0].store(static_cast<uint64_t>(now.count()));
   }
   available_[query].store(true);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <span>
 #include <vector>
 
 #include "icd/base/object.h"
@@ -14,7 +15,9 @@ class QueryPool : public Object {
   explicit QueryPool(const VkQueryPoolCreateInfo& info);
 
   VkQueryType type() const { return type_; }
-  pipeline::Counter* counters(uint32_t query) { return &counters_[size_t{query} * counters_per_query_]; }
+  std::span<pipeline::Counter> counters(uint32_t query) {
+    return {&counters_[size_t{query} * counters_per_query_], counters_per_query_};
+  }
   // Throws Error unless the pool has these queries.
   void check_range(uint32_t first, uint32_t count) const;
 

@@ -11,6 +11,7 @@
 #include <string_view>
 
 #include "core/host_limits.h"
+#include "core/page_pool.h"
 #include "core/settings.h"
 #include "icd/base/entry.h"
 #include "icd/check/tracking.h"
@@ -91,9 +92,10 @@ uint64_t heap_size() {
 
 uint64_t heap_usage() { return used_bytes.load(); }
 
-Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}); }
+Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}, nullptr); }
 
-Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options) : size_(info.allocationSize) {
+Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options, PagePool& pool)
+    : size_(info.allocationSize) {
   const auto* file = find_in_chain<VkImportMemoryFdInfoKHR>(info.pNext);
   const auto* host = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
   if (file && file->handleType != 0) {
@@ -113,34 +115,37 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& opti
     imported_ = true;
   } else {
     const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
-    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT), options);
+    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT), options, &pool);
   }
 }
 
 void Allocation::Release::operator()(std::byte* memory) const {
   if (mapped_bytes == 0) {
     std::free(memory);
+  } else if (pool) {
+    pool->give_back({memory, mapped_bytes});
   } else {
-    munmap(memory, mapped_bytes);
+    unmap_pages({memory, mapped_bytes});
   }
 }
 
-void Allocation::map(PageOptions options, int file) {
+void Allocation::map(PageOptions options, int file, PagePool* pool) {
   options.file = file;
   const size_t bytes = round_up(padded_size(size_), kPageBytes);
-  mapping_ = {map_pages(bytes, options), Release{bytes}};
+  if (options.replayable || options.address != 0) pool = nullptr;
+  mapping_ = {pool ? pool->take(bytes) : map_pages(bytes, options), Release{bytes, pool}};
   if (!mapping_ && options.address != 0) {
     throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS, "the captured address of the memory is in use");
   }
 }
 
-void Allocation::allocate(bool exportable, const PageOptions& options) {
+void Allocation::allocate(bool exportable, const PageOptions& options, PagePool* pool) {
   if (size_ <= heap_size()) {
     if (exportable) file_ = MemoryFile::create("scoria-memory", padded_size(size_));
     if (options.replayable || (!file_ && (options.shared || size_ >= kSmallestMapping))) {
-      map(options, file_ ? file_->descriptor() : -1);
+      map(options, file_ ? file_->descriptor() : -1, pool);
     } else if (!file_) {
-      mapping_ = {allocate_small(padded_size(size_)), Release{0}};
+      mapping_ = {allocate_small(padded_size(size_)), Release{}};
     }
     data_ = file_ && !options.replayable ? file_->data() : mapping_.get();
     if (data_ && take_from_heap(size_)) return;
@@ -162,7 +167,7 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
 }
 
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info)
-    : Allocation(info, page_options(device, info)) {
+    : Allocation(info, page_options(device, info), device.pages(can_place_maps(device))) {
   track_memory(*this, info);
   if (!(allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();

@@ -3,8 +3,12 @@
 
 #include <cstddef>
 
+#include "core/host_pages.h"
 #include "icd/base/object.h"
-#include "icd/resource/host_pages.h"
+
+namespace scoria {
+class PagePool;
+}  // namespace scoria
 
 namespace scoria::icd {
 
@@ -25,8 +29,8 @@ class Allocation {
   // Throws Error(VK_ERROR_OUT_OF_DEVICE_MEMORY).
   explicit Allocation(uint64_t size);
   // Exports or imports as the chain asks. Imported memory keeps its contents and does not count against the heap, and
-  // a host pointer has no padding.
-  Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options);
+  // a host pointer has no padding. `pool` is shared if the options are.
+  Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options, PagePool& pool);
   ~Allocation();
   Allocation(const Allocation&) = delete;
   Allocation& operator=(const Allocation&) = delete;
@@ -46,15 +50,16 @@ class Allocation {
  private:
   struct Release {
     size_t mapped_bytes;  // 0 for memory from the C heap
+    PagePool* pool;       // null for a mapping of its own
     void operator()(std::byte* memory) const;
   };
 
-  void allocate(bool exportable, const PageOptions& options);
-  void map(PageOptions options, int file);
+  void allocate(bool exportable, const PageOptions& options, PagePool* pool);
+  void map(PageOptions options, int file, PagePool* pool = nullptr);
 
   std::byte* data_ = nullptr;
   uint64_t size_;
-  std::unique_ptr<std::byte, Release> mapping_{nullptr, Release{0}};  // null when the file or the application maps it
+  std::unique_ptr<std::byte, Release> mapping_{nullptr, Release{}};  // null when the file or the application maps it
   std::unique_ptr<MemoryFile> file_;
   bool imported_ = false;
 };

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/futex.h"
+
 namespace scoria::icd {
 namespace {
 
@@ -30,12 +32,7 @@ bool poll(FunctionRef<bool()> ready, Clock::time_point deadline) {
 
 void Monitor::notify() noexcept {
   notifier_cpu_.store(sched_getcpu(), std::memory_order_relaxed);
-  if (sleepers_.load() == 0) return;
-  // A sleeper holds the lock from its last look at the condition until it sleeps.
-  {
-    const std::lock_guard lock(mutex_);
-  }
-  changed_.notify_all();
+  if (sleepers_.load() != 0) futex_announce(changes_, FutexScope::Process);
 }
 
 bool Monitor::wait(FunctionRef<bool()> ready, uint64_t timeout_ns) {
@@ -47,13 +44,14 @@ bool Monitor::wait(FunctionRef<bool()> ready, uint64_t timeout_ns) {
   const bool shares_cpu = notifier_cpu_.load(std::memory_order_relaxed) == sched_getcpu();
   if (!shares_cpu && poll(ready, start + std::min(timeout, kPollTime))) return true;
 
-  std::unique_lock lock(mutex_);
   ++sleepers_;
-  bool result = true;
-  if (timeout_ns >= kForever) {
-    changed_.wait(lock, ready);
-  } else {
-    result = changed_.wait_until(lock, start + timeout, ready);
+  bool result = false;
+  while (true) {
+    const uint32_t seen = changes_.load();
+    result = ready();
+    const std::chrono::nanoseconds left = timeout - (Clock::now() - start);
+    if (result || left.count() <= 0) break;
+    futex_wait(changes_, seen, timeout_ns >= kForever ? UINT64_MAX : left.count(), FutexScope::Process);
   }
   --sleepers_;
   return result;

@@ -2,9 +2,7 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
 #include <cstdint>
-#include <mutex>
 
 #include "core/function_ref.h"
 
@@ -18,10 +16,9 @@ class Monitor {
   bool wait(FunctionRef<bool()> ready, uint64_t timeout_ns = UINT64_MAX);
 
  private:
-  std::atomic<uint32_t> sleepers_ = 0;
+  std::atomic<uint32_t> sleepers_ = 0;  // and any whose threads were ended in their sleep
   std::atomic<int> notifier_cpu_ = -1;  // where the last notify() ran
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  std::atomic<uint32_t> changes_ = 0;
 };
 
 }  // namespace scoria::icd

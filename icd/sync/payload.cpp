@@ -1,17 +1,15 @@
 #include "icd/sync/payload.h"
 
 #include <fcntl.h>
-#include <linux/futex.h>
 #include <poll.h>
-#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
-#include <climits>
 #include <string>
 
 #include "core/error.h"
+#include "core/futex.h"
 #include "icd/device/device.h"
 #include "icd/resource/memory_file.h"
 
@@ -81,10 +79,7 @@ void Payload::advance(uint64_t value) {
   uint64_t current = counters_->value.load();
   while (current < value && !counters_->value.compare_exchange_weak(current, value)) {
   }
-  if (file_) {
-    ++counters_->changes;
-    syscall(SYS_futex, &counters_->changes, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0);
-  }
+  if (file_) futex_announce(counters_->changes, FutexScope::System);
   device_.monitor().notify();
 }
 
@@ -101,8 +96,7 @@ bool Payload::watch(FunctionRef<bool()> ready, uint64_t timeout_ns, bool rare) c
     if (awaits_file) {
       sync_file_value(static_cast<int>((slice + kMillisecond - 1) / kMillisecond));
     } else {
-      const timespec limit = {0, static_cast<long>(slice)};
-      syscall(SYS_futex, &counters_->changes, FUTEX_WAIT, changes, &limit, nullptr, 0);
+      futex_wait(counters_->changes, changes, slice, FutexScope::System);
     }
   }
 }

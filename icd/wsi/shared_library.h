@@ -18,8 +18,10 @@ bool find_symbol(void* library, const char* name, Pointer& pointer) {
   return pointer != nullptr;
 }
 
-[[noreturn]] inline void fail_without(const char* library) {
-  throw Error(VK_ERROR_INITIALIZATION_FAILED, std::string("presenting to this surface needs ") + library);
-}
+class MissingLibrary : public Error {
+ public:
+  explicit MissingLibrary(const char* library)
+      : Error(VK_ERROR_SURFACE_LOST_KHR, std::string("presenting to this surface needs ") + library) {}
+};
 
 }  // namespace scoria::icd

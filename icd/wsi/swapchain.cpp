@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <string>
+#include <thread>
 
 #include "capture/recorder.h"
 #include "core/format.h"
+#include "core/log.h"
+#include "core/settings.h"
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
 #include "icd/device/device.h"
@@ -44,8 +47,8 @@ Swapchain::Slot::Slot(const VkImageCreateInfo& info, uint64_t ticket)
   image.bind(memory.data());
 }
 
-Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : device_(device) {
-  const Window& window = from_handle(info.surface)->window();
+Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : device_(device), mode_(info.presentMode) {
+  const Window& window = window_of(info.surface);
   const std::vector<VkFormat> formats = window.formats();
   if (std::ranges::find(formats, info.imageFormat) == formats.end()) {
     throw Error(VK_ERROR_INITIALIZATION_FAILED,
@@ -55,6 +58,10 @@ Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info) : dev
     handles_.push_back(to_handle(&slots_.emplace_back(image_info(info), next_ticket_++).image));
   } while (slots_.size() < info.minImageCount);
   presenter_ = window.make_presenter(info);
+  const std::optional<double> chosen = settings().refresh_rate;
+  const double hertz = chosen ? *chosen : presenter_->refresh_rate();
+  if (hertz > 0) log_message(LogLevel::Info, "FIFO presents are paced at %.0f Hz", hertz);
+  pacer_ = FramePacer(hertz);
 }
 
 Swapchain::~Swapchain() {
@@ -106,6 +113,12 @@ VkResult Swapchain::finish_present() {
   const VkResult waited =
       presenter_->must_present_in_call() ? device_.wait([this] { return queued_presents_ == 0; }) : VK_SUCCESS;
   return worse(waited, status_);
+}
+
+FramePacer::Clock::duration Swapchain::pace(const VkPresentModeKHR* mode) {
+  if (mode) mode_ = *mode;
+  if (mode_ != VK_PRESENT_MODE_FIFO_KHR && mode_ != VK_PRESENT_MODE_FIFO_RELAXED_KHR) return {};
+  return pacer_.wait_after_present(FramePacer::Clock::now());
 }
 
 void Swapchain::release(uint32_t index) {
@@ -187,12 +200,17 @@ VkResult entry::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
     for (VkSwapchainKHR swapchain : swapchains) from_handle(swapchain)->cancel_present();
     throw;
   }
+  const auto* modes = find_in_chain<VkSwapchainPresentModeInfoEXT>(info->pNext);
+  FramePacer::Clock::duration pause{};
   VkResult overall = submitted;
   for (size_t i = 0; i < swapchains.size(); ++i) {
     const VkResult result = worse(submitted, from_handle(swapchains[i])->finish_present());
     if (info->pResults) info->pResults[i] = result;
     overall = worse(overall, result);
+    pause = std::max(pause, from_handle(swapchains[i])->pace(modes ? &modes->pPresentModes[i] : nullptr));
   }
+  // The application waits, and not the queue, whose other work goes on.
+  std::this_thread::sleep_for(pause);
   return overall;
 }
 

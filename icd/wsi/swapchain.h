@@ -8,6 +8,7 @@
 
 #include "icd/resource/image.h"
 #include "icd/resource/memory.h"
+#include "icd/wsi/frame_pacer.h"
 #include "icd/wsi/window.h"
 
 namespace scoria::icd {
@@ -30,6 +31,8 @@ class Swapchain : public Object {
   void cancel_present() noexcept;
   // Gives what is known of the window so far, which can lag behind the queue.
   VkResult finish_present();
+  // `mode` is null to keep that of the last present. Gives how long the application should now be held back.
+  FramePacer::Clock::duration pace(const VkPresentModeKHR* mode);
   // Takes back an acquired image without showing it.
   void release(uint32_t index);
   // Waits until a present with at least this id has been handed to the window system.
@@ -53,6 +56,8 @@ class Swapchain : public Object {
   std::deque<Slot> slots_;
   std::vector<VkImage> handles_;
   std::unique_ptr<Presenter> presenter_;
+  VkPresentModeKHR mode_;
+  FramePacer pacer_;
   std::mutex presenter_mutex_;  // several queues may present
   std::atomic<uint64_t> next_ticket_ = 0;
   std::atomic<uint64_t> shown_id_ = 0;

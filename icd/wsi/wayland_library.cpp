@@ -13,7 +13,7 @@ WaylandLibrary load_wayland() {
   SCORIA_WAYLAND_FUNCTIONS(SCORIA_FIND)
   SCORIA_WAYLAND_INTERFACES(SCORIA_FIND)
 #undef SCORIA_FIND
-  if (!complete) fail_without("libwayland-client.so.0, version 1.20 or newer");
+  if (!complete) throw MissingLibrary("libwayland-client.so.0, version 1.20 or newer");
   return symbols;
 }
 

@@ -22,7 +22,9 @@ namespace scoria::icd {
 
 #define SCORIA_WAYLAND_INTERFACES(X) \
   X(buffer_interface)                \
+  X(output_interface)                \
   X(registry_interface)              \
+  X(seat_interface)                  \
   X(shm_interface)                   \
   X(shm_pool_interface)
 
@@ -33,7 +35,7 @@ struct WaylandLibrary {
 #undef SCORIA_DECLARE
 };
 
-// Throws Error(VK_ERROR_INITIALIZATION_FAILED) when the library is missing.
+// Throws MissingLibrary.
 const WaylandLibrary& wayland();
 
 }  // namespace scoria::icd

@@ -1,8 +1,10 @@
 #include "icd/wsi/wayland_presenter.h"
 
 #include <algorithm>
+#include <array>
 #include <list>
 #include <string_view>
+#include <vector>
 
 #include "core/error.h"
 #include "core/transfer.h"
@@ -57,7 +59,7 @@ class WaylandPresenter : public Presenter {
         shm_format_(opaque ? WL_SHM_FORMAT_XRGB8888 : WL_SHM_FORMAT_ARGB8888),
         rows_{.format = format, .width = extent.width, .height = extent.height},
         events_(created(wayland().display_create_queue(display)), wayland().event_queue_destroy),
-        shm_(bind_shm(), wayland().proxy_destroy) {
+        shm_(bind_shm()) {
     rows_.texel_bytes = 4;
     rows_.row_pitch = rows_.width * rows_.texel_bytes;
     rows_.slice_pitch = uint64_t{rows_.row_pitch} * rows_.height;
@@ -65,6 +67,25 @@ class WaylandPresenter : public Presenter {
   }
 
   bool must_present_in_call() const override { return true; }
+
+  // A headless compositor makes up a rate too, but has no keyboard, pointer or touch screen.
+  double refresh_rate() const override {
+    static constexpr wl_seat_listener kSeat = {
+        [](void* devices, wl_seat*, uint32_t capabilities) { *static_cast<uint32_t*>(devices) |= capabilities; }};
+    static constexpr wl_output_listener kOutput = {
+        [](void*, wl_output*, int32_t, int32_t, int32_t, int32_t, int32_t, const char*, const char*, int32_t) {},
+        [](void* highest, wl_output*, uint32_t flags, int32_t, int32_t, int32_t millihertz) {
+          int32_t& known = *static_cast<int32_t*>(highest);
+          if (flags & WL_OUTPUT_MODE_CURRENT) known = std::max(known, millihertz);
+        }};
+    uint32_t devices = 0;
+    int32_t millihertz = 0;
+    const std::vector<Owned<wl_proxy>> seats = bind_all(wayland().seat_interface);
+    for (const Owned<wl_proxy>& seat : seats) listen(seat.get(), kSeat, &devices);
+    const std::vector<Owned<wl_proxy>> outputs = bind_all(wayland().output_interface);
+    for (const Owned<wl_proxy>& output : outputs) listen(output.get(), kOutput, &millihertz);
+    return devices != 0 && round_trip() ? millihertz / 1000.0 : 0;
+  }
 
   VkResult present(const Surface& image) override {
     Frame* frame = free_frame();
@@ -88,10 +109,17 @@ class WaylandPresenter : public Presenter {
 
   bool round_trip() const { return wayland().display_roundtrip_queue(display_, events_.get()) >= 0; }
 
-  wl_proxy* bind_shm() const {
+  // Version 1 of each global with this interface. Their events come with the next round trip.
+  std::vector<Owned<wl_proxy>> bind_all(const wl_interface* interface) const {
+    struct Search {
+      std::string_view wanted;
+      std::array<uint32_t, 16> names{};
+      size_t count = 0;
+    } search{interface->name};
     static constexpr wl_registry_listener kListener = {
-        [](void* found, wl_registry*, uint32_t name, const char* interface, uint32_t) {
-          if (std::string_view(interface) == "wl_shm") *static_cast<std::optional<uint32_t>*>(found) = name;
+        [](void* data, wl_registry*, uint32_t name, const char* offered, uint32_t) {
+          Search& found = *static_cast<Search*>(data);
+          if (offered == found.wanted && found.count < found.names.size()) found.names[found.count++] = name;
         },
         [](void*, wl_registry*, uint32_t) {}};
     const Owned<void> wrapper(created(wayland().proxy_create_wrapper(display_)), wayland().proxy_wrapper_destroy);
@@ -99,14 +127,24 @@ class WaylandPresenter : public Presenter {
     wayland().proxy_set_queue(display, events_.get());
     const Owned<wl_proxy> registry(construct(display, WL_DISPLAY_GET_REGISTRY, wayland().registry_interface),
                                    wayland().proxy_destroy);
-    std::optional<uint32_t> name;
-    listen(registry.get(), kListener, &name);
+    listen(registry.get(), kListener, &search);
     if (!round_trip()) throw Error(VK_ERROR_SURFACE_LOST_KHR, "the connection to the Wayland compositor is broken");
-    if (!name) throw Error(VK_ERROR_SURFACE_LOST_KHR, "the Wayland compositor does not offer wl_shm");
+
     constexpr uint32_t kVersion = 1;
-    const wl_interface* shm = wayland().shm_interface;
-    return created(wayland().proxy_marshal_flags(registry.get(), WL_REGISTRY_BIND, shm, kVersion, 0, *name, shm->name,
-                                                 kVersion, nullptr));
+    std::vector<Owned<wl_proxy>> bound;
+    bound.reserve(search.count);
+    for (size_t i = 0; i < search.count; ++i) {
+      bound.emplace_back(created(wayland().proxy_marshal_flags(registry.get(), WL_REGISTRY_BIND, interface, kVersion, 0,
+                                                               search.names[i], interface->name, kVersion, nullptr)),
+                         wayland().proxy_destroy);
+    }
+    return bound;
+  }
+
+  Owned<wl_proxy> bind_shm() const {
+    std::vector<Owned<wl_proxy>> found = bind_all(wayland().shm_interface);
+    if (found.empty()) throw Error(VK_ERROR_SURFACE_LOST_KHR, "the Wayland compositor does not offer wl_shm");
+    return std::move(found[0]);
   }
 
   Frame& add_frame() {

@@ -19,6 +19,9 @@ class Presenter {
   virtual VkResult present(const Surface& image) = 0;
   // Whether the application orders its own requests to the window system by the return of vkQueuePresentKHR.
   virtual bool must_present_in_call() const { return false; }
+
+  // In hertz, or 0 if nobody is watching, as under Xvfb.
+  virtual double refresh_rate() const { return 0; }
 };
 
 // Its functions throw Error(VK_ERROR_SURFACE_LOST_KHR) when the native window is gone.

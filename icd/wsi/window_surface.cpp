@@ -1,15 +1,19 @@
 #include "icd/wsi/window_surface.h"
 
+#include <vulkan/vk_icd.h>
+
 #include <array>
 
+#include "core/log.h"
 #include "icd/base/entry.h"
 #include "icd/device/instance.h"
 #include "icd/resource/format_support.h"
+#include "icd/wsi/shared_library.h"
 
 namespace scoria::icd {
 namespace {
 
-// There is no vertical blank to wait for, so all of them show each image as soon as it is ready.
+// All of them show each image as soon as it is ready. The FIFO ones may hold the application back: see frame_pacer.h.
 constexpr std::array kPresentModes = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
                                       VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
 
@@ -19,11 +23,18 @@ constexpr VkImageUsageFlags kSwapchainUsage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | 
 
 constexpr VkExtent2D kLargestExtent = {kMaxImageDimension, kMaxImageDimension};
 
-const Window& window_of(VkSurfaceKHR surface) { return from_handle(surface)->window(); }
+// The loader offers the extensions of all drivers. For a surface that this one was not asked to create, such as a
+// display's, it passes a structure of its own, which starts with the number of a platform.
+bool is_own(VkSurfaceKHR surface) { return surface && *reinterpret_cast<const uint32_t*>(surface) == ICD_LOADER_MAGIC; }
 
 VkSurfaceFormatKHR surface_format(VkFormat format) { return {format, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}; }
 
 }  // namespace
+
+const Window& window_of(VkSurfaceKHR surface) {
+  if (!is_own(surface)) throw Error(VK_ERROR_SURFACE_LOST_KHR, "Scoria cannot present to this kind of surface");
+  return from_handle(surface)->window();
+}
 
 VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface,
                         std::unique_ptr<Window> window) {
@@ -31,12 +42,18 @@ VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callba
 }
 
 void entry::DestroySurfaceKHR(VkInstance instance, VkSurfaceKHR surface, const VkAllocationCallbacks* callbacks) {
-  destroy_object(from_handle(instance)->allocator(callbacks), surface);
+  if (is_own(surface)) destroy_object(from_handle(instance)->allocator(callbacks), surface);
 }
 
 VkResult entry::GetPhysicalDeviceSurfaceSupportKHR(VkPhysicalDevice, uint32_t, VkSurfaceKHR surface,
                                                    VkBool32* supported) {
-  *supported = !window_of(surface).formats().empty();
+  *supported = VK_FALSE;
+  try {
+    *supported = is_own(surface) && !window_of(surface).formats().empty();
+  } catch (const MissingLibrary& error) {
+    // Many programs give up on an error here, and would not go on to a device that can present.
+    log_message(LogLevel::Warn, "%s", error.what());
+  }
   return VK_SUCCESS;
 }
 

@@ -16,6 +16,9 @@ class WindowSurface : public Object {
   std::unique_ptr<Window> window_;
 };
 
+// Throws Error(VK_ERROR_SURFACE_LOST_KHR) for a surface that only other drivers know.
+const Window& window_of(VkSurfaceKHR surface);
+
 VkResult create_surface(VkInstance instance, const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface,
                         std::unique_ptr<Window> window);
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <span>
 
 #include "core/format.h"
 #include "core/host_limits.h"
@@ -32,6 +33,27 @@ bool server_takes_memory_files(xcb_connection_t* connection) {
   if (!extension || !extension->present) return false;
   const auto version = await_reply(connection, xcb().shm_query_version(connection), xcb().shm_query_version_reply);
   return version && (version->major_version > 1 || version->minor_version >= 2);
+}
+
+// That of the fastest monitor in use. The modes of a server without one, such as Xvfb, have no clock.
+double highest_refresh_rate(xcb_connection_t* connection, xcb_window_t window) {
+  const XcbLibrary& x = xcb();
+  const auto* extension = x.randr_extension ? x.get_extension_data(connection, x.randr_extension) : nullptr;
+  if (!extension || !extension->present) return 0;
+  const auto screen = await_reply(connection, x.randr_get_screen_resources_current(connection, window),
+                                  x.randr_get_screen_resources_current_reply);
+  if (!screen) return 0;
+  const std::span modes(x.randr_get_screen_resources_current_modes(screen.get()), screen->num_modes);
+  double hertz = 0;
+  for (const xcb_randr_crtc_t id :
+       std::span(x.randr_get_screen_resources_current_crtcs(screen.get()), screen->num_crtcs)) {
+    const auto crtc = await_reply(connection, x.randr_get_crtc_info(connection, id, screen->config_timestamp),
+                                  x.randr_get_crtc_info_reply);
+    const auto mode = crtc ? std::ranges::find(modes, crtc->mode, &xcb_randr_mode_info_t::id) : modes.end();
+    if (mode == modes.end() || mode->htotal == 0 || mode->vtotal == 0) continue;
+    hertz = std::max(hertz, static_cast<double>(mode->dot_clock) / mode->htotal / mode->vtotal);
+  }
+  return hertz;
 }
 
 // Memory that the server maps too.
@@ -108,6 +130,8 @@ class X11Presenter : public Presenter {
 
   X11Presenter(const X11Presenter&) = delete;
   X11Presenter& operator=(const X11Presenter&) = delete;
+
+  double refresh_rate() const override { return highest_refresh_rate(connection_, window_); }
 
   VkResult present(const Surface& image) override {
     frame_ = (frame_ + 1) % rows_.slices;

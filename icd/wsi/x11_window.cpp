@@ -61,6 +61,7 @@ std::vector<VkFormat> visual_formats(xcb_connection_t* connection, xcb_visualid_
 class X11Window : public Window {
  public:
   X11Window(xcb_connection_t* connection, xcb_window_t window) : connection_(connection), window_(window) {}
+  X11Window(Display* display, xcb_window_t window) : display_(display), window_(window) {}
 
   std::optional<VkExtent2D> extent() const override {
     const auto reply = geometry();
@@ -68,7 +69,7 @@ class X11Window : public Window {
   }
 
   std::vector<VkFormat> formats() const override {
-    return visual_formats(connection_, ask(xcb().get_window_attributes, xcb().get_window_attributes_reply)->visual);
+    return visual_formats(connection(), ask(xcb().get_window_attributes, xcb().get_window_attributes_reply)->visual);
   }
 
   VkCompositeAlphaFlagsKHR composite_alpha() const override {
@@ -78,20 +79,24 @@ class X11Window : public Window {
   }
 
   std::unique_ptr<Presenter> make_presenter(const VkSwapchainCreateInfoKHR& info) const override {
-    return make_x11_presenter(connection_, window_, geometry()->depth, info.imageFormat, info.imageExtent);
+    return make_x11_presenter(connection(), window_, geometry()->depth, info.imageFormat, info.imageExtent);
   }
 
  private:
+  // The loader creates a surface with every driver, and fails if one does. So nothing is opened until it is needed.
+  xcb_connection_t* connection() const { return display_ ? connection_of(display_) : connection_; }
+
   template <typename Send, typename Receive>
   auto ask(Send send, Receive receive) const -> decltype(await_reply({}, send({}, {}), receive)) {
-    auto reply = await_reply(connection_, send(connection_, window_), receive);
+    auto reply = await_reply(connection(), send(connection(), window_), receive);
     if (!reply) throw Error(VK_ERROR_SURFACE_LOST_KHR, "the X window is gone");
     return reply;
   }
 
   XcbReply<xcb_get_geometry_reply_t> geometry() const { return ask(xcb().get_geometry, xcb().get_geometry_reply); }
 
-  xcb_connection_t* connection_;
+  xcb_connection_t* connection_ = nullptr;
+  Display* display_ = nullptr;
   xcb_window_t window_;
 };
 
@@ -105,7 +110,7 @@ VkResult entry::CreateXcbSurfaceKHR(VkInstance instance, const VkXcbSurfaceCreat
 VkResult entry::CreateXlibSurfaceKHR(VkInstance instance, const VkXlibSurfaceCreateInfoKHR* info,
                                      const VkAllocationCallbacks* callbacks, VkSurfaceKHR* surface) {
   return create_surface(instance, callbacks, surface,
-                        std::make_unique<X11Window>(connection_of(info->dpy), static_cast<xcb_window_t>(info->window)));
+                        std::make_unique<X11Window>(info->dpy, static_cast<xcb_window_t>(info->window)));
 }
 
 VkBool32 entry::GetPhysicalDeviceXcbPresentationSupportKHR(VkPhysicalDevice, uint32_t, xcb_connection_t* connection,

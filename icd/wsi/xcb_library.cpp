@@ -11,11 +11,15 @@ XcbLibrary load_xcb() {
 #define SCORIA_FIND(name) complete &= find_symbol(library, "xcb_" #name, functions.name);
   void* library = open_library("libxcb.so.1");
   SCORIA_XCB_FUNCTIONS(SCORIA_FIND)
-  if (!complete) fail_without("libxcb.so.1");
+  if (!complete) throw MissingLibrary("libxcb.so.1");
   library = open_library("libxcb-shm.so.0");
   SCORIA_XCB_SHM_FUNCTIONS(SCORIA_FIND)
-#undef SCORIA_FIND
   if (complete) find_symbol(library, "xcb_shm_id", functions.shm_extension);
+  complete = true;
+  library = open_library("libxcb-randr.so.0");
+  SCORIA_XCB_RANDR_FUNCTIONS(SCORIA_FIND)
+#undef SCORIA_FIND
+  if (complete) find_symbol(library, "xcb_randr_id", functions.randr_extension);
   return functions;
 }
 
@@ -29,7 +33,7 @@ const XcbLibrary& xcb() {
 xcb_connection_t* connection_of(_XDisplay* display) {
   static void* const library = open_library("libX11-xcb.so.1");
   xcb_connection_t* (*get_connection)(_XDisplay*) = nullptr;
-  if (!find_symbol(library, "XGetXCBConnection", get_connection)) fail_without("libX11-xcb.so.1");
+  if (!find_symbol(library, "XGetXCBConnection", get_connection)) throw MissingLibrary("libX11-xcb.so.1");
   return get_connection(display);
 }
 

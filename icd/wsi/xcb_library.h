@@ -1,6 +1,7 @@
 // The functions of the X libraries, which are opened on first use so that the driver loads without them.
 #pragma once
 
+#include <xcb/randr.h>
 #include <xcb/shm.h>
 #include <xcb/xcb.h>
 
@@ -41,15 +42,25 @@ namespace scoria::icd {
   X(shm_query_version)              \
   X(shm_query_version_reply)
 
+#define SCORIA_XCB_RANDR_FUNCTIONS(X)         \
+  X(randr_get_crtc_info)                      \
+  X(randr_get_crtc_info_reply)                \
+  X(randr_get_screen_resources_current)       \
+  X(randr_get_screen_resources_current_crtcs) \
+  X(randr_get_screen_resources_current_modes) \
+  X(randr_get_screen_resources_current_reply)
+
 struct XcbLibrary {
 #define SCORIA_DECLARE(name) decltype(&xcb_##name) name = nullptr;  // NOLINT(bugprone-macro-parentheses)
   SCORIA_XCB_FUNCTIONS(SCORIA_DECLARE)
   SCORIA_XCB_SHM_FUNCTIONS(SCORIA_DECLARE)
+  SCORIA_XCB_RANDR_FUNCTIONS(SCORIA_DECLARE)
 #undef SCORIA_DECLARE
-  xcb_extension_t* shm_extension = nullptr;  // null, as are the shm functions, without libxcb-shm
+  xcb_extension_t* shm_extension = nullptr;    // null, as are the shm functions, without libxcb-shm
+  xcb_extension_t* randr_extension = nullptr;  // likewise
 };
 
-// Both throw Error(VK_ERROR_INITIALIZATION_FAILED) when a library is missing.
+// Both throw MissingLibrary.
 const XcbLibrary& xcb();
 xcb_connection_t* connection_of(_XDisplay* display);
 

@@ -25,15 +25,30 @@ class CodeStore {
   void merge(const CodeStore& other);
 
   // The stored form is a sequence of entries, each with its own checksum. It has no Vulkan header.
-  size_t serialised_size() const;
-  // Writes as many whole entries as fit, and returns the bytes written.
-  size_t serialise(std::span<std::byte> out) const;
+  size_t serialised_size();
+
+  struct Written {
+    size_t bytes = 0;
+    bool complete = false;
+  };
+  // Writes as many whole entries as fit. Queues add entries unasked, so it is complete also if it has written all that
+  // serialised_size() counted.
+  Written serialise(std::span<std::byte> out) const;
   // Adds the entries of `data` up to the first that is stale or damaged. Returns whether all were good.
   bool load(std::span<const std::byte> data);
 
  private:
+  struct Entry {
+    Bytes code;
+    size_t end = 0;  // the stored size of this entry and all earlier ones
+  };
+
+  void insert(const Hash128& key, Bytes code);
+
   mutable std::mutex mutex_;
-  std::map<Hash128, Bytes> entries_;
+  std::map<Hash128, Entry> entries_;
+  size_t size_ = 0;
+  std::vector<size_t> reported_sizes_;  // rising
 };
 
 }  // namespace scoria::jit

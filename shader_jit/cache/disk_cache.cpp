@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cerrno>
 #include <chrono>
 #include <cstdio>
@@ -17,6 +18,8 @@
 #include <utility>
 
 #include "core/host_limits.h"
+#include "core/log.h"
+#include "core/settings.h"
 #include "shader_jit/cache/code_store.h"
 #include "shader_jit/cache/stored_code.h"
 
@@ -96,9 +99,14 @@ class Subfolder {
   DIR* listing_ = nullptr;
 };
 
-// The checksum finds damage, not forgery, so a file that someone else could have written is never run.
-bool is_private(const struct stat& status) {
-  return S_ISREG(status.st_mode) && status.st_uid == geteuid() && (status.st_mode & (S_IWGRP | S_IWOTH)) == 0;
+// The checksum finds damage, not forgery, so a file that someone else could have written is not run unasked.
+bool is_trusted(const struct stat& status, const std::string& folder) {
+  if (!S_ISREG(status.st_mode)) return false;
+  if (is_private(status) || settings().trust_cache) return true;
+  if (static std::atomic<bool> warned = false; !warned.exchange(true)) {
+    log_message(LogLevel::Warn, "the code in %s is not used, as %s", folder.c_str(), kUntrustedCache);
+  }
+  return false;
 }
 
 void make_folders(const std::string& path) {
@@ -116,6 +124,10 @@ bool write_new_file(int folder, const char* name, std::span<const std::byte> dat
 
 }  // namespace
 
+bool is_private(const struct stat& status) {
+  return status.st_uid == geteuid() && (status.st_mode & (S_IWGRP | S_IWOTH)) == 0;
+}
+
 DiskCache::DiskCache(std::string folder, uint64_t capacity_bytes)
     : folder_(std::move(folder)), capacity_bytes_(capacity_bytes) {}
 
@@ -127,7 +139,8 @@ std::string DiskCache::path(const Hash128& key) const {
 std::vector<std::byte> DiskCache::find(const Hash128& key) const {
   const File file(open(path(key).c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK));
   struct stat status = {};
-  if (file.get() < 0 || fstat(file.get(), &status) != 0 || !is_private(status) || status.st_size > kMaxFileBytes)
+  if (file.get() < 0 || fstat(file.get(), &status) != 0 || !is_trusted(status, folder_) ||
+      status.st_size > kMaxFileBytes)
     return {};
   std::vector<std::byte> data(static_cast<size_t>(status.st_size));
   if (read(file.get(), data.data(), data.size()) != status.st_size) return {};

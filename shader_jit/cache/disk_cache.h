@@ -1,6 +1,8 @@
 // Routines kept between runs, one file each. Any failure of the file system only makes it miss.
 #pragma once
 
+#include <sys/stat.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -10,6 +12,12 @@
 #include "core/hash.h"
 
 namespace scoria::jit {
+
+// Whether only this user can have written the file. A mount that keeps no owners has no such files.
+bool is_private(const struct stat& status);
+
+inline constexpr const char* kUntrustedCache =
+    "other users could have written its files; set SCORIA_CACHE to another folder, or SCORIA_TRUST_CACHE=1";
 
 // Threads and processes may share a folder. Files are spread over subfolders that each get an equal part of the
 // capacity, so that making room lists few files.

@@ -23,15 +23,15 @@
 #include "core/log.h"
 #include "core/scheduler.h"
 #include "shader_jit/codegen/linker.h"
+#include "shader_jit/codegen/llvm_frames.h"
 #include "shader_jit/codegen/llvm_large.h"
 
 namespace scoria::jit {
 namespace {
 
 constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
-constexpr uint64_t kMaxVariableBytes = kWorkerStackBytes * 3 / 4;
-// With the registers that are spilled.
-constexpr uint64_t kMaxFrameBytes = kWorkerStackBytes * 7 / 8;
+// The variables that stay on the stack, and the registers that are spilled.
+constexpr uint64_t kMaxFrameBytes = kWorkerStackBytes * 3 / 4;
 // LLVM reports the frames that are larger than this.
 constexpr const char* kSmallFrameBytes = "4096";
 
@@ -105,22 +105,10 @@ MachinePool& machine_pool() {
   return *pool;
 }
 
-void check_stack(uint64_t bytes, uint64_t limit) {
-  if (bytes <= limit) return;
-  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the shader's variables need " + std::to_string(bytes >> 20) +
-                                                 " MiB; the limit is " + std::to_string(limit >> 20));
-}
-
-uint64_t variable_bytes(const llvm::Module& module) {
-  uint64_t bytes = 0;
-  for (const llvm::Function& function : module) {
-    if (function.isDeclaration()) continue;
-    for (const llvm::Instruction& instruction : function.getEntryBlock()) {
-      const auto* const slot = llvm::dyn_cast<llvm::AllocaInst>(&instruction);
-      if (slot != nullptr) bytes += slot->getAllocationSize(module.getDataLayout()).value_or(llvm::TypeSize::getZero());
-    }
-  }
-  return bytes;
+void check_stack(uint64_t bytes) {
+  if (bytes <= kMaxFrameBytes) return;
+  throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the shader's values need " + std::to_string(bytes >> 20) +
+                                                 " MiB of stack; the limit is " + std::to_string(kMaxFrameBytes >> 20));
 }
 
 // The front end has already inlined, folded and hoisted, so this only tidies what the emitters leave.
@@ -208,7 +196,7 @@ MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings
     function.addFnAttr("warn-stack-size", kSmallFrameBytes);
   }
   consistent = true;
-  check_stack(variable_bytes(module), kMaxVariableBytes);
+  move_large_variables(*module.getFunction("routine"));
   consistent = false;
   if (listings != nullptr) {
     llvm::raw_string_ostream(listings->llvm_ir) << module;
@@ -219,7 +207,7 @@ MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings
   const auto object = generate(module, *machine, llvm::CodeGenFileType::ObjectFile);
   consistent = true;
   machine_pool().give_back(isa, std::move(machine));
-  check_stack(frame_bytes, kMaxFrameBytes);
+  check_stack(frame_bytes);
   return link_object(object);
 }
 

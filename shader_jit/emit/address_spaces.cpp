@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <cstdlib>
 
-#include "core/settings.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/parts/part_frame.h"
@@ -63,7 +62,7 @@ AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descri
                                    shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index)),
       task_payload_(task_payload) {
   if (part_frame.present()) shared_ = load(kPtr, part_frame + offsetof(PartHeader, shared_memory));
-  if (settings().deterministic && shader_.reflection.shared_bytes != 0 && subgroup.count != 0) {
+  if (shader_.reflection.shared_bytes != 0 && subgroup.count != 0) {
     const SharedLayout layout(shader_.reflection.shared_bytes, values.lanes());
     const Val variables = shared_memory() + (layout.run_bytes + layout.lead);
     when(subgroup.index == 0, [&] { fill_zero(variables, shader_.reflection.shared_bytes); });

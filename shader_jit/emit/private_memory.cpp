@@ -1,6 +1,5 @@
 #include "shader_jit/emit/private_memory.h"
 
-#include "core/settings.h"
 #include "shader_jit/codegen/memory.h"
 
 namespace scoria::jit {
@@ -10,7 +9,7 @@ PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, uint32_t subgr
   const size_t bytes = size_t{words_} * lanes * 4;
   base_ = stack_memory(bytes * subgroups);
   if (subgroups > 1) base_ += convert(subgroup, kU64) * bytes;
-  if (settings().deterministic && lane_bytes != 0) fill_zero(base_, bytes);
+  if (lane_bytes != 0) fill_zero(base_, bytes);
 }
 
 PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, Val base)

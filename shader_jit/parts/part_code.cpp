@@ -3,8 +3,7 @@
 #include <cstring>
 #include <mutex>
 
-#include "core/log.h"
-#include "core/memory_reserve.h"
+#include "core/deferred_failure.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/interpreter/steps.h"
 #include "shader_jit/ir/walk.h"
@@ -33,20 +32,17 @@ class PartTable::Part : public Callable {
     (*part.code_)(frame);
   }
 
-  // The submission fails without the part, and the next one tries again.
+  // The work fails without the part.
   bool try_to_prepare() noexcept {
+    if (has_deferred_failure()) return false;
     try {
       const std::lock_guard lock(mutex_);
       if (!code_) prepare();
       return true;
-    } catch (const std::bad_alloc&) {
-      count_unreported_failure();
-    } catch (const std::exception& error) {
-      if (!reported_.exchange(true))
-        log_message(LogLevel::Error, "a part of the %s: %s", context_.name.c_str(), error.what());
-      count_unreported_failure();
+    } catch (...) {
+      defer_current_exception();
+      return false;
     }
-    return false;
   }
 
   // What compiled code calls is likely to be as busy as that code, and a loop cannot leave the interpreter halfway.
@@ -69,7 +65,6 @@ class PartTable::Part : public Callable {
   const PartContext& context_;
   std::mutex mutex_;
   std::atomic<bool> prepared_ = false;
-  std::atomic<bool> reported_ = false;
   ImagePlan plan_;
   ImageStateKey states_;
   std::unique_ptr<PartTable> inner_;

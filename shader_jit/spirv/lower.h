@@ -16,7 +16,8 @@ struct Options {
   std::string_view entry_point = "main";
   const VkSpecializationInfo* specialization = nullptr;
   uint32_t subgroup_size = 16;  // a power of two, 4 to 64
-  bool checks = false;          // see ir::Watching
+  bool view_index_is_device_index = false;
+  bool checks = false;  // see ir::Watching
   bool deadline = false;
 };
 

@@ -112,6 +112,7 @@ Expr Lowering::local_invocation_id(uint32_t axis) {
 }
 
 Expr Lowering::system_value(BuiltIn which, uint32_t component) {
+  if (which == BuiltIn::ViewIndex && options_.view_index_is_device_index) which = BuiltIn::DeviceIndex;
   for (const ProvidedValue& provided : kProvidedValues) {
     if (provided.spirv != which) continue;
     require_stage(provided.stages);

@@ -4,15 +4,14 @@
 #include <bit>
 #include <cstddef>
 #include <cstring>
-#include <exception>
 #include <map>
 #include <memory>
 #include <mutex>
 #include <string>
 
+#include "core/deferred_failure.h"
+#include "core/error.h"
 #include "core/hash.h"
-#include "core/log.h"
-#include "core/memory_reserve.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
@@ -82,7 +81,6 @@ struct Entry {
   Key key{};
   std::unique_ptr<TieredCode> code;
   std::mutex mutex;
-  bool compiled = false;
 };
 
 // Each entry has two places here, which are read without a lock.
@@ -100,16 +98,14 @@ bool has_key(const Entry* entry, const Key& key) {
 
 class RoutineTable {
  public:
-  // Null if the routine cannot be compiled.
+  // Throws if the routine cannot be compiled. The next call tries again.
   Callable* find(const Key& key) {
     std::atomic<const Entry*>& first = recent_entries[first_place(key)];
     std::atomic<const Entry*>& second = recent_entries[first_place(key) ^ 1];
     if (const Entry* entry = second.load(std::memory_order_acquire); has_key(entry, key)) return entry->code.get();
     const Entry& entry = compiled_entry(key);
-    if (entry.code) {
-      const Entry* const taken = first.load(std::memory_order_acquire);
-      (taken == nullptr || taken == &entry ? first : second).store(&entry, std::memory_order_release);
-    }
+    const Entry* const taken = first.load(std::memory_order_acquire);
+    (taken == nullptr || taken == &entry ? first : second).store(&entry, std::memory_order_release);
     return entry.code.get();
   }
 
@@ -125,11 +121,8 @@ class RoutineTable {
       return std::make_unique<TieredCode>(
           Hasher().add_string("image routine").add(operation).add(state).finish(), name, nullptr,
           [operation, state](Val frame) { emit_routine(operation, state, frame); }, !is_interpreting());
-    } catch (const std::bad_alloc&) {
-      throw;  // the next call tries again
-    } catch (const std::exception& error) {
-      log_message(LogLevel::Error, "%s gives zeros, as it could not be compiled: %s", name.c_str(), error.what());
-      return nullptr;
+    } catch (const Error& error) {
+      throw Error(error.result(), "the routine for " + name + ": " + error.what());
     }
   }
 
@@ -138,10 +131,9 @@ class RoutineTable {
     Entry& entry = entries_[key];
     lock.unlock();
     const std::lock_guard compiling(entry.mutex);
-    if (!entry.compiled) {
+    if (!entry.code) {
       entry.code = compile(key);
       entry.key = key;
-      entry.compiled = true;
     }
     return entry;
   }
@@ -155,16 +147,15 @@ Key key_of(const CallHeader& call) {
           call.sampler != nullptr ? std::bit_cast<uint32_t>(call.sampler->key) : 0};
 }
 
+// Null once the work has failed.
 Callable* find_or_compile(const Key& key) noexcept {
+  if (has_deferred_failure()) return nullptr;
   try {
     // Never destroyed: workers may still run its code while the process exits.
     static RoutineTable* const table = std::make_unique<RoutineTable>().release();
     return table->find(key);
-  } catch (const std::bad_alloc&) {
-    count_unreported_failure();
-    return nullptr;
-  } catch (const std::exception& error) {
-    log_message(LogLevel::Error, "an image access gives zeros: %s", error.what());
+  } catch (...) {
+    defer_current_exception();
     return nullptr;
   }
 }

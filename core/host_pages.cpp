@@ -1,13 +1,13 @@
-#include "icd/resource/host_pages.h"
+#include "core/host_pages.h"
 
 #include <sys/mman.h>
 
 #include <atomic>
+#include <cstring>
 
-namespace scoria::icd {
+namespace scoria {
 namespace {
 
-constexpr size_t kHugePageBytes = size_t{2} << 20;
 // Far from the program, its heap, and the libraries and mappings at the top of the address space.
 constexpr uint64_t kReplayStart = uint64_t{0x2c} << 40;
 constexpr uint64_t kReplayBytes = uint64_t{1} << 44;
@@ -50,6 +50,19 @@ std::byte* map_pages(size_t bytes, const PageOptions& options) {
   return static_cast<std::byte*>(mapping);
 }
 
+void unmap_pages(std::span<std::byte> pages) { munmap(pages.data(), pages.size()); }
+
+void allow_huge_pages(std::span<std::byte> pages, bool allowed) {
+  madvise(pages.data(), pages.size(), allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void discard_pages(std::span<std::byte> pages, bool shared) {
+  // The system refuses for pages that the application has locked.
+  if (madvise(pages.data(), pages.size(), shared ? MADV_REMOVE : MADV_DONTNEED) != 0) {
+    std::memset(pages.data(), 0, pages.size());
+  }
+}
+
 bool alias_pages(std::span<std::byte> pages, void* address) {
   // An old size of 0 asks for a second mapping of the same pages.
   return mremap(pages.data(), 0, pages.size(), MREMAP_MAYMOVE | MREMAP_FIXED, address) != MAP_FAILED;
@@ -61,4 +74,4 @@ bool unmap_alias(std::span<std::byte> alias, bool keep_reserved) {
   return mmap(alias.data(), alias.size(), PROT_NONE, kFlags, -1, 0) != MAP_FAILED;
 }
 
-}  // namespace scoria::icd
+}  // namespace scoria
