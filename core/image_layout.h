@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <tuple>
 
 #include "core/planar_format.h"
 #include "core/surface.h"
@@ -20,6 +21,14 @@ struct ImageShape {
   bool tiled = true;
   bool disjoint = false;  // each plane of a planar format has memory of its own, and offsets count from its start
   bool optimal = false;   // the application cannot see the layout
+
+  friend bool operator==(const ImageShape& a, const ImageShape& b) {
+    const auto members = [](const ImageShape& s) {
+      return std::tie(s.format, s.extent.width, s.extent.height, s.extent.depth, s.levels, s.layers, s.samples, s.tiled,
+                      s.disjoint, s.optimal);
+    };
+    return members(a) == members(b);
+  }
 };
 
 // Outermost first: plane (depth, then stencil), level, slice, sample, row. So the layers of a level are the slices of

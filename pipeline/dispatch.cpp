@@ -37,7 +37,10 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
   const auto start = timed ? Clock::now() : Clock::time_point();
   const auto function = routine.entry<jit::ComputeFunction>();
 
-  const bool in_order = settings().deterministic && shader.info().side_effects;
+  const jit::Resources resources = {&bindings.sets, bindings.push_constants};
+  const bool in_order = settings().deterministic && shader.info().side_effects &&
+                        (total == 1 || !shader.workgroups_commute(resources, std::to_array(dispatch.base),
+                                                                  std::to_array(dispatch.count)));
   const uint64_t wanted_tasks = in_order ? 1 : std::max(worker_count() * kTasksPerWorker, kFewestTasks);
   const uint64_t length = std::min((total - 1) / wanted_tasks + 1, kMaxTaskLength);
   const auto tasks = static_cast<uint32_t>(std::min<uint64_t>((total - 1) / length + 1, UINT32_MAX));
@@ -46,7 +49,7 @@ void run_dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch&
       [&](uint32_t task, uint32_t /*worker*/) {
         const uint64_t first = task * length;
         jit::ComputeArgs args = {};
-        args.resources = {&bindings.sets, bindings.push_constants};
+        args.resources = resources;
         std::ranges::copy(dispatch.base, args.base);
         std::ranges::copy(dispatch.count, args.count);
         args.first[0] = static_cast<uint32_t>(first % row);

@@ -47,10 +47,30 @@ struct ImageKey {
   uint32_t has_min_lod : 1 = 0;
   uint32_t reports_writes : 1 = 0;  // stores raise LevelTable::written
   uint32_t few_texels : 1 = 0;      // see LevelTable::texel_bytes
-  uint32_t reserved : 13 = 0;
+  uint32_t compressed : 1 = 0;      // the texels are those of LevelTable::decoded, and `format` is theirs
+  uint32_t reserved : 12 = 0;
 
   Swizzle swizzle(uint32_t component) const { return static_cast<Swizzle>((swizzles >> (3 * component)) & 7); }
   friend bool operator==(const ImageKey&, const ImageKey&) = default;
+};
+
+struct BlockReads;
+class CompressedView;
+
+// Which texels of a compressed view can be read, and how to come by the others. A set of levels has a bit for each.
+struct DecodedTexels {
+  static constexpr uint32_t kCubeShift = 16;
+
+  uint32_t levels = 0;  // in which all of the view's slices are decoded
+  // For each layer, the levels in which it is decoded; shifted by kCubeShift, those in which six from it on are.
+  const uint32_t* by_layer = nullptr;
+  std::byte* texels = nullptr;  // in place of ImageDescriptor::base, once any level is set
+  CompressedView* view = nullptr;
+  // For each lane, decodes `levels` of `span` layers from `layers` on; a span of 0 is all. Returns 0 if there is no
+  // room.
+  uint32_t (*request)(CompressedView* view, const uint32_t* levels, const uint32_t* layers, uint32_t lanes,
+                      uint32_t span) noexcept = nullptr;
+  void (*read_blocks)(CompressedView* view, BlockReads* reads, uint32_t lanes) noexcept = nullptr;
 };
 
 // By level of the view. Each row is one vector, so that lanes pick their level by a permute.
@@ -67,6 +87,7 @@ struct alignas(64) LevelTable {
   uint32_t texel_bytes[kSize] = {};
   uint32_t texel_byte_words = 0;
   uint32_t written = 0;  // see ImageKey::reports_writes
+  DecodedTexels decoded;
 };
 
 // Sampled and storage images, input attachments and texel buffers. Sizes and pitches are those of the view's first
@@ -137,9 +158,11 @@ static_assert(sizeof(SamplerKey) == 4 && sizeof(SamplerDescriptor) == 48 && size
 BufferDescriptor make_buffer_descriptor(std::byte* address, uint64_t size);
 
 // `levels` are the view's levels of one plane, cut to its layers, with the view's format of that plane. Fills `table`,
-// which the result points to. `min_lod` is that of VK_EXT_image_view_min_lod less the view's base level.
+// which the result points to. `min_lod` is that of VK_EXT_image_view_min_lod less the view's base level. A view that
+// is larger than kMaxImageBytes gives a null descriptor, unless it is `compressed`.
 ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageViewType type,
-                                      const VkComponentMapping& components, LevelTable& table, float min_lod = 0);
+                                      const VkComponentMapping& components, LevelTable& table, float min_lod = 0,
+                                      bool compressed = false);
 
 ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format);
 

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstring>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <unordered_map>
@@ -25,6 +26,7 @@
 #include "shader_jit/ir/print.h"
 #include "shader_jit/ir/walk.h"
 #include "shader_jit/mesh_abi.h"
+#include "shader_jit/order/workgroup_order.h"
 #include "shader_jit/parts/part_code.h"
 #include "shader_jit/parts/split.h"
 #include "shader_jit/spirv/lower.h"
@@ -55,9 +57,10 @@ struct Program {
   std::string name;  // the stage and the id
   std::vector<SetLayout> set_layouts;
   ir::Shader shader;
-  ImagePlan images;      // of the whole shader
-  ImagePlan own_images;  // of what is not in its parts
-  uint32_t weight = 0;   // of the whole
+  std::optional<ir::Shader> unsplit;  // for workgroups_commute()
+  ImagePlan images;                   // of the whole shader
+  ImagePlan own_images;               // of what is not in its parts
+  uint32_t weight = 0;                // of the whole
   ShaderInfo info;
   bool has_loops = false;  // that were not unrolled
 };
@@ -124,6 +127,10 @@ std::shared_ptr<const Program> make_program(const ShaderSource& source, const Ha
   program->info = describe_shader(program->shader);
   program->info.id = id_of(hash);
   program->weight = weight_of(program->shader);
+  // The checks report in the order in which they find things.
+  if (settings().deterministic && !settings().check && source.stage == VK_SHADER_STAGE_COMPUTE_BIT) {
+    program->unsplit = program->shader;
+  }
   const bool splits = is_worth_splitting(program->shader);
   // Which of a fragment shader's outputs show their bits depends on the attachments, so each routine sees to its own.
   if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT || splits) ir::canonicalise_nans(program->shader);
@@ -247,6 +254,12 @@ class ShaderVariants final : public Shader {
 
   const ShaderInfo& info() const override { return program_->info; }
   bool specialises_on_descriptors() const override { return !program_->images.empty(); }
+
+  bool workgroups_commute(const Resources& resources, std::array<uint32_t, 3> base,
+                          std::array<uint32_t, 3> count) const override {
+    return program_->unsplit &&
+           jit::workgroups_commute(*program_->unsplit, program_->set_layouts, resources, base, count);
+  }
 
   Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) override {
     return routine<emit_vertex_routine>(VK_SHADER_STAGE_VERTEX_BIT, key, sets);

@@ -3,6 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
+#include <array>
 #include <atomic>
 #include <cstdint>
 #include <memory>
@@ -144,6 +145,10 @@ class Shader {
   virtual const ShaderInfo& info() const = 0;
   // Whether other descriptors can call for another routine.
   virtual bool specialises_on_descriptors() const = 0;
+
+  // Whether a dispatch is known to give the same bits in any order of its workgroups. Only with SCORIA_DETERMINISTIC.
+  virtual bool workgroups_commute(const Resources& resources, std::array<uint32_t, 3> base,
+                                  std::array<uint32_t, 3> count) const = 0;
 
   virtual Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) = 0;
   virtual Routine& tess_control_routine(const TessControlKey& key, const BoundSets& sets) = 0;

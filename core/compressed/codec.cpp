@@ -73,24 +73,29 @@ Codec codec_of(VkFormat format) {
 
 VkFormat sibling_of(VkFormat format) { return static_cast<VkFormat>(kFirstFormat + (format_index(format) ^ 1)); }
 
+void decode_rows(const Surface& blocks, TexelPosition origin, uint32_t width, uint32_t height, const Surface& texels) {
+  const FormatInfo& format = format_info(blocks.format);
+  const BlockSize size = {format.block_width, format.block_height};
+  BlockDecoder* const decode = codec_of(blocks.format).decode;
+  const auto place_block = texels.texel_bytes == 2 ? place<2> : texels.texel_bytes == 4 ? place<4> : place<8>;
+  alignas(64) std::byte decoded[kMaxBlockTexels * sizeof(Rgba16)];
+  for (uint32_t y = origin.y; y < origin.y + height; ++y) {
+    for (uint32_t x = origin.x; x < origin.x + width; ++x) {
+      decode(blocks.texel(x, y, origin.slice), size, decoded);
+      place_block(decoded, size, texels, x * size.width, y * size.height, origin.slice);
+    }
+  }
+}
+
 void decode_region(const Surface& blocks, TexelPosition origin, VkExtent3D extent, const Surface& texels) {
   if (!blocks.base || origin.x >= blocks.width || origin.y >= blocks.height || origin.slice >= blocks.slices) return;
   const uint32_t width = std::min(extent.width, blocks.width - origin.x);
   const uint32_t height = std::min(extent.height, blocks.height - origin.y);
   const uint32_t slices = std::min(extent.depth, blocks.slices - origin.slice);
   const FormatInfo& format = format_info(blocks.format);
-  const BlockSize size = {format.block_width, format.block_height};
-  BlockDecoder* const decode = codec_of(blocks.format).decode;
-  const auto place_block = texels.texel_bytes == 2 ? place<2> : texels.texel_bytes == 4 ? place<4> : place<8>;
-  const uint64_t row_cost = kTexelCost * width * size.width * size.height;
+  const uint64_t row_cost = kTexelCost * width * format.block_width * format.block_height;
   for_each_band(slices, height, row_cost, [&](uint32_t slice, uint32_t first_row, uint32_t row_count) {
-    alignas(64) std::byte decoded[kMaxBlockTexels * sizeof(Rgba16)];
-    for (uint32_t y = origin.y + first_row; y < origin.y + first_row + row_count; ++y) {
-      for (uint32_t x = origin.x; x < origin.x + width; ++x) {
-        decode(blocks.texel(x, y, origin.slice + slice), size, decoded);
-        place_block(decoded, size, texels, x * size.width, y * size.height, origin.slice + slice);
-      }
-    }
+    decode_rows(blocks, {origin.x, origin.y + first_row, origin.slice + slice}, width, row_count, texels);
   });
 }
 

@@ -34,6 +34,8 @@ struct StandIn {
     jit::ImageDescriptor& image = descriptor.image;
     image.base = texels + sizeof texels / 2;
     image.levels = &levels;
+    levels.decoded.levels = ~0u;
+    levels.decoded.texels = image.base;
     image.width = image.height = image.slices = 1;
     image.level_count = image.samples = 1;
   }

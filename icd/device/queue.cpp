@@ -1,5 +1,6 @@
 #include "icd/device/queue.h"
 
+#include "core/compressed/decoded_plane.h"
 #include "core/deferred_failure.h"
 #include "core/error.h"
 #include "core/log.h"
@@ -92,6 +93,7 @@ void Queue::run(const Batch& batch) noexcept {
   try {
     for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
     turn.take();
+    const compressed::DecodedUse use;
     if (!batch.command_buffers.empty()) executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "core/compressed/codec.h"
+#include "core/compressed/decoded_plane.h"
 #include "core/format.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
@@ -53,23 +54,20 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
           optimal};
 }
 
-compressed::DecodedPlanes decoded_planes(const VkImageCreateInfo& info, const ImageLayout& layout) {
-  // The host's writes to a linear image cannot be seen, so one that is compressed is only for copies.
-  if (!layout.shape().optimal || !(info.usage & (VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_TRANSFER_SRC_BIT)))
-    return {};
-  bool with_sibling = (info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) && compressed::codec_of(info.format).decode;
-  const auto* list = find_in_chain<VkImageFormatListCreateInfo>(info.pNext);
-  if (with_sibling && list && list->viewFormatCount > 0) {
-    const std::span formats(list->pViewFormats, list->viewFormatCount);
-    with_sibling = std::ranges::find(formats, compressed::sibling_of(info.format)) != formats.end();
-  }
-  return {layout, with_sibling};
+// The host's writes to a linear image cannot be seen, so one that is compressed is only for copies.
+bool is_decoded(const VkImageCreateInfo& info) {
+  return info.tiling != VK_IMAGE_TILING_LINEAR && compressed::codec_of(info.format).decode;
+}
+
+bool is_external(const VkImageCreateInfo& info) {
+  const auto* external = find_in_chain<VkExternalMemoryImageCreateInfo>(info.pNext);
+  return external && external->handleTypes != 0;
 }
 
 // Also for an image that is too large to create.
 uint64_t required_size(const VkImageCreateInfo& info, VkImageAspectFlags plane) {
   const ImageLayout layout(checked_shape(info));
-  return layout.binding_size(plane) + decoded_planes(info, layout).size() + external_image_padding(info);
+  return layout.binding_size(plane) + external_image_padding(info);
 }
 
 void describe_subresource(const ImageLayout& layout, const VkImageSubresource& subresource,
@@ -90,13 +88,15 @@ void describe_subresource(const ImageLayout& layout, const VkImageSubresource& s
 
 Image::Image(const VkImageCreateInfo& info)
     : layout_(checked_shape(info)),
-      decoded_(decoded_planes(info, layout_)),
-      trailing_bytes_(decoded_.size() + external_image_padding(info)),
+      trailing_bytes_(external_image_padding(info)),
       type_(info.imageType),
-      views_write_blocks_(!decoded_.empty() &&
+      is_decoded_(is_decoded(info)),
+      is_mutable_((info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0),
+      is_external_(is_external(info)),
+      views_write_blocks_(is_decoded_ &&
                           (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))),
       may_be_input_((info.usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT) != 0) {
-  if (layout_.size() + decoded_.size() > jit::kMaxImageBytes) {
+  if (layout_.size() > jit::kMaxImageBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the image is larger than maxResourceSize");
   }
 }
@@ -107,9 +107,25 @@ Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
   return layout_.surface(memory, aspect, level);
 }
 
-Surface Image::readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const {
-  if (format_info(format).kind == FormatKind::Compressed) return decoded_.surface(layout_, data(), format, level);
-  return surface(aspect, level);
+void Image::bind(std::byte* data, VkImageAspectFlags plane) {
+  if (is_decoded_) {
+    const auto own = compressed::DecodedPlane::of(layout_, data, format(), is_external_);
+    planes_ = {own, is_mutable_
+                        ? compressed::DecodedPlane::of(layout_, data, compressed::sibling_of(format()), is_external_)
+                        : own};
+  }
+  data_[binding_of(plane)] = data;
+}
+
+std::shared_ptr<compressed::DecodedPlane> Image::decoded_plane(VkFormat format) const {
+  const auto found = std::ranges::find_if(planes_, [&](const auto& plane) { return plane && plane->holds(format); });
+  const bool same_blocks = format == this->format() || format == compressed::sibling_of(this->format());
+  return found != planes_.end() && same_blocks ? *found : nullptr;
+}
+
+void Image::decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const {
+  if (planes_[0]) planes_[0]->refresh(level, origin, extent);
+  if (planes_[1] != planes_[0]) planes_[1]->refresh(level, origin, extent);
 }
 
 VkResult entry::CreateImage(VkDevice device, const VkImageCreateInfo* info, const VkAllocationCallbacks* callbacks,

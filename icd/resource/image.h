@@ -1,9 +1,15 @@
 // An image: a layout, and the memory that is bound to it.
 #pragma once
 
-#include "core/compressed/decoded_planes.h"
+#include <memory>
+
 #include "core/image_layout.h"
+#include "core/surface_rect.h"
 #include "icd/base/object.h"
+
+namespace scoria::compressed {
+class DecodedPlane;
+}  // namespace scoria::compressed
 
 namespace scoria::icd {
 
@@ -13,7 +19,7 @@ class Image : public Object {
   explicit Image(const VkImageCreateInfo& info);
 
   const ImageLayout& layout() const { return layout_; }
-  // Of the memory that it needs: the layout, then any decoded planes and padding. `plane` counts only in a disjoint
+  // Of the memory that it needs: the layout, then any padding. `plane` counts only in a disjoint
   // image, here and in bind().
   uint64_t size(VkImageAspectFlags plane = 0) const { return layout_.binding_size(plane) + trailing_bytes_; }
   VkFormat format() const { return layout_.shape().format; }
@@ -21,17 +27,15 @@ class Image : public Object {
   bool may_be_input() const { return may_be_input_; }
   // Null until memory is bound.
   std::byte* data() const { return data_[0]; }
-  void bind(std::byte* data, VkImageAspectFlags plane = 0) { data_[binding_of(plane)] = data; }
+  void bind(std::byte* data, VkImageAspectFlags plane = 0);
 
   // All slices of a level. No surface if the image lacks the level, the aspect or memory.
   Surface surface(VkImageAspectFlags aspect, uint32_t level) const;
-  // The same for reading in `format`: a compressed format gives the decoded texels.
-  Surface readable_surface(VkFormat format, VkImageAspectFlags aspect, uint32_t level) const;
+  // What shaders read in place of the blocks, through a view of `format`. Null if they cannot.
+  std::shared_ptr<compressed::DecodedPlane> decoded_plane(VkFormat format) const;
 
   // Refreshes any decoded planes for a box of blocks. See transfer/block_writes.h for who calls it.
-  void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const {
-    decoded_.refresh(layout_, data(), level, origin, extent);
-  }
+  void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const;
   // Whether it has decoded planes, and blocks that shaders or attachments can write.
   bool views_write_blocks() const { return views_write_blocks_; }
 
@@ -39,12 +43,16 @@ class Image : public Object {
   uint32_t binding_of(VkImageAspectFlags aspect) const { return layout_.shape().disjoint ? plane_of(aspect) : 0; }
 
   ImageLayout layout_;
-  compressed::DecodedPlanes decoded_;
   uint64_t trailing_bytes_;
   VkImageType type_;
+  bool is_decoded_;
+  bool is_mutable_;
+  bool is_external_;
   bool views_write_blocks_;
   bool may_be_input_;
   std::array<std::byte*, kMaxPlanes> data_{};
+  // For its own format and the other of its class. They may be one.
+  std::array<std::shared_ptr<compressed::DecodedPlane>, 2> planes_;
 };
 
 }  // namespace scoria::icd

@@ -9,6 +9,7 @@
 #include "icd/resource/image.h"
 #include "icd/resource/ycbcr_conversion.h"
 #include "icd/transfer/block_writes.h"
+#include "shader_jit/texel/compressed_view.h"
 
 namespace scoria::icd {
 namespace {
@@ -28,19 +29,17 @@ Surface view_level(const VkImageViewCreateInfo& info, VkImageAspectFlags aspect,
   return view_layers(info, surface);
 }
 
-// What shaders read.
-Surface descriptor_level(const VkImageViewCreateInfo& info, uint32_t level) {
-  const VkImageSubresourceRange& range = info.subresourceRange;
-  if (format_info(info.format).kind != FormatKind::Compressed) return view_level(info, range.aspectMask, level);
-  return view_layers(
-      info, from_handle(info.image)->readable_surface(info.format, range.aspectMask, range.baseMipLevel + level));
+// Relative to the view's first level.
+float min_lod_of(const VkImageViewCreateInfo& info) {
+  const auto* clamp = find_in_chain<VkImageViewMinLodCreateInfoEXT>(info.pNext);
+  return clamp ? clamp->minLod - static_cast<float>(info.subresourceRange.baseMipLevel) : 0;
 }
 
 // A decoded plane may have an alpha channel that the view's format lacks, and that a border colour must not fill.
-VkComponentMapping descriptor_components(const VkImageViewCreateInfo& info) {
+VkComponentMapping decoded_components(const VkImageViewCreateInfo& info) {
   const FormatInfo& format = format_info(info.format);
   VkComponentMapping mapping = info.components;
-  if (format.kind != FormatKind::Compressed || format.channels[3].type != NumericType::None) return mapping;
+  if (format.channels[3].type != NumericType::None) return mapping;
   if (mapping.a == VK_COMPONENT_SWIZZLE_IDENTITY) mapping.a = VK_COMPONENT_SWIZZLE_A;
   for (VkComponentSwizzle* swizzle : {&mapping.r, &mapping.g, &mapping.b, &mapping.a}) {
     if (*swizzle == VK_COMPONENT_SWIZZLE_A) *swizzle = VK_COMPONENT_SWIZZLE_ONE;
@@ -93,30 +92,40 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
   check_view(info);
   if (const PlanarFormat* planar = jit::ycbcr_planes(info.format)) {
     describe_planes(info, *planar);
-    track_view(*this);
-    return;
+  } else if (format_info(info.format).kind == FormatKind::Compressed) {
+    describe_blocks(info);
+  } else {
+    describe_texels(info);
+    describe_storage(info);
   }
-  std::array<Surface, kMaxMipLevels> levels;
-  uint32_t count = 0;
-  for (; count < std::min(info.subresourceRange.levelCount, kMaxMipLevels); ++count) {
-    levels[count] = descriptor_level(info, count);
-    if (!levels[count].base) break;
-  }
-  const auto* clamp = find_in_chain<VkImageViewMinLodCreateInfoEXT>(info.pNext);
-  const float min_lod = clamp ? clamp->minLod - static_cast<float>(info.subresourceRange.baseMipLevel) : 0;
-  descriptor_ =
-      jit::make_image_descriptor({levels.data(), count}, info.viewType, descriptor_components(info), levels_, min_lod);
-  describe_storage(info);
   track_view(*this);
 }
 
 ImageView::~ImageView() = default;
 
+void ImageView::describe_texels(const VkImageViewCreateInfo& info) {
+  std::array<Surface, kMaxMipLevels> levels;
+  uint32_t count = 0;
+  for (; count < std::min(range_.levelCount, kMaxMipLevels); ++count) {
+    levels[count] = view_level(info, range_.aspectMask, count);
+    if (!levels[count].base) break;
+  }
+  descriptor_ =
+      jit::make_image_descriptor({levels.data(), count}, info.viewType, info.components, levels_, min_lod_of(info));
+}
+
+void ImageView::describe_blocks(const VkImageViewCreateInfo& info) {
+  auto plane = from_handle(info.image)->decoded_plane(info.format);
+  if (!plane) return;
+  compressed_ = std::make_unique<jit::CompressedView>(std::move(plane), info, levels_);
+  descriptor_ = compressed_->describe(decoded_components(info), min_lod_of(info));
+}
+
 void ImageView::describe_storage(const VkImageViewCreateInfo& info) {
   const Image& image = *from_handle(info.image);
   const bool volume = info.viewType == VK_IMAGE_VIEW_TYPE_3D;
   const auto* sliced = volume ? find_in_chain<VkImageViewSlicedCreateInfoEXT>(info.pNext) : nullptr;
-  const bool writes_blocks = image.views_write_blocks() && format_info(info.format).kind != FormatKind::Compressed;
+  const bool writes_blocks = image.views_write_blocks();
   if (!sliced && !writes_blocks) return;
 
   // Both kinds of view have one level.

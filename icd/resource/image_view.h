@@ -8,6 +8,10 @@
 #include "shader_jit/descriptor.h"
 #include "shader_jit/texel/ycbcr_descriptor.h"
 
+namespace scoria::jit {
+class CompressedView;
+}  // namespace scoria::jit
+
 namespace scoria::icd {
 
 class BlockView;
@@ -43,6 +47,8 @@ class ImageView : public Object {
   };
 
   void describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format);
+  void describe_texels(const VkImageViewCreateInfo& info);
+  void describe_blocks(const VkImageViewCreateInfo& info);
   void describe_storage(const VkImageViewCreateInfo& info);
 
   VkImageViewCreateFlags flags_;
@@ -58,6 +64,7 @@ class ImageView : public Object {
   std::unique_ptr<Storage> storage_;          // only where it differs from descriptor_
   std::unique_ptr<BlockView> blocks_;         // refers to storage_
   alignas(64) jit::LevelTable levels_;
+  std::unique_ptr<jit::CompressedView> compressed_;  // refers to levels_
 };
 
 }  // namespace scoria::icd

@@ -1,6 +1,6 @@
 // Keeps a compressed image's decoded planes up to date when its blocks are written through an uncompressed view. The
 // queue that wrote them decodes them before anything can be ordered after the write, so a reader needs no work of its
-// own: it may be on another queue, use an alias of the image, or live in another process.
+// own: it may be on another queue, or use an alias of the image.
 #pragma once
 
 #include <vector>
@@ -54,8 +54,7 @@ class BlockWrites {
 // Follows a copy to a box of blocks. It does nothing for an image without decoded planes.
 void decode_copied_blocks(const Image& image, uint32_t level, TexelPosition origin, VkExtent3D extent);
 
-// For a transition from `old_layout`. In zeroed memory the decoded planes are zero too, and zero blocks mean other
-// texels.
+// For a transition from `old_layout`. The planes may be those of an earlier image at the same address.
 void decode_zeroed_blocks(const Image& image, VkImageLayout old_layout);
 void record_zeroed_blocks(VkCommandBuffer commands, VkImage image, VkImageLayout old_layout);
 

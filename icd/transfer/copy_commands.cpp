@@ -1,6 +1,8 @@
 // Records copies, blits and resolves. The old and the `2` form of a region name their members alike, and share a
 // template.
 #include "core/blit.h"
+#include "core/compressed/block_blit.h"
+#include "core/format.h"
 #include "core/transfer.h"
 #include "icd/base/entry.h"
 #include "icd/check/tracking.h"
@@ -64,16 +66,35 @@ void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, con
 struct BlitSide {
   Surface surface;
   BlitBox box;
+  VkExtent3D extent;
+  bool has_layers;
 
   BlitSide(const Image& image, const VkImageSubresourceLayers& layers, const VkOffset3D* corners,
            VkImageAspectFlags aspect)
-      : surface(image.readable_surface(image.format(), aspect, layers.mipLevel)), box{corners[0], corners[1]} {
-    if (image.type() == VK_IMAGE_TYPE_3D) return;
+      : surface(image.surface(aspect, layers.mipLevel)),
+        box{corners[0], corners[1]},
+        extent(image.layout().level_extent(std::min(layers.mipLevel, kMaxMipLevels))),
+        has_layers(image.type() != VK_IMAGE_TYPE_3D) {
+    if (!has_layers) return;
     surface = slice_range(surface, layers.baseArrayLayer, layers.layerCount);
     box[0].z = 0;
     box[1].z = static_cast<int32_t>(surface.slices);
   }
 };
+
+// Layers go one at a time, which bounds the texels that are decoded at once.
+void blit_compressed(const BlitSide& from, const BlitSide& to, VkFilter filter) {
+  const VkExtent2D extent = {from.extent.width, from.extent.height};
+  if (!from.has_layers || !to.has_layers)
+    return compressed::blit_blocks(from.surface, extent, from.box, to.surface, to.box, filter);
+  BlitBox source = from.box;
+  BlitBox target = to.box;
+  source[1].z = target[1].z = 1;
+  for (uint32_t layer = 0; layer < std::min(from.surface.slices, to.surface.slices); ++layer) {
+    compressed::blit_blocks(slice_range(from.surface, layer, 1), extent, source, slice_range(to.surface, layer, 1),
+                            target, filter);
+  }
+}
 
 template <typename Region>
 void blit_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count,
@@ -84,6 +105,8 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage target, const 
       const BlitSide to(*from_handle(target), region.dstSubresource, region.dstOffsets, aspect);
       record(commands, [=] {
         track_transfer("a blit", from.surface, 0, to.surface, 0);
+        if (format_info(to.surface.format).kind == FormatKind::Compressed) return;
+        if (format_info(from.surface.format).kind == FormatKind::Compressed) return blit_compressed(from, to, filter);
         blit_region(from.surface, from.box, to.surface, to.box, filter);
       });
     });

@@ -114,6 +114,10 @@ void optimise(Shader& shader) {
   }
   rebuild(shader, {.final = true});
   remove_dead_code(shader);
+  if (const RebuildOptions options{.long_copies = find_long_copies(shader)}; !options.long_copies.empty()) {
+    rebuild(shader, options);
+    remove_dead_code(shader);
+  }
   update_reflection(shader);
 }
 

@@ -78,10 +78,18 @@ class Rebuilder {
   // Returns what the region yields, if its end is reached.
   Values copy_region(RegionId region) {
     Values results;
+    size_t stores_done = 0;
     for (const Value value : source_.regions[region]) {
       if (!builder_.reachable()) break;
       const Inst& inst = source_[value];
       builder_.set_line(inst.line);
+      if (inst.op == Op::Store && !options_.long_copies.empty()) {
+        if (stores_done == 0) stores_done = copy_as_loops(value);
+        if (stores_done != 0) {
+          --stores_done;
+          continue;
+        }
+      }
       switch (inst.op) {
         case Op::If:
           results = copy_if(value);
@@ -114,6 +122,14 @@ class Rebuilder {
       }
     }
     return {};
+  }
+
+  // Returns how many stores, from this one on, it has stood in for.
+  [[gnu::noinline]] size_t copy_as_loops(Value store) {
+    const auto copy = options_.long_copies.find(store);
+    if (copy == options_.long_copies.end()) return 0;
+    emit_long_copy(source_, copy->second, builder_, [this](Value value) { return map(value); });
+    return copy->second.stores.size();
   }
 
   [[gnu::noinline]] Value copy_plain(Value value) {
@@ -340,7 +356,7 @@ class Rebuilder {
 
   const Shader& source_;
   const VariablePlans plans_;
-  const RebuildOptions options_;
+  const RebuildOptions& options_;
   Builder builder_;
   Values map_;
   std::vector<Cell> cells_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "shader_jit/ir/ir.h"
+#include "shader_jit/ir/long_copies.h"
 
 namespace scoria::ir {
 
@@ -9,6 +10,7 @@ struct RebuildOptions {
   bool unroll = false;
   // Places every variable that is left, and fuses multiply-adds.
   bool final = false;
+  std::map<Value, LongCopy> long_copies = {};  // to be made loops
 };
 
 void rebuild(Shader& shader, const RebuildOptions& options);

@@ -116,6 +116,7 @@ struct Resource {
   bool used = false;       // some Descriptor instruction names it
   bool written = false;    // by this shader
   bool read_only = false;  // nothing changes it while the shader runs, so loads may be merged and hoisted
+  bool aliased = false;    // a buffer that is declared to share memory with others
   VkFormat format = VK_FORMAT_UNDEFINED;                 // as a storage image declares it
   uint32_t input_attachment_index = kNoAttachmentIndex;  // of array element 0
 };

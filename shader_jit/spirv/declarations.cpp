@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "shader_jit/spirv/lowering.h"
+#include "shader_jit/spirv/requirements.h"
 
 namespace scoria::spirv {
 namespace {
@@ -305,7 +306,7 @@ void Lowering::apply_execution_mode() {
       fast_math_ &= static_cast<uint32_t>(constant_operand(3));
       break;
     default:
-      break;  // The rest ask for what is always so, or are hints.
+      require_harmless_mode(inst_.as<ExecutionMode>(1));
   }
 }
 
@@ -334,6 +335,7 @@ uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass st
   if (storage == StorageClass::UniformConstant) {
     const TypeInfo& image = element.kind == Kind::SampledImage ? *element.element : element;
     root.home = Home::Handle;
+    if (facts_.handles.insert(id).second) facts_.stale |= facts_.handles_relied_on;
     resource.kind = image_kind(element);
     resource.dim = image.dim;
     resource.arrayed = image.arrayed;
@@ -346,8 +348,9 @@ uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass st
     root.home = Home::Buffer;
     const bool uniform = storage == StorageClass::Uniform && !module_.has({element.id}, Decoration::BufferBlock);
     resource.kind = uniform ? ir::ResourceKind::UniformBuffer : ir::ResourceKind::StorageBuffer;
+    resource.aliased = members_with(Decoration::Aliased) != 0;
     resource.read_only = uniform || (members_with(Decoration::NonWritable) == element.members.size() &&
-                                     !root.is_volatile && members_with(Decoration::Aliased) == 0);
+                                     !root.is_volatile && !resource.aliased);
     if (!uniform && facts_.storage_buffers.insert(id).second) facts_.stale |= facts_.buffers_relied_on;
   }
   if (options_.checks) shader_.watching.resource_names.push_back(variable_name(id, type));

@@ -102,16 +102,14 @@ struct Lowering::ImageAccess {
   ir::Value emit(ir::Op op, Type type) const { return builder->emit(op, type, args, std::bit_cast<uint64_t>(info)); }
 };
 
-// `image` is an image, a sampled image or a texel pointer. The variable's type rules, since a function's parameter
+// `image` is from with_known_image(). The variable's type rules, since a function's parameter
 // may declare another.
 Lowering::ImageAccess Lowering::begin_image_access(const Object& image) {
   const bool sampled = image.type->kind == Kind::SampledImage;
-  require(sampled || image.type->kind == Kind::Image || image.type->kind == Kind::Pointer,
-          "the operand is not an image");
   const auto find_root = [&](size_t first) -> const Root& {
     const uint64_t root = first + 1 < image.scalars.size() ? constant_of(image.scalars[first]).value_or(0) : 0;
     require(root < roots_.size() && roots_[root].home == Root::Home::Handle,
-            "the image or sampler does not come from one variable");
+            "the image or sampler does not come from a variable");
     return roots_[root];
   };
   const Root& root = find_root(0);
@@ -170,11 +168,11 @@ void Lowering::read_image_operands(ImageAccess& access, size_t index) {
   require(access.has(ImageArg::Sample) == access.info.multisampled, "the sample operand does not suit the image");
 }
 
-void Lowering::lower_image_access() {
+Scalars Lowering::lower_image_access(const Object& image) {
   const ImageForm form = form_of(inst_.opcode).value_or(ImageForm{});
   const bool writes = form.op == ir::Op::ImageWrite;
-  size_t index = writes ? 0 : 2;
-  ImageAccess access = begin_image_access(operand(index++));
+  size_t index = writes ? 1 : 3;
+  ImageAccess access = begin_image_access(image);
   const ImageDim dim = access.info.dim;
   access.filters = form.op == ir::Op::ImageSample || form.op == ir::Op::ImageGather || form.op == ir::Op::ImageLod;
   const bool is_storage = access.kind == ir::ResourceKind::StorageImage;
@@ -218,7 +216,7 @@ void Lowering::lower_image_access() {
           i < texel.size() ? convert_texel(texel[i], type, access.info.is_signed).value : builder_.constant(type, 0);
     }
     access.emit(form.op, Type::Void);
-    return;
+    return {};
   }
 
   const TypeInfo& result = result_type();
@@ -239,11 +237,11 @@ void Lowering::lower_image_access() {
     const Expr value = four_gathers ? access.result(form.op, type, 3) : expr(ir::Builder::result(inst, i));
     values.push_back(convert_texel(value, result.scalar, false));
   }
-  define(values);
+  return values;
 }
 
-void Lowering::lower_image_query() {
-  ImageAccess access = begin_image_access(operand(2));
+Scalars Lowering::lower_image_query(const Object& image) {
+  ImageAccess access = begin_image_access(image);
   const TypeInfo& type = result_type();
   ir::Op op = ir::Op::ImageSize;
   uint32_t count =
@@ -256,19 +254,21 @@ void Lowering::lower_image_query() {
   require(type.scalars == count, "the result type is wrong");
   Scalars values;
   for (uint32_t i = 0; i < count; ++i) values.push_back(access.result(op, Type::I32, i).resize(type.scalar));
-  define(values);
+  return values;
 }
 
 Expr Lowering::image_atomic(const Object& texel, ir::AtomicOp op, Expr value, Expr comparator) {
-  ImageAccess access = begin_image_access(texel);
-  require(access.kind == ir::ResourceKind::StorageImage && texel_type(value.type()) == value.type(),
-          "the instruction does not suit the image");
-  access.set_coordinates({texel.scalars.begin() + 2, texel.scalars.end()}, true);
-  if (access.info.multisampled) access[ImageArg::Sample] = texel.scalars.back().value;
-  access[ImageArg::Data0] = value.value;
-  access[ImageArg::Data1] = comparator.value;
-  access.info.atomic = op;
-  return access.result(ir::Op::ImageAtomic, value.type(), 0);
+  return with_known_image(texel, {value.pattern(0)}, [&](const Object& known) {
+    ImageAccess access = begin_image_access(known);
+    require(access.kind == ir::ResourceKind::StorageImage && texel_type(value.type()) == value.type(),
+            "the instruction does not suit the image");
+    access.set_coordinates({texel.scalars.begin() + 2, texel.scalars.end()}, true);
+    if (access.info.multisampled) access[ImageArg::Sample] = texel.scalars.back().value;
+    access[ImageArg::Data0] = value.value;
+    access[ImageArg::Data1] = comparator.value;
+    access.info.atomic = op;
+    return Scalars{access.result(ir::Op::ImageAtomic, value.type(), 0)};
+  })[0];
 }
 
 bool Lowering::lower_image() {
@@ -277,7 +277,8 @@ bool Lowering::lower_image() {
     case Op::OpImageQuerySizeLod:
     case Op::OpImageQueryLevels:
     case Op::OpImageQuerySamples:
-      lower_image_query();
+      define(with_known_image(operand(2), zeros(result_type()),
+                              [&](const Object& image) { return lower_image_query(image); }));
       return true;
     case Op::OpImageTexelPointer: {
       const Pointer image = pointer(2);
@@ -288,9 +289,13 @@ bool Lowering::lower_image() {
       define(parts);
       return true;
     }
+    case Op::OpImageWrite:
+      with_known_image(operand(0), {}, [&](const Object& image) { return lower_image_access(image); });
+      return true;
     default:
       if (!form_of(inst_.opcode)) return false;
-      lower_image_access();
+      define(with_known_image(operand(2), zeros(result_type()),
+                              [&](const Object& image) { return lower_image_access(image); }));
       return true;
   }
 }

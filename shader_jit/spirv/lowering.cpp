@@ -6,6 +6,8 @@
 #include <string>
 #include <utility>
 
+#include "core/printable.h"
+
 namespace scoria::spirv {
 
 using spv::Op;
@@ -190,7 +192,8 @@ void Lowering::lower_extended() {
   } else if (set == "NonSemantic.DebugPrintf") {
     lower_print();
   } else {
-    require(set.starts_with("NonSemantic."), "the extended instruction set is not supported");
+    if (set.starts_with("NonSemantic.")) return;
+    refuse("the extended instruction set " + printable(set.substr(0, 100)) + " is not supported");
   }
 }
 

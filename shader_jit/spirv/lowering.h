@@ -64,7 +64,9 @@ struct Pointer {
 struct Facts {
   std::set<std::pair<Id, uint32_t>> written_outputs;  // variable and cell
   std::set<Id> storage_buffers;                       // which a variable pointer may point into
+  std::set<Id> handles;  // the images and samplers that a call, phi or select may choose between
   bool outputs_relied_on = false;
+  bool handles_relied_on = false;
   bool buffers_relied_on = false;
   bool stale = false;
 };
@@ -237,10 +239,17 @@ class Lowering {
   void inspect_order(size_t semantics);
   void lower_print();
 
+  // image_choice.cpp
+  using ImageUse = FunctionRef<Scalars(const Object& image)>;
+  // Runs `use` with an image, sampled image or texel pointer whose variables are known, and gives its results. They are
+  // like `zeros`.
+  Scalars with_known_image(const Object& image, const Scalars& zeros, ImageUse use);
+  bool may_be_chosen(const Object& image, size_t slot, const TypeInfo& declared);
+
   // images.cpp
   bool lower_image();
-  void lower_image_access();
-  void lower_image_query();
+  Scalars lower_image_access(const Object& image);
+  Scalars lower_image_query(const Object& image);
   Expr image_atomic(const Object& texel, ir::AtomicOp op, Expr value, Expr comparator);
   struct ImageAccess;
   ImageAccess begin_image_access(const Object& image);

@@ -19,6 +19,7 @@ using ir::require;
 
 // SPV_HUAWEI_cluster_culling_shader, which SPIRV-Headers lacks.
 constexpr auto kClusterCullingModel = static_cast<spv::ExecutionModel>(6272);
+constexpr auto kClusterCullingCapability = static_cast<spv::Capability>(6273);
 constexpr auto kOpDispatchCluster = static_cast<spv::Op>(6282);
 enum class ClusterBuiltIn : uint32_t {
   IndexCount = 6274,

@@ -101,7 +101,8 @@ BufferDescriptor make_buffer_descriptor(std::byte* address, uint64_t size) {
 }
 
 ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageViewType type,
-                                      const VkComponentMapping& components, LevelTable& table, float min_lod) {
+                                      const VkComponentMapping& components, LevelTable& table, float min_lod,
+                                      bool compressed) {
   table = {};
   if (levels.empty() || levels[0].base == nullptr || levels[0].slices == 0) return {};
   levels = levels.first(std::min<size_t>(levels.size(), LevelTable::kSize));
@@ -124,7 +125,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
     const std::byte* last = level.texel(level.width - 1, level.height - 1, level.slices - 1, level.samples - 1);
     end = std::max(end, static_cast<uint64_t>(last - first.base) + level.texel_bytes);
   }
-  if (end > kMaxImageBytes) return {};
+  if (end > kMaxImageBytes && !compressed) return {};
 
   ImageDescriptor image;
   image.key.format = first.format;
@@ -136,6 +137,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.key.large = end > (uint64_t{1} << 31) - 4096;
   image.key.has_min_lod = min_lod > 0;
   image.key.few_texels = mark_texel_bytes(levels, end, table);
+  image.key.compressed = compressed;
   image.base = first.base;
   image.levels = &table;
   image.width = first.width;

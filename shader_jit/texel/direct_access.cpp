@@ -5,6 +5,7 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/decoded_access.h"
 #include "shader_jit/texel/texel_memory.h"
 
 namespace scoria::jit {
@@ -15,6 +16,7 @@ using ir::ImageArg;
 struct TexelPlace {
   Val offset;  // U32
   Val in_range;
+  Val level;  // I32; absent for the first
 };
 
 Val is_below(Val index, Val count) { return as_unsigned(index) < as_unsigned(count); }
@@ -48,13 +50,17 @@ TexelPlace locate(const ImageRequest& request) {
     start += as_unsigned(sample) * request.image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
     in_range &= is_below(sample, request.sample_count());
   }
-  return {start + offset, in_range};
+  return {start + offset, in_range, level_index};
 }
 
 // Texels out of range are zeros.
 TexelWords load_texel_words(const ImageRequest& request, const TexelPlace& place) {
   const Val offsets = request.gather_offsets(select(place.in_range, place.offset, 0u));
-  TexelWords words = gather_texels(request.format(), request.base(), offsets);
+  const Val slice = request.arg(request.operation.has(ImageArg::Z) ? ImageArg::Z : ImageArg::Layer);
+  TexelWords words =
+      request.operation.from_blocks
+          ? read_from_blocks(request, place.level, slice, request.arg(ImageArg::X), request.arg(ImageArg::Y))
+          : gather_texels(request.format(), request.base(), offsets);
   for (uint32_t i = 0; i < texel_words(request.format()); ++i) words[i] = select(place.in_range, words[i], 0u);
   return words;
 }
@@ -103,12 +109,19 @@ Val apply_atomic(ir::AtomicOp op, Val address, Val value, Val comparator) {
 }  // namespace
 
 Channels read_texel(const ImageRequest& request) {
-  return request.swizzled(decode(request.format(), load_texel_words(request, locate(request))));
+  const TexelPlace place = locate(request);
+  const auto read = [&](const ImageRequest& ready) {
+    return ready.swizzled(decode(ready.format(), load_texel_words(ready, place)));
+  };
+  if (!request.state.image.compressed) return read(request);
+  const Val layer = request.arg(ImageArg::Layer);
+  const Val last = request.level_size({})[2] - 1;
+  return with_decoded_texels(request, {level_bit(place.level), layer.present() ? clamp(layer, 0, last) : layer}, read);
 }
 
 void write_texel(const ImageRequest& request) {
   const FormatInfo& format = request.format();
-  if (!can_render(format.format)) return;
+  if (!can_render(format.format) || request.state.image.compressed) return;
   Channels data;
   for (uint32_t i = 0; i < 4; ++i) data[i] = request.arg(ImageArg::Data0, i);
   const TexelPlace place = locate(request);
@@ -124,7 +137,8 @@ Channels update_texel_atomically(const ImageRequest& request) {
   const bool wide = request.operation.has(ImageArg::Data2);
   const Type type = wide ? kU64 : kU32;
   const uint32_t lanes = request.lanes();
-  if (request.format().texel_bytes != type.bytes()) return {zero(kU32[lanes]), zero(kU32[lanes])};
+  if (request.format().texel_bytes != type.bytes() || request.state.image.compressed)
+    return {zero(kU32[lanes]), zero(kU32[lanes])};
   const auto save = [&](Val value) {
     const Val memory = stack_memory(value.type()[lanes].bytes());
     store(memory, broadcast(value, lanes));

@@ -6,30 +6,34 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/texel/cube.h"
+#include "shader_jit/texel/decoded_access.h"
 #include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/texel_memory.h"
 
 namespace scoria::jit {
 namespace {
 
-// The U32 offset of a slice. A face is kept within the view even if that is not a cube.
-Val slice_offset(const Footprint& footprint, Val face) {
-  Val slice = footprint.slice;
-  if (face.present()) slice = min(slice.present() ? slice + face : face, footprint.level.size[2] - 1);
-  if (!slice.present()) return footprint.level.offset;
-  return footprint.level.offset + as_unsigned(slice) * footprint.level.slice_pitch;
-}
-
-TexelWords gather_at(const ImageRequest& request, Val offsets, bool seldom) {
-  return (seldom ? gather_texels_compactly : gather_texels)(request.format(), request.base(),
-                                                            request.gather_offsets(offsets));
+// Absent for the first. A face is kept within the view even if that is not a cube.
+Val slice_of(const Footprint& footprint, Val face) {
+  const Val slice = footprint.slice;
+  return face.present() ? min(slice.present() ? slice + face : face, footprint.level.size[2] - 1) : slice;
 }
 
 // U32.
-Val row_start(const ImageRequest& request, const Footprint& footprint, uint32_t row) {
-  const Val start = slice_offset(footprint, footprint.face);
-  const Val y = footprint.y.index[row];
+Val row_start(const ImageRequest& request, const Footprint& footprint, Val face, Val y) {
+  Val start = footprint.level.offset;
+  if (const Val slice = slice_of(footprint, face); slice.present())
+    start += as_unsigned(slice) * footprint.level.slice_pitch;
   return y.present() ? start + request.row_offset(y, footprint.level.row_pitch) : start;
+}
+
+TexelWords gather_at(const ImageRequest& request, const Footprint& footprint, const CubeTexel& texel, bool seldom) {
+  if (request.operation.from_blocks) {
+    return read_from_blocks(request, footprint.level.index, slice_of(footprint, texel.face), texel.x, texel.y);
+  }
+  const Val offsets = row_start(request, footprint, texel.face, texel.y) + request.column_offset(texel.x);
+  return (seldom ? gather_texels_compactly : gather_texels)(request.format(), request.base(),
+                                                            request.gather_offsets(offsets));
 }
 
 // Sets the taps from `first_column` on.
@@ -38,7 +42,7 @@ void gather_taps(const ImageRequest& request, const Footprint& footprint, uint32
   for (uint32_t j = 0; j < footprint.y.count(); ++j) {
     for (uint32_t i = first_column; i < footprint.x.count(); ++i) {
       taps[2 * j + i] =
-          gather_at(request, row_start(request, footprint, j) + request.column_offset(footprint.x.index[i]), seldom);
+          gather_at(request, footprint, {footprint.face, footprint.x.index[i], footprint.y.index[j]}, seldom);
     }
   }
 }
@@ -63,8 +67,7 @@ TapWords gather_across_edges(const ImageRequest& request, const Footprint& footp
       inset = convert(select(x.beyond[i], inner_crossed(x, i, side_x), inner_crossed(y, j, side_y)), kI32);
     }
     const CubeTexel texel = cross_cube_edge(clamped, size, x.beyond[i], side_x == 1, y.beyond[j], side_y == 1, inset);
-    const Val row = slice_offset(footprint, texel.face) + request.row_offset(texel.y, level.row_pitch);
-    taps[tap] = gather_at(request, row + request.column_offset(texel.x), true);
+    taps[tap] = gather_at(request, footprint, texel, true);
   }
   return taps;
 }
@@ -103,15 +106,15 @@ TapWords load_within_face(const ImageRequest& request, const Footprint& footprin
 }  // namespace
 
 bool has_rows_of_pairs(const ImageRequest& request, const Footprint& footprint) {
-  return footprint.x.count() == 2 && !request.state.image.tiled && !footprint.quarter && !target_is_interpreter() &&
-         std::has_single_bit(request.format().texel_bytes);
+  return footprint.x.count() == 2 && !request.state.image.tiled && !request.operation.from_blocks &&
+         !footprint.quarter && !target_is_interpreter() && std::has_single_bit(request.format().texel_bytes);
 }
 
 std::array<Val, 2> pair_offsets(const ImageRequest& request, const Footprint& footprint) {
   const Val column = request.column_offset(footprint.x.index[0]);
   std::array<Val, 2> offsets;
   for (uint32_t j = 0; j < footprint.y.count(); ++j)
-    offsets[j] = request.gather_offsets(row_start(request, footprint, j) + column);
+    offsets[j] = request.gather_offsets(row_start(request, footprint, footprint.face, footprint.y.index[j]) + column);
   return offsets;
 }
 

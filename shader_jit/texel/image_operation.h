@@ -32,8 +32,8 @@ struct ImageOperation {
   uint32_t operands : ir::kImageArgCount = 0;  // a bit for each ir::ImageArg that is present
   uint32_t result_mask : 4 = 0;
   uint32_t gather_component : 2 = 0;
-  uint32_t high_half : 1 = 0;  // the results are the upper words of 64-bit components
-  uint32_t reserved : 25 - ir::kImageArgCount = 0;
+  uint32_t high_half : 1 = 0;    // the results are the upper words of 64-bit components
+  uint32_t from_blocks : 1 = 0;  // see decoded_access.h
 
   ImageOperation() = default;
   ImageOperation(ir::Op opcode, const ir::ImageInfo& info, uint32_t operand_bits, uint32_t lane_count);

@@ -18,7 +18,9 @@ Val ImageRequest::level_count() const {
 
 Val ImageRequest::sample_count() const { return convert(image_field(kU8, offsetof(ImageDescriptor, samples)), kI32); }
 
-Val ImageRequest::base() const { return image_field(kPtr, offsetof(ImageDescriptor, base)); }
+Val ImageRequest::base() const {
+  return state.image.compressed ? texels : image_field(kPtr, offsetof(ImageDescriptor, base));
+}
 
 std::array<Val, 3> ImageRequest::level_size(Val index) const {
   std::array<Val, 3> size = {image_field(kI32, offsetof(ImageDescriptor, width)),
@@ -34,6 +36,7 @@ std::array<Val, 3> ImageRequest::level_size(Val index) const {
 
 Level ImageRequest::level(Val index, bool by_quad) const {
   Level level;
+  level.index = index;
   level.size = level_size(index);
   for (uint32_t axis = 0; axis < 3; ++axis) level.sub_texels[axis] = convert(level.size[axis] << kSubTexelBits, kF32);
   if (!index.present()) {

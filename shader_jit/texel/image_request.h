@@ -12,6 +12,7 @@ namespace scoria::jit {
 
 // Each member is a scalar when all lanes use one level.
 struct Level {
+  Val index;                      // I32; absent for the first
   std::array<Val, 3> size;        // I32; the third is the layers, unless the image is 3D
   std::array<Val, 3> sub_texels;  // F32: the size, times 2^kSubTexelBits
   Val offset;                     // U32 bytes, like the pitches
@@ -26,7 +27,9 @@ struct ImageRequest {
   Val sampler;                               // Ptr to the SamplerDescriptor, or absent
   std::array<Val, ir::kImageArgCount> args;  // as in ImageAccess
   Val mask;
-  Val prefetches;  // a scalar Bool, or absent for false: see prefetch.h
+  Val prefetches;   // a scalar Bool, or absent for false: see prefetch.h
+  Val texels;       // Ptr to those of a compressed image
+  Val block_reads;  // Ptr to the BlockReads of an operation `from_blocks`
 
   const FormatInfo& format() const { return format_info(state.image.format); }
   uint32_t lanes() const { return operation.lanes; }

@@ -205,7 +205,8 @@ Level predicted_level(const ImageRequest& request, Val index, bool by_quad) {
   const auto [width, height, sub_width, sub_height] = extent.get();
   const std::array<Val, 4> bytes = place.get();
   const Level base = request.level({});
-  return {{width, height, base.size[2]}, {sub_width, sub_height, base.sub_texels[2]}, bytes[0], bytes[1], bytes[2]};
+  return {index,   {width, height, base.size[2]}, {sub_width, sub_height, base.sub_texels[2]}, bytes[0], bytes[1],
+          bytes[2]};
 }
 
 Channels query_lod(const ImageRequest& request, const CubeProjection* cube) {

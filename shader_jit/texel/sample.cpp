@@ -9,6 +9,7 @@
 #include "shader_jit/resources.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/cubic.h"
+#include "shader_jit/texel/decoded_access.h"
 #include "shader_jit/texel/filter.h"
 #include "shader_jit/texel/footprint.h"
 #include "shader_jit/texel/lod.h"
@@ -52,7 +53,11 @@ class Sampling {
   Filter::Value filter_levels_side_by_side(const Filter& filter, const LevelSelection& selection,
                                            const Coordinates& reduced) const;
   Filter::Value filter_levels(const Filter& filter, const LevelSelection& selection) const;
-  Channels sample_filtered(const Filter& filter) const;
+  LevelSelection choose_levels() const;
+  Channels sample_filtered(const Filter& filter, const LevelSelection& selection) const;
+  Channels sample_few_texels(const Filter& filter) const;
+  Channels gather_taps() const;
+  Channels with_levels(FunctionRef<Val()> levels, FunctionRef<Channels(const Sampling&)> access) const;
 
   ImageRequest request_;
   uint32_t axis_count_;
@@ -355,9 +360,23 @@ Filter::Value Sampling::filter_levels(const Filter& filter, const LevelSelection
   return finer.get();
 }
 
-Channels Sampling::sample_filtered(const Filter& filter) const {
-  LevelSelection selection = select_levels(request_, cube());
-  if (request_.format().is_integer()) selection = {.linear = constant(kBool, false), .level = selection.level};
+LevelSelection Sampling::choose_levels() const {
+  const LevelSelection selection = select_levels(request_, cube());
+  if (!request_.format().is_integer()) return selection;
+  return {.linear = constant(kBool, false), .level = selection.level};
+}
+
+// Runs `access` on a sampling that can read the levels, which have a bit each.
+Channels Sampling::with_levels(FunctionRef<Val()> levels, FunctionRef<Channels(const Sampling&)> access) const {
+  if (!request_.state.image.compressed) return access(*this);
+  return with_decoded_texels(request_, {levels(), slice_}, [&](const ImageRequest& request) {
+    Sampling ready = *this;
+    ready.request_ = request;
+    return access(ready);
+  });
+}
+
+Channels Sampling::sample_filtered(const Filter& filter, const LevelSelection& selection) const {
   Channels channels = filter.finish(filter_levels(filter, selection));
   // Adding 0 gives every zero one sign.
   for (Val& channel : channels) {
@@ -366,14 +385,7 @@ Channels Sampling::sample_filtered(const Filter& filter) const {
   return channels;
 }
 
-Channels Sampling::sample() const {
-  const SamplerKey& sampler = request_.state.sampler;
-  const bool cubic = sampler.mag_cubic || sampler.min_cubic;
-  const Filter filter(request_, source_channels(request_.operation.result_mask),
-                      (sampler.mag_linear || sampler.min_linear) && !has_border() && !cubic);
-  if (!request_.state.image.few_texels || has_border() || cubic || request_.filters_floats() || target_is_interpreter())
-    return request_.swizzled(sample_filtered(filter));
-
+Channels Sampling::sample_few_texels(const Filter& filter) const {
   VarArray result;
   const auto keep = [&](Channels channels) {
     for (Val& channel : channels) channel = channel.present() ? broadcast(channel, request_.lanes()) : channel;
@@ -382,11 +394,36 @@ Channels Sampling::sample() const {
   const auto [word, is_plain] = find_plain_color(request_);
   when(
       is_plain, [&] { keep(filter.finish(filter.lone_tap(filter.tap({word}, {})))); },
-      [&] { keep(sample_filtered(filter)); });
+      [&] { keep(sample_filtered(filter, choose_levels())); });
   return request_.swizzled(result.get());
 }
 
+Channels Sampling::sample() const {
+  const SamplerKey& sampler = request_.state.sampler;
+  const bool cubic = sampler.mag_cubic || sampler.min_cubic;
+  const Filter filter(request_, source_channels(request_.operation.result_mask),
+                      (sampler.mag_linear || sampler.min_linear) && !has_border() && !cubic);
+  // The test for one colour reads all levels and layers.
+  const bool reads_all_layers = !request_.state.image.compressed || !slice_.present();
+  if (request_.state.image.few_texels && reads_all_layers && !request_.operation.from_blocks && !has_border() &&
+      !cubic && !request_.filters_floats() && !target_is_interpreter()) {
+    return with_levels([&] { return level_bit(request_.level_count()) - 1; },
+                       [&](const Sampling& ready) { return ready.sample_few_texels(filter); });
+  }
+  const LevelSelection selection = choose_levels();
+  const auto levels = [&] {
+    return level_bit(selection.level) |
+           level_bit(selection.next_level.present() ? selection.next_level : selection.level);
+  };
+  return with_levels(
+      levels, [&](const Sampling& ready) { return request_.swizzled(ready.sample_filtered(filter, selection)); });
+}
+
 Channels Sampling::gather() const {
+  return with_levels([] { return level_bit({}); }, [](const Sampling& ready) { return ready.gather_taps(); });
+}
+
+Channels Sampling::gather_taps() const {
   constexpr std::array<uint32_t, 4> kTapOfResult = {2, 3, 1, 0};
   const uint32_t component = request_.operation.has(ImageArg::Dref) ? 0 : request_.operation.gather_component;
   const Filter filter(request_, source_channels(1u << component), false);

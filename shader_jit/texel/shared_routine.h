@@ -15,8 +15,8 @@ struct ImageRequest;
 Val make_image_call_frame(uint32_t lanes);
 
 // Generates a call to the routine for the state that the descriptors hold at that moment; `request.state` is not used.
-// Gives the U32 bits of the results. They are zeros for a null descriptor, and, after one message, if the routine
-// cannot be compiled.
+// Gives the U32 bits of the results. They are zeros for a null descriptor. If the routine cannot be compiled, the
+// work fails.
 std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame);
 
 }  // namespace scoria::jit
