@@ -3,7 +3,7 @@ project(Scoria VERSION 0.1.0 DESCRIPTION "A Vulkan driver that renders on the CP
 
 option(SCORIA_BUILD_TESTS "Build the tests" ON)
 option(SCORIA_BUILD_PROGRAMS "Build the benchmark and the examples" ON)
-option(SCORIA_SELF_CONTAINED "Link zlib, zstd and libpng statically, as the packages need" OFF)
+option(SCORIA_SELF_CONTAINED "Link the C++ runtime, zlib, zstd and libpng statically, and install a loader, as the packages need" OFF)
 option(SCORIA_WERROR "Treat compiler warnings as errors" OFF)
 if(SCORIA_BUILD_TESTS AND NOT SCORIA_BUILD_PROGRAMS)
   message(FATAL_ERROR "The tests share code with the programs: turn SCORIA_BUILD_TESTS off too")
@@ -12,6 +12,7 @@ endif()
 include(cmake/compiler.cmake)
 include(cmake/sanitizers.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/portability.cmake)
 include(cmake/rooms.cmake)
 
 foreach(room IN LISTS SCORIA_ROOMS)

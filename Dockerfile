@@ -10,5 +10,7 @@ COPY --from=build /packages /
 FROM debian:12-slim
 RUN --mount=from=packages,target=/packages \
     apt-get update && apt-get install -y --no-install-recommends /packages/scoria_*.deb && rm -rf /var/lib/apt/lists/*
+# Debian 12's own loader offers only Vulkan 1.3.
+ENV LD_LIBRARY_PATH=/usr/lib/scoria
 ENV VK_ICD_FILENAMES=/usr/share/vulkan/icd.d/scoria_icd.json
 CMD ["scoria", "info"]

@@ -50,4 +50,6 @@ target_link_libraries(scoria_llvm INTERFACE ${llvm_libraries})
 
 if(SCORIA_BUILD_PROGRAMS)
   find_package(VulkanLoader 1.4 REQUIRED CONFIG)
+elseif(SCORIA_SELF_CONTAINED)
+  find_package(VulkanLoader 1.4 QUIET CONFIG)
 endif()

@@ -1,7 +1,5 @@
 # The driver's shared library, its manifests and their installation.
 
-include(GNUInstallDirs)
-
 # The entry points are in the icd room, which is linked whole; CMake wants a source file all the same.
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/empty.cpp CONTENT "")
 add_library(vulkan_scoria SHARED ${PROJECT_BINARY_DIR}/empty.cpp)
@@ -19,6 +17,7 @@ target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=__gxx_personality_v0)
 # See icd/loader/static_lifetime.cpp.
 target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=__cxa_atexit)
 set_target_properties(vulkan_scoria PROPERTIES LINK_DEPENDS ${exports})
+scoria_make_portable(vulkan_scoria)
 
 # The loader resolves a relative library path from the manifest's folder, so both trees can be moved.
 function(scoria_write_manifest manifest library_folder)

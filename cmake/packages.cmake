@@ -17,7 +17,7 @@ install(FILES LICENSE packaging/copyright DESTINATION ${doc_folder})
 set(embedded_libraries
     LLVM=llvm-22-dev zlib=zlib1g-dev zstd=libzstd-dev libpng=libpng-dev Highway=libhwy-dev xxHash=libxxhash-dev
     CLI11=libcli11-dev nlohmann-json=nlohmann-json3-dev Vulkan-Headers=libvulkan-dev SPIRV-Headers=spirv-headers
-    Wayland=libwayland-dev)
+    Wayland=libwayland-dev GCC-runtime=libstdc++6 Vulkan-Loader=libvulkan-dev)
 set(missing_notices)
 foreach(library IN LISTS embedded_libraries)
   string(REGEX MATCH "(.*)=(.*)" _ ${library})
@@ -49,5 +49,9 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libvulkan1)
+# The driver opens these when a program asks for a window.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libwayland-client0, libx11-xcb1, libxcb-randr0, libxcb-shm0, libxcb1")
+# For `scoria run --opengl`.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libegl1, libgl1, libgl1-mesa-dri")
 set(CPACK_DEBIAN_PACKAGE_PROVIDES vulkan-icd)
 include(CPack)

@@ -57,7 +57,19 @@ def _case_name(position: str, text: str) -> str:
     return PACKAGE + text.removeprefix(PACKAGE)
 
 
-def _rows(path: Path) -> Iterator[_Row]:
+def _listed_file(path: Path, position: str, text: str) -> Path | None:
+    """The file that a line of an index names, as in the official vk-default.txt. None for a case's name."""
+    if not text.lower().endswith(".txt"):
+        return None
+    listed = path.parent / text.replace("\\", "/")
+    if listed.is_file():
+        return listed
+    if _NAME.fullmatch(text) and text.startswith(PACKAGE):
+        return None
+    raise CtsError(f"{position}: there is no list {listed}")
+
+
+def _rows(path: Path, indexes: tuple[Path, ...] = ()) -> Iterator[_Row]:
     """A row without a reason of its own takes the comment above it, back to the last blank line."""
     comment: list[str] = []
     in_comment = False
@@ -74,6 +86,10 @@ def _rows(path: Path) -> Iterator[_Row]:
             comment = []
         elif heading := _heading_columns(fields):
             columns = heading
+        elif listed := _listed_file(path, position, fields[0]):
+            if listed.resolve() in (*indexes, path.resolve()):
+                raise CtsError(f"{position}: {listed} includes itself")
+            yield from _rows(listed, (*indexes, path.resolve()))
         elif not line.startswith(("GROUP:", "sep=")):
             if columns:
                 fields = [fields[column] if column < len(fields) else "" for column in columns]
@@ -83,7 +99,7 @@ def _rows(path: Path) -> Iterator[_Row]:
 
 
 def read_case_list(path: Path) -> set[str]:
-    """Also takes deqp-vk's own `TEST: name` listing, and a list of failures, so that those can be run again."""
+    """Also takes deqp-vk's own `TEST: name` listing, an index of lists, and a list of failures to run again."""
     names = set()
     for row in _rows(path):
         if row.status and row.status.lower() not in _STATUSES:

@@ -11,7 +11,13 @@ write_key() {
   echo "key=scoria-${digest%% *}" >>"$GITHUB_OUTPUT"
 }
 
+# The tarball's loader comes after any that the job has chosen. An older tarball has none.
 install_loader() {
+  if [[ -e $1/libvulkan.so.1 ]]; then
+    export LD_LIBRARY_PATH=${LD_LIBRARY_PATH:+$LD_LIBRARY_PATH:}$1
+    echo "LD_LIBRARY_PATH=$LD_LIBRARY_PATH" >>"$GITHUB_ENV"
+    return
+  fi
   [[ $(/sbin/ldconfig -p) != *libvulkan.so.1* ]] || return 0
   local as_root=()
   ((EUID == 0)) || as_root=(sudo)
@@ -25,7 +31,7 @@ install_tarball() {
   [[ -f $tarball ]] || { echo "::error::there is no Scoria tarball at $tarball"; exit 1; }
   mkdir -p "$prefix"
   tar -xf "$tarball" -C "$prefix" --strip-components=1
-  install_loader
+  install_loader "$prefix/lib/scoria"
   VK_DRIVER_FILES=$manifest VK_ICD_FILENAMES=$manifest "$prefix/bin/scoria" doctor
   printf '%s\n' "VK_DRIVER_FILES=$manifest" "VK_ICD_FILENAMES=$manifest" "Scoria_ROOT=$prefix" >>"$GITHUB_ENV"
   echo "$prefix/bin" >>"$GITHUB_PATH"

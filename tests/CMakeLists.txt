@@ -41,7 +41,7 @@ foreach(folder IN LISTS folders)
     scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
     add_dependencies(${folder}_tests vulkan_scoria)
     # Tests are small, so their shaders are interpreted. Those of the draw path run once more as machine code.
-    if(folder MATCHES "^(mesh|pipeline|rasterizer|same_bits|shader_jit)$")
+    if(folder MATCHES "^(decoding|mesh|pipeline|rasterizer|same_bits|shader_jit)$")
       add_test(NAME ${folder}_tests_compiled COMMAND ${folder}_tests --gtest_brief=1)
       set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT 900
                            ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_COMPILE=set:always")

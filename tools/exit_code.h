@@ -13,6 +13,7 @@ enum ExitCode : int {
   kFindings = 3,
   kBadFile = 4,
   kNoDriver = 5,
+  kNoDevice = 6,
   kCannotRun = 126,
   kNotFound = 127,
 };
@@ -29,6 +30,7 @@ inline constexpr ExitCodeInfo kExitCodes[] = {
     {kFindings, "The program succeeded, but the checks found mistakes."},
     {kBadFile, "An input is missing or damaged, or an output cannot be written."},
     {kNoDriver, "The driver cannot be found or loaded."},
+    {kNoDevice, "The program succeeded, but made no device on Scoria, and --require-device was given."},
     {kCannotRun, "The program cannot be run."},
     {kNotFound, "The program was not found."},
 };

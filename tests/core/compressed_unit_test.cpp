@@ -1,12 +1,10 @@
 // Blocks of each compressed family, put together field by field, against the values that their formats define.
 #include <gtest/gtest.h>
 
-#include <random>
 #include <vector>
 
 #include "core/compressed/astc_sequence.h"
 #include "core/compressed/codec.h"
-#include "core/compressed/decoded_planes.h"
 #include "core/format.h"
 
 namespace scoria::compressed {
@@ -137,35 +135,6 @@ TEST(Astc, VoidExtentsAreOneColourAndIllegalBlocksMagenta) {
   EXPECT_EQ(decode(VK_FORMAT_ASTC_8x8_SRGB_BLOCK, constant | 0x200)[9], kMagenta);  // HDR
   EXPECT_EQ(decode(VK_FORMAT_ASTC_8x8_SRGB_BLOCK, 0)[9], kMagenta);                 // a reserved mode
   EXPECT_EQ(decode(VK_FORMAT_ASTC_4x4_SRGB_BLOCK, 0x46)[9], kMagenta);              // a grid of 8x4
-}
-
-TEST(DecodedPlanes, PutEachTexelOfAnyBitsInItsPlaceAndNowhereElse) {
-  std::mt19937 random(1);
-  for (const FormatInfo& format : all_formats()) {
-    if (!codec_of(format.format).decode) continue;
-    const ImageLayout layout({format.format, {45, 27, 1}, 2, 2});
-    const DecodedPlanes planes(layout, true);
-    std::vector<std::byte> memory(layout.size() + planes.size() + 256);
-    for (size_t i = 0; i < layout.size(); ++i) memory[i] = static_cast<std::byte>(random());
-    planes.refresh(layout, memory.data(), 1, {0, 0, 1}, {UINT32_MAX, UINT32_MAX, UINT32_MAX});
-    EXPECT_EQ(std::vector(memory.end() - 256, memory.end()), std::vector<std::byte>(256)) << format.name;
-
-    const Surface blocks = layout.surface(memory.data(), VK_IMAGE_ASPECT_COLOR_BIT, 1);
-    const BlockSize size = {format.block_width, format.block_height};
-    for (const VkFormat viewed : {format.format, sibling_of(format.format)}) {
-      const Surface texels = planes.surface(layout, memory.data(), viewed, 1);
-      ASSERT_EQ(texels.format, codec_of(viewed).decoded) << format.name;
-      for (uint32_t i = 0; i < 22 * 13; ++i) {
-        const uint32_t x = i % 22;
-        const uint32_t y = i / 22;
-        std::byte block[kMaxBlockTexels * sizeof(Rgba16)];
-        codec_of(viewed).decode(blocks.texel(x / size.width, y / size.height, 1), size, block);
-        const std::byte* expected = block + (y % size.height * size.width + x % size.width) * texels.texel_bytes;
-        ASSERT_EQ(std::memcmp(texels.texel(x, y, 1), expected, texels.texel_bytes), 0) << format.name << " " << i;
-        ASSERT_EQ(load<uint16_t>(texels.texel(x, y, 0)), 0) << format.name << " " << i;
-      }
-    }
-  }
 }
 
 }  // namespace

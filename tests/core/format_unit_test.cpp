@@ -100,6 +100,24 @@ TEST(Srgb, EncodingIsExactlyRounded) {
   EXPECT_FLOAT_EQ(srgb_to_linear_table()[128], static_cast<float>(std::pow((128 / 255.0 + 0.055) / 1.055, 2.4)));
 }
 
+TEST(ImageLayout, ALargerImageNeverNeedsLess) {
+  for (const VkFormat format :
+       {VK_FORMAT_R8_UNORM, VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_D32_SFLOAT_S8_UINT, VK_FORMAT_BC1_RGB_UNORM_BLOCK}) {
+    for (const uint32_t samples : {1, 4}) {
+      for (const bool tiled : {false, true}) {
+        const auto size = [&](uint32_t width, uint32_t height) {
+          return ImageLayout({format, {width, height, 1}, 1, 2, samples, tiled, false, true}).size();
+        };
+        for (uint32_t i = 0; i < 140 * 140; ++i) {
+          const uint32_t x = 1 + i % 140;
+          const uint32_t y = 1 + i / 140;
+          ASSERT_LE(size(x, y), std::min(size(x + 1, y), size(x, y + 1))) << format << ": " << x << "x" << y;
+        }
+      }
+    }
+  }
+}
+
 TEST(ImageLayout, EveryTexelHasItsOwnBytesInsideTheImage) {
   for (const ImageShape& shape : {ImageShape{VK_FORMAT_D32_SFLOAT_S8_UINT, {13, 7, 1}, 4, 3, 1, true},
                                   ImageShape{VK_FORMAT_R8G8B8A8_UNORM, {32, 32, 1}, 1, 2, 4, true},

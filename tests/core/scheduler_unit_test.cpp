@@ -6,6 +6,7 @@
 #include <latch>
 #include <thread>
 
+#include "core/deferred_failure.h"
 #include "core/error.h"
 #include "core/scheduler.h"
 #include "core/worker_pool.h"
@@ -89,6 +90,25 @@ TEST(Scheduler, BodiesRoundToNearestAndTheCallersModeReturns) {
   });
   EXPECT_TRUE(sum_is_rounded_up());
   std::fesetround(FE_TONEAREST);
+}
+
+TEST(Scheduler, ADeferredFailureFailsItsOwnLoopAndNoOther) {
+  std::atomic<bool> done = false;
+  std::jthread bystander([&] {
+    while (!done) EXPECT_NO_THROW(parallel_for(50, [](uint32_t, uint32_t) {}));
+  });
+  const auto fail = [](uint32_t index, uint32_t) {
+    try {
+      if (index % 7 == 0) throw std::bad_alloc();
+    } catch (...) {
+      defer_current_exception();
+    }
+  };
+  for (const uint32_t count : {1, 50}) {
+    for (int round = 0; round < 200; ++round) EXPECT_THROW(parallel_for(count, fail), std::bad_alloc);
+  }
+  done = true;
+  EXPECT_FALSE(has_deferred_failure());
 }
 
 }  // namespace

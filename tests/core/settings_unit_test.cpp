@@ -49,6 +49,28 @@ TEST(Settings, ATimeoutIsAFiniteNumberOfSeconds) {
   EXPECT_EQ(complaints.size(), 5u);
 }
 
+TEST(Settings, AConformanceVersionHasUpToFourBytes) {
+  using Version = std::array<uint8_t, 4>;
+  std::vector<std::string> complaints;
+  const auto version = [&](const char* text) {
+    return parse({{"SCORIA_CONFORMANCE_VERSION", text}}, complaints).conformance_version;
+  };
+  EXPECT_EQ(version("1.4.6.255"), (Version{1, 4, 6, 255}));
+  EXPECT_EQ(version("1.3"), (Version{1, 3, 0, 0}));
+  for (const char* bad : {"1.", ".1", "1.2.3.4.5", "256", "1,4", "-1", "yes"})
+    EXPECT_EQ(version(bad), Version{}) << bad;
+  EXPECT_EQ(complaints.size(), 7u);
+}
+
+TEST(Settings, ARefreshRateIsAutomaticOffOrInHertz) {
+  std::vector<std::string> complaints;
+  const auto rate = [&](const char* text) { return parse({{"SCORIA_REFRESH_RATE", text}}, complaints).refresh_rate; };
+  EXPECT_EQ(rate("59.5"), 59.5);
+  EXPECT_EQ(rate("off"), 0);
+  for (const char* other : {"auto", "0", "1001", "nan"}) EXPECT_EQ(rate(other), std::nullopt) << other;
+  EXPECT_EQ(complaints.size(), 3u);
+}
+
 TEST(Settings, TheHeapSizeIsAWholeNumberOfMegabytes) {
   std::vector<std::string> complaints;
   EXPECT_EQ(parse({{"SCORIA_MEMORY_MB", "512"}}, complaints).memory_megabytes, 512u);

@@ -34,6 +34,19 @@ class CaseList(unittest.TestCase):
             with self.subTest(line), self.assertRaisesRegex(CtsError, "list.txt:2: "):
                 parse(read_case_list, f"{A}\n{line}\n")
 
+    def test_an_index_names_other_lists_relative_to_itself(self):
+        folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        (folder / "vk-default").mkdir()
+        (folder / "vk-default/api.txt").write_text(f"{A}\nmore.txt\n")
+        (folder / "vk-default/more.txt").write_text(f"{B}\n")
+        index = folder / "vk-default.txt"
+        index.write_text("vk-default/api.txt\r\nvk-default\\more.txt\r\n")
+        self.assertEqual(read_case_list(index), {A, B})
+        for line, problem in [("vk-default/absent.txt", "there is no list"), ("vk-default.txt", "includes itself")]:
+            index.write_text(line)
+            with self.subTest(line), self.assertRaisesRegex(CtsError, f"vk-default.txt:1: .*{problem}"):
+                read_case_list(index)
+
     def test_an_empty_list_is_an_error(self):
         with self.assertRaisesRegex(CtsError, "names no case"):
             parse(read_case_list, "# nothing\n")

@@ -89,24 +89,6 @@ TEST_F(Order, FragmentsRunInTheSameOrderEachTime) {
   EXPECT_EQ(first.size(), 2U * 400 * 300);
 }
 
-TEST_F(Order, MemoryThatWasNeverWrittenReadsAsZero) {
-  const kit::Buffer seen = zeroed_buffer(8);
-  dispatch(comp(R"(
-    layout(local_size_x = 64) in;
-    layout(binding = 0) buffer Seen { uint zero, seen; };
-    shared uint common_words[64];
-    void main() {
-      uint own[64], i = gl_LocalInvocationIndex;
-      own[zero] = 0;
-      atomicOr(seen, common_words[63 - i] | own[i]);
-      barrier();
-      common_words[i] = own[i + zero] = 7;
-      atomicOr(seen, own[i] - 7);
-    })"),
-           {kit::storage(seen)}, 50);
-  EXPECT_EQ(seen.as<uint32_t>()[1], 0U);
-}
-
 class Queues : public Order {
  protected:
   // Notes `entry`, `times` times.

@@ -52,9 +52,9 @@ size_t damage(Stored& data, const CacheHead& head) {
 }
 
 // `sound` are the only bytes that the store may have taken entries from.
-void check_store(const jit::CodeStore& store, std::span<const std::byte> sound) {
+void check_store(jit::CodeStore& store, std::span<const std::byte> sound) {
   Stored all(store.serialised_size());
-  expect(store.serialise(all) == all.size(), "a store does not fill the size that it asks for");
+  expect(store.serialise(all).bytes == all.size(), "a store does not fill the size that it asks for");
   for (std::span<const std::byte> rest = all; !rest.empty();) {
     const std::optional<jit::StoredCode> entry = jit::read_stored_code(rest);
     expect(entry.has_value(), "a store cannot read what it wrote");
@@ -63,7 +63,7 @@ void check_store(const jit::CodeStore& store, std::span<const std::byte> sound) 
     rest = rest.subspan(size);
   }
   Stored half(all.size() / 2);
-  half.resize(store.serialise(half));
+  half.resize(store.serialise(half).bytes);
   expect(jit::CodeStore().load(half), "a store wrote part of an entry");
 }
 

@@ -59,6 +59,7 @@ class CompressedImage : public ApiTest {
 
 TEST_F(CompressedImage, FiltersAcrossBlocksAndGivesBordersTheMissingAlpha) {
   const kit::Image texture = red_pair();
+  EXPECT_EQ(sample(texture, 0.5f), kRed);
   kit::upload(device(), texture, Blocks{kRedBlock, kBlueBlock});
   EXPECT_EQ(sample(texture, 0.5f), (Float4{0.5f, 0, 0.5f, 1}));
   EXPECT_EQ(sample(texture, 2), (Float4{0, 0, 0, 1}));
@@ -79,8 +80,31 @@ TEST_F(CompressedImage, ACopyFromAnUncompressedImageReachesABlit) {
   EXPECT_EQ(read(target).texels, (std::vector<Rgba8>{{255, 0, 0, 255}, {0, 0, 255, 255}}));
 }
 
+TEST_F(CompressedImage, AsksForLittleMoreThanItsBlocks) {
+  for (const auto& [format, bits] :
+       {std::pair(VK_FORMAT_BC1_RGB_UNORM_BLOCK, 4), std::pair(VK_FORMAT_BC6H_UFLOAT_BLOCK, 8),
+        std::pair(VK_FORMAT_ASTC_8x8_UNORM_BLOCK, 2)}) {
+    VkImage array = make(vkCreateImage, vkDestroyImage,
+                         {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+                          nullptr,
+                          VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT,
+                          VK_IMAGE_TYPE_2D,
+                          format,
+                          {4096, 4096, 1},
+                          1,
+                          200,
+                          VK_SAMPLE_COUNT_1_BIT,
+                          VK_IMAGE_TILING_OPTIMAL,
+                          kUsage});
+    VkMemoryRequirements needs{};
+    vkGetImageMemoryRequirements(device(), array, &needs);
+    EXPECT_LT(static_cast<double>(needs.size), 1.02 * 4096 * 4096 * 200 * bits / 8);
+  }
+}
+
 TEST_F(CompressedImage, AHostCopyIsDecoded) {
   const kit::Image texture = red_pair(VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
+  EXPECT_EQ(sample(texture, 0.75f), kRed);
   const VkMemoryToImageCopy region = {
       VK_STRUCTURE_TYPE_MEMORY_TO_IMAGE_COPY, nullptr, &kBlueBlock, 0, 0, kFirst, {4, 0, 0}, {4, 3, 1}};
   const VkCopyMemoryToImageInfo info = {
@@ -98,7 +122,7 @@ TEST_F(CompressedImage, AViewMayChangeTheSign) {
   EXPECT_EQ(sample(viewed_as(texture, VK_FORMAT_BC4_SNORM_BLOCK, VK_IMAGE_USAGE_SAMPLED_BIT), 0.5f)[0], -1);
 }
 
-// A shader turns the second block blue, and a blit reads both.
+// A shader turns the second block blue, and another reads both, which it has decoded before.
 class StoredBlocks : public CompressedImage {
  protected:
   void SetUp() override {
@@ -108,6 +132,18 @@ class StoredBlocks : public CompressedImage {
       layout(binding = 0, rg32ui) uniform uimage2D blocks;
       void main() { imageStore(blocks, ivec2(1, 0), uvec4(0x1f, 0, 0, 0)); })"),
                                {kit::storage(viewed_as(texture_, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_STORAGE_BIT))});
+    use_as_source(texture_);
+  }
+
+  void use_as_source(const kit::Image& source) {
+    read_ =
+        kit::make_compute(device(), comp(R"(
+      layout(binding = 0) uniform sampler2D source;
+      layout(binding = 1, rgba8) uniform image2D target;
+      void main() { imageStore(target, ivec2(gl_WorkGroupID), texelFetch(source, ivec2(gl_WorkGroupID) * 4, 0)); })"),
+                          {kit::sampled(viewed_as(source, source.desc.format, VK_IMAGE_USAGE_SAMPLED_BIT), sampler()),
+                           kit::storage(target_)});
+    run([&](kit::Commands& commands) { read_both(commands); });
   }
 
   void store(kit::Commands& commands) {
@@ -115,9 +151,9 @@ class StoredBlocks : public CompressedImage {
     vkCmdDispatch(commands, 1, 1, 1);
   }
 
-  void blit(VkCommandBuffer commands, VkImage source) {
-    const VkImageBlit region = {kFirst, {{}, {8, 3, 1}}, kFirst, {{}, {2, 1, 1}}};
-    vkCmdBlitImage(commands, source, kGeneral, target_, kGeneral, 1, &region, VK_FILTER_NEAREST);
+  void read_both(kit::Commands& commands) {
+    commands.bind(read_);
+    vkCmdDispatch(commands, 2, 1, 1);
   }
 
   void expect_red_then_blue() {
@@ -129,13 +165,14 @@ class StoredBlocks : public CompressedImage {
  private:
   kit::Image target_;
   kit::Pipeline store_;
+  kit::Pipeline read_;
 };
 
 TEST_F(StoredBlocks, AreSeenAfterAGlobalBarrier) {
   run([&](kit::Commands& commands) {
     store(commands);
     commands.barrier();
-    blit(commands, texture_);
+    read_both(commands);
   });
   expect_red_then_blue();
 }
@@ -143,13 +180,13 @@ TEST_F(StoredBlocks, AreSeenAfterAGlobalBarrier) {
 TEST_F(StoredBlocks, AreSeenAfterAnEvent) {
   VkEvent event = make(vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
   const VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_SHADER_WRITE_BIT,
-                                  VK_ACCESS_TRANSFER_READ_BIT};
+                                  VK_ACCESS_SHADER_READ_BIT};
   run([&](kit::Commands& commands) {
     store(commands);
     vkCmdSetEvent(commands, event, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT);
-    vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_TRANSFER_BIT, 1,
+    vkCmdWaitEvents(commands, 1, &event, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, 1,
                     &memory, 0, nullptr, 0, nullptr);
-    blit(commands, texture_);
+    read_both(commands);
   });
   expect_red_then_blue();
 }
@@ -157,12 +194,12 @@ TEST_F(StoredBlocks, AreSeenAfterAnEvent) {
 TEST_F(StoredBlocks, AreSeenAfterASemaphore) {
   kit::Commands writer(device());
   store(writer);
-  VkCommandBuffer reader = command_buffer();
-  blit(reader, texture_);
+  kit::Commands reader(device());
+  read_both(reader);
   const std::array<VkCommandBuffer, 2> buffers = {writer, reader};
   for (VkCommandBuffer buffer : buffers) ASSERT_EQ(vkEndCommandBuffer(buffer), VK_SUCCESS);
   VkSemaphore stored = make(vkCreateSemaphore, vkDestroySemaphore, {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO});
-  const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_TRANSFER_BIT;
+  const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
   const VkSubmitInfo submits[] = {
       {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 0, nullptr, nullptr, 1, &buffers[0], 1, &stored},
       {VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, 1, &stored, &stage, 1, &buffers[1]}};
@@ -192,10 +229,13 @@ TEST_F(StoredBlocks, AreSeenThroughAnAlias) {
     vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 0, nullptr, 1, &barrier);
   });
   kit::upload(device(), texture_, Blocks(2, kRedBlock));
+  kit::Image other = texture_;
+  other.handle = alias;
+  use_as_source(other);
   run([&](kit::Commands& commands) {
     store(commands);
     commands.barrier();
-    blit(commands, alias);
+    read_both(commands);
   });
   expect_red_then_blue();
 }
@@ -214,6 +254,7 @@ TEST_F(StoredBlocks, LeaveTheMemoryAloneOnceAnotherResourceHasIt) {
 
 TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenDynamicRenderingEnds) {
   const kit::Image texture = red_pair(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, kBlockViews);
+  EXPECT_EQ(sample(texture, 0.75f), kRed);
   const VkRenderingAttachmentInfo color = {
       .sType = VK_STRUCTURE_TYPE_RENDERING_ATTACHMENT_INFO,
       .imageView = viewed_as(texture, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT).view,
@@ -288,6 +329,7 @@ TEST_F(CompressedImage, ALinearOneHoldsItsBlocksInRows) {
 
 TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenTheRenderPassEnds) {
   const kit::Image texture = red_pair(VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, kBlockViews);
+  EXPECT_EQ(sample(texture, 0.75f), kRed);
   VkImageView view = viewed_as(texture, VK_FORMAT_R32G32_UINT, VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT).view;
   const VkAttachmentDescription attachment = {.format = VK_FORMAT_R32G32_UINT,
                                               .samples = VK_SAMPLE_COUNT_1_BIT,

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -45,7 +46,14 @@ TEST_F(Device, AnUnsupportedFeatureFailsCreationByName) {
   EXPECT_EQ(try_device(&features), VK_SUCCESS);
   features.protectedMemory = VK_TRUE;
   EXPECT_THAT(log_of([&] { EXPECT_EQ(try_device(&features), VK_ERROR_FEATURE_NOT_PRESENT); }),
-              Contains(HasSubstr("protectedMemory")));
+              Contains(HasSubstr("protectedMemory of VkPhysicalDeviceVulkan11Features")));
+}
+
+TEST_F(Device, TheFeaturesOfAnExtensionThatIsNotOfferedAreIgnored) {
+  GIVES_BAD_INPUT("a feature structure without its extension");
+  const VkPhysicalDeviceCooperativeMatrixFeaturesNV stray{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COOPERATIVE_MATRIX_FEATURES_NV, nullptr, VK_TRUE};
+  EXPECT_EQ(try_device(&stray), VK_SUCCESS);
 }
 
 TEST_F(Device, AnUnknownExtensionFailsCreation) {

@@ -267,5 +267,25 @@ TEST_F(Pipelines, AShaderBinaryRunsUnlessItIsDamaged) {
   EXPECT_EQ(shader, VK_NULL_HANDLE);
 }
 
+using ViewIndex = ApiTest;
+
+TEST_F(ViewIndex, IsTheDeviceIndexWhereThePipelineAsks) {
+  const kit::Image layers =
+      image({.format = VK_FORMAT_R32_UINT, .layers = 3, .view_type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});
+  const kit::Shader fragment = frag(R"(
+    #extension GL_EXT_multiview : require
+    layout(location = 0) out uint view;
+    void main() { view = 10 + gl_ViewIndex; })");
+  const auto views = [&](VkPipelineCreateFlags flags) {
+    draw({.colors = {{layers}}, .view_mask = 0b111},
+         {.shaders = {fullscreen_vert(), fragment},
+          .adjust = [=](VkGraphicsPipelineCreateInfo& info) { info.flags |= flags; }},
+         3);
+    return read<uint32_t>(layers).texels;
+  };
+  EXPECT_EQ(views(0), (std::vector<uint32_t>{10, 11, 12}));
+  EXPECT_EQ(views(VK_PIPELINE_CREATE_VIEW_INDEX_FROM_DEVICE_INDEX_BIT), (std::vector<uint32_t>{10, 10, 10}));
+}
+
 }  // namespace
 }  // namespace scoria::test

@@ -2,6 +2,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/icd/api_fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -72,6 +73,27 @@ TEST_F(Queries, StatisticsComeInTheOrderOfTheirBits) {
                                                        VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT);
   count_draws(make_pass({}), pool, {2, 5}, 0);
   EXPECT_THAT(results(pool, VK_SUCCESS, VK_QUERY_RESULT_WAIT_BIT), ElementsAre(6, 2, 15, 5));
+}
+
+TEST_F(Queries, OverlappingOnesEachCountTheirOwnDraws) {
+  GIVES_BAD_INPUT("two active queries of one type");
+  VkQueryPool pool =
+      make_pool(VK_QUERY_TYPE_PIPELINE_STATISTICS, VK_QUERY_PIPELINE_STATISTIC_INPUT_ASSEMBLY_VERTICES_BIT |
+                                                       VK_QUERY_PIPELINE_STATISTIC_CLIPPING_INVOCATIONS_BIT);
+  VkQueryPool samples = make_pool(VK_QUERY_TYPE_OCCLUSION);
+  render(make_pass({}), {.shaders = {fullscreen_vert(), pushed_color_frag()}}, [&](kit::Commands& commands) {
+    commands.push(Float4{});
+    uint32_t instances = 1;
+    for (const auto& [begins, query] :
+         {std::pair(true, 0), std::pair(true, 1), std::pair(false, 0), std::pair(false, 1)}) {
+      for (VkQueryPool each : {pool, samples})
+        begins ? vkCmdBeginQuery(commands, each, query, 0) : vkCmdEndQuery(commands, each, query);
+      vkCmdDraw(commands, 3, instances, 0, 0);
+      instances *= 2;
+    }
+  });
+  EXPECT_THAT(results(pool, VK_SUCCESS, 0), ElementsAre(9, 3, 18, 6));
+  EXPECT_THAT(results(samples, VK_SUCCESS), ElementsAre(3, 1, 6, 1));
 }
 
 TEST_F(Queries, CopiedTimestampsRise) {

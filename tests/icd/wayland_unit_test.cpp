@@ -34,6 +34,8 @@ class Compositor {
   explicit Compositor(int socket) {
     wl_display_init_shm(display_);
     wl_global_create(display_, &wl_compositor_interface, 1, this, bind);
+    wl_global_create(display_, &wl_output_interface, 1, this, bind_output);
+    wl_global_create(display_, &wl_seat_interface, 1, this, bind_seat);
     wl_client_create(display_, socket);
     thread_ = std::thread([this] {
       while (!stopping_) {
@@ -55,7 +57,20 @@ class Compositor {
     return replaced_;
   }
 
+  std::atomic<uint32_t> input_devices = 0;
+
  private:
+  static void bind_output(wl_client* client, void*, uint32_t, uint32_t id) {
+    wl_resource* output = wl_resource_create(client, &wl_output_interface, 1, id);
+    wl_output_send_mode(output, 0, 800, 600, 144000);
+    wl_output_send_mode(output, WL_OUTPUT_MODE_CURRENT, 640, 480, 75000);
+  }
+
+  static void bind_seat(wl_client* client, void* self, uint32_t, uint32_t id) {
+    wl_seat_send_capabilities(wl_resource_create(client, &wl_seat_interface, 1, id),
+                              static_cast<Compositor*>(self)->input_devices);
+  }
+
   static Compositor& of(wl_resource* resource) {
     return *static_cast<Compositor*>(wl_resource_get_user_data(resource));
   }
@@ -137,10 +152,10 @@ class WaylandPresentation : public ::testing::TestWithParam<bool> {
 
   std::unique_ptr<Compositor> compositor_;
   wl_display* display_ = nullptr;
+  std::unique_ptr<Presenter> presenter_;
 
  private:
   wl_surface* surface_ = nullptr;
-  std::unique_ptr<Presenter> presenter_;
 };
 
 TEST_P(WaylandPresentation, EachFrameStaysIntactUntilItIsReleased) {
@@ -159,6 +174,12 @@ TEST_P(WaylandPresentation, TheSurfaceIsLostWithTheCompositor) {
   ASSERT_EQ(present(0), VK_SUCCESS);
   compositor_.reset();
   EXPECT_EQ(present(1), VK_ERROR_SURFACE_LOST_KHR);
+}
+
+TEST_P(WaylandPresentation, OnlyACompositorWithInputDevicesHasARefreshRate) {
+  EXPECT_EQ(presenter_->refresh_rate(), 0);
+  compositor_->input_devices = WL_SEAT_CAPABILITY_KEYBOARD;
+  EXPECT_EQ(presenter_->refresh_rate(), 75);
 }
 
 INSTANTIATE_TEST_SUITE_P(Opaque, WaylandPresentation, ::testing::Bool());

@@ -10,7 +10,7 @@ from pathlib import Path
 BUILD = Path(os.environ["SCORIA_BUILD_FOLDER"])
 SOURCE = Path(__file__).resolve().parents[2]
 MANIFEST = "share/vulkan/icd.d/scoria_icd.json"
-SYSTEM_LIBRARIES = {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2", "libstdc++.so.6", "libgcc_s.so.1"}
+SYSTEM_LIBRARIES = {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2", "libpthread.so.0", "libdl.so.2"}
 
 
 def run(*command, **environment):
@@ -39,23 +39,43 @@ class Packages(unittest.TestCase):
         cls.prefix.mkdir()
         output("tar", "-xf", cls.tarball, "-C", cls.prefix, "--strip-components=1")
 
-    def test_the_tarball_needs_only_the_system_libraries_and_the_loader(self):
-        programs = [self.prefix / "lib/libvulkan_scoria.so", *(self.prefix / "bin").iterdir()]
-        self.assertEqual(len(programs), 3)
-        for program in programs:
+    def binaries(self):
+        found = [*self.prefix.glob("lib/**/*.so*"), *(self.prefix / "bin").iterdir()]
+        self.assertEqual(len(found), 4)
+        return found
+
+    def test_the_tarball_needs_only_the_c_library(self):
+        for program in self.binaries():
             self.assertLessEqual(needed_by(program), SYSTEM_LIBRARIES | {"libvulkan.so.1"}, program)
-            self.assertNotRegex(output("readelf", "--dynamic", program), "RPATH|RUNPATH")
+            paths = re.findall(r"R(?:UN)?PATH.*\[(.*)\]", output("readelf", "--dynamic", program))
+            self.assertLessEqual(set(paths), {"$ORIGIN/../lib/scoria"})
+
+    @unittest.skipUnless(os.confstr("CS_GNU_LIBC_VERSION") == "glibc 2.36", "the packages are built on Debian 12")
+    def test_that_may_be_glibc_2_28(self):
+        for program in self.binaries():
+            symbols = output("readelf", "--dyn-syms", "--wide", program)
+            self.assertLessEqual(max(map(int, re.findall(r"@GLIBC_2\.(\d+)", symbols))), 28, program)
+            if re.search(r" (dlopen|pthread_create)@", symbols):
+                self.assertLessEqual({"libpthread.so.0", "libdl.so.2"}, needed_by(program), program)
+
+    def test_the_tarball_brings_a_loader_for_vulkan_1_4(self):
+        command = self.prefix / "bin/scoria"
+        self.assertRegex(output(command, "run", "--", command, "doctor", LD_LIBRARY_PATH=""), r"is version 1\.[4-9]")
+        self.assertIn(b"vkCreateWaylandSurfaceKHR", (self.prefix / "lib/scoria/libvulkan.so.1").read_bytes())
 
     def test_the_tarball_holds_the_licences(self):
         folder = self.prefix / "share/doc/scoria"
         self.assertIn("Apache License", (folder / "LICENSE").read_text())
-        for library in ["LLVM", "zlib", "zstd", "libpng", "Highway", "xxHash", "CLI11", "nlohmann-json"]:
+        for library in ["LLVM", "zlib", "zstd", "libpng", "Highway", "xxHash", "CLI11", "nlohmann-json",
+                        "GCC-runtime", "Vulkan-Loader"]:
             self.assertIn("Copyright", (folder / "notices" / library).read_text())
 
     def test_the_deb_names_what_it_needs_and_draws(self):
         depends = output("dpkg-deb", "--field", self.deb, "Depends")
-        self.assertEqual({entry.split()[0] for entry in depends.split(",")},
-                         {"libc6", "libgcc-s1", "libstdc++6", "libvulkan1"})
+        self.assertEqual({entry.split()[0] for entry in depends.split(",")}, {"libc6", "libvulkan1"})
+        recommends = output("dpkg-deb", "--field", self.deb, "Recommends")
+        opened = re.findall(rb"\0(lib(?:xcb|X11|wayland)[\w-]*)\.so\.(\d)\0", (BUILD / "libvulkan_scoria.so").read_bytes())
+        self.assertEqual({b"".join(name).decode().lower() for name in opened}, set(re.findall(r"[\w-]+", recommends)))
         root = self.folder / "root"
         output("dpkg-deb", "--extract", self.deb, root)
         output(root / "usr/bin/scoria-gallery", root, "topologies", VK_ICD_FILENAMES=str(root / "usr" / MANIFEST))
@@ -84,6 +104,11 @@ class Packages(unittest.TestCase):
         self.assertRegex(results, r" checked \.+\*+Failed")
         self.assertIn(f"/|3|{self.prefix / MANIFEST}|NAME", results)
 
+    def test_the_cmake_helper_passes_every_argument_as_it_is(self):
+        self.configure("words", r"""scoria_add_test(NAME words COMMAND printf "<%s>" "" "a;b" [=[${c}\"[]=] COMMAND "")""")
+        results = run("ctest", "--test-dir", self.folder / "words/build", "--verbose").stdout
+        self.assertIn(r'<><a;b><${c}\"[><COMMAND><>', results)
+
     def test_the_cmake_helper_explains_a_wrong_call(self):
         for index, arguments in enumerate(["NAME a", "NAME a COMMAND", "COMMAND true", "NAME a CHEK COMMAND true"]):
             done = self.configure(f"wrong{index}", f"scoria_add_test({arguments})")
@@ -102,6 +127,7 @@ class Packages(unittest.TestCase):
         exported = dict(line.split("=", 1) for line in (runner / "GITHUB_ENV").read_text().splitlines())
         programs = Path((runner / "GITHUB_PATH").read_text().strip())
         self.assertIn("Drawing on Scoria", output(programs / "scoria-gallery", runner, "topologies", **exported))
+        self.assertTrue(exported["LD_LIBRARY_PATH"].endswith(f"{runner}/scoria/lib/scoria"))
 
     def test_the_action_names_a_missing_tarball(self):
         _, done = self.action("no-tarball", "install", "absent.tar.gz")

@@ -21,9 +21,9 @@ namespace fs = std::filesystem;
 
 std::vector<std::byte> some_code(size_t size) { return std::vector<std::byte>(size, static_cast<std::byte>(size)); }
 
-std::vector<std::byte> serialised(const CodeStore& store) {
+std::vector<std::byte> serialised(CodeStore& store) {
   std::vector<std::byte> data(store.serialised_size());
-  EXPECT_EQ(store.serialise(data), data.size());
+  EXPECT_EQ(store.serialise(data).bytes, data.size());
   return data;
 }
 
@@ -37,6 +37,23 @@ TEST(CodeStore, SurvivesSerialisingAndMerging) {
   ASSERT_TRUE(loaded.load(serialised(first)));
   EXPECT_EQ(*loaded.find({1, 0}), some_code(10));
   EXPECT_EQ(*loaded.find({2, 0}), some_code(33));
+}
+
+TEST(CodeStore, WhatFitsASizeThatItReportedIsCompleteThoughItHasGrown) {
+  CodeStore store;
+  store.add({5, 0}, some_code(40));
+  const std::vector<std::byte> first = serialised(store);
+  store.add({1, 0}, some_code(10));
+  const size_t second_size = store.serialised_size();
+  store.add({2, 0}, some_code(10));
+
+  std::vector<std::byte> data(first.size());
+  EXPECT_TRUE(store.serialise(data).complete);
+  EXPECT_EQ(data, first);
+  data.resize(second_size);
+  EXPECT_TRUE(store.serialise(data).complete);
+  data.pop_back();
+  EXPECT_FALSE(store.serialise(data).complete);
 }
 
 TEST(CodeStore, RefusesAnyChangedOrMissingByte) {

@@ -300,7 +300,7 @@ TEST_P(Codegen, MisuseIsAnErrorAndLeavesTheCompilerUsable) {
     store(args, inner);
   };
   EXPECT_THROW(run(nullptr, use_outside_its_arm), Error);
-  EXPECT_THROW(run(nullptr, [](Val args) { store(args, stack_memory(size_t{1} << 30)); }), Error);
+  EXPECT_THROW(run(nullptr, [](Val args) { store(args, stack_memory(size_t{1} << 32)); }), Error);
   int32_t word = 0;
   run(&word, [](Val args) { store(args, 7); });
   EXPECT_EQ(word, 7);

@@ -78,11 +78,11 @@ TEST_P(LargeRoutine, ValuesLiveThroughThousandsOfBranchesAndSuspensions) {
   EXPECT_EQ(actual, (std::array{expected[0] - 5, expected[1] - 6, expected[2] - 7, expected[3]}));
 }
 
-// The variables alone are within their limit.
 TEST(LargeFrame, SpillsThatWouldOverflowTheStackAreAnError) {
   const auto with_live_values = [](size_t count) {
     compile_routine(Isa::Avx512, [=](Val args) {
-      store(args, stack_memory((size_t{12} << 20) - 4096));
+      // Variables that are small enough to stay on the stack.
+      for (int i = 0; i < 500; ++i) store(args, stack_memory(10 << 10));
       std::vector<Val> values(count);
       for (Val& value : values) value = load_volatile(kU64[16], args);
       for (const Val& value : values) store(args, value);
@@ -90,11 +90,11 @@ TEST(LargeFrame, SpillsThatWouldOverflowTheStackAreAnError) {
   };
   EXPECT_NO_THROW(with_live_values(10));
   try {
-    with_live_values(20000);
-    ADD_FAILURE() << "a frame of over 14 MiB was accepted";
+    with_live_values(12000);
+    ADD_FAILURE() << "a frame of over 6 MiB was accepted";
   } catch (const Error& error) {
     EXPECT_EQ(error.result(), VK_ERROR_OUT_OF_DEVICE_MEMORY);
-    EXPECT_THAT(error.what(), ::testing::HasSubstr("the limit is 14"));
+    EXPECT_THAT(error.what(), ::testing::HasSubstr("the limit is 6"));
   }
 }
 

@@ -6,6 +6,7 @@ import shutil
 import signal
 import struct
 import subprocess
+import unittest
 import zlib
 
 from command_support import BUILD, MISTAKES, SCORIA, SOURCE, CommandTest
@@ -74,7 +75,7 @@ class Usage(CommandTest):
 
 
 class Run(CommandTest):
-    WAYS = (["run"], ["run", "--check"])  # the program takes the command's place, or is its child
+    WAYS = (["run"], ["run", "--check"])
 
     def test_the_program_gets_the_driver_the_settings_and_its_own_arguments(self):
         script = 'echo "$VK_DRIVER_FILES|$SCORIA_THREADS|$VK_LOADER_DRIVERS_DISABLE|$*"'
@@ -106,6 +107,64 @@ class Run(CommandTest):
         self.assertIn("the checks made 1 finding", done.stderr)
         self.scoria("run", "--check", "--findings", "found", "--", "true")
         self.failure("run", "--check", "--findings", "absent/found", "--", "true", code=4)
+
+
+class WhatTheProgramUsed(CommandTest):
+    INSTANCE_ONLY = [SCORIA, "info"]
+    DRAWS = [MISTAKES, "none", "out.png"]
+
+    def test_a_device_gives_no_warning(self):
+        self.assertEqual(self.scoria("run", "--require-device", "--", *self.DRAWS).stderr, "")
+
+    def test_a_device_counts_for_the_commands_around_it(self):
+        self.assertEqual(self.scoria("run", "--require-device", "--", SCORIA, "run", "--", *self.DRAWS).stderr, "")
+
+    def test_a_program_without_vulkan_is_pointed_to_opengl(self):
+        self.assertRegex(self.scoria("run", "--", "true").stderr, "warning: .*no device on Scoria.*--opengl")
+
+    def test_a_program_that_passes_the_driver_over_is_pointed_to_the_version_once(self):
+        self.assertIn("--conformance-version", self.scoria("run", "--", *self.INSTANCE_ONLY).stderr)
+        done = self.scoria("run", "--conformance-version", "1.4", "--", *self.INSTANCE_ONLY)
+        self.assertIn("passed it over", done.stderr)
+        self.assertNotIn("--conformance-version", done.stderr)
+
+    def test_a_refusal_is_repeated(self):
+        script = 'echo "refused it asks too much" >>"$SCORIA_USAGE"'
+        self.assertIn("refused one, as it asks too much", self.scoria("run", "--", "sh", "-c", script).stderr)
+
+    def test_a_device_can_be_required_of_a_program_that_succeeds(self):
+        self.failure("run", "--require-device", "--", "true", code=6)
+        self.scoria("run", "--require-device", "--", "false", code=1)
+
+    def test_a_temporary_folder_is_needed_only_for_that(self):
+        self.scoria("run", "--", "true", TMPDIR="/absent")
+        self.failure("run", "--require-device", "--", "true", code=4, TMPDIR="/absent")
+
+    def test_the_program_gets_a_loader_for_vulkan_1_4(self):
+        done = self.scoria("run", "--", SCORIA, "doctor", LD_LIBRARY_PATH=None)
+        self.assertRegex(done.stdout, r"the loader is version 1\.[4-9]")
+
+
+@unittest.skipUnless((BUILD / "bin/guest-host").exists(), "Mesa cannot load a driver that has a sanitizer")
+class OpenGl(CommandTest):
+    HEADLESS = {"DISPLAY": None, "WAYLAND_DISPLAY": None, "MESA_SHADER_CACHE_DISABLE": "true"}
+
+    def renderer(self, *prefix, scenario):
+        return self.run_program(*prefix, SCORIA, "run", "--opengl", "--require-device", "--", BUILD / "bin/guest-host",
+                                scenario, **self.HEADLESS).stdout
+
+    def test_egl_draws_without_a_display(self):
+        for scenario in ("egl-default", "egl-surfaceless", "egl-device"):
+            with self.subTest(scenario):
+                self.assertRegex(self.renderer(scenario=scenario), "zink.*Scoria")
+
+    def test_egl_draws_with_a_display(self):
+        self.assertRegex(self.renderer("xvfb-run", "-a", scenario="egl-default"), "zink.*Scoria")
+
+    def test_the_doctor_tries_it(self):
+        self.assertRegex(self.scoria("doctor", "--opengl", **self.HEADLESS).stdout, "ok +opengl .*zink.*Scoria")
+        done = self.scoria("doctor", "--opengl", code=1, __EGL_VENDOR_LIBRARY_FILENAMES="/absent.json")
+        self.assertRegex(done.stdout, "problem +opengl")
 
 
 class Device(CommandTest):

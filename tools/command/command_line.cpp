@@ -183,6 +183,8 @@ class CommandLine {
     capture->add_option("--report", run_.report, "Write the report too.")->type_name("FILE");
     for (CLI::App* command : {run, capture}) {
       command->prefix_command();
+      command->add_flag("--opengl", run_.opengl, "Send OpenGL, OpenGL ES and EGL to Scoria too, through Mesa's Zink.");
+      command->add_flag("--require-device", run_.require_device, "Fail if the program makes no device on Scoria.");
       for (const SettingInfo& setting : setting_table()) {
         if (!std::string_view(setting.name).starts_with(kCapturePrefix))
           add_setting(command, option_name(setting.name), setting);
@@ -235,8 +237,10 @@ class CommandLine {
   void declare_driver_commands() {
     CLI::App* info = add_reporter("info", "Print what the device offers.", [this] { run_info(everything_, style_); });
     info->add_flag("--all", everything_, "List the extensions, core features and limits too.");
-    add_json_flag(add_command("doctor", "Find out why the Vulkan loader does not find or load Scoria.",
-                              [this] { return run_doctor(style_); }));
+    CLI::App* doctor = add_command("doctor", "Find out why the Vulkan loader does not find or load Scoria.",
+                                   [this] { return run_doctor(run_.opengl, style_); });
+    doctor->add_flag("--opengl", run_.opengl, "Also try OpenGL through Mesa's Zink, as `run --opengl` sets it up.");
+    add_json_flag(doctor);
 
     CLI::App* shader = add_reporter("shader", "Print what the compiler makes of a SPIR-V module.",
                                     [this] { run_shader(shader_, style_); });

@@ -10,18 +10,19 @@
 #include <sstream>
 
 #include "core/settings.h"
+#include "shader_jit/cache/disk_cache.h"
 #include "tools/device/installation.h"
+#include "tools/device/opengl_probe.h"
 #include "tools/device/vulkan_library.h"
+#include "tools/launch/environment.h"
 
 namespace scoria::tools {
 namespace {
 
-constexpr const char* kLoader = "libvulkan.so.1";
 constexpr const char* kUseRun = "start the program with `scoria run -- PROGRAM`";
 
-std::string variable(const char* name, const std::string& otherwise = {}) {
-  const char* value = std::getenv(name);
-  return value != nullptr && *value != 0 ? value : otherwise;
+std::string variable_or(const char* name, const std::string& otherwise) {
+  return variable(name).empty() ? otherwise : variable(name);
 }
 
 std::vector<std::string> split(const std::string& text, char separator) {
@@ -64,12 +65,16 @@ Json isolated(FunctionRef<Json()> probe) {
 Json probe_library(const std::string& path) {
   return isolated([&] {
     VulkanLibrary library(path);
-    Json result = {{"version", version_text(library.instance_version())}, {"devices", Json::array()}};
+    Json result = {{"version", version_text(library.instance_version())},
+                   {"number", library.instance_version()},
+                   {"devices", Json::array()}};
     for (VkPhysicalDevice device : library.list_devices())
       result["devices"].push_back(library.properties(device).deviceName);
     return result;
   });
 }
+
+bool offers_vulkan_1_4(const Json& library) { return library.value("number", 0u) >= VK_API_VERSION_1_4; }
 
 bool is_scoria(const Json& device_name) { return device_name.get<std::string>().starts_with("Scoria"); }
 
@@ -77,22 +82,35 @@ bool is_scoria(const Json& device_name) { return device_name.get<std::string>().
 std::vector<std::string> standard_folders() {
   const std::string home = variable("HOME");
   std::vector<std::string> folders =
-      split(variable("XDG_CONFIG_HOME", home + "/.config") + ":" + variable("XDG_CONFIG_DIRS", "/etc/xdg") +
-                ":/etc:" + variable("XDG_DATA_HOME", home + "/.local/share") + ":" +
-                variable("XDG_DATA_DIRS", "/usr/local/share:/usr/share"),
+      split(variable_or("XDG_CONFIG_HOME", home + "/.config") + ":" + variable_or("XDG_CONFIG_DIRS", "/etc/xdg") +
+                ":/etc:" + variable_or("XDG_DATA_HOME", home + "/.local/share") + ":" +
+                variable_or("XDG_DATA_DIRS", "/usr/local/share:/usr/share"),
             ':');
   for (std::string& folder : folders) folder += "/vulkan/icd.d";
   return folders;
 }
 
+// Some mounts give every file one owner and mode.
+bool keeps_files_private(const fs::path& folder) {
+  std::string name = folder / "scoria-doctor-XXXXXX";
+  const int file = mkstemp(name.data());
+  if (file < 0) return true;
+  struct stat status = {};
+  const bool is_private = fstat(file, &status) != 0 || jit::is_private(status);
+  close(file);
+  unlink(name.c_str());
+  return is_private;
+}
+
 class Doctor {
  public:
-  Json run() {
+  Json run(bool opengl) {
     check_settings();
     check_cache();
     if (check_cpu()) {
       check_own_driver();
       check_loader();
+      if (opengl) check_opengl();
     }
     return std::move(checks_);
   }
@@ -128,6 +146,9 @@ class Doctor {
     fs::path folder = fs::absolute(settings_.cache_directory, error);
     while (!fs::exists(folder, error) && folder.has_relative_path()) folder = folder.parent_path();
     if (fs::is_directory(folder, error) && access(folder.c_str(), W_OK | X_OK) == 0) {
+      if (!settings_.trust_cache && !keeps_files_private(folder)) {
+        return note("warning", "cache", settings_.cache_directory + " is not used, as " + jit::kUntrustedCache);
+      }
       return note("ok", "cache", "compiled shaders are kept in " + settings_.cache_directory);
     }
     note("warning", "cache", settings_.cache_directory + " cannot be written, so every run compiles its shaders",
@@ -232,7 +253,16 @@ class Doctor {
   }
 
   void check_loader() {
-    const Json result = probe_library(kLoader);
+    Json result = probe_library(kLoaderName);
+    if (const fs::path own = own_loader(); !own.empty() && !offers_vulkan_1_4(result)) {
+      // The system's loader is still judged, if it works, since programs that are started directly get it.
+      const bool works = !result.contains("error");
+      note("warning", "loader",
+           (works ? "the system's loader offers only Vulkan " + result["version"].get<std::string>()
+                  : "the system's loader does not work: " + result["error"].get<std::string>()),
+           kUseRun + (", or add " + own.parent_path().string() + " to LD_LIBRARY_PATH"));
+      if (!works) result = probe_library(own);
+    }
     if (result.contains("error")) {
       const std::string layers = variable("VK_INSTANCE_LAYERS");
       return note("problem", "loader", "the Vulkan loader does not work: " + result["error"].get<std::string>(),
@@ -240,7 +270,7 @@ class Doctor {
                       ? "install it (on Debian, libvulkan1); if another driver breaks it, " + std::string(kUseRun)
                       : "see that VK_INSTANCE_LAYERS=" + layers + " names only layers that are installed");
     }
-    note("ok", "loader", std::string(kLoader) + " is version " + result["version"].get<std::string>());
+    note("ok", "loader", "the loader is version " + result["version"].get<std::string>());
     const Json& devices = result["devices"];
     if (std::none_of(devices.begin(), devices.end(), is_scoria)) return explain_absence();
     if (is_scoria(devices[0]))
@@ -250,6 +280,23 @@ class Doctor {
          kUseRun);
   }
 
+  void check_opengl() {
+    const Json result = isolated([] {
+      select_driver();
+      select_zink();
+      const OpenGlRenderer renderer = probe_opengl();
+      return Json{{"name", renderer.name}, {"version", renderer.version}};
+    });
+    const char* const remedy = "install Mesa with Zink and EGL (on Debian: libegl1, libgl1 and libgl1-mesa-dri)";
+    if (result.contains("error")) {
+      return note("problem", "opengl", "OpenGL does not work: " + result["error"].get<std::string>(), remedy);
+    }
+    const std::string name = result["name"];
+    if (name.find("Scoria") == std::string::npos)
+      return note("problem", "opengl", "OpenGL is drawn by " + name, remedy);
+    note("ok", "opengl", "OpenGL " + result["version"].get<std::string>() + " is drawn by " + name);
+  }
+
   Json checks_ = Json::array();
   Settings settings_;
   fs::path manifest_;
@@ -257,8 +304,8 @@ class Doctor {
 
 }  // namespace
 
-ExitCode run_doctor(Style style) {
-  const Json checks = Doctor().run();
+ExitCode run_doctor(bool opengl, Style style) {
+  const Json checks = Doctor().run(opengl);
   const bool healthy =
       std::none_of(checks.begin(), checks.end(), [](const Json& check) { return check["status"] == "problem"; });
   if (style == Style::AsJson) {

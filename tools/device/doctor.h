@@ -6,6 +6,6 @@
 
 namespace scoria::tools {
 
-ExitCode run_doctor(Style style);
+ExitCode run_doctor(bool opengl, Style style);
 
 }  // namespace scoria::tools

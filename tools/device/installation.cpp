@@ -21,6 +21,15 @@ fs::path own_program() {
 
 }  // namespace
 
+fs::path own_loader() {
+  std::error_code error;
+  for (const char* place : {"../loader/libvulkan.so.1", SCORIA_LOADER_FROM_COMMAND}) {
+    fs::path loader = (own_program().parent_path() / place).lexically_normal();
+    if (fs::is_regular_file(loader, error)) return loader;
+  }
+  return {};
+}
+
 fs::path own_manifest() {
   std::error_code error;
   const fs::path folder = own_program().parent_path();

@@ -5,6 +5,9 @@
 
 namespace scoria::tools {
 
+// The Vulkan loader that came with the driver. Empty if none did.
+fs::path own_loader();
+
 // Both throw Failure.
 fs::path own_manifest();
 // The library that a manifest names. A bare file name stays one, for the dynamic linker to look for.

@@ -50,8 +50,6 @@ int wait_for(pid_t child, const sigset_t& signals) {
 
 }  // namespace
 
-void become(const std::vector<std::string>& command) { throw failure_to_run(command[0], execute(command)); }
-
 int run_and_wait(const std::vector<std::string>& command) {
   int channel[2];
   if (pipe2(channel, O_CLOEXEC) != 0) throw failure_to_run(command[0], errno);

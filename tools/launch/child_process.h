@@ -6,10 +6,8 @@
 
 namespace scoria::tools {
 
-// Replaces this process, or throws Failure. A name without a slash is looked for on PATH.
-[[noreturn]] void become(const std::vector<std::string>& command);
-
-// Passes signals on to the program until it ends, and returns its status as waitpid() gives it. Throws Failure.
+// Passes signals on to the program until it ends, and returns its status as waitpid() gives it. A name without
+// a slash is looked for on PATH. Throws Failure.
 int run_and_wait(const std::vector<std::string>& command);
 
 // Returns the program's exit code, or ends this process with the signal that ended the program.

@@ -9,29 +9,17 @@
 #include <optional>
 
 #include "core/settings.h"
-#include "tools/device/installation.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
 #include "tools/inspect/capture_file.h"
 #include "tools/launch/child_process.h"
+#include "tools/launch/device_watch.h"
+#include "tools/launch/environment.h"
 #include "tools/output.h"
 #include "tools/report/report.h"
 
 namespace scoria::tools {
 namespace {
-
-void set_variable(const char* name, const std::string& value) { setenv(name, value.c_str(), 1); }
-
-void select_driver() {
-  const std::string manifest = own_manifest();
-  if (manifest.find(':') != std::string::npos) {
-    throw Failure(kNoDriver, "the Vulkan loader cannot take a path with a colon in it: " + manifest);
-  }
-  set_variable("VK_DRIVER_FILES", manifest);
-  set_variable("VK_ICD_FILENAMES", manifest);  // for loaders before 1.3.207
-  for (const char* name : {"VK_ADD_DRIVER_FILES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"})
-    unsetenv(name);
-}
 
 // The findings that the program and its children append to a file.
 class Findings {
@@ -103,19 +91,30 @@ class NewCaptures {
 
 int run_program(const RunOptions& options) {
   select_driver();
+  if (options.opengl) select_zink();
   for (const auto& [name, value] : options.settings) set_variable(name.c_str(), value);
   const bool checks =
       parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {}).check;
-  if (!checks && options.capture_folder.empty()) become(options.command);
 
   int status = 0;
   ExitCode own = kSuccess;
   {
     std::optional<Findings> findings;
     std::optional<NewCaptures> captures;
+    std::optional<DeviceWatch> watch;
+    try {
+      watch.emplace();
+    } catch (const Failure&) {
+      // Without a temporary folder, the program still runs.
+      if (options.require_device) throw;
+    }
     if (checks) findings.emplace();
     if (!options.capture_folder.empty()) captures.emplace(options.capture_folder);
     status = run_and_wait(options.command);
+    if (const std::string absence = watch ? watch->finish(options.opengl) : ""; !absence.empty()) {
+      print_remark((options.require_device ? "error: " : "warning: ") + absence);
+      if (options.require_device) own = kNoDevice;
+    }
     try {
       if (captures) captures->announce(options.report);
     } catch (const Failure& failure) {

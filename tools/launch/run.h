@@ -12,9 +12,11 @@ struct RunOptions {
   std::map<std::string, std::string> settings;  // by variable
   std::string capture_folder;                   // empty: no capture
   std::string report;                           // empty: none
+  bool opengl = false;
+  bool require_device = false;
 };
 
-// Returns the exit code, unless the program takes this process's place or a signal ends both.
+// Returns the exit code, unless a signal ends the program, and so this process.
 int run_program(const RunOptions& options);
 
 }  // namespace scoria::tools

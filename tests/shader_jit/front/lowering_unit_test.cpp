@@ -5,6 +5,7 @@
 #include "shader_jit/ir/analysis.h"
 #include "shader_jit/ir/limits.h"
 #include "shader_jit/ir/print.h"
+#include "tests/shader_jit/front/assembled_kernel.h"
 #include "tests/shader_jit/front/lowered.h"
 
 namespace scoria::test {
@@ -53,6 +54,36 @@ TEST(Lowering, RefusesAWorkgroupSizeOnAFragmentShader) {
     %signature = OpTypeFunction %void
   )" + function("%main", ""))),
               HasSubstr("no workgroups"));
+}
+
+TEST(Lowering, RefusesACapabilityExtensionOrModeByItsName) {
+  const auto with = [](const std::string& capabilities, const std::string& modes = "") {
+    return refusal(
+        AssembledKernel{.capabilities = capabilities, .modes = "OpExecutionMode %main LocalSize 1 1 1\n" + modes}
+            .assemble());
+  };
+  EXPECT_THAT(with("OpCapability SparseResidency"), HasSubstr("the capability SparseResidency"));
+  EXPECT_THAT(with("OpCapability !77777"), HasSubstr("the capability 77777"));
+  EXPECT_THAT(with("OpExtension \"SPV_AMD_gcn_shader\""), HasSubstr("the extension SPV_AMD_gcn_shader"));
+  EXPECT_THAT(with("", "OpExecutionMode %main SubgroupSize 8"), HasSubstr("the execution mode SubgroupSize"));
+  EXPECT_EQ(with("OpExtension \"SPV_GOOGLE_user_type\""), "accepted");
+}
+
+TEST(Lowering, AnotherEntryPointMayNeedWhatIsNotSupported) {
+  const AssembledKernel module{.capabilities = "OpCapability SparseResidency",
+                               .interface = "\nOpEntryPoint GLCompute %main \"other\""};
+  EXPECT_EQ(refusal(module.assemble()), "accepted");
+}
+
+TEST(Lowering, TheCopyOrFillOfALargeStructBecomesLoops) {
+  const std::string declarations = R"(
+    struct Large { float words[5000]; vec3 vectors[1000]; int last; };
+    layout(binding = 3) buffer Source { Large source; };
+    layout(binding = 4) buffer Target { Large targets[]; };)";
+  for (const char* body :
+       {"targets[i] = source;", "Large copy = targets[0]; targets[u.n] = copy;", "Large copy; targets[i] = copy;"}) {
+    EXPECT_LE(count_of(lowered(kernel(body, declarations)), ir::Op::Store), 8u) << body;
+  }
 }
 
 TEST(Lowering, RefusesRecursion) {

@@ -16,9 +16,9 @@ cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_test
                SKIP_REGULAR_EXPRESSION "OK .skipped=")
 
 find_package(TBB 2021.6 REQUIRED CONFIG)
-add_executable(guest-host census.cpp lifetime.cpp main.cpp mistakes.cpp own_llvm.cpp own_tbb.cpp process_state.cpp
-                          restrictions.cpp)
-target_link_libraries(guest-host PRIVATE guest_scene TBB::tbb ${CMAKE_DL_LIBS})
+add_executable(guest-host census.cpp harm.cpp lifetime.cpp main.cpp mistakes.cpp opengl.cpp own_llvm.cpp own_tbb.cpp
+                          process_state.cpp restrictions.cpp surfaces.cpp)
+target_link_libraries(guest-host PRIVATE guest_scene TBB::tbb xcb ${CMAKE_DL_LIBS})
 add_dependencies(guest-host vulkan_scoria)
 
 add_executable(guest-host-faults census.cpp faults.cpp main.cpp)
