@@ -28,6 +28,9 @@ void add_thread(pid_t thread, Mask& mask) {
   for (size_t i = 0; i < kWords; ++i) mask[i] |= own[i];
 }
 
+// 0, which stands for the calling thread, if `name` is no number.
+pid_t id_in(const char* name) { return static_cast<pid_t>(std::strtol(name, nullptr, 10)); }
+
 void add_all_threads(Mask& mask) {
   add_thread(0, mask);
   add_thread(getpid(), mask);
@@ -35,8 +38,8 @@ void add_all_threads(Mask& mask) {
   if (threads == nullptr) return;
   // The numbers are those of another namespace if /proc was not mounted again.
   std::array<char, 16> self{};
-  if (readlink("/proc/self", self.data(), self.size() - 1) > 0 && std::atoi(self.data()) == getpid()) {
-    while (const dirent* entry = readdir(threads)) add_thread(std::atoi(entry->d_name), mask);
+  if (readlink("/proc/self", self.data(), self.size() - 1) > 0 && id_in(self.data()) == getpid()) {
+    while (const dirent* entry = readdir(threads)) add_thread(id_in(entry->d_name), mask);
   }
   closedir(threads);
 }

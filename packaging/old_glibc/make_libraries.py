@@ -72,7 +72,8 @@ def write_supplements(compiler: str, folder: Path) -> Path:
     archive = folder / "supplements.a"
     archive.unlink(missing_ok=True)
     for source in sorted(HERE.glob("*.cpp")):
-        run(compiler, "-x", "c++", "-std=c++20", "-O2", "-fPIC", "-fno-exceptions", "-c", source, "-o", folder / f"{source.stem}.o")
+        run(compiler, "-x", "c++", "-std=c++20", "-O2", "-fPIC", "-fno-exceptions", "-c", source,
+            "-o", folder / f"{source.stem}.o")
         run("ar", "rcsD", archive, folder / f"{source.stem}.o")
     return archive
 

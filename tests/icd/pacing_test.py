@@ -13,8 +13,10 @@ MONITOR = ("xrandr --newmode real 25 640 656 752 800 480 490 492 625 && xrandr -
 @unittest.skipUnless(HOST.exists(), "this configuration has no guest-host")
 class Pacing(unittest.TestCase):
     def log(self, prelude="", **variables):
-        done = subprocess.run(["xvfb-run", "-a", "-s", "-screen 0 640x480x24 -noreset", "sh", "-c", prelude + '"$0" make-swapchain', HOST],
-                              env={**os.environ, "SCORIA_LOG": "info", **variables}, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        server = ["xvfb-run", "-a", "-s", "-screen 0 640x480x24 -noreset"]
+        done = subprocess.run([*server, "sh", "-c", prelude + '"$0" make-swapchain', HOST],
+                              env={**os.environ, "SCORIA_LOG": "info", **variables},
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         self.assertEqual(done.returncode, 0, done.stdout)
         return done.stdout
 

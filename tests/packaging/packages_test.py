@@ -74,7 +74,8 @@ class Packages(unittest.TestCase):
         depends = output("dpkg-deb", "--field", self.deb, "Depends")
         self.assertEqual({entry.split()[0] for entry in depends.split(",")}, {"libc6", "libvulkan1"})
         recommends = output("dpkg-deb", "--field", self.deb, "Recommends")
-        opened = re.findall(rb"\0(lib(?:xcb|X11|wayland)[\w-]*)\.so\.(\d)\0", (BUILD / "libvulkan_scoria.so").read_bytes())
+        driver = (BUILD / "libvulkan_scoria.so").read_bytes()
+        opened = re.findall(rb"\0(lib(?:xcb|X11|wayland)[\w-]*)\.so\.(\d)\0", driver)
         self.assertEqual({b"".join(name).decode().lower() for name in opened}, set(re.findall(r"[\w-]+", recommends)))
         root = self.folder / "root"
         output("dpkg-deb", "--extract", self.deb, root)
@@ -105,7 +106,8 @@ class Packages(unittest.TestCase):
         self.assertIn(f"/|3|{self.prefix / MANIFEST}|NAME", results)
 
     def test_the_cmake_helper_passes_every_argument_as_it_is(self):
-        self.configure("words", r"""scoria_add_test(NAME words COMMAND printf "<%s>" "" "a;b" [=[${c}\"[]=] COMMAND "")""")
+        self.configure("words",
+                       r"""scoria_add_test(NAME words COMMAND printf "<%s>" "" "a;b" [=[${c}\"[]=] COMMAND "")""")
         results = run("ctest", "--test-dir", self.folder / "words/build", "--verbose").stdout
         self.assertIn(r'<><a;b><${c}\"[><COMMAND><>', results)
 

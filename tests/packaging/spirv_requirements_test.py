@@ -27,7 +27,8 @@ class Requirements(unittest.TestCase):
         def is_enabled(way):
             providers = set(re.findall(r"VK_\w+", way.get("requires", "")))
             is_provided = providers & extensions or any(name.startswith("VK_VERSION") for name in providers)
-            return way.get("version") or way.get("extension") in extensions or (way.get("feature") in features and is_provided)
+            has_feature = way.get("feature") in features and is_provided
+            return way.get("version") or way.get("extension") in extensions or has_feature
 
         def enabled(kind):
             return [item.get("name") for item in registry.iter(kind) if any(map(is_enabled, item))]
