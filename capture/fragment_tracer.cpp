@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/texel_codec.h"
+#include "core/format/texel_codec.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::capture {

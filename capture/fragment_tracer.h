@@ -15,7 +15,7 @@
 #include "capture/tally.h"
 #include "rasterizer/coverage_rules.h"
 #include "rasterizer/tap.h"
-#include "shader_jit/callable.h"
+#include "shader_jit/abi/callable.h"
 
 namespace scoria::capture {
 

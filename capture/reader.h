@@ -9,8 +9,8 @@
 
 #include "capture/container.h"
 #include "capture/events.h"
-#include "core/format.h"
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
+#include "core/format/format.h"
 
 namespace scoria::capture {
 

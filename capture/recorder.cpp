@@ -7,7 +7,7 @@
 #include "capture/session.h"
 #include "capture/shader_catalogue.h"
 #include "capture/state_fields.h"
-#include "core/texel_codec.h"
+#include "core/format/texel_codec.h"
 #include "pipeline/pass.h"
 #include "shader_jit/shader.h"
 

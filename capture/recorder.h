@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
 

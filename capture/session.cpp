@@ -5,8 +5,8 @@
 #include <cstring>
 
 #include "capture/event_json.h"
-#include "core/format.h"
-#include "core/scheduler.h"
+#include "core/format/format.h"
+#include "core/tasks/scheduler.h"
 
 namespace scoria::capture {
 namespace {

@@ -9,9 +9,9 @@
 #include <unordered_map>
 
 #include "capture/writer.h"
-#include "core/function_ref.h"
-#include "core/settings.h"
-#include "core/surface.h"
+#include "core/base/settings.h"
+#include "core/common/function_ref.h"
+#include "core/image/surface.h"
 
 namespace scoria::capture {
 

@@ -8,7 +8,7 @@
 #include <unordered_map>
 
 #include "capture/session.h"
-#include "shader_jit/stage_name.h"
+#include "shader_jit/abi/stage_name.h"
 
 namespace scoria::capture {
 namespace {

@@ -4,7 +4,7 @@
 #include <bit>
 #include <string>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::capture {

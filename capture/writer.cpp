@@ -1,16 +1,13 @@
 #include "capture/writer.h"
 
-#include <fcntl.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <cerrno>
 #include <charconv>
 #include <cstring>
 #include <filesystem>
 
 #include "capture/event_json.h"
-#include "core/log.h"
+#include "core/base/log.h"
+#include "core/os/host_limits.h"
 
 namespace scoria::capture {
 namespace {
@@ -33,15 +30,8 @@ constexpr Tier kTiers[] = {
 
 ByteSpan bytes_of(const std::string& text) { return {reinterpret_cast<const uint8_t*>(text.data()), text.size()}; }
 
-bool write_all(int file, ByteSpan bytes, uint64_t offset) {
-  while (!bytes.empty()) {
-    const ssize_t written = pwrite(file, bytes.data(), bytes.size(), static_cast<off_t>(offset));
-    if (written < 0 && errno == EINTR) continue;
-    if (written <= 0) return false;
-    bytes = bytes.subspan(written);
-    offset += written;
-  }
-  return true;
+bool write_all(const File& file, ByteSpan bytes, uint64_t offset) {
+  return file.write_at(offset, std::as_bytes(bytes));
 }
 
 uint32_t last_number_in(const std::string& folder) {
@@ -53,12 +43,6 @@ uint32_t last_number_in(const std::string& folder) {
   return last;
 }
 
-// Writing past this would raise a signal in the program.
-uint64_t largest_file() {
-  rlimit limit{};
-  return getrlimit(RLIMIT_FSIZE, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
-}
-
 }  // namespace
 
 uint32_t capture_number(std::string_view file_name) {
@@ -68,24 +52,21 @@ uint32_t capture_number(std::string_view file_name) {
   return std::from_chars(file_name.data() + kPrefix.size(), end, number).ptr == end ? number : 0;
 }
 
-Writer::Writer(const std::string& folder, uint64_t limit_bytes) : limit_bytes_(std::min(limit_bytes, largest_file())) {
+Writer::Writer(const std::string& folder, uint64_t limit_bytes)
+    : limit_bytes_(std::min(limit_bytes, file_size_limit())) {
   std::error_code ignored;
   std::filesystem::create_directories(folder, ignored);
   uint32_t number = last_number_in(folder);
   do {
     path_ = folder + '/' + std::string(kPrefix) + std::to_string(++number) + std::string(kSuffix);
-    file_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  } while (file_ < 0 && errno == EEXIST);
-  if (file_ >= 0 && write_all(file_, make_header(length_), 0)) {
+    file_ = File(path_, File::Mode::Create);
+  } while (!file_.is_open() && errno == EEXIST);
+  if (file_.is_open() && write_all(file_, make_header(length_), 0)) {
     log_message(LogLevel::Info, "capturing to %s", path_.c_str());
     return;
   }
   log_message(LogLevel::Error, "SCORIA_CAPTURE: cannot write %s: %s", path_.c_str(), std::strerror(errno));
   given_up_ = kAllContent;
-}
-
-Writer::~Writer() {
-  if (file_ >= 0) close(file_);
 }
 
 void Writer::add(const Event& event) {

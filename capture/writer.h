@@ -11,7 +11,8 @@
 
 #include "capture/container.h"
 #include "capture/events.h"
-#include "core/hash.h"
+#include "core/base/hash.h"
+#include "core/os/file.h"
 
 namespace scoria::capture {
 
@@ -25,7 +26,6 @@ class Writer {
  public:
   // Makes the next "capture-N.scoria" in `folder`, and the folder. A failure is logged, and nothing is accepted.
   Writer(const std::string& folder, uint64_t limit_bytes);
-  ~Writer();
   Writer(const Writer&) = delete;
   Writer& operator=(const Writer&) = delete;
 
@@ -41,7 +41,7 @@ class Writer {
 
   std::mutex mutex_;
   std::string path_;
-  int file_ = -1;
+  File file_;
   uint64_t limit_bytes_;
   uint64_t length_ = kHeaderBytes;
   std::atomic<int> given_up_ = 0;  // how many kinds of content

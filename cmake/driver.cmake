@@ -12,12 +12,13 @@ foreach(function IN ITEMS malloc calloc realloc _Znwm _Znam _ZnwmSt11align_val_t
                           _ZnwmRKSt9nothrow_t _ZnwmSt11align_val_tRKSt9nothrow_t)
   target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=${function})
 endforeach()
-# See icd/loader/thread_exit.cpp.
+# See core/os/linux/thread_exit.cpp.
 target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=__gxx_personality_v0)
 # See icd/loader/static_lifetime.cpp.
 target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=__cxa_atexit)
 set_target_properties(vulkan_scoria PROPERTIES LINK_DEPENDS ${exports})
 scoria_make_portable(vulkan_scoria)
+scoria_check_floors(vulkan_scoria)
 
 # The loader resolves a relative library path from the manifest's folder, so both trees can be moved.
 function(scoria_write_manifest manifest library_folder)

@@ -59,3 +59,24 @@ function(scoria_generate room)
   add_dependencies(scoria_generated ${step})
   target_sources(scoria_${room} PRIVATE ${arg_OUTPUTS})
 endfunction()
+
+# scoria_check_floors(<target>)
+# Fails the build of <target> if a source file breaks the rules of floors.toml.
+function(scoria_check_floors target)
+  set(folders ${SCORIA_ROOMS} tools)
+  list(TRANSFORM folders PREPEND ${PROJECT_SOURCE_DIR}/)
+  list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE source_patterns)
+  list(TRANSFORM folders APPEND /*.h OUTPUT_VARIABLE header_patterns)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${source_patterns} ${header_patterns})
+  set(script ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/check_floors.py)
+  set(stamp ${PROJECT_BINARY_DIR}/floors.checked)
+  add_custom_command(
+    OUTPUT ${stamp}
+    COMMAND Python3::Interpreter -B ${script} ${PROJECT_SOURCE_DIR}
+    COMMAND ${CMAKE_COMMAND} -E touch ${stamp}
+    DEPENDS ${files} ${script} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/floors.toml
+    COMMENT "Checking the floors"
+    VERBATIM)
+  add_custom_target(scoria_floors DEPENDS ${stamp})
+  add_dependencies(${target} scoria_floors)
+endfunction()

@@ -1,5 +1,5 @@
 scoria_add_room(core)
-scoria_generate(core SCRIPT generate_format_table.py OUTPUTS format_table.inc planar_format_table.inc)
+scoria_generate(core SCRIPT format/generate_format_table.py OUTPUTS format_table.inc planar_format_table.inc)
 target_link_libraries(scoria_core PUBLIC Vulkan::Headers Threads::Threads ${CMAKE_DL_LIBS})
 
 # Highway and xxHash are used as headers only, so the driver does not need their shared libraries.

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/ordered_loop.h"
+#include "core/tasks/ordered_loop.h"
 #include "mesh/mesh_stage.h"
 #include "pipeline/vertex_draw.h"
 

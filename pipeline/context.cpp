@@ -1,6 +1,6 @@
 #include "pipeline/context.h"
 
-#include "core/trace.h"
+#include "core/base/trace.h"
 #include "pipeline/dispatch.h"
 #include "pipeline/pass.h"
 #include "pipeline/vertex_draw.h"

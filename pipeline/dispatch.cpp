@@ -4,10 +4,10 @@
 #include <chrono>
 #include <cstdint>
 
-#include "core/ordered_loop.h"
-#include "core/settings.h"
-#include "core/trace.h"
-#include "shader_jit/compute_abi.h"
+#include "core/base/settings.h"
+#include "core/base/trace.h"
+#include "core/tasks/ordered_loop.h"
+#include "shader_jit/abi/compute.h"
 
 namespace scoria::pipeline {
 namespace {

@@ -8,9 +8,9 @@
 #include <cstdint>
 
 #include "rasterizer/raster_state.h"
-#include "shader_jit/fragment_abi.h"
-#include "shader_jit/resources.h"
-#include "shader_jit/vertex_abi.h"
+#include "shader_jit/abi/fragment.h"
+#include "shader_jit/abi/resources.h"
+#include "shader_jit/abi/vertex.h"
 
 namespace scoria::jit {
 class Shader;

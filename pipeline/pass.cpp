@@ -2,8 +2,8 @@
 
 #include <atomic>
 
-#include "core/scheduler.h"
-#include "core/trace.h"
+#include "core/base/trace.h"
+#include "core/tasks/scheduler.h"
 #include "pipeline/worker.h"
 #include "rasterizer/tap.h"
 

@@ -9,7 +9,7 @@
 #include <memory>
 #include <vector>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "pipeline/program.h"
 #include "pipeline/transform_feedback.h"
 #include "rasterizer/rasterizer.h"
@@ -79,7 +79,7 @@ class Pass {
   void forget_wave();
 
   raster::Rasterizer rasterizer_;
-  Linker linker_;
+  StateLinker linker_;
   Arena arena_;
   FeedbackState* feedback_ = nullptr;  // of the draw in progress, if it captures
   Ordering ordering_;                  // of the draw in progress

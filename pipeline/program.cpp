@@ -4,7 +4,7 @@
 #include <bit>
 #include <cstring>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "pipeline/empty_shader.h"
 #include "rasterizer/coverage_rules.h"
 #include "rasterizer/shading_rate.h"
@@ -165,7 +165,7 @@ Ordering ordering_of(const Shaders& shaders) {
 }  // namespace
 
 // Works back from the last stage, whose record layout is known. `shape` is that of the primitives that leave it.
-bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
+bool StateLinker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
   const InputAssemblyState& assembly = state.input_assembly;
   const bool tessellates = shaders_.tess_evaluation != nullptr;
   if (shaders_.vertex == nullptr || tessellates != (assembly.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST))
@@ -221,7 +221,7 @@ bool Linker::link_vertex_stages(const GraphicsState& state, Shape& shape) {
   return vertex_bindings_ <= jit::kMaxVertexBindings;
 }
 
-bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets& targets, Arena& arena) {
+bool StateLinker::link_stages(const GraphicsState& state, const raster::RenderTargets& targets, Arena& arena) {
   shaders_ = active_shaders(state, source_);
   if (shaders_.fragment == nullptr && state.multisample.coverage_to_color && !state.rasterization.discard) {
     if (!empty_fragment_shader_) empty_fragment_shader_ = make_empty_fragment_shader();
@@ -278,7 +278,7 @@ bool Linker::link_stages(const GraphicsState& state, const raster::RenderTargets
   return true;
 }
 
-Routines Linker::choose_routines(const jit::BoundSets& sets) const {
+Routines StateLinker::choose_routines(const jit::BoundSets& sets) const {
   Routines routines;
   if (shaders_.vertex != nullptr) routines.vertex = &shaders_.vertex->vertex_routine(vertex_key_, sets);
   if (shaders_.tess_control != nullptr) {
@@ -304,8 +304,8 @@ Routines Linker::choose_routines(const jit::BoundSets& sets) const {
   return routines;
 }
 
-const DrawContext& Linker::link(GraphicsState& state, Source source, const raster::RenderTargets& targets, Arena& arena,
-                                std::vector<jit::Routine*>& pending) {
+const DrawContext& StateLinker::link(GraphicsState& state, Source source, const raster::RenderTargets& targets,
+                                     Arena& arena, std::vector<jit::Routine*>& pending) {
   uint32_t changed = std::exchange(state.dirty, 0);
   if (context_.program == nullptr || source != source_) changed = dirty::kAll;
   source_ = source;

@@ -6,13 +6,13 @@
 #include <span>
 #include <vector>
 
-#include "core/arena.h"
-#include "core/settings.h"
+#include "core/base/arena.h"
+#include "core/base/settings.h"
 #include "pipeline/graphics_state.h"
 #include "pipeline/primitive_assembly.h"
 #include "rasterizer/draw_setup.h"
-#include "shader_jit/geometry_abi.h"
-#include "shader_jit/mesh_abi.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::pipeline {
@@ -73,7 +73,7 @@ struct DrawContext {
 };
 
 // Turns GraphicsState into snapshots that outlive it, copying only what changed since the last draw.
-class Linker {
+class StateLinker {
  public:
   // The arena has been reset, or the targets have changed.
   void forget() { context_ = {}; }

@@ -4,8 +4,8 @@
 #include <bit>
 #include <cstring>
 
-#include "core/scheduler.h"
-#include "core/texel_codec.h"
+#include "core/format/texel_codec.h"
+#include "core/tasks/scheduler.h"
 #include "pipeline/program.h"
 
 namespace scoria::pipeline {

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "pipeline/graphics_state.h"
 
 namespace scoria::pipeline {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "pipeline/primitive_assembly.h"
 #include "pipeline/program.h"
 #include "pipeline/tessellation/tessellator.h"

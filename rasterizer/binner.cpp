@@ -149,6 +149,7 @@ void Binner::place_in_bounds(const PixelBounds& tiles, uint32_t layer, const Scr
     const uint32_t viewport = read(&BuiltinWords::viewport, 0);
     entry.viewport = static_cast<uint8_t>(viewport < setup.viewports.size() ? viewport : 0);
   }
+  // The result for a layer that the framebuffer lacks is undefined (the Layer built-in, in "Shader Interfaces").
   return layer < grid_.layers;
 }
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "rasterizer/bins.h"
 #include "rasterizer/primitives.h"
 

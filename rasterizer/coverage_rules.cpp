@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::raster {

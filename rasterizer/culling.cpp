@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rasterizer/culling.cpp"
 #include <hwy/foreach_target.h>  // must precede the headers below

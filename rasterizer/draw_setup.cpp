@@ -7,8 +7,8 @@
 #include <cstdlib>
 #include <limits>
 
-#include "core/arena.h"
-#include "core/format.h"
+#include "core/base/arena.h"
+#include "core/format/format.h"
 #include "rasterizer/shading_rate.h"
 #include "shader_jit/shader.h"
 
@@ -65,6 +65,8 @@ VkDepthClampRangeEXT depth_limits(const VkViewport& viewport, const Rasterizatio
   return {bounded(std::min(a, b), low, high), bounded(std::max(a, b), low, high)};
 }
 
+// "Depth Bias Computation" allows n bits any unit up to 2 * 2^-n, and wants 2^-n if it is to be exact. 0 stands for
+// the unit of floating-point depth, which depends on the primitive.
 float depth_bias_unit(const DepthBias& bias, DepthFormat format) {
   if (bias.representation == VK_DEPTH_BIAS_REPRESENTATION_FLOAT_EXT) return 1;
   if (format == DepthFormat::Unorm16) return bias.exact ? 0x1p-16f : 1.0f / 0xffff;

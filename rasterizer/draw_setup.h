@@ -7,7 +7,7 @@
 
 #include "rasterizer/raster_state.h"
 #include "rasterizer/render_targets.h"
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 
 namespace scoria {
 class Arena;

@@ -13,6 +13,8 @@
 #include <cstring>
 #include <type_traits>
 
+#include "core/cpu/hints.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace scoria::raster::HWY_NAMESPACE {
 
@@ -57,8 +59,8 @@ struct Mask {
 // Without mask registers, a compiler that sees a comparison's result cross a branch packs it into narrow lanes and
 // back, which takes longer than the tests that the mask serves.
 HWY_INLINE hn::Mask<Tag<int32_t>> kept_wide(hn::Mask<Tag<int32_t>> mask) {
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_SSE4
-  asm("" : "+x"(mask.raw));
+#if HWY_TARGET & SCORIA_TARGETS_WITHOUT_MASK_REGISTERS
+  SCORIA_OPAQUE_VECTOR(mask.raw);
 #endif
   return mask;
 }
@@ -101,7 +103,7 @@ using Float = Lanes<float>;
   SCORIA_COMPARE(Type, equal, Eq)                                                          \
   HWY_INLINE Type abs(const Type& a) { SCORIA_EACH_PART(Type, hn::Abs(a.part[i])); }       \
   HWY_INLINE Type operator-(const Type& a) { SCORIA_EACH_PART(Type, hn::Neg(a.part[i])); } \
-  /* A NaN gives `low`: the x86 maximum returns its second operand. */                     \
+  /* A NaN gives `low`: the CPU's maximum returns its second operand. */                   \
   HWY_INLINE Type clamp(const Type& a, const Type& low, const Type& high) { return min(max(a, low), high); }
 
 SCORIA_ORDERED(Int)

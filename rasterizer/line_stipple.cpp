@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 
 namespace scoria::raster {
 namespace {

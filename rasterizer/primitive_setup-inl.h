@@ -117,7 +117,13 @@ class PrimitiveSetupKernel {
     return result;
   }
 
-  // The edge through (x, y) whose inside lies towards (a, b). Top and left edges own the samples on them.
+  // The edge through (x, y) whose inside lies towards (a, b). Top and left edges own the samples on them, so that of
+  // two triangles that share an edge exactly one covers each ("Basic Polygon Rasterization").
+  //
+  // c is (a * dx + b * dy) / kPixel, rounded down, whose products need more than 32 bits. So each factor is cut into
+  // whole pixels and a fraction of 8 bits. Only the product of two fractions, `fine`, has bits that the division drops.
+  // The sum may wrap, but is right whenever the true value fits; a float estimate finds where it does not, and such an
+  // edge is too far away to change its sign within the tile. For an edge that owns no samples, -1 turns >= into >.
   HWY_INLINE void store_edge(int edge, const Int& a, const Int& b, const Int& x, const Int& y) {
     const Mask owns = (a > 0) | (equal(a, Int(0)) & (b > 0));
     const Int dx = Int(tile_x_ * kPixel + kPixel / 2) - x;
@@ -185,7 +191,8 @@ class PrimitiveSetupKernel {
   }
 
   // Where a Bresenham line is cut along its major axis. An end inside a pixel's diamond counts as that pixel's centre,
-  // and the cut lies just before it, so the first pixel is drawn and the last is not.
+  // and the cut lies just before it, so the first pixel is drawn and the last is not: the diamond-exit rule
+  // of "Bresenham Line Segment Rasterization".
   static HWY_INLINE Int diamond_cut(const Int& major, const Int& minor, const Int& direction) {
     const Int along = (major & (kPixel - 1)) - kPixel / 2;
     const Int across = (minor & (kPixel - 1)) - kPixel / 2;
@@ -238,6 +245,8 @@ class PrimitiveSetupKernel {
   HWY_INLINE Float depth_bias(const Corner* corners, const Float& per_x, const Float& per_y) const {
     Float unit = setup_.depth_bias_unit;
     if (setup_.depth_bias_unit == 0) {
+      // For floating-point depth the unit is 2^(e - 23), where e is the greatest exponent of the primitive's depths
+      // ("Depth Bias Computation"). Keeping only the exponent's bits gives 2^e.
       const Float deepest = max(max(abs(corners[0].z), abs(corners[1].z)), abs(corners[2].z));
       unit = float_bits(int_bits(deepest) & 0x7f800000) * 0x1p-23f;
     }

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/ordered_loop.h"
+#include "core/tasks/ordered_loop.h"
 #include "rasterizer/line_stipple.h"
 #include "rasterizer/tile_renderer.h"
 

@@ -5,8 +5,8 @@
 
 #include <cstdint>
 
-#include "core/surface.h"
-#include "shader_jit/fragment_abi.h"
+#include "core/image/surface.h"
+#include "shader_jit/abi/fragment.h"
 
 namespace scoria::raster {
 

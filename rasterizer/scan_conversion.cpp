@@ -1,3 +1,8 @@
+// A tile is 64x64 pixels, or 16x16 blocks of 4x4. So one uint64_t has a bit for each pixel of a row or column, four of
+// those bits belong to a block, and one vector has a lane for each pixel of a block or for each block of a row.
+//
+// A sample is inside an edge where the edge's function is not negative. Values are therefore tested by their sign bits,
+// and one OR of several is negative if any of them is.
 #include "rasterizer/scan_conversion.h"
 
 #include <algorithm>
@@ -7,7 +12,7 @@
 #include <limits>
 #include <span>
 
-#include "core/simd.h"
+#include "core/base/simd.h"
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "rasterizer/scan_conversion.cpp"
 #include <hwy/foreach_target.h>  // must precede the headers below
@@ -35,6 +40,7 @@ alignas(64) constexpr LanesOutside kOutsideRows = lanes_outside(kLaneY);
 // Up to this many blocks are tested one by one; for more, rows of blocks are classified first.
 constexpr int32_t kFewBlocks = 6;
 
+// Both ends are included.
 HWY_INLINE uint64_t bits_from_to(int32_t first, int32_t last) {
   return (~uint64_t{0} << first) & (~uint64_t{0} >> (63 - last));
 }
@@ -143,6 +149,7 @@ class Scanner {
     Int out_of_bounds = 0;
     Int edges[kEdges];
     if constexpr (!kInside) {
+      // The block's four bits of each set choose a row of the table, whose -1 then acts as a failed edge.
       out_of_bounds = Int::load(kOutsideColumns[(columns_ >> (column * 4)) & 15].data()) |
                       Int::load(kOutsideRows[(rows_ >> (row * 4)) & 15].data());
       for (int e = 0; e < kEdges; ++e) {
@@ -172,6 +179,7 @@ class Scanner {
     } else {
       for (uint32_t left = setup_.sample_mask; left != 0; left &= left - 1) scan_sample(std::countr_zero(left));
     }
+    // Always written, and kept only if it has a sample: that needs no branch.
     *out_ = {setup_index_, static_cast<uint16_t>(row * 16 + column), coverage};
     out_ += coverage.any() ? 1 : 0;
   }
@@ -229,7 +237,9 @@ class Scanner {
     read_coarse_depth(row, scanned);
   }
 
-  // A row of a tile is 16 blocks, so each lane classifies one.
+  // A row of a tile is 16 blocks, so each lane classifies one. An edge function is linear, so over a block it runs from
+  // `least`, at one corner, to `least + range` at the opposite one. The block is wholly outside if the greater is
+  // negative for some edge, and wholly inside if the lesser is negative for none.
   HWY_INLINE void scan_rows(const PixelBounds& blocks) {
     Int least[kEdges];
     int32_t range[kEdges];
@@ -237,10 +247,13 @@ class Scanner {
       const int32_t a = lanes_.edges[e].a[lane_];
       const int32_t b = lanes_.edges[e].b[lane_];
       const int32_t size = std::abs(a) + std::abs(b);
+      // The centres of a block lie up to 3 pixels apart, and a sample up to half a pixel from its centre.
       const int32_t margin = kMultisample ? size / 2 + 1 : 0;
       range[e] = 3 * size + 2 * margin;
       least[e] = lane_numbers() * (4 * a) + (lanes_.edges[e].c[lane_] + 3 * (std::min(a, 0) + std::min(b, 0)) - margin);
     }
+    // A bit for each block that the bounds touch, and for each whose four columns they hold: from x_min rounded up to a
+    // block, to x_max + 1 rounded down.
     const auto touched = static_cast<uint32_t>(bits_from_to(blocks.x_min, blocks.x_max));
     const uint32_t whole =
         ~((1u << ((lanes_.x_min[lane_] + 3) / 4)) - 1) & ((1u << ((lanes_.x_max[lane_] + 1) / 4)) - 1);
@@ -256,6 +269,7 @@ class Scanner {
       if (candidates == 0) continue;
       const uint32_t inside = ((rows_ >> (row * 4)) & 15) == 15 ? whole & ~(partly_outside < 0).bits() : 0;
       if (kEdges == 3 && direction_ != 0) candidates &= test_coarse_depth(row, inside);
+      // `left &= left - 1` clears the lowest set bit.
       for (uint32_t left = candidates & ~inside; left != 0; left &= left - 1) {
         scan_block<false>(std::countr_zero(left), row);
       }

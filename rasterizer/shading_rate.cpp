@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/texel_codec.h"
+#include "core/format/texel_codec.h"
 
 namespace scoria::raster {
 namespace {

@@ -9,7 +9,7 @@
 #include <span>
 #include <unordered_map>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 
 namespace scoria::raster {
 

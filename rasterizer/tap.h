@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "rasterizer/bins.h"
 #include "rasterizer/clipper.h"
 #include "rasterizer/primitives.h"

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "core/arena.h"
-#include "core/surface_rect.h"
+#include "core/base/arena.h"
+#include "core/image/surface_rect.h"
 #include "rasterizer/bins.h"
 #include "rasterizer/spilled_samples.h"
 

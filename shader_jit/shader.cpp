@@ -11,30 +11,30 @@
 #include <unordered_map>
 #include <vector>
 
-#include "core/deep_stack.h"
-#include "core/error.h"
-#include "core/hash.h"
-#include "core/printable.h"
-#include "core/settings.h"
+#include "core/base/hash.h"
+#include "core/base/printable.h"
+#include "core/common/error.h"
+#include "core/tasks/deep_stack.h"
+#include "shader_jit/abi/compile_options.h"
+#include "shader_jit/abi/fragment.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
+#include "shader_jit/abi/stage_name.h"
+#include "shader_jit/abi/vertex.h"
+#include "shader_jit/cache/compile_clock.h"
 #include "shader_jit/cache/dump.h"
 #include "shader_jit/cache/tiered_code.h"
-#include "shader_jit/compile_clock.h"
 #include "shader_jit/emit/compute_stage.h"
-#include "shader_jit/fragment_abi.h"
-#include "shader_jit/geometry_abi.h"
 #include "shader_jit/ir/nan_bits.h"
 #include "shader_jit/ir/print.h"
 #include "shader_jit/ir/walk.h"
-#include "shader_jit/mesh_abi.h"
 #include "shader_jit/order/workgroup_order.h"
 #include "shader_jit/parts/part_code.h"
 #include "shader_jit/parts/split.h"
 #include "shader_jit/spirv/lower.h"
-#include "shader_jit/stage_name.h"
 #include "shader_jit/stages/shader_info.h"
 #include "shader_jit/stages/stage.h"
 #include "shader_jit/texel/texel_emitter.h"
-#include "shader_jit/vertex_abi.h"
 
 namespace scoria::jit {
 namespace {
@@ -52,8 +52,8 @@ constexpr uint64_t kTypicalWeight = 1000;
 constexpr uint64_t kInvocationsWorthCompiling = uint64_t{512} * 512;
 
 // All that follows from a ShaderSource's content. Shaders made from equal sources share it.
-struct Program {
-  Hash128 hash;      // of the settings too
+struct LoweredShader {
+  Hash128 hash;
   std::string name;  // the stage and the id
   std::vector<SetLayout> set_layouts;
   ir::Shader shader;
@@ -109,65 +109,66 @@ void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()>
   }
 }
 
-std::shared_ptr<const Program> make_program(const ShaderSource& source, const Hash128& hash) {
-  auto program = std::make_shared<Program>();
-  program->hash = Hasher().add(hash).add(settings().check).add(settings().timeout_seconds > 0).finish();
-  program->name = std::string(stage_name(source.stage)) + " " + hex_id(id_of(hash));
-  for (const SetLayout* layout : source.set_layouts) program->set_layouts.push_back(layout ? *layout : SetLayout());
-  program->shader = spirv::lower(source.spirv, {.stage = source.stage,
+std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, const Hash128& hash) {
+  auto lowered = std::make_shared<LoweredShader>();
+  const CompileOptions& options = compile_options();
+  lowered->hash = hash;
+  lowered->name = std::string(stage_name(source.stage)) + " " + hex_id(id_of(hash));
+  for (const SetLayout* layout : source.set_layouts) lowered->set_layouts.push_back(layout ? *layout : SetLayout());
+  lowered->shader = spirv::lower(source.spirv, {.stage = source.stage,
                                                 .entry_point = source.entry_point,
                                                 .specialization = source.specialization,
                                                 .subgroup_size = subgroup_size_of(source),
                                                 .view_index_is_device_index = source.view_index_is_device_index,
-                                                .checks = settings().check,
-                                                .deadline = settings().timeout_seconds > 0});
-  program->shader.watching.shader = id_of(hash);
-  check_shader(program->shader.reflection, program->set_layouts);
-  program->images = ImagePlan(program->shader, program->set_layouts);
-  program->info = describe_shader(program->shader);
-  program->info.id = id_of(hash);
-  program->weight = weight_of(program->shader);
+                                                .checks = options.checks,
+                                                .deadline = options.deadline});
+  lowered->shader.watching.shader = id_of(hash);
+  check_shader(lowered->shader.reflection, lowered->set_layouts);
+  lowered->images = ImagePlan(lowered->shader, lowered->set_layouts);
+  lowered->info = describe_shader(lowered->shader);
+  lowered->info.id = id_of(hash);
+  lowered->weight = weight_of(lowered->shader);
   // The checks report in the order in which they find things.
-  if (settings().deterministic && !settings().check && source.stage == VK_SHADER_STAGE_COMPUTE_BIT) {
-    program->unsplit = program->shader;
+  if (options.deterministic && !options.checks && source.stage == VK_SHADER_STAGE_COMPUTE_BIT) {
+    lowered->unsplit = lowered->shader;
   }
-  const bool splits = is_worth_splitting(program->shader);
+  const bool splits = is_worth_splitting(lowered->shader);
   // Which of a fragment shader's outputs show their bits depends on the attachments, so each routine sees to its own.
-  if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT || splits) ir::canonicalise_nans(program->shader);
-  if (splits) split_into_parts(program->shader);
-  program->own_images = splits ? ImagePlan(program->shader, program->set_layouts) : program->images;
-  program->has_loops = ir::has_loop(program->shader);
-  if (!settings().dump_directory.empty()) dump_text(program->name, ".ir", ir::print(program->shader));
-  return program;
+  if (source.stage != VK_SHADER_STAGE_FRAGMENT_BIT || splits) ir::canonicalise_nans(lowered->shader);
+  if (splits) split_into_parts(lowered->shader);
+  lowered->own_images = splits ? ImagePlan(lowered->shader, lowered->set_layouts) : lowered->images;
+  lowered->has_loops = ir::has_loop(lowered->shader);
+  if (dumping()) dump_text(lowered->name, ".ir", ir::print(lowered->shader));
+  return lowered;
 }
 
-// The programs that some shader still uses.
-class ProgramTable {
+// Those that some shader still uses.
+class LoweredShaders {
  public:
-  std::shared_ptr<const Program> obtain(const ShaderSource& source) {
+  std::shared_ptr<const LoweredShader> obtain(const ShaderSource& source) {
     const Hash128 hash = hash_source(source);
     {
       const std::lock_guard lock(mutex_);
-      if (const auto found = programs_.find(hash); found != programs_.end()) {
-        if (auto program = found->second.lock()) return program;
+      if (const auto found = shaders_.find(hash); found != shaders_.end()) {
+        if (auto lowered = found->second.lock()) return lowered;
       }
     }
-    std::shared_ptr<const Program> program;
-    naming_errors(source.stage, id_of(hash), [&] { with_deep_stack([&] { program = make_program(source, hash); }); });
+    std::shared_ptr<const LoweredShader> lowered;
+    naming_errors(source.stage, id_of(hash), [&] { with_deep_stack([&] { lowered = lower_shader(source, hash); }); });
     const std::lock_guard lock(mutex_);
-    if (programs_.size() >= sweep_size_) {
-      std::erase_if(programs_, [](const auto& entry) { return entry.second.expired(); });
-      sweep_size_ = 2 * programs_.size() + kFirstSweep;
+    if (shaders_.size() >= sweep_size_) {
+      std::erase_if(shaders_, [](const auto& entry) { return entry.second.expired(); });
+      sweep_size_ = 2 * shaders_.size() + kFirstSweep;
     }
-    programs_[hash] = program;
-    return program;
+    shaders_[hash] = lowered;
+    return lowered;
   }
 
  private:
   static constexpr size_t kFirstSweep = 64;
 
   std::mutex mutex_;
-  std::unordered_map<Hash128, std::weak_ptr<const Program>> programs_;
+  std::unordered_map<Hash128, std::weak_ptr<const LoweredShader>> shaders_;
   size_t sweep_size_ = kFirstSweep;
 };
 
@@ -183,17 +184,17 @@ struct ImageChoice {
 class Variant final : public Routine {
  public:
   // Unless it is `specialised`, its code suits any images.
-  Variant(const Program& program, CodeStore* store, Generator generator, std::span<const std::byte> key,
+  Variant(const LoweredShader& lowered, CodeStore* store, Generator generator, std::span<const std::byte> key,
           const ImageChoice& images, bool specialised)
-      : program_(program),
+      : lowered_(lowered),
         generator_(generator),
         key_(key.begin(), key.end()),
         images_(images),
-        context_{program.set_layouts, &program.images, specialised ? images.states : ImageStateKey(),
-                 images.hot != 0,     store,           program.name} {
+        context_{lowered.set_layouts, &lowered.images, specialised ? images.states : ImageStateKey(),
+                 images.hot != 0,     store,           lowered.name} {
     const uint64_t typical =
-        program.info.stage == VK_SHADER_STAGE_COMPUTE_BIT ? kTimeWorthARoutine : kBlocksWorthARoutine;
-    hot_at_ = typical * std::max<uint64_t>(program.weight, kTypicalWeight) / kTypicalWeight;
+        lowered.info.stage == VK_SHADER_STAGE_COMPUTE_BIT ? kTimeWorthARoutine : kBlocksWorthARoutine;
+    hot_at_ = typical * std::max<uint64_t>(lowered.weight, kTypicalWeight) / kTypicalWeight;
   }
 
   bool matches(std::span<const std::byte> key, const ImageChoice& images) const {
@@ -208,24 +209,24 @@ class Variant final : public Routine {
     if (ready()) return;
     const Compiling compiling;
     const ImageStateKey inlined =
-        program_.own_images.choose_inlined(program_.images, context_.image_states, context_.hot);
-    const Hash128 hash = Hasher().add(program_.hash).add_range(key_).add(inlined).finish();
+        lowered_.own_images.choose_inlined(lowered_.images, context_.image_states, context_.hot);
+    const Hash128 hash = Hasher().add(lowered_.hash).add_range(key_).add(inlined).finish();
     const auto body = [this, inlined](Val args) {
-      TexelEmitter images(program_.own_images, inlined);
-      generator_({program_.shader, program_.set_layouts, images, args}, key_.data());
+      TexelEmitter images(lowered_.own_images, inlined);
+      generator_({lowered_.shader, lowered_.set_layouts, images, args}, key_.data());
     };
-    parts_ = std::make_unique<PartTable>(program_.shader, context_);
+    parts_ = std::make_unique<PartTable>(lowered_.shader, context_);
     // A call that starts in the interpreter ends there, and with a loop one call may take any time.
-    const bool busy = invocations > kInvocationsWorthCompiling || program_.has_loops || context_.hot;
-    naming_errors(program_.info.stage, program_.info.id,
-                  [&] { code_ = std::make_unique<TieredCode>(hash, program_.name, context_.store, body, busy); });
+    const bool busy = invocations > kInvocationsWorthCompiling || lowered_.has_loops || context_.hot;
+    naming_errors(lowered_.info.stage, lowered_.info.id,
+                  [&] { code_ = std::make_unique<TieredCode>(hash, lowered_.name, context_.store, body, busy); });
     code_->parts = parts_->callables();
     entry_ = code_.get();
     ready_.store(true, std::memory_order_release);
   }
 
  private:
-  const Program& program_;
+  const LoweredShader& lowered_;
   Generator generator_;
   std::vector<std::byte> key_;
   ImageChoice images_;
@@ -249,16 +250,16 @@ void emit_compute(const Stage& stage, const NoKey& /*key*/) {
 
 class ShaderVariants final : public Shader {
  public:
-  ShaderVariants(std::shared_ptr<const Program> program, std::shared_ptr<CodeStore> store)
-      : program_(std::move(program)), store_(std::move(store)) {}
+  ShaderVariants(std::shared_ptr<const LoweredShader> lowered, std::shared_ptr<CodeStore> store)
+      : lowered_(std::move(lowered)), store_(std::move(store)) {}
 
-  const ShaderInfo& info() const override { return program_->info; }
-  bool specialises_on_descriptors() const override { return !program_->images.empty(); }
+  const ShaderInfo& info() const override { return lowered_->info; }
+  bool specialises_on_descriptors() const override { return !lowered_->images.empty(); }
 
   bool workgroups_commute(const Resources& resources, std::array<uint32_t, 3> base,
                           std::array<uint32_t, 3> count) const override {
-    return program_->unsplit &&
-           jit::workgroups_commute(*program_->unsplit, program_->set_layouts, resources, base, count);
+    return lowered_->unsplit &&
+           jit::workgroups_commute(*lowered_->unsplit, lowered_->set_layouts, resources, base, count);
   }
 
   Routine& vertex_routine(const VertexKey& key, const BoundSets& sets) override {
@@ -304,7 +305,7 @@ class ShaderVariants final : public Shader {
       std::memcpy(&copy, bytes, sizeof copy);
       kEmit(target, copy);
     };
-    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), {program_->images.read_key(sets, hot), hot});
+    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), {lowered_->images.read_key(sets, hot), hot});
   }
 
   Variant& find_or_add(Generator generator, std::span<const std::byte> key, ImageChoice images) {
@@ -321,13 +322,13 @@ class ShaderVariants final : public Shader {
     if (rank == image_states_.size() && rank < kMaxImageStates) image_states_.push_back(images.states);
     std::unique_ptr<Variant>& variant = variants_[Hasher().add_range(key).add(images).finish()];
     if (!variant)
-      variant = std::make_unique<Variant>(*program_, store_.get(), generator, key, images,
+      variant = std::make_unique<Variant>(*lowered_, store_.get(), generator, key, images,
                                           images.hot != 0 || rank < kEagerImageStates);
     recent_[next_recent_++ % recent_.size()].store(variant.get(), std::memory_order_release);
     return *variant;
   }
 
-  std::shared_ptr<const Program> program_;
+  std::shared_ptr<const LoweredShader> lowered_;
   std::shared_ptr<CodeStore> store_;
   std::array<std::atomic<Variant*>, 2> recent_{};
   std::mutex mutex_;
@@ -339,14 +340,14 @@ class ShaderVariants final : public Shader {
 }  // namespace
 
 SubgroupSizes subgroup_sizes() {
-  const uint32_t fixed = settings().subgroup_size;
+  const uint32_t fixed = compile_options().subgroup_size;
   return fixed != 0 ? SubgroupSizes{fixed, fixed, fixed} : SubgroupSizes{kLanes, kMinSubgroupSize, kMaxSubgroupSize};
 }
 
 std::shared_ptr<Shader> Shader::create(const ShaderSource& source) {
   // Never destroyed: other threads may still create shaders while the process exits.
-  static ProgramTable& programs = *new ProgramTable();
-  return std::make_shared<ShaderVariants>(programs.obtain(source), source.store);
+  static LoweredShaders& known = *new LoweredShaders();
+  return std::make_shared<ShaderVariants>(known.obtain(source), source.store);
 }
 
 }  // namespace scoria::jit

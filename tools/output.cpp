@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <nlohmann/json.hpp>
 
-#include "core/printable.h"
+#include "core/base/printable.h"
 
 namespace scoria::tools {
 

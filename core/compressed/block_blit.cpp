@@ -5,10 +5,10 @@
 #include <new>
 
 #include "core/compressed/codec.h"
-#include "core/format.h"
-#include "core/host_pages.h"
-#include "core/image_layout.h"
-#include "core/memory_reserve.h"
+#include "core/format/format.h"
+#include "core/image/image_layout.h"
+#include "core/os/host_pages.h"
+#include "core/os/memory_reserve.h"
 
 namespace scoria::compressed {
 namespace {

@@ -1,7 +1,7 @@
 // Blits whose source is compressed.
 #pragma once
 
-#include "core/blit.h"
+#include "core/image/blit.h"
 
 namespace scoria::compressed {
 

@@ -6,8 +6,8 @@
 #include "core/compressed/bptc.h"
 #include "core/compressed/etc2.h"
 #include "core/compressed/s3tc.h"
-#include "core/format.h"
-#include "core/transfer.h"
+#include "core/format/format.h"
+#include "core/image/transfer.h"
 
 namespace scoria::compressed {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/compressed/block.h"
-#include "core/surface_rect.h"
+#include "core/image/surface_rect.h"
 
 namespace scoria::compressed {
 

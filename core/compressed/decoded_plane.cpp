@@ -1,25 +1,24 @@
 #include "core/compressed/decoded_plane.h"
 
-#include <pthread.h>
-#include <sched.h>
-
 #include <algorithm>
 #include <list>
 #include <map>
 #include <mutex>
 #include <new>
+#include <thread>
 #include <vector>
 
+#include "core/base/hash.h"
+#include "core/base/log.h"
+#include "core/base/page_pool.h"
+#include "core/base/settings.h"
+#include "core/base/trace.h"
 #include "core/compressed/codec.h"
-#include "core/format.h"
-#include "core/hash.h"
-#include "core/host_limits.h"
-#include "core/log.h"
-#include "core/page_pool.h"
-#include "core/scheduler.h"
-#include "core/settings.h"
-#include "core/trace.h"
-#include "core/worker_pool.h"
+#include "core/format/format.h"
+#include "core/os/host_limits.h"
+#include "core/os/process.h"
+#include "core/tasks/scheduler.h"
+#include "core/tasks/worker_pool.h"
 
 namespace scoria::compressed {
 namespace {
@@ -74,7 +73,7 @@ class DecodedCache {
     alignas(DecodedCache) static std::byte storage[sizeof(DecodedCache)];
     static DecodedCache* const cache = [] {
       auto* const first = new (storage) DecodedCache;
-      pthread_atfork([] { instance().mutex.lock(); }, [] { instance().mutex.unlock(); }, [] { instance().end_fork(); });
+      on_fork([] { instance().mutex.lock(); }, [] { instance().mutex.unlock(); }, [] { instance().end_fork(); });
       return first;
     }();
     return *cache;
@@ -310,7 +309,7 @@ void DecodedPlane::finish_decoding(uint32_t level, uint32_t index) const {
   };
   share_work(std::min(bands, worker_count()), take_bands);
   while (wanted.bands_done.load() != bands) {
-    sched_yield();
+    std::this_thread::yield();
     if (wanted.bands_taken.load() < bands) take_bands(0);
   }
 }

@@ -9,8 +9,8 @@
 #include <atomic>
 #include <memory>
 
-#include "core/image_layout.h"
-#include "core/surface_rect.h"
+#include "core/image/image_layout.h"
+#include "core/image/surface_rect.h"
 
 namespace scoria::compressed {
 

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <new>
 
-#include "core/memory_reserve.h"
+#include "core/os/memory_reserve.h"
 
 namespace {
 

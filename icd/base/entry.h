@@ -6,7 +6,7 @@
 // It may throw Error or std::bad_alloc: the caller gets the VkResult, from vkEndCommandBuffer after a vkCmd*.
 #pragma once
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "icd/base/chain.h"
 #include "icd/base/enumeration.h"
 #include "icd/base/object.h"

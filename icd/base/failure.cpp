@@ -2,8 +2,8 @@
 
 #include <new>
 
-#include "core/error.h"
-#include "core/log.h"
+#include "core/base/log.h"
+#include "core/common/error.h"
 
 namespace scoria::icd {
 

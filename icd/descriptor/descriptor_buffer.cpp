@@ -3,7 +3,7 @@
 #include <string>
 
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/descriptor/update.h"
 #include "icd/device/device.h"
 
@@ -20,14 +20,14 @@ void write_image(VkDescriptorType type, std::byte* target, const VkDescriptorIma
 }
 
 void write_buffer(std::byte* target, std::span<std::byte> range) {
-  if (range.empty()) return tag_null_descriptor(target);
+  if (range.empty()) return tell_observers(&ObjectObserver::wrote_null_descriptor, target);
   const jit::BufferDescriptor descriptor = jit::make_buffer_descriptor(range.data(), range.size());
   std::memcpy(target, &descriptor, sizeof descriptor);
 }
 
 void write_texel_buffer(Device& device, std::byte* target, const VkDescriptorAddressInfoEXT* info) {
   const std::span<std::byte> range = range_of(device, info);
-  if (range.empty()) return tag_null_descriptor(target);
+  if (range.empty()) return tell_observers(&ObjectObserver::wrote_null_descriptor, target);
   const jit::ImageDescriptor descriptor = jit::make_texel_buffer_descriptor(range.data(), range.size(), info->format);
   std::memcpy(target, &descriptor, sizeof descriptor);
 }

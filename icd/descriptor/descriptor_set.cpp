@@ -1,8 +1,8 @@
 #include "icd/descriptor/descriptor_set.h"
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
 
 namespace scoria::icd {
@@ -75,7 +75,7 @@ VkResult entry::AllocateDescriptorSets(VkDevice device, const VkDescriptorSetAll
     for (size_t i = 0; i < handles.size(); ++i) {
       const uint32_t variable_count = counts && i < counts->descriptorSetCount ? counts->pDescriptorCounts[i] : 0;
       handles[i] = to_handle(pool.allocate(from_handle(info->pSetLayouts[i])->layout(), variable_count));
-      track_set(*from_handle(handles[i]));
+      tell_observers(&ObjectObserver::created_set, *from_handle(handles[i]));
     }
   } catch (...) {
     FreeDescriptorSets(device, info->descriptorPool, info->descriptorSetCount, sets);

@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "icd/base/object.h"
-#include "shader_jit/descriptor.h"
-#include "shader_jit/resources.h"
+#include "shader_jit/abi/descriptor.h"
+#include "shader_jit/abi/resources.h"
 
 namespace scoria::icd {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/descriptor/descriptor_set.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/device/device.h"
@@ -70,7 +70,7 @@ void write_one(const DescriptorRun& run, std::byte* target, const std::byte* sou
       store(target, jit::make_buffer_descriptor(range.data(), range.size()));
     }
   }
-  if (checks_enabled()) tag_descriptor(run.type, target, source, run.immutable_samplers);
+  tell_observers(&ObjectObserver::wrote_descriptor, run.type, target, source, run.immutable_samplers);
 }
 
 // A mutable descriptor takes the type that is written to it, if it has the room.

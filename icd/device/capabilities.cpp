@@ -6,24 +6,23 @@
 #include <string>
 #include <string_view>
 
-#include "core/error.h"
-#include "core/hash.h"
-#include "core/isa.h"
-#include "core/log.h"
-#include "core/settings.h"
+#include "core/base/active_isa.h"
+#include "core/base/hash.h"
+#include "core/base/log.h"
+#include "core/base/settings.h"
+#include "core/common/error.h"
+#include "core/os/host_pages.h"
 #include "icd/base/enumeration.h"
+#include "icd/device/heap.h"
 #include "icd/device/limits.h"
-#include "icd/pass/rate_map.h"
-#include "icd/pipeline/shader_binary.h"
-#include "icd/resource/memory.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/tessellation/tessellator.h"
+#include "shader_jit/abi/descriptor.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
+#include "shader_jit/abi/tessellation.h"
 #include "shader_jit/cache/code_store.h"
-#include "shader_jit/descriptor.h"
-#include "shader_jit/geometry_abi.h"
-#include "shader_jit/mesh_abi.h"
 #include "shader_jit/shader.h"
-#include "shader_jit/tessellation_abi.h"
 
 namespace scoria::icd {
 namespace {

@@ -1,15 +1,9 @@
 #include "icd/device/device.h"
 
-#include "core/log.h"
-#include "core/memory_reserve.h"
-#include "core/settings.h"
-#include "core/usage_file.h"
-#include "core/worker_pool.h"
+#include "core/base/log.h"
 #include "icd/base/entry.h"
-#include "icd/check/device_checks.h"
+#include "icd/base/observer.h"
 #include "icd/device/capabilities.h"
-#include "icd/device/instance.h"
-#include "icd/device/queue.h"
 
 namespace scoria::icd {
 namespace {
@@ -23,12 +17,6 @@ bool enables_robust_access(const VkDeviceCreateInfo& info) {
          (per_pipeline && per_pipeline->pipelineRobustness);
 }
 
-void check_queues(const VkDeviceQueueCreateInfo& info) {
-  if (info.queueFamilyIndex >= kQueueFamilyCount || info.queueCount > kQueuesPerFamily) {
-    throw Error(VK_ERROR_INITIALIZATION_FAILED, "vkCreateDevice asks for queues that the device does not have");
-  }
-}
-
 }  // namespace
 
 Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, const Allocator& allocator)
@@ -38,34 +26,15 @@ Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, 
           select_extensions(device_extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})),
       robust_access_enabled_(enables_robust_access(info)) {
   check_features(info);
-  if (settings().watches_shaders()) checks_ = std::make_unique<DeviceChecks>(*this, info);
-  try {
-    for (const VkDeviceQueueCreateInfo& family : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
-      check_queues(family);
-      queues_.reserve(queues_.size() + family.queueCount);
-      for (uint32_t i = 0; i < family.queueCount; ++i) {
-        queues_.push_back(allocator_.make<Queue>(*this, family.queueFamilyIndex, i));
-      }
-    }
-  } catch (...) {
-    destroy_queues();
-    throw;
-  }
-  hold_workers();
-  hold_reserve();
 }
 
-Device::~Device() {
-  destroy_queues();
-  release_workers();
-  release_reserve();
-}
+Device::~Device() = default;
 
-void Device::destroy_queues() noexcept {
-  // Ends the waits of any work that the application left behind, which nothing could satisfy now.
+void Device::add_observer(std::unique_ptr<DeviceObserver> observer) { observers_.push_back(std::move(observer)); }
+
+void Device::end_waits() noexcept {
   lost_.store(true);
   monitor_.notify();
-  for (Queue* queue : queues_) allocator_.destroy(queue);
 }
 
 void Device::lose() noexcept {
@@ -77,43 +46,8 @@ VkResult Device::wait(FunctionRef<bool()> ready, uint64_t timeout_ns) {
   const bool ended = monitor_.wait([&] { return ready() || lost(); }, timeout_ns);
   if (!lost()) return ended ? VK_SUCCESS : VK_TIMEOUT;
   // The application may now destroy what it submitted.
-  for (Queue* queue : queues_) queue->wait_idle();
+  wait_for_queues();
   return VK_ERROR_DEVICE_LOST;
-}
-
-VkResult entry::CreateDevice(VkPhysicalDevice physical_device, const VkDeviceCreateInfo* info,
-                             const VkAllocationCallbacks* callbacks, VkDevice* device) {
-  PhysicalDevice& parent = *from_handle(physical_device);
-  const Allocator allocator = parent.instance().allocator().for_child(callbacks, VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
-  try {
-    create_object(allocator, device, parent, *info, allocator);
-  } catch (const Error& error) {
-    note_usage(kUsageRefusal, error.what());
-    throw;
-  }
-  note_usage(kUsageDevice);
-  return VK_SUCCESS;
-}
-
-void entry::DestroyDevice(VkDevice device, const VkAllocationCallbacks* callbacks) {
-  if (device) destroy_object(from_handle(device)->allocator(callbacks), device);
-}
-
-void entry::GetDeviceQueue(VkDevice device, uint32_t family, uint32_t index, VkQueue* queue) {
-  *queue = VK_NULL_HANDLE;
-  for (Queue* candidate : from_handle(device)->queues()) {
-    if (candidate->family() == family && candidate->index() == index) *queue = to_handle(candidate);
-  }
-}
-
-void entry::GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2* info, VkQueue* queue) {
-  *queue = VK_NULL_HANDLE;
-  if (info->flags == 0) GetDeviceQueue(device, info->queueFamilyIndex, info->queueIndex, queue);
-}
-
-VkResult entry::DeviceWaitIdle(VkDevice device) {
-  for (Queue* queue : from_handle(device)->queues()) queue->wait_idle();
-  return from_handle(device)->lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 
 void entry::GetDeviceGroupPeerMemoryFeatures(VkDevice, uint32_t, uint32_t, uint32_t,

@@ -1,4 +1,5 @@
-// The logical device: its allocator, its queues, and the one place where its threads wait for each other.
+// The logical device as its objects know it: its allocator, its shared state, and the one place where its threads wait
+// for each other. queue/queued_device.h adds the queues.
 #pragma once
 
 #include <atomic>
@@ -6,21 +7,18 @@
 #include <span>
 #include <vector>
 
-#include "core/page_pool.h"
+#include "core/base/page_pool.h"
+#include "icd/base/monitor.h"
 #include "icd/base/object.h"
 #include "icd/device/address_map.h"
-#include "icd/pipeline/shader_table.h"
-#include "icd/sync/monitor.h"
+#include "icd/device/shader_table.h"
 
 namespace scoria::icd {
 
-class DeviceChecks;
+class DeviceObserver;
 
 class Device : public Object {
  public:
-  Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, const Allocator& allocator);
-  ~Device();
-
   PhysicalDevice& physical_device() const { return physical_device_; }
   // For a child object: `given`, or else the device's own callbacks.
   Allocator allocator(const VkAllocationCallbacks* given = nullptr) const { return allocator_.for_child(given); }
@@ -29,13 +27,14 @@ class Device : public Object {
   // Whether the application may rely on the result of a read past the end of a buffer.
   bool robust_access_enabled() const { return robust_access_enabled_; }
 
-  std::span<Queue* const> queues() const { return queues_; }
   Monitor& monitor() { return monitor_; }
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
   PagePool& pages(bool shared) { return shared ? shared_pages_ : private_pages_; }
-  // Null unless SCORIA_CHECK or SCORIA_TIMEOUT is on.
-  DeviceChecks* checks() const { return checks_.get(); }
+  // In the order in which they hear of a command.
+  std::span<const std::unique_ptr<DeviceObserver>> observers() const { return observers_; }
+  // Before the first submission.
+  void add_observer(std::unique_ptr<DeviceObserver> observer);
   std::mutex& annotation_mutex() { return annotation_mutex_; }
 
   bool lost() const { return lost_.load(); }
@@ -46,9 +45,18 @@ class Device : public Object {
   // VK_TIMEOUT or VK_ERROR_DEVICE_LOST. Not for a queue's thread: a loss is reported once all queues are idle.
   VkResult wait(FunctionRef<bool()> ready, uint64_t timeout_ns = UINT64_MAX);
 
- private:
-  void destroy_queues() noexcept;
+  // Until every queue has run or dropped what was submitted to it.
+  virtual void wait_for_queues() = 0;
 
+ protected:
+  Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, const Allocator& allocator);
+  ~Device();
+
+  const Allocator& own_allocator() const { return allocator_; }
+  // lose(), without its message.
+  void end_waits() noexcept;
+
+ private:
   PhysicalDevice& physical_device_;
   Allocator allocator_;
   std::vector<bool> enabled_extensions_;
@@ -59,9 +67,8 @@ class Device : public Object {
   PagePool private_pages_;
   PagePool shared_pages_{true};
   std::mutex annotation_mutex_;
-  std::unique_ptr<DeviceChecks> checks_;
+  std::vector<std::unique_ptr<DeviceObserver>> observers_;
   std::atomic<bool> lost_ = false;
-  std::vector<Queue*> queues_;
 };
 
 // The whole of most vkCreate* and vkDestroy* commands.

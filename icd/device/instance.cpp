@@ -2,14 +2,14 @@
 
 #include <array>
 
-#include "core/affinity.h"
-#include "core/isa.h"
-#include "core/settings.h"
-#include "core/usage_file.h"
+#include "core/base/settings.h"
+#include "core/base/usage_file.h"
+#include "core/cpu/isa.h"
+#include "core/os/affinity.h"
 #include "icd/base/entry.h"
 #include "icd/device/capabilities.h"
+#include "icd/device/heap.h"
 #include "icd/device/limits.h"
-#include "icd/resource/memory.h"
 
 namespace scoria::icd {
 
@@ -17,7 +17,9 @@ Instance::Instance(const VkInstanceCreateInfo& info, const Allocator& allocator)
     : allocator_(allocator),
       enabled_extensions_(
           select_extensions(instance_extensions(), {info.ppEnabledExtensionNames, info.enabledExtensionCount})) {
-  if (!cpu_is_supported()) throw Error(VK_ERROR_INCOMPATIBLE_DRIVER, "this CPU lacks SSE4.2, which Scoria needs");
+  if (!cpu_is_supported()) {
+    throw Error(VK_ERROR_INCOMPATIBLE_DRIVER, std::string("this CPU lacks ") + kLeastCpu + ", which Scoria needs");
+  }
   // Finding these takes memory, and the queries that give them cannot report a failure.
   settings();
   heap_size();

@@ -13,4 +13,14 @@ inline constexpr uint32_t kMaxPushDescriptors = 32;
 inline constexpr uint32_t kMaxInlineUniformBytes = 4096;
 inline constexpr uint32_t kMaxWorkgroupCount = 65535;  // in each dimension
 
+inline constexpr uint32_t kMemoryTypeBits = 1;
+inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
+
+inline constexpr uint32_t kMinRateTexelSize = 8;
+inline constexpr uint32_t kMaxRateTexelSize = 32;
+inline constexpr uint32_t kMinDensityTexelSize = 4;
+inline constexpr uint32_t kMaxDensityTexelSize = 1024;
+
+inline constexpr uint32_t kShaderBinaryVersion = 1;
+
 }  // namespace scoria::icd

@@ -8,7 +8,7 @@ from pathlib import Path
 from capabilities import Capabilities
 from registry import Registry
 
-# These offer a command even without the extension whose state it sets: see command/absent_state.cpp.
+# These offer a command even without the extension whose state it sets: see commands/absent_state.cpp.
 STATE_SETTERS = ("VK_EXT_extended_dynamic_state3", "VK_EXT_shader_object")
 LEVELS = {
     "VkInstance": "Instance",

@@ -1,14 +1,13 @@
 // Wraps an entry point so that no exception crosses the C boundary, and the calling thread comes to no harm.
 #pragma once
 
-#include <pthread.h>
-
 #include <type_traits>
 
-#include "core/thread_storage.h"
+#include "core/os/thread.h"
+#include "core/os/thread_storage.h"
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
-#include "icd/command/command_buffer.h"
+#include "icd/recording/command_buffer.h"
 
 namespace scoria::icd {
 
@@ -25,18 +24,6 @@ constexpr bool kWaits =
              entry::GetSemaphoreCounterValue, entry::GetEventStatus, entry::GetQueryPoolResults, entry::QueueWaitIdle,
              entry::DeviceWaitIdle, entry::WaitForPresentKHR, entry::AcquireNextImageKHR, entry::AcquireNextImage2KHR>;
 
-// A command that may hold a lock round a system call puts a cancellation off until it has returned.
-class CancellationHeld {
- public:
-  CancellationHeld() { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &previous_); }
-  ~CancellationHeld() { pthread_setcancelstate(previous_, nullptr); }
-  CancellationHeld(const CancellationHeld&) = delete;
-  CancellationHeld& operator=(const CancellationHeld&) = delete;
-
- private:
-  int previous_ = PTHREAD_CANCEL_ENABLE;
-};
-
 template <typename Result, typename First, typename... Rest, Result (*kFunction)(First, Rest...)>
 struct Guard<kFunction> {
   static VKAPI_ATTR Result VKAPI_CALL call(First first, Rest... rest) noexcept {
@@ -48,6 +35,7 @@ struct Guard<kFunction> {
       if constexpr (kWaits<kFunction> || kRecords) {
         return kFunction(first, rest...);
       } else {
+        // The command may hold a lock round a system call.
         const CancellationHeld held;
         return kFunction(first, rest...);
       }

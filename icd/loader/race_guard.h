@@ -3,7 +3,7 @@
 
 #include <type_traits>
 
-#include "core/race_detector.h"
+#include "core/os/race_detector.h"
 #include "icd/base/entry.h"
 #include "icd/loader/guard.h"
 

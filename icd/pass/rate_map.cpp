@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <bit>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 #include "icd/base/entry.h"
+#include "icd/device/limits.h"
 #include "icd/resource/image_view.h"
 
 namespace scoria::icd {

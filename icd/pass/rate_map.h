@@ -9,11 +9,6 @@ class Arena;
 
 namespace scoria::icd {
 
-inline constexpr uint32_t kMinRateTexelSize = 8;
-inline constexpr uint32_t kMaxRateTexelSize = 32;
-inline constexpr uint32_t kMinDensityTexelSize = 4;
-inline constexpr uint32_t kMaxDensityTexelSize = 1024;
-
 // Chained to the VkRenderingInfo of a subpass, whose density map spans the framebuffer and not the render area.
 struct FramebufferExtentInfo {
   static constexpr auto kType = VK_STRUCTURE_TYPE_MAX_ENUM;

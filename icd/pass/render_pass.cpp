@@ -5,7 +5,7 @@
 
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 
 namespace scoria::icd {
 namespace {

@@ -2,8 +2,7 @@
 
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
-#include "icd/check/tracking.h"
-#include "icd/command/executor.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
 #include "icd/pass/render_pass.h"
 #include "icd/pipeline/pipeline_cache.h"
@@ -78,11 +77,11 @@ VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<cons
 
 Pipeline::Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info)
     : shaders_{loader.load(info.stage, 0, info.layout)}, stages_(VK_SHADER_STAGE_COMPUTE_BIT) {
-  track_pipeline(*this, {&info.stage, 1}, info.pNext);
+  tell_observers(&ObjectObserver::created_pipeline, *this, std::span(&info.stage, 1), info.pNext);
 }
 
 Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info) {
-  StatePatch::Builder patch;
+  StatePatch::Writer patch;
   if (!is_library(info)) {
     patch.set(patch.fields().shaders, {});
     patch.set(patch.fields().multisample.sample_shading, false);
@@ -116,11 +115,12 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
     state.add_blend(attachment_use(info, parts).color);
   }
   patch_ = patch.finish();
-  track_pipeline(*this, {info.pStages, parts & (kPreRasterization | kFragmentShader) ? info.stageCount : 0},
+  tell_observers(&ObjectObserver::created_pipeline, *this,
+                 std::span{info.pStages, parts & (kPreRasterization | kFragmentShader) ? info.stageCount : 0},
                  info.pNext);
 }
 
-void Pipeline::link(const Pipeline& library, StatePatch::Builder& patch) {
+void Pipeline::link(const Pipeline& library, StatePatch::Writer& patch) {
   shaders_.insert(shaders_.end(), library.shaders_.begin(), library.shaders_.end());
   stages_ |= library.stages_;
   always_discards_ = always_discards_ || library.always_discards_;
@@ -128,7 +128,7 @@ void Pipeline::link(const Pipeline& library, StatePatch::Builder& patch) {
 }
 
 void Pipeline::add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlags wanted,
-                           StatePatch::Builder& patch) {
+                           StatePatch::Writer& patch) {
   for (uint32_t i = 0; i < info.stageCount; ++i) {
     const auto* stage = std::ranges::find(kGraphicsStages, info.pStages[i].stage, &GraphicsStage::bit);
     if (stage == std::end(kGraphicsStages))
@@ -137,16 +137,6 @@ void Pipeline::add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateIn
     shaders_.push_back(loader.load(info.pStages[i], i, info.layout));
     stages_ |= stage->bit;
     patch.set(patch.fields().shaders.*stage->slot, shaders_.back().get());
-  }
-}
-
-void Pipeline::bind(Executor& executor) const {
-  if (stages_ == VK_SHADER_STAGE_COMPUTE_BIT) {
-    executor.compute_shader = shaders_.front().get();
-    executor.bound.compute = this;
-  } else {
-    patch_.apply(executor.graphics);
-    executor.bound.graphics = this;
   }
 }
 
@@ -164,10 +154,6 @@ VkResult entry::CreateComputePipelines(VkDevice device, VkPipelineCache cache, u
 
 void entry::DestroyPipeline(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {
   destroy_child(device, callbacks, pipeline);
-}
-
-void entry::CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint, VkPipeline pipeline) {
-  record(commands, [pipeline](Executor& executor) { from_handle(pipeline)->bind(executor); });
 }
 
 }  // namespace scoria::icd

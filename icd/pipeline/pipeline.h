@@ -6,11 +6,11 @@
 
 #include "icd/base/chain.h"
 #include "icd/base/object.h"
+#include "icd/pipeline/bind_point.h"
 #include "icd/pipeline/state_patch.h"
 
 namespace scoria::icd {
 
-class Executor;
 class StageLoader;
 
 class Pipeline : public Object {
@@ -18,12 +18,15 @@ class Pipeline : public Object {
   Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info);
   Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info);
 
-  void bind(Executor& executor) const;
+  BindPoint bind_point() const { return bind_point_of(stages_); }
+  // What binding it sets: the first for graphics, and the second otherwise.
+  const StatePatch& patch() const { return patch_; }
+  jit::Shader* first_shader() const { return shaders_.front().get(); }
 
  private:
-  void link(const Pipeline& library, StatePatch::Builder& patch);
+  void link(const Pipeline& library, StatePatch::Writer& patch);
   void add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlags wanted,
-                   StatePatch::Builder& patch);
+                   StatePatch::Writer& patch);
 
   std::vector<std::shared_ptr<jit::Shader>> shaders_;
   VkShaderStageFlags stages_ = 0;

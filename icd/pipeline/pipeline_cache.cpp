@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "core/log.h"
+#include "core/base/log.h"
 #include "icd/base/entry.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "rasterizer/raster_state.h"
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 
 namespace scoria::icd {
 

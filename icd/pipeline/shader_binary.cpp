@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/error.h"
-#include "core/hash.h"
+#include "core/base/hash.h"
+#include "core/common/error.h"
+#include "icd/device/limits.h"
 
 namespace scoria::icd {
 namespace {

@@ -11,8 +11,6 @@
 
 namespace scoria::icd {
 
-inline constexpr uint32_t kShaderBinaryVersion = 1;
-
 struct ShaderBinary {
   // From either code type. Throws Error(VK_INCOMPATIBLE_SHADER_BINARY_EXT) for bytes that are stale or damaged.
   static ShaderBinary from(const VkShaderCreateInfoEXT& info);

@@ -10,14 +10,13 @@
 
 namespace scoria::icd {
 
-class Executor;
-
 class ShaderObject : public Object {
  public:
   ShaderObject(Device& device, const VkShaderCreateInfoEXT& info);
 
   const ShaderBinary& binary() const { return binary_; }
-  void bind(Executor& executor) const;
+  jit::Shader* shader() const { return shader_.get(); }
+  VkShaderStageFlagBits stage() const { return shader_->info().stage; }
 
  private:
   ShaderBinary binary_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "icd/base/chain.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/device/device.h"

@@ -4,7 +4,7 @@
 
 namespace scoria::icd {
 
-uint32_t StatePatch::Builder::dirty_bit(size_t offset) const {
+uint32_t StatePatch::Writer::dirty_bit(size_t offset) const {
   const auto within = [&](const auto& part) { return offset - offset_of(part) < sizeof part; };
   if (within(fields_.shaders)) return pipeline::dirty::kShaders;
   if (within(fields_.attributes)) return pipeline::dirty::kVertexAttributes;
@@ -13,7 +13,7 @@ uint32_t StatePatch::Builder::dirty_bit(size_t offset) const {
   return pipeline::dirty::kFixedFunction;
 }
 
-void StatePatch::Builder::set_bytes(size_t offset, const void* value, size_t size) {
+void StatePatch::Writer::set_bytes(size_t offset, const void* value, size_t size) {
   const uint32_t dirty = dirty_bit(offset);
   for (size_t i = 0; i < size; ++i) {
     Word& word = words_[(offset + i) / sizeof(uint64_t)];
@@ -25,7 +25,7 @@ void StatePatch::Builder::set_bytes(size_t offset, const void* value, size_t siz
   }
 }
 
-void StatePatch::Builder::add(const StatePatch& patch) {
+void StatePatch::Writer::add(const StatePatch& patch) {
   for (const Word& added : patch.words_) {
     Word& word = words_[added.offset / sizeof(uint64_t)];
     word.mask |= added.mask;
@@ -34,7 +34,7 @@ void StatePatch::Builder::add(const StatePatch& patch) {
   }
 }
 
-StatePatch StatePatch::Builder::finish() const {
+StatePatch StatePatch::Writer::finish() const {
   StatePatch patch;
   patch.words_.reserve(
       static_cast<size_t>(std::ranges::count_if(words_, [](const Word& word) { return word.mask != 0; })));

@@ -7,13 +7,13 @@
 #include <type_traits>
 #include <vector>
 
-#include "icd/command/draw_state.h"
+#include "icd/pipeline/draw_state.h"
 
 namespace scoria::icd {
 
 class StatePatch {
  public:
-  class Builder;
+  class Writer;
 
   void apply(DrawState& state) const {
     auto* bytes = reinterpret_cast<std::byte*>(&state);
@@ -41,7 +41,7 @@ class StatePatch {
   std::vector<Word> words_;
 };
 
-class StatePatch::Builder {
+class StatePatch::Writer {
  public:
   // Its members name the fields for set(), and hold the initial values.
   const DrawState& fields() const { return fields_; }

@@ -7,7 +7,7 @@
 
 namespace scoria::icd {
 
-StaticState::StaticState(const VkGraphicsPipelineCreateInfo& info, StatePatch::Builder& patch)
+StaticState::StaticState(const VkGraphicsPipelineCreateInfo& info, StatePatch::Writer& patch)
     : info_(info), patch_(patch), fields_(patch.fields()) {
   if (info.pDynamicState) dynamic_ = {info.pDynamicState->pDynamicStates, info.pDynamicState->dynamicStateCount};
 }

@@ -10,7 +10,7 @@ namespace scoria::icd {
 // Each part follows only the pointers that the specification requires to be valid for it; the rest may be garbage.
 class StaticState {
  public:
-  StaticState(const VkGraphicsPipelineCreateInfo& info, StatePatch::Builder& patch);
+  StaticState(const VkGraphicsPipelineCreateInfo& info, StatePatch::Writer& patch);
 
   void add_vertex_input();
   void add_tessellation();
@@ -43,7 +43,7 @@ class StaticState {
                             const VkPipelineColorBlendAttachmentState& blend);
 
   const VkGraphicsPipelineCreateInfo& info_;
-  StatePatch::Builder& patch_;
+  StatePatch::Writer& patch_;
   const DrawState& fields_;
   std::span<const VkDynamicState> dynamic_;
 };

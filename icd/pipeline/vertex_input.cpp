@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "icd/base/chain.h"
 
 namespace scoria::icd {

@@ -4,7 +4,7 @@
 #include <bit>
 #include <span>
 
-#include "shader_jit/vertex_abi.h"
+#include "shader_jit/abi/vertex.h"
 
 namespace scoria::icd {
 

@@ -3,8 +3,8 @@
 
 #include <span>
 
-#include "core/error.h"
-#include "core/log.h"
+#include "core/base/log.h"
+#include "core/common/error.h"
 #include "icd/base/chain.h"
 
 namespace scoria::icd {

@@ -1,8 +1,9 @@
 #include "icd/resource/buffer.h"
 
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
+#include "icd/device/heap.h"
 #include "icd/resource/binding.h"
 #include "icd/resource/external_memory.h"
 #include "icd/resource/memory.h"
@@ -47,7 +48,7 @@ VkResult entry::BindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMe
   return bind_each(std::span(infos, count), [](const VkBindBufferMemoryInfo& info) {
     Buffer& buffer = *from_handle(info.buffer);
     buffer.bind(from_handle(info.memory)->place(info.memoryOffset, buffer.size()));
-    track_buffer(buffer);
+    tell_observers(&ObjectObserver::bound_buffer, buffer);
   });
 }
 

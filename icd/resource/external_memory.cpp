@@ -1,7 +1,7 @@
 #include "icd/resource/external_memory.h"
 
 #include "icd/base/chain.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
 

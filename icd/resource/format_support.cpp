@@ -3,10 +3,10 @@
 #include <bit>
 
 #include "core/compressed/codec.h"
-#include "core/format.h"
+#include "core/format/format.h"
 #include "icd/base/entry.h"
 #include "icd/resource/external_memory.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <vulkan/vulkan_core.h>
 
-#include "core/image_layout.h"
+#include "core/image/image_layout.h"
 
 namespace scoria::icd {
 

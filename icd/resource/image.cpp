@@ -6,15 +6,14 @@
 
 #include "core/compressed/codec.h"
 #include "core/compressed/decoded_plane.h"
-#include "core/format.h"
+#include "core/format/format.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
 #include "icd/resource/external_memory.h"
 #include "icd/resource/format_support.h"
 #include "icd/resource/memory.h"
-#include "icd/wsi/swapchain.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/texel/ycbcr_descriptor.h"
 
 namespace scoria::icd {
@@ -165,7 +164,7 @@ VkResult entry::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemo
     Image& image = *from_handle(info.image);
     const auto* shared = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
     if (shared && shared->swapchain) {
-      image.bind(from_handle(shared->swapchain)->memory(shared->imageIndex).place(0, image.size()));
+      image.bind(SwapchainMemory::of(shared->swapchain).memory(shared->imageIndex).place(0, image.size()));
     } else {
       const auto* plane = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
       const VkImageAspectFlags aspect = plane ? plane->planeAspect : VK_IMAGE_ASPECT_NONE;

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "core/image_layout.h"
-#include "core/surface_rect.h"
+#include "core/image/image_layout.h"
+#include "core/image/surface_rect.h"
 #include "icd/base/object.h"
 
 namespace scoria::compressed {
@@ -12,6 +12,8 @@ class DecodedPlane;
 }  // namespace scoria::compressed
 
 namespace scoria::icd {
+
+class Allocation;
 
 class Image : public Object {
  public:
@@ -34,7 +36,7 @@ class Image : public Object {
   // What shaders read in place of the blocks, through a view of `format`. Null if they cannot.
   std::shared_ptr<compressed::DecodedPlane> decoded_plane(VkFormat format) const;
 
-  // Refreshes any decoded planes for a box of blocks. See transfer/block_writes.h for who calls it.
+  // Refreshes any decoded planes for a box of blocks. See block_writes.h for who calls it.
   void decode(uint32_t level, TexelPosition origin, VkExtent3D extent) const;
   // Whether it has decoded planes, and blocks that shaders or attachments can write.
   bool views_write_blocks() const { return views_write_blocks_; }
@@ -53,6 +55,19 @@ class Image : public Object {
   std::array<std::byte*, kMaxPlanes> data_{};
   // For its own format and the other of its class. They may be one.
   std::array<std::shared_ptr<compressed::DecodedPlane>, 2> planes_;
+};
+
+// A swapchain, as vkBindImageMemory2 sees it.
+class SwapchainMemory : public Object {
+ public:
+  static SwapchainMemory& of(VkSwapchainKHR swapchain) {
+    return static_cast<SwapchainMemory&>(*reinterpret_cast<Object*>(swapchain));
+  }
+
+  virtual const Allocation& memory(uint32_t image_index) = 0;
+
+ protected:
+  ~SwapchainMemory() = default;
 };
 
 }  // namespace scoria::icd

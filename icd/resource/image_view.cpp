@@ -2,13 +2,13 @@
 
 #include <string>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
+#include "icd/resource/block_writes.h"
 #include "icd/resource/image.h"
 #include "icd/resource/ycbcr_conversion.h"
-#include "icd/transfer/block_writes.h"
 #include "shader_jit/texel/compressed_view.h"
 
 namespace scoria::icd {
@@ -98,7 +98,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
     describe_texels(info);
     describe_storage(info);
   }
-  track_view(*this);
+  tell_observers(&ObjectObserver::created_view, *this);
 }
 
 ImageView::~ImageView() = default;

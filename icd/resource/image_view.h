@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "core/surface.h"
+#include "core/image/surface.h"
 #include "icd/base/object.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/texel/ycbcr_descriptor.h"
 
 namespace scoria::jit {

@@ -1,32 +1,26 @@
 #include "icd/resource/memory.h"
 
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <atomic>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
 #include <string>
 #include <string_view>
 
-#include "core/host_limits.h"
-#include "core/page_pool.h"
-#include "core/settings.h"
+#include "core/base/page_pool.h"
+#include "core/os/memory_file.h"
 #include "icd/base/entry.h"
-#include "icd/check/tracking.h"
+#include "icd/base/observer.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
-#include "icd/resource/memory_file.h"
-#include "shader_jit/descriptor.h"
+#include "icd/device/heap.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
 namespace {
 
 // Below this, system calls and page faults cost more than clearing.
 constexpr size_t kSmallestMapping = size_t{64} << 10;
-
-std::atomic<uint64_t> used_bytes = 0;
 
 size_t round_up(size_t value, size_t multiple) { return (value + multiple - 1) / multiple * multiple; }
 
@@ -39,14 +33,6 @@ std::byte* allocate_small(size_t bytes) {
   return memory ? static_cast<std::byte*>(std::memset(memory, 0, bytes)) : nullptr;
 }
 
-bool take_from_heap(uint64_t size) {
-  uint64_t used = used_bytes.load();
-  while (size <= heap_size() - used) {
-    if (used_bytes.compare_exchange_weak(used, used + size)) return true;
-  }
-  return false;
-}
-
 void require_handle_type(VkExternalMemoryHandleTypeFlagBits given, VkExternalMemoryHandleTypeFlagBits supported) {
   if (given == supported) return;
   throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "memory handle type " + std::to_string(given) + " is not supported");
@@ -54,8 +40,7 @@ void require_handle_type(VkExternalMemoryHandleTypeFlagBits given, VkExternalMem
 
 void check_host_memory(VkExternalMemoryHandleTypeFlagBits type, const void* start, uint64_t size) {
   require_handle_type(type, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT);
-  // This form of msync does nothing, but fails unless the range starts a page and all of it is mapped.
-  if (size == 0 || size > INT64_MAX || msync(const_cast<void*>(start), size, MS_ASYNC) != 0) {
+  if (size == 0 || !is_mapped(start, size)) {
     throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "imported host memory must be mapped, and aligned to 4096 bytes");
   }
 }
@@ -81,16 +66,6 @@ PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info)
 }
 
 }  // namespace
-
-uint64_t heap_size() {
-  // The application and the driver's own work need the last quarter.
-  static const uint64_t size = settings().memory_megabytes != 0
-                                   ? uint64_t{settings().memory_megabytes} << 20
-                                   : available_memory_bytes() / 4 * 3 / kPageBytes * kPageBytes;
-  return size;
-}
-
-uint64_t heap_usage() { return used_bytes.load(); }
 
 Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}, nullptr); }
 
@@ -156,7 +131,7 @@ void Allocation::allocate(bool exportable, const PageOptions& options, PagePool*
 }
 
 Allocation::~Allocation() {
-  if (!imported_) used_bytes -= size_;
+  if (!imported_) return_to_heap(size_);
 }
 
 std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
@@ -168,7 +143,7 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
 
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info)
     : Allocation(info, page_options(device, info), device.pages(can_place_maps(device))) {
-  track_memory(*this, info);
+  tell_observers(&ObjectObserver::allocated, *this, info);
   if (!(allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();
   addresses_->add({data(), size()});

@@ -3,24 +3,18 @@
 
 #include <cstddef>
 
-#include "core/host_pages.h"
+#include "core/os/host_pages.h"
 #include "icd/base/object.h"
+#include "icd/device/limits.h"
 
 namespace scoria {
+class MemoryFile;
 class PagePool;
 }  // namespace scoria
 
 namespace scoria::icd {
 
 class AddressMap;
-class MemoryFile;
-
-inline constexpr uint32_t kMemoryTypeBits = 1;
-inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
-
-uint64_t heap_size();
-// By every device of this process.
-uint64_t heap_usage();
 
 // Zeroed, and followed by readable padding so that a vector load may start at its last byte. A large one takes up
 // physical pages only as they are touched.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "icd/base/object.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
 

@@ -1,17 +1,12 @@
 #include "icd/sync/payload.h"
 
-#include <fcntl.h>
-#include <poll.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <chrono>
 #include <string>
 
-#include "core/error.h"
-#include "core/futex.h"
+#include "core/common/error.h"
+#include "core/os/futex.h"
 #include "icd/device/device.h"
-#include "icd/resource/memory_file.h"
 
 namespace scoria::icd {
 namespace {
@@ -31,9 +26,7 @@ constexpr uint32_t file_format(Payload::Kind kind) {
 
 Payload::Payload(Device& device) : device_(device) {}
 
-Payload::~Payload() {
-  if (sync_file_ >= 0) close(sync_file_);
-}
+Payload::~Payload() = default;
 
 std::shared_ptr<Payload> Payload::create(Device& device, Kind kind, uint64_t value, bool exportable) {
   auto payload = std::make_shared<Payload>(device);
@@ -51,7 +44,7 @@ std::shared_ptr<Payload> Payload::create(Device& device, Kind kind, uint64_t val
 
 std::shared_ptr<Payload> Payload::adopt(Device& device, Kind kind, int descriptor) {
   uint32_t format = 0;
-  if (pread(descriptor, &format, sizeof format, 0) != sizeof format || format != file_format(kind)) {
+  if (!read_descriptor(descriptor, 0, std::as_writable_bytes(std::span(&format, 1))) || format != file_format(kind)) {
     reject(descriptor, "a semaphore or fence of this type that Scoria exported");
   }
   auto payload = std::make_shared<Payload>(device);
@@ -62,18 +55,15 @@ std::shared_ptr<Payload> Payload::adopt(Device& device, Kind kind, int descripto
 
 std::shared_ptr<Payload> Payload::adopt_sync_file(Device& device, int descriptor) {
   auto payload = std::make_shared<Payload>(device);
-  if (descriptor != -1 && fcntl(descriptor, F_SETFD, FD_CLOEXEC) != 0) reject(descriptor, "open");
+  if (descriptor != -1) payload->sync_file_ = File::adopt(descriptor);
+  if (descriptor != -1 && !payload->sync_file_.is_open()) reject(descriptor, "open");
   payload->own_.value = descriptor == -1 ? 1 : 0;
   payload->own_.signals = 1;
-  payload->sync_file_ = descriptor;
   return payload;
 }
 
 // An error or a hang-up counts as a signal: no other can follow.
-uint64_t Payload::sync_file_value(int timeout_ms) const {
-  pollfd file = {sync_file_, POLLIN, 0};
-  return poll(&file, 1, timeout_ms) > 0 ? 1 : 0;
-}
+uint64_t Payload::sync_file_value(int timeout_ms) const { return sync_file_.wait_readable(timeout_ms) ? 1 : 0; }
 
 void Payload::advance(uint64_t value) {
   uint64_t current = counters_->value.load();
@@ -87,7 +77,7 @@ bool Payload::watch(FunctionRef<bool()> ready, uint64_t timeout_ns, bool rare) c
   const auto start = std::chrono::steady_clock::now();
   while (true) {
     const uint32_t changes = counters_->changes.load();
-    const bool awaits_file = sync_file_ >= 0 && sync_file_value(0) == 0;
+    const bool awaits_file = sync_file_.is_open() && sync_file_value(0) == 0;
     if (ready()) return true;
     const auto waited =
         static_cast<uint64_t>(std::chrono::nanoseconds(std::chrono::steady_clock::now() - start).count());

@@ -5,12 +5,13 @@
 #include <cstdint>
 #include <memory>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
+#include "core/os/file.h"
+#include "core/os/memory_file.h"
 
 namespace scoria::icd {
 
 class Device;
-class MemoryFile;
 
 class Payload {
  public:
@@ -28,7 +29,7 @@ class Payload {
   Payload(const Payload&) = delete;
   Payload& operator=(const Payload&) = delete;
 
-  uint64_t value() const { return sync_file_ < 0 ? counters_->value.load() : sync_file_value(0); }
+  uint64_t value() const { return sync_file_.is_open() ? sync_file_value(0) : counters_->value.load(); }
   // Raises the value to at least `value`. The caller holds a reference: a waiter may drop its own at once.
   void advance(uint64_t value);
   void reset() { counters_->value.store(0); }
@@ -38,7 +39,7 @@ class Payload {
   uint64_t latest_signal() const { return counters_->signals.load(); }
 
   // Whether it can change without the device's monitor being notified.
-  bool foreign() const { return file_ || sync_file_ >= 0; }
+  bool foreign() const { return file_ || sync_file_.is_open(); }
   // Waits until `ready()`, in the place of the monitor. It wakes at once for a change of this foreign payload, and
   // sees any other within about a millisecond, or a tenth of a second if that is `rare`.
   bool watch(FunctionRef<bool()> ready, uint64_t timeout_ns, bool rare) const;
@@ -63,7 +64,7 @@ class Payload {
   Counters own_;
   Counters* counters_ = &own_;
   std::unique_ptr<MemoryFile> file_;
-  int sync_file_ = -1;
+  File sync_file_;
 };
 
 // The payloads of one semaphore or fence: its own, and any that a temporary import has put in front.

@@ -5,7 +5,7 @@
 
 #include <string>
 
-#include "core/error.h"
+#include "core/common/error.h"
 
 namespace scoria::icd {
 

@@ -4,14 +4,14 @@
 #include <string>
 #include <thread>
 
-#include "capture/recorder.h"
-#include "core/format.h"
-#include "core/log.h"
-#include "core/settings.h"
+#include "core/base/log.h"
+#include "core/base/settings.h"
+#include "core/format/format.h"
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
-#include "icd/device/queue.h"
+#include "icd/queue/queue.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
 #include "icd/wsi/window_surface.h"
@@ -136,7 +136,7 @@ void Swapchain::show(Slot& slot, uint64_t id) noexcept {
   {
     const std::lock_guard lock(presenter_mutex_);
     try {
-      capture::record_present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0));
+      tell_observers(&ObjectObserver::presenting, slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0));
       status_ = worse(status_, presenter_->present(slot.image.surface(VK_IMAGE_ASPECT_COLOR_BIT, 0)));
     } catch (...) {
       // The frame is lost. Programs answer this result with a new swapchain, whose creation can report the cause.

@@ -13,14 +13,14 @@
 
 namespace scoria::icd {
 
-class Swapchain : public Object {
+class Swapchain final : public SwapchainMemory {
  public:
   Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info);
   // Waits for its queued presents.
   ~Swapchain();
 
   const std::vector<VkImage>& images() const { return handles_; }
-  const Allocation& memory(uint32_t index) { return slot(index).memory; }
+  const Allocation& memory(uint32_t index) override { return slot(index).memory; }
 
   // Takes the image that has been free the longest. Nothing reads it any more when this succeeds.
   VkResult acquire(uint64_t timeout_ns, uint32_t& index);

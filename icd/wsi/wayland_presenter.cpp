@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "core/error.h"
-#include "core/transfer.h"
-#include "icd/resource/memory_file.h"
+#include "core/common/error.h"
+#include "core/image/transfer.h"
+#include "core/os/memory_file.h"
 #include "icd/wsi/wayland_library.h"
 
 namespace scoria::icd {

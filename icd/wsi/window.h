@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/surface.h"
+#include "core/image/surface.h"
 
 namespace scoria::icd {
 

@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "core/log.h"
+#include "core/base/log.h"
 #include "icd/base/entry.h"
 #include "icd/device/instance.h"
 #include "icd/resource/format_support.h"

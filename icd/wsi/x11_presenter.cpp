@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <span>
 
-#include "core/format.h"
-#include "core/host_limits.h"
-#include "core/log.h"
-#include "core/transfer.h"
+#include "core/base/log.h"
+#include "core/format/format.h"
+#include "core/image/transfer.h"
+#include "core/os/host_limits.h"
 
 namespace scoria::icd {
 namespace {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <span>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "icd/base/entry.h"
 #include "icd/wsi/window_surface.h"
 #include "icd/wsi/x11_presenter.h"

@@ -8,7 +8,7 @@
 #include <memory>
 #include <span>
 
-#include "shader_jit/tessellation_abi.h"
+#include "shader_jit/abi/tessellation.h"
 
 namespace scoria::pipeline {
 

@@ -1,9 +1,7 @@
 #include "shader_jit/cache/code_cache.h"
 
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <algorithm>
+#include <array>
 #include <chrono>
 #include <cinttypes>
 #include <cstdio>
@@ -11,9 +9,11 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "core/log.h"
-#include "core/settings.h"
-#include "core/trace.h"
+#include "core/base/log.h"
+#include "core/base/settings.h"
+#include "core/base/trace.h"
+#include "core/os/file.h"
+#include "core/os/process.h"
 #include "shader_jit/cache/disk_cache.h"
 #include "shader_jit/cache/dump.h"
 
@@ -85,6 +85,8 @@ Cache& process_wide() {
   return *cache;
 }
 
+Hash128 with_options(const Hash128& key) { return cache_key(key, compile_options()); }
+
 // Keys tell the routines of one name apart.
 std::string full_name(const Hash128& key, std::string_view name) {
   return plain_name(std::string(name) + '-' + key.hex().substr(0, 8));
@@ -92,11 +94,10 @@ std::string full_name(const Hash128& key, std::string_view name) {
 
 // perf looks for this very path.
 void add_to_perf_map(const std::string& name, std::span<const std::byte> code) {
-  const std::string path = "/tmp/perf-" + std::to_string(getpid()) + ".map";
-  const int file = open(path.c_str(), O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NOFOLLOW, S_IRUSR | S_IWUSR);
-  if (file < 0) return;
-  dprintf(file, "%" PRIxPTR " %zx %s\n", reinterpret_cast<uintptr_t>(code.data()), code.size(), name.c_str());
-  close(file);
+  const File file("/tmp/perf-" + std::to_string(process_id()) + ".map", File::Mode::AppendPrivate);
+  std::array<char, 40> range{};
+  std::snprintf(range.data(), range.size(), "%" PRIxPTR " %zx ", reinterpret_cast<uintptr_t>(code.data()), code.size());
+  if (file.is_open()) file.append(range.data() + name + '\n');
 }
 
 // `level` and `verb` are for the log.
@@ -111,10 +112,10 @@ MachineCode timed(const char* category, LogLevel level, const char* verb, const 
 }
 
 MachineCode compile(const std::string& name, RoutineBody body) {
-  const bool dumps = !settings().dump_directory.empty();
+  const bool dumps = dumping();
   Listings listings;
   MachineCode code = timed("compile", LogLevel::Info, "compiled", name, [&] {
-    return compile_routine({active_isa(), has_fast_gathers()}, body, dumps ? &listings : nullptr);
+    return compile_routine(compile_options().target, body, dumps ? &listings : nullptr);
   });
   if (dumps) {
     dump_text(name, ".ll", listings.llvm_ir);
@@ -153,17 +154,19 @@ std::shared_ptr<const Executable> load(const Hash128& key, std::string_view name
 
 }  // namespace
 
+Hash128 cache_key(const Hash128& key, const CompileOptions& options) { return Hasher().add(key).add(options).finish(); }
+
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body) {
-  return load(key, name, store, [&] { return compile(full_name(key, name), body); });
+  return load(with_options(key), name, store, [&] { return compile(full_name(with_options(key), name), body); });
 }
 
 std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store) {
-  return load(key, name, store, [] { return MachineCode(); });
+  return load(with_options(key), name, store, [] { return MachineCode(); });
 }
 
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body) {
-  const Hash128 steps_key = Hasher().add_string("steps").add(key).finish();
+  const Hash128 steps_key = Hasher().add_string("steps").add(with_options(key)).finish();
   std::vector<std::byte> steps = find_or_make(steps_key, store, [&] {
     return timed("translate", LogLevel::Debug, "translated", full_name(key, name),
                  [&] { return translate_routine(body); });

@@ -4,14 +4,17 @@
 #include <memory>
 #include <string_view>
 
-#include "core/hash.h"
+#include "core/base/hash.h"
 #include "shader_jit/cache/code_store.h"
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/module.h"
 
 namespace scoria::jit {
 
-// `key` covers all that `body` depends on, except the driver's build and instruction set. `name` is for logs and
+// What the caches know a routine by.
+Hash128 cache_key(const Hash128& key, const CompileOptions& options);
+
+// `key` covers all that `body` depends on, except the driver's build and compile_options(). `name` is for logs and
 // profilers. `store` may be null; it is given the code. Thread-safe; the code is freed with its last user.
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body);

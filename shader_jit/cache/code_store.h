@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include "core/hash.h"
+#include "core/base/hash.h"
 
 namespace scoria::jit {
 

@@ -1,20 +1,15 @@
 // Routines kept between runs, one file each. Any failure of the file system only makes it miss.
 #pragma once
 
-#include <sys/stat.h>
-
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "core/hash.h"
+#include "core/base/hash.h"
 
 namespace scoria::jit {
-
-// Whether only this user can have written the file. A mount that keeps no owners has no such files.
-bool is_private(const struct stat& status);
 
 inline constexpr const char* kUntrustedCache =
     "other users could have written its files; set SCORIA_CACHE to another folder, or SCORIA_TRUST_CACHE=1";

@@ -5,10 +5,12 @@
 #include <filesystem>
 #include <fstream>
 
-#include "core/log.h"
-#include "core/settings.h"
+#include "core/base/log.h"
+#include "core/base/settings.h"
 
 namespace scoria::jit {
+
+bool dumping() { return !settings().dump_directory.empty(); }
 
 std::string plain_name(std::string name) {
   std::ranges::replace_if(name, [](unsigned char c) { return std::isalnum(c) == 0 && c != '-'; }, '_');

@@ -6,6 +6,9 @@
 
 namespace scoria::jit {
 
+// Whether SCORIA_DUMP is on.
+bool dumping();
+
 // `name` in characters that suit a file, and a symbol in a profile.
 std::string plain_name(std::string name);
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <span>
 
-#include "core/hash.h"
+#include "core/base/hash.h"
 
 namespace scoria::jit {
 

@@ -3,9 +3,10 @@
 #include <array>
 #include <mutex>
 
-#include "core/error.h"
-#include "core/log.h"
+#include "core/base/log.h"
+#include "core/common/error.h"
 #include "shader_jit/cache/code_cache.h"
+#include "shader_jit/cache/dump.h"
 #include "shader_jit/interpreter/steps.h"
 
 namespace scoria::jit {
@@ -44,7 +45,7 @@ PastSteps& past_steps() {
 
 CompilePolicy compile_policy() {
   // A watched routine may end in an exception, which must not pass through the interpreter.
-  const bool needs_machine_code = !settings().dump_directory.empty() || settings().watches_shaders();
+  const bool needs_machine_code = dumping() || compile_options().watches();
   if (!can_interpret() || needs_machine_code) return CompilePolicy::Always;
   return machine_code_is_forbidden() ? CompilePolicy::Never : settings().compile_policy;
 }

@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "core/hash.h"
-#include "core/settings.h"
+#include "core/base/hash.h"
+#include "core/base/settings.h"
+#include "shader_jit/abi/callable.h"
 #include "shader_jit/cache/code_store.h"
-#include "shader_jit/callable.h"
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/value.h"
 

@@ -1,5 +1,6 @@
 // The operators and the integer and floating-point functions of value.h.
-#include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/module_state.h"
+#include "shader_jit/codegen/packed.h"
 #include "shader_jit/codegen/soft_float.h"
 
 namespace scoria::jit {
@@ -98,22 +99,11 @@ Val extremum(Val a, Val b, bool least) {
   require_number(a);
   const bool folds = LLVMIsConstant(raw(a)) != 0 && LLVMIsConstant(raw(b)) != 0;
   // LLVM would make a choice of zero into a comparison and a mask.
-  if (!folds && a.kind() == Kind::F32 && a.lanes() % 8 == 0 && known_bits(b) == 0 && builder().isa == Isa::Avx2 &&
-      !builder().interpreted) {
-    return by_register(a, b, [&](Val x, Val y, uint32_t /*bits*/) {
-      return wrap(intrinsic(least ? "llvm.x86.avx.min.ps.256" : "llvm.x86.avx.max.ps.256", {}, {raw(x), raw(y)}),
-                  x.type());
-    });
+  if (!folds && a.kind() == Kind::F32 && a.lanes() % 8 == 0 && known_bits(b) == 0 && cpu().register_lanes() == 8) {
+    return packed_by_register(least ? Packed::Least : Packed::Greatest, a, b, kF32);
   }
   if (a.type().is_float() || folds) return select(least ? a < b : a > b, a, b);
   return least ? integer_intrinsic("llvm.smin", "llvm.umin", a, b) : integer_intrinsic("llvm.smax", "llvm.umax", a, b);
-}
-
-// An x86 instruction by its intrinsics for 128, 256 and 512 bits.
-Val packed_multiply(const char* const (&names)[3], Val a, Val b, Type result) {
-  return by_register(a, b, [&](Val x, Val y, uint32_t bits) {
-    return wrap(intrinsic(names[bits / 256], {}, {raw(x), raw(y)}), result[bits / result.bits()]);
-  });
 }
 
 }  // namespace
@@ -212,7 +202,7 @@ Val fma(Val a, Val b, Val c) {
   unify(a, c);
   unify(a, b);
   require(a.kind() == Kind::F32 || a.kind() == Kind::F64, "fma of another kind");
-  if (builder().isa == Isa::Sse4) return soft_fma(a, b, c);
+  if (!cpu().fused_multiply_add) return soft_fma(a, b, c);
   return wrap(intrinsic("llvm.fma", {llvm_type(a.type())}, {raw(a), raw(b), raw(c)}), a.type());
 }
 
@@ -237,14 +227,10 @@ Val mul_wide(Val a, Val b) {
 Val mul_high(Val a, Val b) {
   unify(a, b);
   if (a.type().bits() == 16) {
-    if (a.type().is_signed()) {
-      return packed_multiply({"llvm.x86.sse2.pmulh.w", "llvm.x86.avx2.pmulh.w", "llvm.x86.avx512.pmulh.w.512"}, a, b,
-                             kI16);
-    }
-    return packed_multiply({"llvm.x86.sse2.pmulhu.w", "llvm.x86.avx2.pmulhu.w", "llvm.x86.avx512.pmulhu.w.512"}, a, b,
-                           kU16);
+    return packed_by_register(a.type().is_signed() ? Packed::MultiplyHighI16 : Packed::MultiplyHighU16, a, b,
+                              a.type().element());
   }
-  const bool has_wide_product = a.type().bits() < 64 || (!a.is_vector() && !builder().interpreted);
+  const bool has_wide_product = a.type().bits() < 64 || (!a.is_vector() && !module_state().interpreted);
   if (has_wide_product) return convert(mul_wide(a, b) >> a.type().bits(), a.type());
 
   constexpr uint64_t kLow = 0xffffffff;
@@ -258,19 +244,14 @@ Val mul_high(Val a, Val b) {
 Val mul_round_q15(Val a, Val b) {
   unify(a, b);
   require(a.type().is_integer() && a.type().bits() == 16, "mul_round_q15 of another kind");
-  return packed_multiply(
-      {"llvm.x86.ssse3.pmul.hr.sw.128", "llvm.x86.avx2.pmul.hr.sw", "llvm.x86.avx512.pmul.hr.sw.512"}, a, b, kI16);
+  return packed_by_register(Packed::MultiplyRoundQ15, a, b, kI16);
 }
 
 Val mul_add_pairs(Val a, Val b) {
   unify(a, b);
   require(a.type().is_integer() && a.type().bits() <= 16 && a.lanes() % 2 == 0, "mul_add_pairs of another type");
-  if (a.type().bits() == 16) {
-    return packed_multiply({"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"}, a, b,
-                           kI32);
-  }
-  return packed_multiply(
-      {"llvm.x86.ssse3.pmadd.ub.sw.128", "llvm.x86.avx2.pmadd.ub.sw", "llvm.x86.avx512.pmaddubs.w.512"}, a, b, kI16);
+  if (a.type().bits() == 16) return packed_by_register(Packed::MultiplyAddPairs16, a, b, kI32);
+  return packed_by_register(Packed::MultiplyAddPairs8, a, b, kI16);
 }
 
 Val add_saturate(Val a, Val b) { return integer_intrinsic("llvm.sadd.sat", "llvm.uadd.sat", a, b); }

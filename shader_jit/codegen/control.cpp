@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "shader_jit/codegen/builder.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/codegen/module_state.h"
 
 namespace scoria::jit {
 namespace {
@@ -21,7 +21,7 @@ void branch(Val condition, LLVMBasicBlockRef if_true, LLVMBasicBlockRef if_false
   LLVMValueRef instruction = LLVMBuildCondBr(code(), raw_condition(condition), if_true, if_false);
   if (odds == Odds::Even) return;
   constexpr std::string_view kWeights = "branch_weights";
-  LLVMContextRef context = builder().context;
+  LLVMContextRef context = module_state().context;
   LLVMMetadataRef fields[] = {LLVMMDStringInContext2(context, kWeights.data(), kWeights.size()),
                               LLVMValueAsMetadata(raw(odds == Odds::Likely ? 200 : 1)),
                               LLVMValueAsMetadata(raw(odds == Odds::Likely ? 1 : 200))};
@@ -39,7 +39,7 @@ using OutlinedBody = FunctionRef<std::vector<Val>(std::span<const Val>)>;
 
 // The result types are known only once the body has run, so it is generated in a draft that then hands over its blocks.
 Outlined define_outlined(std::string_view name, std::span<const Val> arguments, OutlinedBody body) {
-  Builder& state = builder();
+  ModuleState& state = module_state();
   Outlined outlined;
   LLVMValueRef draft = LLVMAddFunction(state.module, "", function_type(llvm_type(kVoid), arguments));
   LLVMTypeRef result_type = nullptr;
@@ -85,10 +85,10 @@ Outlined define_outlined(std::string_view name, std::span<const Val> arguments, 
 
 }  // namespace
 
-Isa target_isa() { return builder().isa; }
-bool target_is_interpreter() { return builder().interpreted; }
+const CpuFeatures& target_cpu() { return cpu(); }
+bool target_is_interpreter() { return module_state().interpreted; }
 
-Val own_callable() { return wrap(LLVMGetParam(builder().function->function, 1), kPtr); }
+Val own_callable() { return wrap(LLVMGetParam(module_state().function->function, 1), kPtr); }
 
 void when(Val condition, Code then, Odds odds) {
   if (const auto known = known_bits(condition)) {
@@ -188,7 +188,7 @@ void Label::jump_if(Val condition, Odds odds) const {
 }
 
 void at_entry(Code code) {
-  Builder& state = builder();
+  ModuleState& state = module_state();
   FunctionState& function = *state.function;
   if (function.in_prologue) return code();
   LLVMBasicBlockRef resume = LLVMGetInsertBlock(state.code);
@@ -209,7 +209,7 @@ Val call(Type result, Val function, std::initializer_list<Val> arguments) {
 }
 
 std::vector<Val> call_outlined(std::string_view name, std::span<const Val> arguments, OutlinedBody body) {
-  Builder& state = builder();
+  ModuleState& state = module_state();
   auto found = state.outlined.find(name);
   if (found == state.outlined.end()) found = state.outlined.emplace(name, define_outlined(name, arguments, body)).first;
   const Outlined& outlined = found->second;
@@ -230,14 +230,14 @@ std::vector<Val> call_outlined(std::string_view name, std::span<const Val> argum
 Val call_pure(const std::string& name, std::span<const Val> arguments,
               FunctionRef<Val(std::span<const Val> parameters)> body) {
   const Val result = call_outlined(name, arguments, [&](std::span<const Val> v) { return std::vector{body(v)}; })[0];
-  LLVMValueRef function = builder().outlined.find(name)->second.function;
+  LLVMValueRef function = module_state().outlined.find(name)->second.function;
   add_attribute(function, "memory", 0);
   add_attribute(function, "willreturn");
   return result;
 }
 
 void interleave(Val count, uint32_t max_count, FunctionRef<void(Val instance)> body) {
-  FunctionState& function = *builder().function;
+  FunctionState& function = *module_state().function;
   require(function.interleaving == nullptr, "nested interleaving");
   Interleaving turns;
   turns.max_count = max_count;
@@ -263,11 +263,11 @@ void interleave(Val count, uint32_t max_count, FunctionRef<void(Val instance)> b
     });
     return load(kU8, turns.pending_address) != 0;
   });
-  if (turns.dispatch != nullptr) builder().interleavings.push_back(std::move(turns));
+  if (turns.dispatch != nullptr) module_state().interleavings.push_back(std::move(turns));
 }
 
 void suspend() {
-  Interleaving* const turns = builder().function->interleaving;
+  Interleaving* const turns = module_state().function->interleaving;
   require(turns != nullptr, "a suspension outside interleave()");
   turns->suspensions.push_back(LLVMGetInsertBlock(code()));
   store(turns->state_address, static_cast<uint32_t>(turns->suspensions.size()));

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/function_ref.h"
-#include "core/isa.h"
+#include "core/common/function_ref.h"
+#include "core/cpu/isa.h"
 #include "shader_jit/codegen/value.h"
 
 namespace scoria::jit {
@@ -17,7 +17,8 @@ using Code = FunctionRef<void()>;
 
 enum class Odds : uint8_t { Even, Likely, Unlikely };  // that the condition holds
 
-Isa target_isa();
+// What the CPU that the routine is for can do.
+const CpuFeatures& target_cpu();
 // Whether the routine is for the interpreter, to which a gather is one step like any other.
 bool target_is_interpreter();
 

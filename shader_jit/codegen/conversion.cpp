@@ -1,7 +1,8 @@
 // The conversions of value.h.
 #include <cmath>
 
-#include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/module_state.h"
+#include "shader_jit/codegen/packed.h"
 #include "shader_jit/codegen/soft_float.h"
 
 namespace scoria::jit {
@@ -10,43 +11,28 @@ namespace {
 Val cast(LLVMOpcode op, Val a, Type to) { return wrap(LLVMBuildCast(code(), op, raw(a), llvm_type(to), ""), to); }
 
 LLVMTypeRef half_type(uint32_t lanes) {
-  LLVMTypeRef half = LLVMHalfTypeInContext(builder().context);
+  LLVMTypeRef half = LLVMHalfTypeInContext(module_state().context);
   return lanes > 1 ? LLVMVectorType(half, lanes) : half;
 }
 
 Val half_to_float(Val a) {
-  if (builder().isa == Isa::Sse4) return soft_half_to_float(a);
+  if (!cpu().half_conversions) return soft_half_to_float(a);
   LLVMValueRef half = LLVMBuildBitCast(code(), raw(a), half_type(a.lanes()), "");
   return wrap(LLVMBuildFPExt(code(), half, llvm_type(kF32[a.lanes()]), ""), kF32[a.lanes()]);
 }
 
 Val float_to_half(Val a) {
-  if (builder().isa == Isa::Sse4) return soft_float_to_half(a);
+  if (!cpu().half_conversions) return soft_float_to_half(a);
   LLVMValueRef half = LLVMBuildFPTrunc(code(), raw(a), half_type(a.lanes()), "");
   return wrap(LLVMBuildBitCast(code(), half, llvm_type(kF16[a.lanes()]), ""), kF16[a.lanes()]);
-}
-
-// cvttps2dq or cvtps2dq, whose answer out of range LLVM's own conversion leaves undefined.
-Val packed_float_to_int(Val a, bool truncate) {
-  return by_register(a, a, [&](Val x, Val /*unused*/, uint32_t bits) {
-    const Type result = kI32[x.lanes()];
-    if (bits == 512) {
-      constexpr int kCurrentRounding = 4;
-      const char* name = truncate ? "llvm.x86.avx512.mask.cvttps2dq.512" : "llvm.x86.avx512.mask.cvtps2dq.512";
-      return wrap(intrinsic(name, {}, {raw(x), raw(zero(result)), raw(uint16_t{0xffff}), raw(kCurrentRounding)}),
-                  result);
-    }
-    const char* const names[2][2] = {{"llvm.x86.sse2.cvtps2dq", "llvm.x86.sse2.cvttps2dq"},
-                                     {"llvm.x86.avx.cvt.ps2dq.256", "llvm.x86.avx.cvtt.ps2dq.256"}};
-    return wrap(intrinsic(names[bits / 256][truncate ? 1 : 0], {}, {raw(x)}), result);
-  });
 }
 
 Val float_to_integer(Val a, Type to) {
   if (to.bits() < 32) return to.is_signed() ? convert(convert(a, kI32), to) : narrow_saturate(convert(a, kU32), to);
   const double limit = std::ldexp(1.0, static_cast<int>(to.bits()) - (to.is_signed() ? 1 : 0));
   if (!to.is_signed()) return select(a >= limit, ~zero(to), cast(LLVMFPToUI, max(a, 0), to));
-  if (a.kind() == Kind::F32 && to.kind == Kind::I32 && LLVMIsConstant(raw(a)) == 0) return packed_float_to_int(a, true);
+  if (a.kind() == Kind::F32 && to.kind == Kind::I32 && LLVMIsConstant(raw(a)) == 0)
+    return packed_by_register(Packed::TruncateToInt, a, {}, kI32);
   return select(abs(a) < limit, cast(LLVMFPToSI, a, to), constant_bits(to, uint64_t{1} << (to.bits() - 1)));
 }
 
@@ -75,7 +61,7 @@ Val convert(Val a, Type to) {
 
 Val round_to_int(Val a) {
   require(a.kind() == Kind::F32, "round_to_int of another kind");
-  return packed_float_to_int(a, false);
+  return packed_by_register(Packed::RoundToInt, a, {}, kI32);
 }
 
 Val narrow_saturate(Val a, Type to) {
@@ -90,16 +76,9 @@ Val pack_saturate(Val a, Val b, Type to) {
   require(
       a.type().is_integer() && a.type().bits() <= 32 && to.bits() * 2 == a.type().bits() && a.type().bytes() % 16 == 0,
       "pack_saturate of another type");
-  // By the width of the result, its signedness, and the width of the register.
-  static constexpr const char* kNames[2][2][3] = {
-      {{"llvm.x86.sse2.packuswb.128", "llvm.x86.avx2.packuswb", "llvm.x86.avx512.packuswb.512"},
-       {"llvm.x86.sse2.packsswb.128", "llvm.x86.avx2.packsswb", "llvm.x86.avx512.packsswb.512"}},
-      {{"llvm.x86.sse41.packusdw", "llvm.x86.avx2.packusdw", "llvm.x86.avx512.packusdw.512"},
-       {"llvm.x86.sse2.packssdw.128", "llvm.x86.avx2.packssdw", "llvm.x86.avx512.packssdw.512"}}};
-  return by_register(a, b, [&](Val x, Val y, uint32_t bits) {
-    const char* const name = kNames[to.bits() / 16][to.is_signed() ? 1 : 0][bits / 256];
-    return wrap(intrinsic(name, {}, {raw(x), raw(y)}), to[2 * x.lanes()]);
-  });
+  const Packed narrow = to.is_signed() ? Packed::PackI8 : Packed::PackU8;
+  const Packed wide = to.is_signed() ? Packed::PackI16 : Packed::PackU16;
+  return packed_by_register(to.bits() == 8 ? narrow : wide, a, b, to);
 }
 
 Val bitcast(Val a, Type to) {

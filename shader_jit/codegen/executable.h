@@ -14,10 +14,10 @@ class Executable {
   Executable& operator=(const Executable&) = delete;
 
   void* entry() const { return pages_; }
-  std::span<const std::byte> code() const { return {static_cast<const std::byte*>(pages_), size_}; }
+  std::span<const std::byte> code() const { return {pages_, size_}; }
 
  private:
-  void* pages_;
+  std::byte* pages_ = nullptr;
   size_t size_;
 };
 

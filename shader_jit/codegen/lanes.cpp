@@ -1,10 +1,11 @@
 // The functions of value.h that move values between lanes, and those on whole masks.
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <vector>
 
-#include "shader_jit/codegen/builder.h"
-#include "shader_jit/codegen/memory.h"
+#include "shader_jit/codegen/module_state.h"
+#include "shader_jit/codegen/packed.h"
 
 namespace scoria::jit {
 namespace {
@@ -18,16 +19,11 @@ LLVMValueRef lane_value(Val scalar, Type vector) {
 }
 
 Val permute_words(Val table, Val indices) {
-  const uint32_t native = register_bits() / 32;
-  if (builder().isa == Isa::Sse4 || table.lanes() > 4 * native) {
-    const Val memory = stack_memory(table.type().bytes());
-    store(memory, table);
-    return gather(kI32, memory, (indices & (table.lanes() - 1)) << 2);
-  }
-  if (native == 16 && table.lanes() == 32 && indices.lanes() == 16) {
-    const std::array halves = {slice(table, 0, 16), slice(table, 16, 16)};
-    return wrap(intrinsic("llvm.x86.avx512.vpermi2var.d.512", {}, {raw(halves[0]), raw(indices), raw(halves[1])}),
-                kI32[16]);
+  const uint32_t native = cpu().register_lanes();
+  if (!cpu().permutes || table.lanes() > 4 * native) return permute_through_memory(table, indices);
+  if (cpu().pair_permutes && table.lanes() == 2 * native && indices.lanes() == native) {
+    const std::array operands = {slice(table, 0, native), indices, slice(table, native, native)};
+    return packed(Packed::PermutePair, indices.type(), operands);
   }
   if (table.lanes() > native) {
     const uint32_t half = table.lanes() / 2;
@@ -37,22 +33,22 @@ Val permute_words(Val table, Val indices) {
   const auto fill = [&](Val a) {
     return shuffle(a, native, [&](int i) { return static_cast<uint32_t>(i) % a.lanes(); });
   };
-  const char* name = native == 16 ? "llvm.x86.avx512.permvar.si.512" : "llvm.x86.avx2.permd";
   return by_register(indices, indices, [&](Val piece, Val /*unused*/, uint32_t /*bits*/) {
-    return slice(wrap(intrinsic(name, {}, {raw(fill(table)), raw(fill(piece))}), kI32[native]), 0, piece.lanes());
+    const std::array operands = {fill(table), fill(piece)};
+    return slice(packed(Packed::Permute, kI32[native], operands), 0, piece.lanes());
   });
 }
 
 // Without mask registers, halves are combined first, so that one instruction tests the rest.
 Val fold_to_register(Val mask, Val (*combine)(Val, Val)) {
-  while (builder().isa != Isa::Avx512 && mask.lanes() * 32 > register_bits() && mask.lanes() % 2 == 0) {
+  while (!cpu().mask_registers && mask.lanes() > cpu().register_lanes() && mask.lanes() % 2 == 0) {
     const uint32_t half = mask.lanes() / 2;
     mask = combine(slice(mask, 0, half), slice(mask, half, half));
   }
   return mask;
 }
 
-LLVMTypeRef bit_field_type(uint32_t lanes) { return LLVMIntTypeInContext(builder().context, lanes); }
+LLVMTypeRef bit_field_type(uint32_t lanes) { return LLVMIntTypeInContext(module_state().context, lanes); }
 
 LLVMValueRef bit_field(Val mask) {
   return LLVMBuildBitCast(code(), raw_condition(mask), bit_field_type(mask.lanes()), "");
@@ -147,8 +143,8 @@ Val permute(Val table, Val indices) {
 Val mask_bits(Val mask) {
   const Type type = mask.lanes() > 32 ? kU64 : kU32;
   if (const auto known = known_bits(mask)) return constant(type, *known != 0 ? ~uint64_t{0} >> (64 - mask.lanes()) : 0);
-  const uint32_t native = register_bits() / 32;
-  if (builder().isa != Isa::Avx512 && mask.lanes() > native && mask.lanes() % native == 0) {
+  const uint32_t native = cpu().register_lanes();
+  if (!cpu().mask_registers && mask.lanes() > native && mask.lanes() % native == 0) {
     Val bits = zero(type);
     for (uint32_t first = 0; first < mask.lanes(); first += native) {
       bits |= convert(mask_bits(slice(mask, first, native)), type) << first;
@@ -167,7 +163,7 @@ Val unequal_bits(Val a, Val b) {
 Val mask_from_bits(Val bits, uint32_t lanes) {
   const Type type = lanes > 32 ? kU64 : kU32;
   bits = convert(bits, type);
-  if (builder().isa != Isa::Avx512 || lanes == 1 || known_bits(bits)) {
+  if (!cpu().mask_registers || lanes == 1 || known_bits(bits)) {
     const Val lane_bits = constant(type[lanes], 1) << lane_indices(type[lanes]);
     return (bits & lane_bits) == lane_bits;
   }

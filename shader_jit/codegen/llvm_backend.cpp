@@ -1,6 +1,5 @@
 #include "shader_jit/codegen/llvm_backend.h"
 
-#include <llvm-c/Target.h>
 #include <llvm/Analysis/TargetTransformInfo.h>
 #include <llvm/IR/DiagnosticInfo.h>
 #include <llvm/IR/Instructions.h>
@@ -19,24 +18,24 @@
 #include <memory>
 #include <mutex>
 
-#include "core/error.h"
-#include "core/log.h"
-#include "core/scheduler.h"
-#include "shader_jit/codegen/linker.h"
+#include "core/base/log.h"
+#include "core/common/error.h"
+#include "core/os/thread.h"
+#include "shader_jit/codegen/architecture.h"
 #include "shader_jit/codegen/llvm_frames.h"
 #include "shader_jit/codegen/llvm_large.h"
+#include "shader_jit/codegen/object_linker.h"
 
 namespace scoria::jit {
 namespace {
 
-constexpr const char* kTriple = "x86_64-unknown-linux-gnu";
 // The variables that stay on the stack, and the registers that are spilled.
 constexpr uint64_t kMaxFrameBytes = kWorkerStackBytes * 3 / 4;
 // LLVM reports the frames that are larger than this.
 constexpr const char* kSmallFrameBytes = "4096";
 
 // Code generator passes that cost compile time and do little for straight vector code.
-constexpr std::pair<const char*, const char*> kOptions[] = {
+constexpr LlvmOption kOptions[] = {
     {"disable-lsr", "true"},
     {"disable-mergeicmps", "true"},
     {"disable-constant-hoisting", "true"},
@@ -46,11 +45,6 @@ constexpr std::pair<const char*, const char*> kOptions[] = {
     {"disable-tail-duplicate", "true"},
     {"tail-dup-placement", "false"},
     {"enable-tail-merge", "false"},
-    {"x86-machine-combiner", "false"},
-    {"x86-cmov-converter", "false"},
-    {"x86-disable-avoid-SFB", "true"},
-    {"disable-x86-domain-reassignment", "true"},
-    {"disable-x86-lea-opt", "true"},
     {"enable-shrink-wrap", "false"},
     {"fast-isel", "false"},
 };
@@ -84,19 +78,19 @@ class MachinePool {
 
  private:
   static Machine create(Isa isa) {
-    constexpr const char* kCpus[] = {"x86-64-v2", "x86-64-v3", "x86-64-v4"};
-    const llvm::Triple triple(kTriple);
+    const LlvmTarget names = llvm_target(isa);
+    const llvm::Triple triple(names.triple);
     std::string error;
     const llvm::Target* const target = llvm::TargetRegistry::lookupTarget(triple, error);
     if (target == nullptr) throw_failure(error);
     llvm::TargetOptions options;
     options.AllowFPOpFusion = llvm::FPOpFusion::Strict;
-    return Machine(target->createTargetMachine(triple, kCpus[static_cast<size_t>(isa)], "+fast-gather", options,
-                                               llvm::Reloc::PIC_, llvm::CodeModel::Small, llvm::CodeGenOptLevel::Less));
+    return Machine(target->createTargetMachine(triple, names.cpu, names.features, options, llvm::Reloc::PIC_,
+                                               llvm::CodeModel::Small, llvm::CodeGenOptLevel::Less));
   }
 
   std::mutex mutex_;
-  std::array<std::vector<Machine>, 3> idle_;
+  std::array<std::vector<Machine>, kIsas.size()> idle_;
 };
 
 // Never destroyed: a compile may still run while the process exits.
@@ -150,17 +144,19 @@ void on_diagnostic(LLVMDiagnosticInfoRef info, void* frame_bytes) {
   throw_failure(text.get());
 }
 
+void set_options(std::span<const LlvmOption> wanted) {
+  auto& options = llvm::cl::getRegisteredOptions();
+  for (const auto& [name, value] : wanted) {
+    if (llvm::cl::Option* const option = options.lookup(name)) option->addOccurrence(0, name, value);
+  }
+}
+
 void start_code_generator() {
   static std::once_flag once;
   std::call_once(once, [] {
-    LLVMInitializeX86TargetInfo();
-    LLVMInitializeX86Target();
-    LLVMInitializeX86TargetMC();
-    LLVMInitializeX86AsmPrinter();
-    auto& options = llvm::cl::getRegisteredOptions();
-    for (const auto& [name, value] : kOptions) {
-      if (llvm::cl::Option* const option = options.lookup(name)) option->addOccurrence(0, name, value);
-    }
+    register_llvm_target();
+    set_options(kOptions);
+    set_options(llvm_target_options());
   });
 }
 

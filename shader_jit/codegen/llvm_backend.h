@@ -1,8 +1,8 @@
 // The steps that need LLVM's C++ interface. Private to shader_jit/codegen.
 #pragma once
 
-#include "shader_jit/codegen/builder.h"
 #include "shader_jit/codegen/module.h"
+#include "shader_jit/codegen/module_state.h"
 
 namespace scoria::jit {
 

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "core/error.h"
-#include "shader_jit/callable.h"
+#include "core/common/error.h"
+#include "shader_jit/abi/callable.h"
 
 namespace scoria::jit {
 namespace {

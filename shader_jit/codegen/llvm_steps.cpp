@@ -14,10 +14,11 @@
 #include <bit>
 #include <cstring>
 
-#include "core/log.h"
+#include "core/base/log.h"
 #include "shader_jit/codegen/llvm_backend.h"
 #include "shader_jit/codegen/llvm_large.h"
 #include "shader_jit/codegen/llvm_operands.h"
+#include "shader_jit/codegen/step_operations.h"
 #include "shader_jit/interpreter/handlers.h"
 #include "shader_jit/interpreter/step_writer.h"
 
@@ -31,45 +32,6 @@ using llvm::Instruction;
 using llvm::isa;
 using llvm::Value;
 using Operation = LaneOperation;
-
-// Intrinsics that work lane by lane, by a part of their name.
-constexpr struct {
-  const char* name;
-  Operation operation;
-  Sign sign = Sign::Unsigned;
-} kLaneIntrinsics[] = {
-    {".fma.", Operation::Fma},
-    {".umin.", Operation::Min},
-    {".umax.", Operation::Max},
-    {".smin.", Operation::Min, Sign::Signed},
-    {".smax.", Operation::Max, Sign::Signed},
-    {".fabs.", Operation::Abs},
-    {".abs.", Operation::Abs, Sign::Signed},
-    {".sqrt.", Operation::Sqrt},
-    {".floor.", Operation::Floor},
-    {".ceil.", Operation::Ceil},
-    {".trunc.", Operation::RoundTowardZero},
-    {".roundeven.", Operation::RoundEven},
-    {".copysign.", Operation::CopySign},
-    {".uadd.sat.", Operation::AddSaturate},
-    {".sadd.sat.", Operation::AddSaturate, Sign::Signed},
-    {".usub.sat.", Operation::SubtractSaturate},
-    {".ssub.sat.", Operation::SubtractSaturate, Sign::Signed},
-    {".ctpop.", Operation::BitCount},
-    {".bitreverse.", Operation::BitReverse},
-    {".ctlz.", Operation::LeadingZeros},
-    {".cttz.", Operation::TrailingZeros},
-    {".cvttps2dq", Operation::TruncateToInt},
-    {".cvtt.ps2dq", Operation::TruncateToInt},
-    {".cvtps2dq", Operation::RoundToInt},
-    {".cvt.ps2dq", Operation::RoundToInt},
-    {".pmulhu.w", Operation::MultiplyHigh},
-    {".pmulh.w", Operation::MultiplyHigh, Sign::Signed},
-    {".pmul.hr.sw", Operation::MultiplyRoundQ15, Sign::Signed},
-};
-
-constexpr std::pair<const char*, Kind> kPacks[] = {
-    {".packsswb", Kind::I8}, {".packuswb", Kind::U8}, {".packssdw", Kind::I16}, {".packusdw", Kind::U16}};
 
 class Translator {
  public:
@@ -420,26 +382,50 @@ class Translator {
       default:
         break;
     }
-    const llvm::StringRef name = call.getCalledFunction()->getName();
-    for (const auto& row : kLaneIntrinsics) {
-      if (name.contains(row.name)) return add(row.operation, first_type(row.sign), result, in(0), in(1), in(2));
+    const auto* const step = find_step<llvm::Intrinsic::ID>(kIntrinsicSteps, call.getIntrinsicID());
+    if (step == nullptr) throw NotInterpretable{"another intrinsic"};
+    add(step->operation, first_type(step->sign), result, in(0), in(1), in(2));
+  }
+
+  void translate_packed(llvm::CallInst& call, int32_t result) {
+    const auto operation =
+        static_cast<Packed>(call.getCalledFunction()->getFnAttributeAsParsedInteger(kPackedAttribute));
+    const auto in = [&](uint32_t i) { return i < call.arg_size() ? slot_of(call.getArgOperand(i)) : 0; };
+    if (const auto* const step = find_step<Packed>(kPackedSteps, operation)) {
+      return add(step->operation, held_type(call.getArgOperand(0), step->sign), result, in(0), in(1));
     }
+    const Type type = held_type(call.getArgOperand(0));
     const auto add_paired = [&](StepHandler handler) {
-      writer_.add(handler, {0, first_type().lanes, result, in(0), in(1), 0});
+      writer_.add(handler, {0, type.lanes, result, in(0), in(1), 0});
     };
-    for (const auto& [part, kind] : kPacks) {
-      if (name.contains(part)) return add_paired(pack_handler(kind));
+    switch (operation) {
+      case Packed::PackI8:
+      case Packed::PackI16:
+        return add_paired(pack_handler(held_type(&call, Sign::Signed).kind));
+      case Packed::PackU8:
+      case Packed::PackU16:
+        return add_paired(pack_handler(held_type(&call).kind));
+      case Packed::MultiplyAddPairs8:
+      case Packed::MultiplyAddPairs16:
+        return add_paired(multiply_add_pairs_handler(held_type(&call, Sign::Signed).kind));
+      case Packed::Permute:
+        return add(Movement::Permute, type, result, in(0), in(1), type.lanes);
+      case Packed::PermutePair: {
+        const int32_t table = temporary(2 * type.bytes());
+        copy(type, table, in(0));
+        copy(type, table + static_cast<int32_t>(type.bytes()), in(2));
+        return add(Movement::Permute, type, result, table, in(1), 2 * type.lanes);
+      }
+      default:
+        throw NotInterpretable{"another packed operation"};
     }
-    if (name.contains(".pmadd")) return add_paired(multiply_add_pairs_handler(held_type(&call, Sign::Signed).kind));
-    if (name.ends_with(".lfence")) return add(Control::Fence);
-    if (name.contains(".permvar.si."))
-      return add(Movement::Permute, first_type(), result, in(0), in(1), first_type().lanes);
-    if (!name.contains(".vpermi2var.d.")) throw NotInterpretable{"another intrinsic"};
-    const Type half = first_type();
-    const int32_t table = temporary(2 * half.bytes());
-    copy(half, table, in(0));
-    copy(half, table + static_cast<int32_t>(half.bytes()), in(2));
-    add(Movement::Permute, half, result, table, in(1), 2 * half.lanes);
+  }
+
+  void translate_call(llvm::CallInst& call, int32_t result) {
+    if (auto* const intrinsic = dyn_cast<llvm::IntrinsicInst>(&call)) return translate_intrinsic(*intrinsic, result);
+    const llvm::Function* const callee = call.getCalledFunction();
+    if (callee != nullptr && callee->hasFnAttribute(kPackedAttribute)) return translate_packed(call, result);
+    translate_c_call(call, result);
   }
 
   void translate_instruction(Instruction& instruction, int32_t result) {
@@ -548,9 +534,7 @@ class Translator {
       case Instruction::Fence:
         return add(Control::Fence);
       case Instruction::Call:
-        if (auto* const intrinsic = dyn_cast<llvm::IntrinsicInst>(&instruction))
-          return translate_intrinsic(*intrinsic, result);
-        return translate_c_call(cast<llvm::CallInst>(instruction), result);
+        return translate_call(cast<llvm::CallInst>(instruction), result);
       case Instruction::Br:
         return translate_branch(cast<llvm::BranchInst>(instruction));
       case Instruction::Switch:

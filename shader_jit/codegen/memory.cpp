@@ -4,9 +4,10 @@
 #include <bit>
 #include <vector>
 
-#include "shader_jit/codegen/builder.h"
+#include "shader_jit/codegen/architecture.h"
 #include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/module_state.h"
 
 namespace scoria::jit {
 namespace {
@@ -36,9 +37,7 @@ LLVMValueRef address_vector(Val base, Val offsets) {
   return LLVMBuildGEP2(code(), llvm_type(kU8), raw_address(base), &index, 1, "");
 }
 
-bool has_masked_moves(Type type) {
-  return builder().isa == Isa::Avx512 || (builder().isa == Isa::Avx2 && type.bits() >= 32);
-}
+bool has_masked_moves(Type type) { return cpu().mask_registers || (cpu().masked_words && type.bits() >= 32); }
 
 Val load_each(Type element, uint32_t lanes, AddressOfLane address) {
   std::vector<Val> values;
@@ -116,7 +115,7 @@ Val load(Type type, Val address) {
 
 Val load_invariant(Type type, Val address) {
   constexpr std::string_view kName = "invariant.load";
-  LLVMContextRef context = builder().context;
+  LLVMContextRef context = module_state().context;
   const Val value = load(type, address);
   LLVMSetMetadata(raw(value), LLVMGetMDKindIDInContext(context, kName.data(), kName.size()),
                   LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, nullptr, 0)));
@@ -160,7 +159,7 @@ void store_masked(Val address, Val value, Val mask) {
     intrinsic("llvm.masked.store", {llvm_type(type), llvm_type(kPtr)},
               {raw(value), raw_address(address), raw_condition(mask)});
   };
-  if (builder().isa == Isa::Avx512 || (builder().interpreted && has_masked_moves(type))) return masked_move();
+  if (cpu().mask_registers || (module_state().interpreted && has_masked_moves(type))) return masked_move();
   const auto by_lane = [&] {
     if (has_masked_moves(type)) return masked_move();
     const Val memory = spill(value);
@@ -169,11 +168,12 @@ void store_masked(Val address, Val value, Val mask) {
   when(all(mask), [&] { store(address, value); }, by_lane);
 }
 
-// AVX2's masked stores are microcode on AMD's CPUs. Volatile keeps LLVM from making one out of the load and the choice.
+// Without mask registers, masked stores are microcode on some CPUs. Volatile keeps LLVM from making one out of the load
+// and the choice.
 void store_blended(Val address, Val value, Val mask) {
   if (mask.is_vector()) value = broadcast(value, mask.lanes());
   if (is_all_set(mask)) return store(address, value);
-  if (builder().isa == Isa::Avx512 && mask.is_vector()) return store_masked(address, value, mask);
+  if (cpu().mask_registers && mask.is_vector()) return store_masked(address, value, mask);
   store(address, select(mask, value, load_volatile(value.type(), address)));
 }
 
@@ -193,7 +193,7 @@ Val LaneAddresses::operator[](uint32_t lane) const {
 }
 
 Val gather(Type element, Val base, Val offsets, Val mask) {
-  if (builder().fast_gathers || !offsets.is_vector() || !is_all_set(mask))
+  if (cpu().fast_gathers || !offsets.is_vector() || !is_all_set(mask))
     return compact_gather(element, base, offsets, mask);
   return gather_by_lanes(element, base, offsets);
 }
@@ -203,7 +203,7 @@ Val compact_gather(Type element, Val base, Val offsets, Val mask) {
   const Type type = element[offsets.lanes()];
   if (!offsets.is_vector()) return load_masked(type, base + offsets, mask);
   mask = broadcast(mask.present() ? mask : Val(true), type.lanes);
-  if (builder().isa != Isa::Sse4 && type.bits() >= 32 && type.lanes >= 4) {
+  if (cpu().gathers && type.bits() >= 32 && type.lanes >= 4) {
     LLVMValueRef addresses = address_vector(base, offsets);
     return wrap(intrinsic("llvm.masked.gather", {llvm_type(type), LLVMTypeOf(addresses)},
                           {addresses, raw_condition(mask), raw(zero(type))}),
@@ -225,7 +225,7 @@ void scatter(Val base, Val offsets, Val values, Val mask) {
   offsets = broadcast(offsets, lanes);
   values = broadcast(values, lanes);
   mask = broadcast(mask.present() ? mask : Val(true), lanes);
-  if (builder().isa == Isa::Avx512 && values.type().bits() >= 32 && lanes >= 4) {
+  if (cpu().scatters && values.type().bits() >= 32 && lanes >= 4) {
     LLVMValueRef addresses = address_vector(base, offsets);
     intrinsic("llvm.masked.scatter", {llvm_type(values.type()), LLVMTypeOf(addresses)},
               {raw(values), addresses, raw_condition(mask)});
@@ -256,7 +256,7 @@ std::array<Val, 4> transpose_quads(const std::array<Val, 4>& rows) {
 
 std::array<Val, 4> load_records(Type element, Val base, Val offsets, uint32_t words) {
   if (words == 1) return {gather(element, base, offsets), Val(), Val(), Val()};
-  if (builder().interpreted) {
+  if (module_state().interpreted) {
     std::array<Val, 4> results;
     for (uint32_t k = 0; k < words; ++k) results[k] = gather(element, base + 4 * k, offsets);
     return results;
@@ -273,7 +273,7 @@ std::array<Val, 4> load_records(Type element, std::span<const Val> addresses, ui
 // A register at a time, which keeps few of them busy.
 std::array<Val, 4> load_records(Type element, uint32_t lanes, AddressOfLane address, uint32_t words) {
   require(element.bits() == 32 && lanes % 4 == 0, "records of another shape");
-  const uint32_t step = std::has_single_bit(lanes) ? std::min(lanes, register_bits() / 32) : lanes;
+  const uint32_t step = std::has_single_bit(lanes) ? std::min(lanes, cpu().register_lanes()) : lanes;
   std::array<std::vector<Val>, 4> parts;
   for (uint32_t first = 0; first < lanes; first += step) {
     const auto part =
@@ -330,14 +330,14 @@ void atomic_store(Val address, Val value) { atomic(Atomic::Exchange, address, va
 void memory_fence() { LLVMBuildFence(code(), LLVMAtomicOrderingAcquireRelease, 0, ""); }
 
 Val cycle_count() {
-  intrinsic("llvm.x86.sse2.lfence", {}, {});
+  if (!module_state().interpreted) wait_for_earlier_instructions();
   return wrap(intrinsic("llvm.readcyclecounter", {}, {}), kU64);
 }
 
 Val stack_memory(size_t bytes) { return wrap(frame_slot(LLVMArrayType2(llvm_type(kU8), bytes), 64), kPtr); }
 
 Val constant_memory(const void* data, size_t bytes) {
-  Builder& state = builder();
+  ModuleState& state = module_state();
   const std::string_view content(static_cast<const char*>(data), bytes);
   auto found = state.constants.find(content);
   if (found == state.constants.end()) {
@@ -365,7 +365,7 @@ void fill_zero(Val address, size_t bytes) {
 }
 
 Var::Var(Type type) : address_(wrap(frame_slot(llvm_type(type), 0), kPtr)), type_(type) {
-  const FunctionState& function = *builder().function;
+  const FunctionState& function = *module_state().function;
   if (function.interleaving != nullptr && !function.in_prologue)
     function.interleaving->variables.push_back(raw(address_));
 }

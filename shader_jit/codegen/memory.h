@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <span>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "shader_jit/codegen/value.h"
 
 namespace scoria::jit {
@@ -18,7 +18,7 @@ Val load_invariant(Type type, Val address);
 Val load_volatile(Type type, Val address);
 void store(Val address, Val value);
 Val load_masked(Type type, Val address, Val mask);  // 0 in the other lanes
-// Lanes of 8 or 16 bits are slow below AVX-512, and all are on SSE4, unless the whole mask is set.
+// Lanes of 8 or 16 bits are slow without mask registers, and all are on the oldest CPUs, unless the whole mask is set.
 void store_masked(Val address, Val value, Val mask);
 // Faster, for memory that no other thread uses: the other lanes may be read and written back.
 void store_blended(Val address, Val value, Val mask);

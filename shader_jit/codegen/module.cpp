@@ -5,39 +5,37 @@
 #include <new>
 #include <utility>
 
-#include "core/memory_reserve.h"
-#include "shader_jit/codegen/builder.h"
+#include "core/os/memory_reserve.h"
 #include "shader_jit/codegen/llvm_backend.h"
+#include "shader_jit/codegen/module_state.h"
 
 namespace scoria::jit {
 namespace {
 
-thread_local Builder* current_builder = nullptr;
+thread_local ModuleState* current_module = nullptr;
 
 // Owns a context with its module, and makes them this thread's.
-class BuilderScope {
+class ModuleScope {
  public:
-  explicit BuilderScope(Target target) {
+  explicit ModuleScope(Target target) : state_{target} {
     // LLVM may hold a lock when an allocation fails, above all while it sets itself up, so it starts only with room.
     fill_reserve(kReservePieceBytes);
     catch_llvm_errors();
-    state_.isa = target.isa;
-    state_.fast_gathers = target.fast_gathers;
     state_.context = LLVMContextCreate();
     LLVMContextSetDiscardValueNames(state_.context, 1);
     state_.module = LLVMModuleCreateWithNameInContext("", state_.context);
     state_.code = LLVMCreateBuilderInContext(state_.context);
     state_.allocas = LLVMCreateBuilderInContext(state_.context);
-    outer_ = std::exchange(current_builder, &state_);
+    outer_ = std::exchange(current_module, &state_);
   }
-  ~BuilderScope() {
-    current_builder = outer_;
+  ~ModuleScope() {
+    current_module = outer_;
     LLVMDisposeBuilder(state_.allocas);
     LLVMDisposeBuilder(state_.code);
     if (consistent_) LLVMContextDispose(state_.context);
   }
-  BuilderScope(const BuilderScope&) = delete;
-  BuilderScope& operator=(const BuilderScope&) = delete;
+  ModuleScope(const ModuleScope&) = delete;
+  ModuleScope& operator=(const ModuleScope&) = delete;
 
   LLVMValueRef define_routine(RoutineBody body) {
     LLVMTypeRef parameters[] = {llvm_type(kPtr), llvm_type(kPtr)};
@@ -61,37 +59,41 @@ class BuilderScope {
     }
   }
 
-  MachineCode compile(Listings* listings) { return compile_module(state_.module, state_.isa, listings, consistent_); }
+  MachineCode compile(Listings* listings) {
+    return compile_module(state_.module, state_.target.isa, listings, consistent_);
+  }
 
  private:
-  Builder state_;
-  Builder* outer_ = nullptr;
+  ModuleState state_;
+  ModuleState* outer_ = nullptr;
   bool consistent_ = true;
 };
 
 }  // namespace
 
-Builder& builder() {
-  require(current_builder != nullptr, "code generated outside a routine");
-  return *current_builder;
+ModuleState& module_state() {
+  require(current_module != nullptr, "code generated outside a routine");
+  return *current_module;
 }
 
 MachineCode compile_routine(Target target, RoutineBody body, Listings* listings) {
-  BuilderScope scope(target);
+  ModuleScope scope(target);
   return scope.guarded([&] {
     scope.define_routine(body);
     return scope.compile(listings);
   });
 }
 
-// The code for AVX-512 has the fewest instructions, and the interpreter runs it on any CPU.
+// The code for the highest level has the fewest instructions, and the interpreter runs it on any CPU.
 std::vector<std::byte> translate_routine(RoutineBody body) {
-  BuilderScope scope({Isa::Avx512, true});
-  builder().interpreted = true;
+  Target target(kIsas.back());
+  target.cpu.fast_gathers = true;
+  ModuleScope scope(target);
+  module_state().interpreted = true;
   return scope.guarded([&]() -> std::vector<std::byte> {
     LLVMValueRef routine = scope.define_routine(body);
     // A generator's mistake is left for the compiler to report.
-    if (LLVMVerifyModule(builder().module, LLVMReturnStatusAction, nullptr) != 0) return {};
+    if (LLVMVerifyModule(module_state().module, LLVMReturnStatusAction, nullptr) != 0) return {};
     return translate_to_steps(routine);
   });
 }

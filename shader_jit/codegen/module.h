@@ -7,22 +7,14 @@
 #include <string>
 #include <vector>
 
-#include "core/function_ref.h"
-#include "core/isa.h"
+#include "core/common/function_ref.h"
+#include "shader_jit/abi/compile_options.h"
 #include "shader_jit/codegen/value.h"
 
 namespace scoria::jit {
 
 // Code and constants in one piece, with no relocation or external symbol. The entry point is byte 0.
 using MachineCode = std::vector<std::byte>;
-
-// What code is generated for. The bits of its results are the same for each.
-struct Target {
-  Target(Isa level, bool gathers = false) : isa(level), fast_gathers(gathers) {}  // NOLINT(google-explicit-constructor)
-
-  Isa isa;
-  bool fast_gathers;
-};
 
 // Generates the body of `void routine(const Args* args, Callable* self)`.
 using RoutineBody = FunctionRef<void(Val args)>;

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "shader_jit/codegen/builder.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/module_state.h"
 
 namespace scoria::jit {
 namespace {

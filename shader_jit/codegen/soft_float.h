@@ -1,4 +1,5 @@
-// Exact stand-ins for the FMA and F16C instructions, which SSE4 lacks. Private to shader_jit/codegen.
+// Exact stand-ins for fused multiply-adds and half conversions, on a CPU that lacks them.
+// Private to shader_jit/codegen.
 #pragma once
 
 #include "shader_jit/codegen/value.h"

@@ -13,38 +13,9 @@
 #include <span>
 #include <type_traits>
 
+#include "shader_jit/abi/value_type.h"
+
 namespace scoria::jit {
-
-// F16 is for storage: convert it to compute. Ptr and the 128-bit integers are scalar only.
-enum class Kind : uint8_t { Void, Bool, I8, U8, I16, U16, I32, U32, I64, U64, I128, U128, F16, F32, F64, Ptr };
-
-struct Type {
-  Kind kind = Kind::Void;
-  uint8_t lanes = 1;  // 1: a scalar. At most 128.
-
-  // kF32[16] is a vector of 16 floats.
-  constexpr Type operator[](uint32_t count) const { return {kind, static_cast<uint8_t>(count)}; }
-  constexpr Type with_kind(Type other) const { return {other.kind, lanes}; }
-  constexpr Type element() const { return {kind, 1}; }
-  constexpr bool is_vector() const { return lanes > 1; }
-  constexpr bool is_integer() const { return kind >= Kind::I8 && kind <= Kind::U128; }
-  constexpr bool is_signed() const { return is_integer() && static_cast<int>(kind) % 2 == 0; }
-  constexpr bool is_float() const { return kind >= Kind::F16 && kind <= Kind::F64; }
-  // Of one lane.
-  constexpr uint32_t bits() const {
-    constexpr uint8_t kBits[] = {0, 1, 8, 8, 16, 16, 32, 32, 64, 64, 128, 128, 16, 32, 64, 64};
-    return kBits[static_cast<int>(kind)];
-  }
-  constexpr uint32_t bytes() const { return bits() / 8 * lanes; }
-  friend constexpr bool operator==(Type, Type) = default;
-};
-
-inline constexpr Type kVoid{Kind::Void}, kBool{Kind::Bool}, kI8{Kind::I8}, kU8{Kind::U8}, kI16{Kind::I16},
-    kU16{Kind::U16}, kI32{Kind::I32}, kU32{Kind::U32}, kI64{Kind::I64}, kU64{Kind::U64}, kF16{Kind::F16},
-    kF32{Kind::F32}, kF64{Kind::F64}, kPtr{Kind::Ptr};
-
-constexpr Type unsigned_type(uint32_t bits) { return bits <= 8 ? kU8 : bits <= 16 ? kU16 : bits <= 32 ? kU32 : kU64; }
-constexpr Type signed_type(uint32_t bits) { return bits <= 8 ? kI8 : bits <= 16 ? kI16 : bits <= 32 ? kI32 : kI64; }
 
 // An immutable value. It may be used wherever its definition has surely run: not after the `when` or loop body that
 // made it (use a Var). A default Val is absent.
@@ -138,8 +109,8 @@ inline Val is_nan(Val a) { return a != a; }  // NOLINT(misc-redundant-expression
 
 Val mul_high(Val a, Val b);       // the upper half of the product; one instruction for 16-bit lanes
 Val mul_wide(Val a, Val b);       // the whole product, in lanes of twice the width
-Val mul_round_q15(Val a, Val b);  // I16: (a * b + 0x4000) >> 15 (pmulhrsw)
-// Sums of neighbouring products, in half the lanes. I16 * I16 -> I32 (pmaddwd); U8 * I8 -> I16, saturated (pmaddubsw).
+Val mul_round_q15(Val a, Val b);  // I16: (a * b + 0x4000) >> 15
+// Sums of neighbouring products, in half the lanes. I16 * I16 -> I32; U8 * I8 -> I16, saturated.
 Val mul_add_pairs(Val a, Val b);
 Val add_saturate(Val a, Val b);
 Val sub_saturate(Val a, Val b);
@@ -156,7 +127,7 @@ Val trailing_zeros(Val a);
 Val convert(Val a, Type to);
 Val round_to_int(Val a);              // F32 -> I32, to nearest even; NaN or out of range gives INT_MIN
 Val narrow_saturate(Val a, Type to);  // to a narrower integer, clamped to its range
-// The same for two vectors of I32 or I16, to half the width, in one instruction and in x86's order: each 128 bits of
+// The same for two vectors of I32 or I16, to half the width, in one instruction and in its order: each 128 bits of
 // the result hold those 128 bits of a, then of b.
 Val pack_saturate(Val a, Val b, Type to);
 // Keeps the bits. A scalar `to` gives just the kind, and the lanes follow: bitcast(U32 x 16, kU8) has 64.

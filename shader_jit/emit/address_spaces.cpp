@@ -6,7 +6,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/parts/part_frame.h"
+#include "shader_jit/emit/part_frame.h"
 
 namespace scoria::jit {
 namespace {

@@ -3,10 +3,10 @@
 #include <optional>
 #include <string>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/checks/checker.h"
 #include "shader_jit/emit/control_flow.h"
-#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 namespace {

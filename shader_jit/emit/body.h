@@ -4,12 +4,12 @@
 #include <cstdint>
 #include <span>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/value.h"
-#include "shader_jit/emit/image_access.h"
 #include "shader_jit/emit/value_table.h"
 #include "shader_jit/ir/analysis.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/resources.h"
+#include "shader_jit/texel/image_access.h"
 
 namespace scoria::jit {
 

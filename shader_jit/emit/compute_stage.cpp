@@ -3,9 +3,9 @@
 #include <array>
 #include <cstddef>
 
+#include "shader_jit/abi/compute.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/compute_abi.h"
 #include "shader_jit/emit/body.h"
 
 namespace scoria::jit {

@@ -1,12 +1,12 @@
-// Generates the compute routine (shader_jit/compute_abi.h).
+// Generates the compute routine (shader_jit/abi/compute.h).
 #pragma once
 
 #include <span>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/value.h"
-#include "shader_jit/emit/image_access.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/resources.h"
+#include "shader_jit/texel/image_access.h"
 
 namespace scoria::jit {
 

@@ -7,8 +7,8 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/emit/checks/checker.h"
 #include "shader_jit/emit/instructions.h"
-#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/descriptor.h"
 
 namespace scoria::jit {
 namespace {

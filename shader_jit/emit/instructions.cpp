@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/checks/checker.h"
 #include "shader_jit/emit/lane_ops.h"
-#include "shader_jit/watch/checker.h"
 
 namespace scoria::jit {
 

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/emit/address_spaces.h"
 #include "shader_jit/emit/body.h"

@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "core/error.h"
+#include "core/common/error.h"
 
 namespace scoria::jit {
 namespace {

@@ -171,11 +171,11 @@ class Runs {
     return shuffle(a, a.lanes() / step, [&](int i) { return static_cast<uint32_t>(i) * step + first; });
   }
 
-  // Only AVX-512 picks lanes from two whole registers in one instruction.
+  // Picking lanes from two whole registers is worth it only as one instruction.
   bool reads_records() const {
     if (stride_ == 0 || access_.element.bits() != 32) return false;
     if (access_.count == 1) return step_ == 0 && !access_.is_volatile && !target_is_interpreter();
-    return step_ == 0 || (step_ == 4 && target_isa() != Isa::Avx512);
+    return step_ == 0 || (step_ == 4 && !target_cpu().pair_permutes);
   }
 
   Val address(uint32_t lane) const { return access_.base + extract(access_.offset, lane); }
@@ -236,7 +236,7 @@ uint32_t lane_bytes(const MemoryAccess& access) { return is_record(access) && ac
 // Lanes that filter a tile of an image in shared memory mostly read words that one load holds.
 Results load_nearby(const MemoryAccess& access) {
   const uint32_t lanes = access.offset.lanes();
-  const uint32_t width = std::min(lanes, target_isa() == Isa::Avx512 ? 16u : 8u);
+  const uint32_t width = std::min(lanes, std::max(target_cpu().register_lanes(), 8u));
   const Val places = as_unsigned(
       access.offset - shuffle(access.offset, lanes, [width](uint32_t lane) { return lane / width * width; }));
   const auto from_windows = [&] {
@@ -258,7 +258,7 @@ Results load_scattered(const MemoryAccess& access) {
   const Val offsets = lane_offsets(access);
   if (access.bounds == Bounds::Safe) {
     const bool may_be_near =
-        access.count == 1 && access.element.bits() == 32 && access.offset.is_vector() && target_isa() != Isa::Sse4;
+        access.count == 1 && access.element.bits() == 32 && access.offset.is_vector() && target_cpu().permutes;
     return may_be_near ? load_nearby(access) : load_lanes(access, offsets);
   }
   // Some lane is active, so if all those fit then offset 0 does.

@@ -15,10 +15,11 @@ using ir::Op;
 constexpr uint32_t kMaxInstructions = 1500;
 // A sample waits for itself as a loop does. In a longer shader, the arithmetic around it already fills the CPU.
 constexpr uint32_t kMaxSamplingInstructions = 300;
-// Twice the code of more samples would not stay in the CPU's cache of decoded instructions.
-constexpr uint32_t kMaxSamplesOnAvx2 = 4;
+// Where a vector takes two registers, twice the code of more samples would not stay in the CPU's cache of decoded
+// instructions.
+constexpr uint32_t kMaxSamplesInHalves = 4;
 
-// In cycles, roughly as on recent x86 cores.
+// In cycles, roughly as on recent desktop cores.
 struct Cost {
   float latency = 0;
   float issue = 0;
@@ -88,10 +89,11 @@ class PairedIo final : public StageIo {
 
 }  // namespace
 
-// SSE4 already needs four registers for one vector.
+// A vector that already takes four registers leaves no room for a second.
 bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
-  if (target_isa() == Isa::Sse4 || uses.lanes != kLanes || shader.watching.checks || !shader.parts.empty())
+  if (kLanes >= 4 * target_cpu().register_lanes() || uses.lanes != kLanes || shader.watching.checks ||
+      !shader.parts.empty())
     return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;
   uint32_t instructions = 0;
@@ -104,7 +106,7 @@ bool gains_from_pairing(const ir::Shader& shader, bool hot) {
     samples += inst.op == Op::ImageSample ? 1 : 0;
     if (inst.op == Op::Loop) loops.push_back(&inst);
   });
-  if (samples > kMaxSamplesOnAvx2 && target_isa() == Isa::Avx2) return false;
+  if (samples > kMaxSamplesInHalves && target_cpu().register_lanes() < kLanes) return false;
   if (samples != 0) return hot && instructions <= kMaxSamplingInstructions;
   return !has_images && instructions <= kMaxInstructions &&
          std::ranges::any_of(loops, [&](const ir::Inst* loop) { return waits_for_itself(shader, *loop); });

@@ -2,10 +2,10 @@
 
 #include <cstddef>
 
-#include "shader_jit/callable.h"
+#include "shader_jit/abi/callable.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/emit/part_frame.h"
 #include "shader_jit/ir/walk.h"
-#include "shader_jit/parts/part_frame.h"
 
 namespace scoria::jit {
 namespace {

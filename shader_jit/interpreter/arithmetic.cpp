@@ -1,5 +1,4 @@
 // The handlers that compute. Each is a function of one lane, which the C++ compiler turns into vector code.
-#include <immintrin.h>
 
 #include <algorithm>
 #include <array>
@@ -15,7 +14,7 @@ namespace scoria::jit {
 namespace {
 
 template <typename T, int32_t kLanes, typename Function>
-SCORIA_HANDLER const Step* each_lane(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* each_lane(const Step* step, std::byte* frame) {
   using Chunk = std::array<T, kLanes>;
   constexpr Function kFunction;
   const auto operand = [&](int32_t slot, int32_t first) { return read_as<Chunk>(frame + slot + first * sizeof(T)); };
@@ -43,7 +42,7 @@ SCORIA_HANDLER const Step* each_lane(const Step* step, std::byte* frame) {
 }
 
 template <typename T, int32_t kLanes>
-SCORIA_HANDLER const Step* select_lanes(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* select_lanes(const Step* step, std::byte* frame) {
   using Chunk = std::array<T, kLanes>;
   for (int32_t first = 0; first < (kLanes == 1 ? 1 : step->count); first += kLanes) {
     const auto condition = read_as<std::array<uint8_t, kLanes>>(frame + step->a + first);
@@ -264,51 +263,38 @@ StepHandler number_conversion(bool vector) {
   }
 }
 
-SCORIA_HANDLER const Step* widen_halves(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* widen_halves(const Step* step, std::byte* frame) {
   for (ptrdiff_t i = 0; i < step->count; ++i) {
-    write_as(frame + step->result + 4 * i, _cvtsh_ss(read_as<uint16_t>(frame + step->a + 2 * i)));
+    write_as(frame + step->result + 4 * i, native::widen_half(read_as<uint16_t>(frame + step->a + 2 * i)));
   }
   return step + 1;
 }
 
-SCORIA_HANDLER const Step* narrow_to_halves(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* narrow_to_halves(const Step* step, std::byte* frame) {
   for (ptrdiff_t i = 0; i < step->count; ++i) {
-    const __m128i half = _mm_cvtps_ph(_mm_set_ss(read_as<float>(frame + step->a + 4 * i)), _MM_FROUND_TO_NEAREST_INT);
-    write_as(frame + step->result + 2 * i, static_cast<uint16_t>(_mm_cvtsi128_si32(half)));
+    write_as(frame + step->result + 2 * i, native::narrow_to_half(read_as<float>(frame + step->a + 4 * i)));
   }
   return step + 1;
 }
 
-// For instructions that work on each 128 bits of their operands.
-template <typename Instruction>
-SCORIA_HANDLER const Step* each_register(const Step* step, std::byte* frame, size_t lane_bytes,
-                                         Instruction instruction) {
-  for (size_t i = 0; i < step->count * lane_bytes; i += sizeof(__m128i)) {
+// These two work on each 128 bits of their operands.
+template <typename To, typename From>
+SCORIA_VECTOR_CODE const Step* pack_lanes(const Step* step, std::byte* frame) {
+  using Lanes = native::Lanes<From>;
+  for (size_t i = 0; i < step->count * sizeof(From); i += sizeof(Lanes)) {
     write_as(frame + step->result + i,
-             instruction(read_as<__m128i>(frame + step->a + i), read_as<__m128i>(frame + step->b + i)));
+             native::pack_saturate<To, From>(read_as<Lanes>(frame + step->a + i), read_as<Lanes>(frame + step->b + i)));
   }
   return step + 1;
 }
 
-template <Kind kTo>
-struct Pack {
-  SCORIA_HANDLER __m128i operator()(__m128i a, __m128i b) const {
-    if constexpr (kTo == Kind::I8) return _mm_packs_epi16(a, b);
-    if constexpr (kTo == Kind::U8) return _mm_packus_epi16(a, b);
-    return kTo == Kind::I16 ? _mm_packs_epi32(a, b) : _mm_packus_epi32(a, b);
+template <typename A, typename B>
+SCORIA_VECTOR_CODE const Step* multiply_add_lanes(const Step* step, std::byte* frame) {
+  for (size_t i = 0; i < step->count * sizeof(A); i += sizeof(native::Lanes<A>)) {
+    write_as(frame + step->result + i, native::multiply_add_pairs(read_as<native::Lanes<A>>(frame + step->a + i),
+                                                                  read_as<native::Lanes<B>>(frame + step->b + i)));
   }
-};
-
-template <Kind kTo>
-struct MultiplyAddPairs {
-  SCORIA_HANDLER __m128i operator()(__m128i a, __m128i b) const {
-    return kTo == Kind::I16 ? _mm_maddubs_epi16(a, b) : _mm_madd_epi16(a, b);
-  }
-};
-
-template <typename Instruction, size_t kLaneBytes>
-SCORIA_HANDLER const Step* instruction_handler(const Step* step, std::byte* frame) {
-  return each_register(step, frame, kLaneBytes, Instruction());
+  return step + 1;
 }
 
 }  // namespace
@@ -334,21 +320,21 @@ StepHandler conversion_handler(Type from, Kind to) {
 StepHandler pack_handler(Kind to) {
   switch (to) {
     case Kind::I8:
-      return instruction_handler<Pack<Kind::I8>, 2>;
+      return pack_lanes<int8_t, int16_t>;
     case Kind::U8:
-      return instruction_handler<Pack<Kind::U8>, 2>;
+      return pack_lanes<uint8_t, int16_t>;
     case Kind::I16:
-      return instruction_handler<Pack<Kind::I16>, 4>;
+      return pack_lanes<int16_t, int32_t>;
     case Kind::U16:
-      return instruction_handler<Pack<Kind::U16>, 4>;
+      return pack_lanes<uint16_t, int32_t>;
     default:
       return nullptr;
   }
 }
 
 StepHandler multiply_add_pairs_handler(Kind to) {
-  if (to == Kind::I16) return instruction_handler<MultiplyAddPairs<Kind::I16>, 1>;
-  return to == Kind::I32 ? instruction_handler<MultiplyAddPairs<Kind::I32>, 2> : nullptr;
+  if (to == Kind::I16) return multiply_add_lanes<uint8_t, int8_t>;
+  return to == Kind::I32 ? multiply_add_lanes<int16_t, int16_t> : nullptr;
 }
 
 }  // namespace scoria::jit

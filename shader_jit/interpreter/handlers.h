@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "shader_jit/codegen/value.h"
+#include "shader_jit/abi/value_type.h"
 #include "shader_jit/interpreter/steps.h"
 
 namespace scoria::jit {
@@ -58,7 +58,7 @@ enum class LaneOperation : uint8_t {
 StepHandler lane_handler(LaneOperation operation, Type type);
 // An integer that a float does not fit in is 0.
 StepHandler conversion_handler(Type from, Kind to);
-// x86's operations on a and b that change the width of lanes. `count` is the lanes of one operand.
+// Operations on a and b that change the width of lanes. `count` is the lanes of one operand.
 StepHandler pack_handler(Kind to);
 StepHandler multiply_add_pairs_handler(Kind to);
 

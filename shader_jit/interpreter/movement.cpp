@@ -1,5 +1,4 @@
 // The handlers that move values between slots, lanes and memory, and those that steer the interpreter.
-#include <x86intrin.h>
 
 #include <algorithm>
 #include <array>
@@ -14,7 +13,7 @@ namespace {
 
 // A size of 0 stands for the step's count.
 template <Movement kMovement, size_t kBytes>
-SCORIA_HANDLER const Step* move_value(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* move_value(const Step* step, std::byte* frame) {
   const size_t bytes = kBytes != 0 ? kBytes : static_cast<size_t>(step->count);
   if constexpr (kMovement == Movement::Copy) {
     std::memcpy(frame + step->result, frame + step->a, bytes);
@@ -60,18 +59,18 @@ template <typename T, typename Source>
 }
 
 template <typename T>
-SCORIA_HANDLER const Step* broadcast_lanes(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* broadcast_lanes(const Step* step, std::byte* frame) {
   return fill_lanes<T>(step, frame, [value = read_as<T>(frame + step->a)](ptrdiff_t) { return value; });
 }
 
 template <typename T>
-SCORIA_HANDLER const Step* shuffle_lanes(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* shuffle_lanes(const Step* step, std::byte* frame) {
   const std::byte* const table = read_as<const std::byte*>(frame + kDataSlot) + step->a;
   return fill_lanes<T>(step, frame, [&](ptrdiff_t i) { return read_as<T>(frame + read_as<int32_t>(table + 4 * i)); });
 }
 
 template <typename T>
-SCORIA_HANDLER const Step* permute_lanes(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* permute_lanes(const Step* step, std::byte* frame) {
   return fill_lanes<T>(step, frame, [&](ptrdiff_t i) {
     return read_as<T>(frame + step->a + (read_as<uint32_t>(frame + step->b + 4 * i) & (step->c - 1)) * sizeof(T));
   });
@@ -200,22 +199,20 @@ const Step* fence(const Step* step, std::byte* /*frame*/) {
 }
 
 const Step* count_cycles(const Step* step, std::byte* frame) {
-  _mm_lfence();
-  write_as<uint64_t>(frame + step->result, __rdtsc());
+  write_as<uint64_t>(frame + step->result, native::cycle_count());
   return step + 1;
 }
 
 const Step* pack_bools(const Step* step, std::byte* frame) {
   uint64_t bits = 0;
   for (int32_t first = 0; first < step->count; first += kChunkLanes) {
-    const __m128i lanes = _mm_slli_epi16(read_as<__m128i>(frame + step->a + first), 7);
-    bits |= static_cast<uint64_t>(_mm_movemask_epi8(lanes)) << first;
+    bits |= uint64_t{native::lowest_bits(read_as<native::Lanes<uint8_t>>(frame + step->a + first))} << first;
   }
   write_as(frame + step->result, bits & (~uint64_t{0} >> (64 - step->count)));
   return step + 1;
 }
 
-SCORIA_HANDLER const Step* unpack_bools(const Step* step, std::byte* frame) {
+SCORIA_VECTOR_CODE const Step* unpack_bools(const Step* step, std::byte* frame) {
   const auto bits = read_as<uint64_t>(frame + step->a);
   return fill_lanes<uint8_t>(step, frame, [bits](ptrdiff_t i) { return static_cast<uint8_t>((bits >> i) & 1); });
 }

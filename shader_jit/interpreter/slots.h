@@ -1,11 +1,10 @@
-// What the handlers share: their target, and access to the frame. Private to shader_jit/interpreter.
+// What the handlers share: their instructions, and access to the frame. Private to shader_jit/interpreter.
 #pragma once
 
 #include <cstddef>
 #include <cstring>
 
-// The rest of the driver's C++ is built for any x86-64.
-#define SCORIA_HANDLER [[gnu::target("avx2,fma,f16c,bmi,bmi2,lzcnt,popcnt")]]
+#include "core/cpu/vector_instructions.h"
 
 namespace scoria::jit {
 

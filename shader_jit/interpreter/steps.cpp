@@ -3,7 +3,7 @@
 #include <cstring>
 #include <utility>
 
-#include "core/isa.h"
+#include "shader_jit/abi/compile_options.h"
 
 namespace scoria::jit {
 namespace {
@@ -24,7 +24,7 @@ StepListHeader header_of(std::span<const std::byte> step_list) {
   return header;
 }
 
-bool can_interpret() { return active_isa() != Isa::Sse4; }
+bool can_interpret() { return compile_options().target.cpu.runs_vector_code; }
 
 bool is_interpreting() { return interpreting; }
 

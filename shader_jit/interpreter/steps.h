@@ -43,7 +43,7 @@ struct StepListHeader {
 
 StepListHeader header_of(std::span<const std::byte> step_list);
 
-// Whether this process may interpret: the handlers need AVX2.
+// Whether this process may interpret: the handlers need CpuFeatures::runs_vector_code.
 bool can_interpret();
 // Whether the calling thread is inside interpret().
 bool is_interpreting();

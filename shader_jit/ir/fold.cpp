@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "core/canonical_nan.h"
+#include "core/format/canonical_nan.h"
 
 namespace scoria::ir {
 namespace {

@@ -157,7 +157,8 @@ enum class Op : uint8_t {
   ImageSamples,  // 1 I32 result
   ImageLod,      // 2 F32 results: the level that would be read, and the unclamped level of detail
 
-  // The stage's interface, by 32-bit slot (shader_jit/interface.h); io() gives the slot. Values are F32 or I32: 16-bit
+  // The stage's interface, by 32-bit slot (shader_jit/abi/interface.h); io() gives the slot. Values are F32 or I32:
+  // 16-bit
   // ones are widened, 64-bit ones take two I32 slots, low half first. `element` is the I32 vertex or primitive index
   // of an arrayed interface, unchecked, or kNone. Vertex, evaluation, geometry and fragment shaders never have a
   // LoadOutput; they store each output once, at the end of the root region or just before each EmitVertex.

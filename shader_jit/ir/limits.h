@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/error.h"
+#include "core/common/error.h"
 
 namespace scoria::ir {
 

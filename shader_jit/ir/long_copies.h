@@ -5,7 +5,7 @@
 #include <map>
 #include <vector>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "shader_jit/ir/builder.h"
 
 namespace scoria::ir {

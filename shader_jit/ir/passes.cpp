@@ -1,6 +1,6 @@
 #include "shader_jit/ir/passes.h"
 
-#include "core/float_mode.h"
+#include "core/cpu/float_mode.h"
 #include "shader_jit/ir/dead_code.h"
 #include "shader_jit/ir/rebuild.h"
 #include "shader_jit/ir/walk.h"

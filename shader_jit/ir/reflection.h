@@ -9,7 +9,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "shader_jit/interface.h"
+#include "shader_jit/abi/interface.h"
 
 namespace scoria::ir {
 
@@ -152,6 +152,25 @@ enum class Primitive : uint8_t {
   LineStrip,
   TriangleStrip
 };
+
+// Of one primitive, adjacent vertices included. A strip counts as its primitives do.
+constexpr uint32_t vertices_of(Primitive primitive) {
+  switch (primitive) {
+    case Primitive::Lines:
+    case Primitive::LineStrip:
+      return 2;
+    case Primitive::Triangles:
+    case Primitive::TriangleStrip:
+      return 3;
+    case Primitive::LinesAdjacency:
+      return 4;
+    case Primitive::TrianglesAdjacency:
+      return 6;
+    default:
+      return 1;
+  }
+}
+
 enum class TessSpacing : uint8_t { None, Equal, FractionalEven, FractionalOdd };
 enum class TessWinding : uint8_t { None, Clockwise, CounterClockwise };
 enum class DepthHint : uint8_t { Any, Greater, Less, Unchanged };

@@ -8,7 +8,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "shader_jit/ir/ir.h"
 
 namespace scoria::jit {

@@ -7,9 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "core/format.h"
-#include "core/planar_format.h"
-#include "shader_jit/descriptor.h"
+#include "core/format/format.h"
+#include "core/format/planar_format.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/ir/walk.h"
 #include "shader_jit/order/linear_form.h"
 

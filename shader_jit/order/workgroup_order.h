@@ -6,8 +6,8 @@
 #include <array>
 #include <span>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/resources.h"
 
 namespace scoria::jit {
 

@@ -3,11 +3,11 @@
 #include <cstring>
 #include <mutex>
 
-#include "core/deferred_failure.h"
+#include "core/tasks/deferred_failure.h"
 #include "shader_jit/cache/tiered_code.h"
+#include "shader_jit/emit/part_frame.h"
 #include "shader_jit/interpreter/steps.h"
 #include "shader_jit/ir/walk.h"
-#include "shader_jit/parts/part_frame.h"
 #include "shader_jit/parts/part_routine.h"
 #include "shader_jit/texel/texel_emitter.h"
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "core/hash.h"
-#include "shader_jit/callable.h"
+#include "core/base/hash.h"
+#include "shader_jit/abi/callable.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/texel/image_state.h"
 

@@ -6,8 +6,8 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/control_flow.h"
 #include "shader_jit/emit/descriptors.h"
+#include "shader_jit/emit/part_frame.h"
 #include "shader_jit/ir/walk.h"
-#include "shader_jit/parts/part_frame.h"
 
 namespace scoria::jit {
 namespace {
@@ -21,11 +21,11 @@ void add_signature(Hasher& hasher, const ir::Shader& part) {
   hasher.add(reflection.uses_subgroup_ops);
 }
 
-// Sixteen lanes are two registers of AVX2, so eight values fill them all. A part whose lanes cannot see each other runs
+// Where a vector takes two registers, eight values fill them all. A part whose lanes cannot see each other runs
 // one half after the other, which also halves its code, and skips a half that is idle. But where it waits for
 // long operations, two halves side by side wait only once, and that gains more than the spills cost.
 bool runs_in_halves(const ir::Shader& part) {
-  if (target_isa() == Isa::Avx512 || part.reflection.lanes != kLanes || part.reflection.uses_subgroup_ops ||
+  if (target_cpu().register_lanes() >= kLanes || part.reflection.lanes != kLanes || part.reflection.uses_subgroup_ops ||
       part.private_bytes != 0)
     return false;
   bool suits = true;

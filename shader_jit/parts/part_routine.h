@@ -3,9 +3,9 @@
 
 #include <span>
 
-#include "core/hash.h"
-#include "shader_jit/emit/image_access.h"
+#include "core/base/hash.h"
 #include "shader_jit/ir/ir.h"
+#include "shader_jit/texel/image_access.h"
 
 namespace scoria::jit {
 

@@ -1,4 +1,5 @@
-// Core arithmetic: on components, on whole vectors and matrices, and across a quad.
+#include "shader_jit/spirv/arithmetic.h"
+
 #include <array>
 
 #include "shader_jit/spirv/lowering.h"
@@ -25,7 +26,7 @@ Expr second_half(Op opcode, Expr a, Expr b) {
 }  // namespace
 
 // An operand with one component serves every component of the result.
-void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand, bool widens) {
+void Arithmetic::lower_componentwise(ScalarFunction function, size_t first_operand, bool widens) {
   const TypeInfo& type = result_type();
   require(type.has_components(), "the result type is wrong");
   std::array<Scalars, 4> operands;
@@ -37,8 +38,8 @@ void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand
   ScalarOperands x;
   x.result = type.scalar;
   if (ir::is_float(type.scalar)) {
-    x.flags = float_flags();
-    x.rounding = rounding();
+    x.flags = lowering_.floats.float_flags();
+    x.rounding = lowering_.floats.rounding();
   }
   // A product that is fused into a sum is never rounded, and so is not flushed.
   const bool fuses = (inst_.opcode == Op::OpFAdd || inst_.opcode == Op::OpFSub) && (x.flags & ir::kFusable) != 0;
@@ -47,10 +48,10 @@ void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand
     const auto component = [&](const Scalars& from) {
       if (from.empty()) return expr(ir::kNone);
       const Expr value = from[i % from.size()];
-      if (const auto exact = unflushed_.find(value.value); fuses && exact != unflushed_.end()) {
-        const ir::Inst& source = shader_[exact->second.value];
+      if (const std::optional<Expr> exact = lowering_.floats.unflushed(value); fuses && exact) {
+        const ir::Inst& source = shader_[exact->value];
         const bool is_product = source.op == ir::Op::FMul && (source.flags & ir::kFusable) != 0;
-        if (is_product && builder_.is_visible(exact->second.value)) return exact->second;
+        if (is_product && builder_.is_visible(exact->value)) return *exact;
       }
       return widens ? widen(value) : value;
     };
@@ -65,7 +66,7 @@ void Lowering::lower_componentwise(ScalarFunction function, size_t first_operand
 }
 
 // Every product is that of a `rows` by `inner` matrix and an `inner` by `columns` one, both in column order.
-void Lowering::lower_matrix_product() {
+void Arithmetic::lower_matrix_product() {
   const Object left = operand(2);
   const Object right = operand(3);
   require(left.type->kind == Kind::Matrix || left.type->kind == Kind::Vector, "the operand is not a vector or matrix");
@@ -73,7 +74,7 @@ void Lowering::lower_matrix_product() {
   const size_t rows = left.scalars.size() / inner;
   const size_t columns = right.scalars.size() / inner;
   require(columns * inner == right.scalars.size() && columns <= 4, "the operands' sizes do not match");
-  const uint8_t flags = float_flags();
+  const uint8_t flags = lowering_.floats.float_flags();
   Scalars values;
   for (size_t column = 0; column < columns; ++column) {
     for (size_t row = 0; row < rows; ++row) {
@@ -83,13 +84,13 @@ void Lowering::lower_matrix_product() {
         const Expr product = flagged(ir::Op::FMul, a, widen(right.scalars[column * inner + k]), flags);
         sum = k == 0 ? product : flagged(ir::Op::FAdd, sum, product, flags);
       }
-      values.push_back(convert_float(sum, result_type().scalar, rounding()));
+      values.push_back(convert_float(sum, result_type().scalar, lowering_.floats.rounding()));
     }
   }
   define(values);
 }
 
-void Lowering::lower_integer_dot(bool first_signed, bool second_signed, bool accumulates) {
+void Arithmetic::lower_integer_dot(bool first_signed, bool second_signed, bool accumulates) {
   const Type type = result_type().scalar;
   const auto components = [&](size_t index, bool is_signed) {
     Scalars parts = scalars(index);
@@ -110,8 +111,9 @@ void Lowering::lower_integer_dot(bool first_signed, bool second_signed, bool acc
 }
 
 // With two different operations, the sum of their magnitudes.
-void Lowering::lower_derivative(ir::Op along_x, ir::Op along_y) {
-  require(options_.stage == VK_SHADER_STAGE_FRAGMENT_BIT || compute_derivatives_, "the stage has no derivatives");
+void Arithmetic::lower_derivative(ir::Op along_x, ir::Op along_y) {
+  require(options_.stage == VK_SHADER_STAGE_FRAGMENT_BIT || lowering_.stage_io.has_derivative_groups(),
+          "the stage has no derivatives");
   Scalars values = scalars(2);
   for (Expr& value : values) {
     const ir::Value single = convert_float(value, Type::F32).value;
@@ -122,7 +124,7 @@ void Lowering::lower_derivative(ir::Op along_x, ir::Op along_y) {
   define(values);
 }
 
-bool Lowering::lower_arithmetic() {
+bool Arithmetic::lower_arithmetic() {
   using ir::Op::DdxCoarse, ir::Op::DdxFine, ir::Op::DdyCoarse, ir::Op::DdyFine;
   if (const ScalarFunction function = core_function(inst_.opcode)) {
     lower_componentwise(function, 2, false);
@@ -196,6 +198,10 @@ bool Lowering::lower_arithmetic() {
       return false;
   }
   return true;
+}
+
+bool Arithmetic::lower() {
+  return lowering_.floats.with_flushing([&] { return lower_arithmetic(); });
 }
 
 }  // namespace scoria::spirv

@@ -1,4 +1,5 @@
-// Atomic instructions, on memory and on texels.
+#include "shader_jit/spirv/atomics.h"
+
 #include "shader_jit/spirv/lowering.h"
 
 namespace scoria::spirv {
@@ -50,15 +51,17 @@ std::optional<ir::AtomicOp> atomic_op(Op opcode) {
 
 }  // namespace
 
-Expr Lowering::atomic(const Object& target, ir::AtomicOp op, Type type, Expr value, Expr comparator) {
+Expr Atomics::atomic(const Object& target, ir::AtomicOp op, Type type, Expr value, Expr comparator) {
   if (target.type->kind == Kind::Pointer && target.type->storage == spv::StorageClass::Image) {
-    return image_atomic(target, op, op == ir::AtomicOp::Load ? expr(builder_.constant(type, 0)) : value, comparator);
+    return lowering_.images.image_atomic(
+        target, op, op == ir::AtomicOp::Load ? expr(builder_.constant(type, 0)) : value, comparator);
   }
-  return access_memory(ir::Op::Atomic, pointer(target), type, {.atomic = op}, {value.value, comparator.value})[0];
+  return lowering_.memory.access_memory(ir::Op::Atomic, lowering_.memory.pointer(target), type, {.atomic = op},
+                                        {value.value, comparator.value})[0];
 }
 
 // The first guess is zero, which is also what an access that does not happen returns.
-Expr Lowering::flushing_atomic(const Object& target, ir::AtomicOp op, Expr value) {
+Expr Atomics::flushing_atomic(const Object& target, ir::AtomicOp op, Expr value) {
   const Expr zero = value.as_integer().pattern(0);
   const uint32_t result = builder_.add_variable({zero.type()});
   builder_.begin_life(result);
@@ -70,20 +73,20 @@ Expr Lowering::flushing_atomic(const Object& target, ir::AtomicOp op, Expr value
                                                    : larger_number(old, widen(value));
   const Expr wanted = flush_denormal(convert_float(combined, value.type())).as_integer();
   const Expr found = atomic(target, ir::AtomicOp::CompareExchange, zero.type(), wanted, guess);
-  store_variable(result, {found});
+  lowering_.control_flow.store_variable(result, {found});
   builder_.begin_if(equal(found, guess).value);
   builder_.break_to(done);
   builder_.end_if();
   builder_.end_loop({&found.value, 1});
   builder_.end_block();
-  return load_variable(result)[0].as(value.type());
+  return lowering_.control_flow.load_variable(result)[0].as(value.type());
 }
 
-bool Lowering::lower_atomic() {
+bool Atomics::lower() {
   const std::optional<ir::AtomicOp> op = atomic_op(inst_.opcode);
   if (!op) return false;
   const bool is_store = inst_.opcode == Op::OpAtomicStore;
-  inspect_order(is_store ? 2 : 4);
+  lowering_.inspections.inspect_order(is_store ? 2 : 4);
   Expr value = expr(ir::kNone);
   Expr comparator = expr(ir::kNone);
   const Type type = is_store ? scalar(3).type() : result_type().scalar;
@@ -117,7 +120,7 @@ bool Lowering::lower_atomic() {
           "the atomic operation does not take this type");
 
   const Object target = operand(is_store ? 0 : 2);
-  const bool flushes = *op >= ir::AtomicOp::FAdd && flushes_.has(type);
+  const bool flushes = *op >= ir::AtomicOp::FAdd && lowering_.floats.flushes_denormals(type);
   const Expr old = flushes ? flushing_atomic(target, *op, value) : atomic(target, *op, type, value, comparator);
   if (!is_store) define({old});
   return true;

@@ -1,4 +1,5 @@
-// Instructions that only rearrange scalars.
+#include "shader_jit/spirv/composites.h"
+
 #include <algorithm>
 
 #include "shader_jit/spirv/lowering.h"
@@ -20,14 +21,14 @@ Member find_part(const TypeInfo& whole, const Instruction& inst, size_t first) {
 
 }  // namespace
 
-void Lowering::lower_bitcast() {
+void Composites::lower_bitcast() {
   const Scalars from = scalars(2);
   const TypeInfo& type = result_type();
   if (type.kind == Kind::Pointer && !type.is_physical_pointer()) {
     const TypeInfo& source = *operand(2).type;
     require(source.kind == Kind::Pointer && source.storage == type.storage, "the types cannot be cast");
-    const Pointer cast = reinterpreted(pointer(2), *type.element);
-    return define(pointer_scalars(cast), cast.type);
+    const Pointer cast = lowering_.memory.reinterpreted(lowering_.memory.pointer(2), *type.element);
+    return define(lowering_.memory.pointer_scalars(cast), cast.type);
   }
   const uint32_t to_width = ir::bit_width(type.scalar);
   require(!from.empty() && to_width > 1 && type.has_components(), "the types cannot be cast");
@@ -45,7 +46,7 @@ void Lowering::lower_bitcast() {
   define(values);
 }
 
-bool Lowering::lower_composite() {
+bool Composites::lower() {
   Scalars values;
   const auto append = [&](const Scalars& part) {
     require(values.size() + part.size() <= std::min(result_type().scalars, ir::kMaxVariableCells),
@@ -140,12 +141,12 @@ bool Lowering::lower_composite() {
         values[i] = select(condition[i % condition.size()], first.scalars[i], values[i]);
       const Object second = operand(4);
       const TypeInfo* target = nullptr;
-      join_physical_target(target, first);
-      join_physical_target(target, second);
+      lowering_.memory.join_physical_target(target, first);
+      lowering_.memory.join_physical_target(target, second);
       const bool same_layout =
           first.pointee != nullptr &&
           (second.pointee != nullptr ? matrix_strides(*first.pointee) == matrix_strides(*second.pointee)
-                                     : !may_have_matrix_layout(*first.pointee));
+                                     : !lowering_.memory.may_have_matrix_layout(*first.pointee));
       define(values, same_layout ? first.pointee : target);
       return true;
     }

@@ -1,4 +1,5 @@
-// Calls, branches and phis. A phi or return value travels through a variable, which the optimiser promotes.
+#include "shader_jit/spirv/control_flow.h"
+
 #include <algorithm>
 
 #include "shader_jit/spirv/lowering.h"
@@ -24,13 +25,13 @@ void for_each_phi(const FlowNode& node, const Visit& visit) {
 
 }  // namespace
 
-uint32_t Lowering::new_variable(const TypeInfo& type) {
+uint32_t ControlFlow::new_variable(const TypeInfo& type) {
   const uint32_t variable = builder_.add_variable(types_.scalar_types(type));
   builder_.begin_life(variable);
   return variable;
 }
 
-Scalars Lowering::load_variable(uint32_t variable) {
+Scalars ControlFlow::load_variable(uint32_t variable) {
   Scalars values(shader_.variables[variable].size());
   for (uint32_t i = 0; i < values.size(); ++i) {
     values[i] = expr(builder_.load_cell({variable, 0}, shader_.variables[variable][i], builder_.i32(0), i));
@@ -38,13 +39,13 @@ Scalars Lowering::load_variable(uint32_t variable) {
   return values;
 }
 
-void Lowering::store_variable(uint32_t variable, const Scalars& values) {
+void ControlFlow::store_variable(uint32_t variable, const Scalars& values) {
   require(std::ranges::equal(values, shader_.variables[variable], {}, &Expr::type),
           "a phi or return value has the wrong type");
   for (uint32_t i = 0; i < values.size(); ++i) builder_.store_cell({variable, 0}, builder_.i32(0), i, values[i].value);
 }
 
-Object Lowering::inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result) {
+Object ControlFlow::inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result) {
   require(std::ranges::find(call_stack_, function) == call_stack_.end(), "the call is recursive");
   ir::require_within(call_stack_.size() + 1, ir::kMaxCallDepth, "calls are nested too deeply");
   const Instruction caller = inst_;
@@ -74,28 +75,35 @@ Object Lowering::inline_function(Id function, const std::vector<Object>& argumen
   return std::move(call.result);
 }
 
-void Lowering::lower_call() {
-  std::vector<Object> arguments;
-  for (size_t i = 3; i < inst_.size(); ++i) arguments.push_back(operand(i));
-  const uint32_t line = source_line_;
-  const Object result = inline_function(inst_[2], arguments, result_type());
-  use_source_line(line);
-  define(result.scalars, result.pointee);
+void ControlFlow::lower_entry_point(Id function) {
+  shader_exit_ = builder_.begin_block();
+  inline_function(function, {}, TypeInfo{});
+  builder_.end_block();
 }
 
-void Lowering::declare_phis(Call& call, const FlowNode& node) {
+bool ControlFlow::lower() {
+  std::vector<Object> arguments;
+  for (size_t i = 3; i < inst_.size(); ++i) arguments.push_back(operand(i));
+  const uint32_t line = lowering_.lines.current_line();
+  const Object result = inline_function(inst_[2], arguments, result_type());
+  lowering_.lines.use_source_line(line);
+  define(result.scalars, result.pointee);
+  return true;
+}
+
+void ControlFlow::declare_phis(Call& call, const FlowNode& node) {
   for_each_phi(node, [&](const Instruction& phi) {
     if (!call.phi_variables.contains(phi[1])) call.phi_variables[phi[1]] = new_variable(types_[phi[0]]);
   });
 }
 
-void Lowering::open_joins(Call& call, std::span<const uint32_t> joins) {
+void ControlFlow::open_joins(Call& call, std::span<const uint32_t> joins) {
   for (const uint32_t join : joins) declare_phis(call, (*call.graph)[join]);
   for (size_t i = joins.size(); i-- > 0;) call.forward[joins[i]] = builder_.begin_block();
 }
 
 // Lowers `index` and all that it dominates. Every path ends in a Break.
-void Lowering::lower_from(Call& call, uint32_t index) {
+void ControlFlow::lower_from(Call& call, uint32_t index) {
   const FlowGraph& graph = *call.graph;
   while (index != kNoNode) {
     const FlowNode& node = graph[index];
@@ -127,11 +135,11 @@ void Lowering::lower_from(Call& call, uint32_t index) {
 }
 
 // Returns the node that follows at once, if any. Leaves Blocks open for the first `inner_joins` joins.
-[[gnu::noinline]] uint32_t Lowering::lower_body(Call& call, const FlowNode& node, size_t inner_joins) {
+[[gnu::noinline]] uint32_t ControlFlow::lower_body(Call& call, const FlowNode& node, size_t inner_joins) {
   for (const Instruction& inst : node.body.first(node.body.size() - 1)) {
     inst_ = inst;
     if (inst.opcode != Op::OpPhi) {
-      lower_instruction();
+      lowering_.lower_instruction();
     } else if (const auto variable = call.phi_variables.find(inst[1]); variable != call.phi_variables.end()) {
       define(load_variable(variable->second), call.physical_targets[inst[1]]);
     }
@@ -146,7 +154,7 @@ void Lowering::lower_from(Call& call, uint32_t index) {
 }
 
 // Gives the target's phis their values. Returns the target if it is to be lowered here.
-[[gnu::noinline]] uint32_t Lowering::take_edge(Call& call, const FlowNode& from, uint32_t to) {
+[[gnu::noinline]] uint32_t ControlFlow::take_edge(Call& call, const FlowNode& from, uint32_t to) {
   const FlowNode& target = (*call.graph)[to];
   const bool backward = target.order <= from.order;
   if (target.is_loop) declare_phis(call, target);
@@ -157,7 +165,7 @@ void Lowering::lower_from(Call& call, uint32_t index) {
     budget_.spend(i / 16);
     const Object value = operand(i);
     if (const auto variable = call.phi_variables.find(phi[1]); variable != call.phi_variables.end()) {
-      join_physical_target(call.physical_targets[phi[1]], value);
+      lowering_.memory.join_physical_target(call.physical_targets[phi[1]], value);
       store_variable(variable->second, value.scalars);
     } else {
       define(value.scalars, value.pointee);
@@ -169,7 +177,7 @@ void Lowering::lower_from(Call& call, uint32_t index) {
   return kNoNode;
 }
 
-void Lowering::take_edge_if(Call& call, Expr condition, const FlowNode& from, uint32_t to) {
+void ControlFlow::take_edge_if(Call& call, Expr condition, const FlowNode& from, uint32_t to) {
   const std::optional<uint64_t> known = constant_of(condition);
   if (known == 0) return;
   if (!known) builder_.begin_if(condition.value);
@@ -179,7 +187,7 @@ void Lowering::take_edge_if(Call& call, Expr condition, const FlowNode& from, ui
   known ? builder_.end_block() : builder_.end_if();
 }
 
-uint32_t Lowering::lower_switch(Call& call, const FlowNode& node) {
+uint32_t ControlFlow::lower_switch(Call& call, const FlowNode& node) {
   const Expr selector = scalar(0);
   const uint32_t fallback = call.graph->node_of(inst_[1]);
   std::map<uint32_t, Expr> conditions;
@@ -195,7 +203,7 @@ uint32_t Lowering::lower_switch(Call& call, const FlowNode& node) {
   return builder_.reachable() ? take_edge(call, node, fallback) : kNoNode;
 }
 
-uint32_t Lowering::lower_terminator(Call& call, const FlowNode& node) {
+uint32_t ControlFlow::lower_terminator(Call& call, const FlowNode& node) {
   const FlowGraph& graph = *call.graph;
   ir::Value exit = call.exit;
   switch (inst_.opcode) {
@@ -218,7 +226,7 @@ uint32_t Lowering::lower_terminator(Call& call, const FlowNode& node) {
       return lower_switch(call, node);
     case Op::OpReturnValue:
       if (call.result_variable) {
-        join_physical_target(call.result.pointee, operand(0));
+        lowering_.memory.join_physical_target(call.result.pointee, operand(0));
         store_variable(*call.result_variable, scalars(0));
       } else {
         call.result = operand(0);
@@ -227,7 +235,7 @@ uint32_t Lowering::lower_terminator(Call& call, const FlowNode& node) {
     case Op::OpKill:
     case Op::OpTerminateInvocation:
     case Op::OpEmitMeshTasksEXT:
-      lower_stage_instruction();
+      lowering_.stage_io.lower();
       exit = shader_exit_;
       break;
     default:

@@ -1,5 +1,5 @@
-// Cooperative matrices. The components are dealt out to a subgroup in row order, so that invocation i holds component
-// e * subgroup size + i as its scalar e, and a row in memory is read by neighbouring lanes.
+#include "shader_jit/spirv/cooperative_matrix.h"
+
 #include <map>
 #include <utility>
 
@@ -18,7 +18,7 @@ const TypeInfo& matrix_type(const TypeInfo* type) {
 
 }  // namespace
 
-void Lowering::declare_cooperative_matrix() {
+void CooperativeMatrices::declare_cooperative_matrix() {
   constexpr uint64_t kMaxSide = 256;
   const uint64_t rows = constant_operand(3);
   const uint64_t columns = constant_operand(4);
@@ -31,9 +31,10 @@ void Lowering::declare_cooperative_matrix() {
 }
 
 // Where this invocation's scalars lie. The layout and the stride are operands `layout_index` and the next.
-std::vector<Pointer> Lowering::matrix_components(const TypeInfo& type, size_t pointer_index, size_t layout_index) {
+std::vector<Pointer> CooperativeMatrices::matrix_components(const TypeInfo& type, size_t pointer_index,
+                                                            size_t layout_index) {
   const Object base = operand(pointer_index);
-  Pointer start = pointer(base);
+  Pointer start = lowering_.memory.pointer(base);
   const uint32_t component_bytes = type.element->size;
   const uint32_t unit = base.type->is_untyped ? component_bytes : start.type->size;
   start.type = type.element;
@@ -44,11 +45,11 @@ std::vector<Pointer> Lowering::matrix_components(const TypeInfo& type, size_t po
           "the matrix layout is not supported");
   const Expr stride = word_operand(layout_index + 1);
   const auto move = [&](Pointer& p, Expr row, Expr column) {
-    advance(p, (row_major ? row : column) * stride, unit);
-    advance(p, row_major ? column : row, component_bytes);
+    lowering_.memory.advance(p, (row_major ? row : column) * stride, unit);
+    lowering_.memory.advance(p, row_major ? column : row, component_bytes);
   };
 
-  const Expr own = subgroup_invocation();
+  const Expr own = lowering_.subgroups.subgroup_invocation();
   const bool spans_rows = options_.subgroup_size > type.columns;
   move(start, spans_rows ? own / type.columns : word(0), spans_rows ? own % type.columns : own);
   std::vector<Pointer> places(type.count, start);
@@ -60,7 +61,7 @@ std::vector<Pointer> Lowering::matrix_components(const TypeInfo& type, size_t po
 }
 
 // Floats are summed in 32 bits, in the order of k.
-void Lowering::lower_matrix_multiply_add() {
+void CooperativeMatrices::lower_matrix_multiply_add() {
   using enum spv::CooperativeMatrixOperandsMask;
   const TypeInfo& type = matrix_type(&result_type());
   const uint32_t side = type.columns;
@@ -82,10 +83,10 @@ void Lowering::lower_matrix_multiply_add() {
   std::map<std::pair<ir::Value, ir::Value>, Expr> moved;
   const auto take = [&](Expr value, Expr invocation) {
     const auto [known, added] = moved.try_emplace({value.value, invocation.value});
-    if (added) known->second = shuffle(value, invocation);
+    if (added) known->second = lowering_.subgroups.shuffle(value, invocation);
     return known->second;
   };
-  const Expr own = subgroup_invocation();
+  const Expr own = lowering_.subgroups.subgroup_invocation();
   const bool saturates = has(SaturatingAccumulationKHR);
   for (uint32_t e = 0; e < type.count; ++e) {
     const uint32_t column = e * size % side;
@@ -103,7 +104,7 @@ void Lowering::lower_matrix_multiply_add() {
   define(sums);
 }
 
-bool Lowering::lower_cooperative_matrix() {
+bool CooperativeMatrices::lower() {
   switch (inst_.opcode) {
     case Op::OpCooperativeMatrixLengthKHR:
       define({word(matrix_type(&types_[inst_[2]]).count)});
@@ -111,7 +112,7 @@ bool Lowering::lower_cooperative_matrix() {
     case Op::OpCooperativeMatrixLoadKHR: {
       Scalars values;
       for (const Pointer& place : matrix_components(matrix_type(&result_type()), 2, 3)) {
-        load(place, is_volatile_access(5), values);
+        lowering_.memory.load(place, lowering_.memory.is_volatile_access(5), values);
       }
       define(values);
       return true;
@@ -119,7 +120,8 @@ bool Lowering::lower_cooperative_matrix() {
     case Op::OpCooperativeMatrixStoreKHR: {
       const Object matrix = operand(1);
       const std::vector<Pointer> places = matrix_components(matrix_type(matrix.type), 0, 2);
-      for (size_t e = 0; e < places.size(); ++e) store(places[e], is_volatile_access(4), {&matrix.scalars[e], 1});
+      for (size_t e = 0; e < places.size(); ++e)
+        lowering_.memory.store(places[e], lowering_.memory.is_volatile_access(4), {&matrix.scalars[e], 1});
       return true;
     }
     case Op::OpCooperativeMatrixMulAddKHR:

@@ -1,4 +1,5 @@
-// Everything outside functions: the entry point and its modes, types, constants and global variables.
+#include "shader_jit/spirv/declarations.h"
+
 #include <algorithm>
 #include <cstring>
 
@@ -78,7 +79,7 @@ ir::ResourceKind image_kind(const TypeInfo& type) {
 
 }  // namespace
 
-void Lowering::find_entry_point() {
+void Declarations::find_entry_point() {
   for (const Instruction& inst : module_.globals()) {
     if (inst.opcode != Op::OpEntryPoint) continue;
     inst_ = inst;
@@ -93,7 +94,7 @@ void Lowering::find_entry_point() {
   refuse("the module has no entry point of this name and stage");
 }
 
-std::optional<uint64_t> Lowering::specialisation(Id id) const {
+std::optional<uint64_t> Declarations::specialisation(Id id) const {
   const std::optional<uint32_t> number = module_.decoration({id}, Decoration::SpecId);
   const VkSpecializationInfo* info = options_.specialization;
   if (!number || info == nullptr) return std::nullopt;
@@ -108,7 +109,7 @@ std::optional<uint64_t> Lowering::specialisation(Id id) const {
   return std::nullopt;
 }
 
-bool Lowering::declare_constant() {
+bool Declarations::declare_constant() {
   switch (inst_.opcode) {
     case Op::OpConstantTrue:
     case Op::OpConstantFalse:
@@ -130,9 +131,7 @@ bool Lowering::declare_constant() {
       inst_.opcode = outer.as<Op>(2);
       operands.erase(operands.begin() + 2);
       inst_.operands = operands;
-      require(lower_composite() || with_flushing([&] { return lower_arithmetic(); }) ||
-                  (inst_.opcode == Op::OpCooperativeMatrixLengthKHR && lower_cooperative_matrix()),
-              "the operation is not supported in a constant");
+      require(lowering_.lower_constant_operation(), "the operation is not supported in a constant");
       inst_ = outer;
       return true;
     }
@@ -142,28 +141,18 @@ bool Lowering::declare_constant() {
     case Op::OpSpecConstantComposite:
     case Op::OpConstantCompositeReplicateEXT:
     case Op::OpSpecConstantCompositeReplicateEXT:
-      return lower_composite();
+      return lowering_.composites.lower();
     default:
       return false;
   }
 }
 
-// These modes hold for the operations in constants too.
-void Lowering::read_float_modes() {
-  for (const Instruction& inst : module_.globals()) {
-    inst_ = inst;
-    if (inst.opcode != Op::OpExecutionMode || inst[0] != entry_function_) continue;
-    if (inst.as<ExecutionMode>(1) == ExecutionMode::DenormFlushToZero) flushes_.add(inst[2]);
-    if (inst.as<ExecutionMode>(1) == ExecutionMode::RoundingModeRTZ) rounds_toward_zero_.add(inst[2]);
-  }
-}
-
-void Lowering::declare_globals() {
-  read_float_modes();
+void Declarations::declare_globals() {
+  lowering_.floats.read_float_modes(entry_function_);
   Id workgroup_size = 0;
   for (const Instruction& inst : module_.globals()) {
     inst_ = inst;
-    if (inst.opcode == Op::OpTypeCooperativeMatrixKHR) declare_cooperative_matrix();
+    if (inst.opcode == Op::OpTypeCooperativeMatrixKHR) lowering_.matrices.declare_cooperative_matrix();
     if (types_.declare(inst, inst.opcode == Op::OpTypeArray ? constant_operand(2) : 0) || !declare_constant()) continue;
     if (module_.decoration({inst[1]}, Decoration::BuiltIn) == static_cast<uint32_t>(spv::BuiltIn::WorkgroupSize)) {
       workgroup_size = inst[1];
@@ -195,7 +184,7 @@ void Lowering::declare_globals() {
           "the shader declares too many output vertices, primitives or invocations");
 }
 
-void Lowering::apply_execution_mode() {
+void Declarations::apply_execution_mode() {
   using enum ExecutionMode;
   using ir::Primitive;
   ir::Reflection& r = reflection_;
@@ -288,10 +277,10 @@ void Lowering::apply_execution_mode() {
       r.output_primitive = Primitive::Triangles;
       break;
     case DerivativeGroupQuadsKHR:
-      quad_derivatives_ = compute_derivatives_ = true;
+      lowering_.stage_io.group_derivatives(true);
       break;
     case DerivativeGroupLinearKHR:
-      compute_derivatives_ = true;
+      lowering_.stage_io.group_derivatives(false);
       break;
     case PixelInterlockOrderedEXT:
     case PixelInterlockUnorderedEXT:
@@ -300,17 +289,17 @@ void Lowering::apply_execution_mode() {
       r.interlock = true;  // The fragments of one sample are always in order.
       break;
     case SignedZeroInfNanPreserve:
-      fast_math_ &= static_cast<uint32_t>(spv::FPFastMathModeMask::AllowContract);
+      lowering_.floats.limit_fast_math(static_cast<uint32_t>(spv::FPFastMathModeMask::AllowContract));
       break;
     case FPFastMathDefault:
-      fast_math_ &= static_cast<uint32_t>(constant_operand(3));
+      lowering_.floats.limit_fast_math(static_cast<uint32_t>(constant_operand(3)));
       break;
     default:
       require_harmless_mode(inst_.as<ExecutionMode>(1));
   }
 }
 
-uint32_t Lowering::allocate_shared(uint32_t bytes) {
+uint32_t Declarations::allocate_shared(uint32_t bytes) {
   const uint32_t alignment = bytes >= kSharedAlignment ? kSharedAlignment : 8;
   const uint32_t offset = (reflection_.shared_bytes + alignment - 1) / alignment * alignment;
   ir::require_within(uint64_t{offset} + bytes, ir::kMaxSharedBytes, "the shader uses too much shared memory", " bytes");
@@ -318,7 +307,7 @@ uint32_t Lowering::allocate_shared(uint32_t bytes) {
   return offset;
 }
 
-uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass storage, Root& root) {
+uint32_t Declarations::declare_resource(Id id, const TypeInfo& type, StorageClass storage, Root& root) {
   const TypeInfo& element = type.without_arrays();
   require(!type.is_array() || type.element == &element, "a descriptor array has more than one dimension");
   ir::Resource resource = {.set = module_.decoration({id}, Decoration::DescriptorSet).value_or(0),
@@ -353,12 +342,12 @@ uint32_t Lowering::declare_resource(Id id, const TypeInfo& type, StorageClass st
                                      !root.is_volatile && !resource.aliased);
     if (!uniform && facts_.storage_buffers.insert(id).second) facts_.stale |= facts_.buffers_relied_on;
   }
-  if (options_.checks) shader_.watching.resource_names.push_back(variable_name(id, type));
+  if (options_.checks) shader_.watching.resource_names.push_back(lowering_.inspections.variable_name(id, type));
   reflection_.resources.push_back(resource);
   return static_cast<uint32_t>(reflection_.resources.size() - 1);
 }
 
-void Lowering::declare_variable(const Instruction& variable) {
+void Declarations::declare_variable(const Instruction& variable) {
   const TypeInfo& pointer_type = types_[variable[0]];
   const Id id = variable[1];
   StorageClass storage = pointer_type.storage;
@@ -373,7 +362,7 @@ void Lowering::declare_variable(const Instruction& variable) {
     case StorageClass::Function:
     case StorageClass::Private:
       root.home = Home::Local;
-      root.index = new_variable(*type);
+      root.index = lowering_.control_flow.new_variable(*type);
       break;
     case StorageClass::Input:
     case StorageClass::Output: {
@@ -387,7 +376,7 @@ void Lowering::declare_variable(const Instruction& variable) {
         require(options_.stage != VK_SHADER_STAGE_COMPUTE_BIT && !layout.arrayed, "the stage has no such output");
         root.home = Home::Local;
         root.index = builder_.add_variable(types_.scalar_types(*type));
-        promoted_outputs_.push_back(static_cast<uint32_t>(roots_.size()));
+        lowering_.stage_io.promote_output(static_cast<uint32_t>(lowering_.memory.roots().size()));
       } else if (reflection_.nv_mesh && !root.cells.empty() &&
                  root.cells[0].place == InterfaceCell::Place::BuiltinOutput) {
         root.mirror = allocate_shared(std::min(type->scalars, ir::kMaxSharedBytes) * 4);
@@ -424,13 +413,14 @@ void Lowering::declare_variable(const Instruction& variable) {
     default:
       refuse("a variable's storage class is not supported");
   }
-  const Pointer start = {storage, type, word(static_cast<uint32_t>(roots_.size())), word(0), word(0), offset, 0};
-  roots_.push_back(std::move(root));
-  bind(id, pointer_type, pointer_scalars(start), type);
+  const Pointer start = {storage, type, word(static_cast<uint32_t>(lowering_.memory.roots().size())), word(0), word(0),
+                         offset,  0};
+  lowering_.memory.add_root(std::move(root));
+  bind(id, pointer_type, lowering_.memory.pointer_scalars(start), type);
 }
 
 // Declares the variables that need code at the start, or that matter even if the shader does not use them.
-void Lowering::initialise_globals() {
+void Declarations::initialise_globals() {
   // Aliased blocks all start at offset 0.
   uint32_t aliased_bytes = 0;
   for (const Id id : interface_) {
@@ -453,21 +443,21 @@ void Lowering::initialise_globals() {
                          storage == StorageClass::TaskPayloadWorkgroupEXT) &&
                         interface_.contains(inst[1]);
     if (storage != StorageClass::Private && !listed && !clears) continue;
-    const Pointer variable = pointer(1);
+    const Pointer variable = lowering_.memory.pointer(1);
     clears_shared |= clears;
     if (!initialised || clears) continue;
     const Scalars values = scalars(initialiser);
     check_scalars(*variable.type, values);
-    store(variable, false, values);
-    shares_output |= root_of(variable)->home == Home::Interface;
+    lowering_.memory.store(variable, false, values);
+    shares_output |= lowering_.memory.root_of(variable)->home == Home::Interface;
   }
   inst_ = {};
   if (clears_shared) clear_shared_memory();
   if (clears_shared || shares_output) emit(ir::Op::Barrier, ir::Type::Void);
 }
 
-void Lowering::clear_shared_memory() {
-  const Expr lane_offset = local_invocation_index() * 4;
+void Declarations::clear_shared_memory() {
+  const Expr lane_offset = lowering_.stage_io.local_invocation_index() * 4;
   const ir::Value zero = builder_.i32(0);
   const ir::Value done = builder_.begin_block();
   const Expr start = expr(builder_.begin_loop({&zero, 1})[0]);
@@ -478,7 +468,7 @@ void Lowering::clear_shared_memory() {
   builder_.begin_if((offset < reflection_.shared_bytes).value);
   builder_.access(ir::Op::Store, ir::Type::Void, ir::kNone, offset.value, {.space = ir::Space::Shared}, {&zero, 1});
   builder_.end_if();
-  const Expr next = start + 4 * workgroup_invocations();
+  const Expr next = start + 4 * lowering_.stage_io.workgroup_invocations();
   builder_.end_loop({&next.value, 1});
   builder_.end_block();
 }

@@ -6,24 +6,24 @@
 namespace scoria::spirv {
 namespace {
 
-const TypeInfo& image_of(const TypeInfo& type) { return type.kind == Kind::SampledImage ? *type.element : type; }
+const TypeInfo* image_of(const TypeInfo* type) { return type->kind == Kind::SampledImage ? type->element : type; }
 
 }  // namespace
 
 // `slot` is the first scalar of the image's handle, or of the sampler's. `declared` is the type of a variable.
-bool Lowering::may_be_chosen(const Object& image, size_t slot, const TypeInfo& declared) {
+bool Images::may_be_chosen(const Object& image, size_t slot, const TypeInfo& declared) {
   if (slot != 0) return declared.kind == Kind::Sampler;
-  const TypeInfo& offered = image_of(declared);
+  const TypeInfo& offered = *image_of(&declared);
   if (offered.kind != Kind::Image) return false;
   // A texel pointer tells only the type of its texel.
-  const TypeInfo& wanted = image_of(*image.type);
+  const TypeInfo& wanted = *image_of(image.type);
   if (wanted.kind != Kind::Image) return offered.is_storage_image && offered.element->scalar == wanted.element->scalar;
   return offered.dim == wanted.dim && offered.arrayed == wanted.arrayed &&
          offered.multisampled == wanted.multisampled && offered.is_storage_image == wanted.is_storage_image &&
          offered.element->scalar == wanted.element->scalar;
 }
 
-Scalars Lowering::with_known_image(const Object& image, const Scalars& zeros, ImageUse use) {
+Scalars Images::with_known_image(const Object& image, const Scalars& zeros, ImageUse use) {
   const bool sampled = image.type->kind == Kind::SampledImage;
   const bool is_texel = image.type->kind == Kind::Pointer && image.type->storage == spv::StorageClass::Image &&
                         image.type->element != nullptr;
@@ -35,7 +35,7 @@ Scalars Lowering::with_known_image(const Object& image, const Scalars& zeros, Im
   ir::Values values;
   for (const Expr zero : zeros) values.push_back(zero.value);
   for (const Id variable : facts_.handles) {
-    const Pointer candidate = pointer(object(variable));
+    const Pointer candidate = lowering_.memory.pointer(object(variable));
     const TypeInfo& declared = candidate.type->without_arrays();
     // The sampler of a combined image sampler goes with no other image.
     const bool is_own_sampler =

@@ -1,4 +1,5 @@
-// Image instructions, brought to the one form that ir.h describes.
+#include "shader_jit/spirv/images.h"
+
 #include <array>
 #include <utility>
 
@@ -69,7 +70,7 @@ Expr convert_texel(Expr value, Type to, bool is_signed) {
 
 }  // namespace
 
-struct Lowering::ImageAccess {
+struct Images::ImageAccess {
   ir::Builder* builder = nullptr;
   ir::ResourceKind kind = {};
   ir::ImageInfo info;
@@ -104,13 +105,13 @@ struct Lowering::ImageAccess {
 
 // `image` is from with_known_image(). The variable's type rules, since a function's parameter
 // may declare another.
-Lowering::ImageAccess Lowering::begin_image_access(const Object& image) {
+Images::ImageAccess Images::begin_image_access(const Object& image) {
   const bool sampled = image.type->kind == Kind::SampledImage;
   const auto find_root = [&](size_t first) -> const Root& {
     const uint64_t root = first + 1 < image.scalars.size() ? constant_of(image.scalars[first]).value_or(0) : 0;
-    require(root < roots_.size() && roots_[root].home == Root::Home::Handle,
+    require(root < lowering_.memory.roots().size() && lowering_.memory.roots()[root].home == Root::Home::Handle,
             "the image or sampler does not come from a variable");
-    return roots_[root];
+    return lowering_.memory.roots()[root];
   };
   const Root& root = find_root(0);
   const ir::Resource& resource = reflection_.resources[root.index];
@@ -118,7 +119,7 @@ Lowering::ImageAccess Lowering::begin_image_access(const Object& image) {
   const bool flat = resource.dim == ImageDim::D2 || resource.dim == ImageDim::Subpass;
   const bool layered = resource.dim == ImageDim::D1 || resource.dim == ImageDim::D2 || resource.dim == ImageDim::Cube;
   require((flat || !resource.multisampled) && (layered || !resource.arrayed), "the image type is not supported");
-  const TypeInfo& declared = definitions_[root.id].pointee->without_arrays();
+  const TypeInfo& declared = pointee_of(root.id)->without_arrays();
   const TypeInfo& component = *(declared.kind == Kind::SampledImage ? *declared.element : declared).element;
 
   ImageAccess access;
@@ -129,18 +130,18 @@ Lowering::ImageAccess Lowering::begin_image_access(const Object& image) {
                  .multisampled = resource.multisampled,
                  .is_signed = component.is_signed,
                  .is_volatile = root.is_volatile};
-  access[ImageArg::Image] = descriptor(root, image.scalars[1]).value;
+  access[ImageArg::Image] = lowering_.memory.descriptor(root, image.scalars[1]).value;
   if (sampled) {
     const Root& sampler = find_root(kHandleScalars);
     const ir::ResourceKind kind = reflection_.resources[sampler.index].kind;
     if (kind == ir::ResourceKind::Sampler || kind == ir::ResourceKind::CombinedImageSampler) {
-      access[ImageArg::Sampler] = descriptor(sampler, image.scalars[3]).value;
+      access[ImageArg::Sampler] = lowering_.memory.descriptor(sampler, image.scalars[3]).value;
     }
   }
   return access;
 }
 
-void Lowering::read_image_operands(ImageAccess& access, size_t index) {
+void Images::read_image_operands(ImageAccess& access, size_t index) {
   using enum spv::ImageOperandsMask;
   const uint32_t mask = index < inst_.size() ? inst_[index++] : 0;
   const auto has = [&](spv::ImageOperandsMask bits) { return (mask & static_cast<uint32_t>(bits)) != 0; };
@@ -168,7 +169,7 @@ void Lowering::read_image_operands(ImageAccess& access, size_t index) {
   require(access.has(ImageArg::Sample) == access.info.multisampled, "the sample operand does not suit the image");
 }
 
-Scalars Lowering::lower_image_access(const Object& image) {
+Scalars Images::lower_image_access(const Object& image) {
   const ImageForm form = form_of(inst_.opcode).value_or(ImageForm{});
   const bool writes = form.op == ir::Op::ImageWrite;
   size_t index = writes ? 1 : 3;
@@ -194,8 +195,9 @@ Scalars Lowering::lower_image_access(const Object& image) {
   access.set_coordinates(coordinates, form.op != ir::Op::ImageLod);
   if (dim == ImageDim::Subpass) {
     require_stage(VK_SHADER_STAGE_FRAGMENT_BIT);
-    access.set_coordinates({builtin(ir::Builtin::PixelX), builtin(ir::Builtin::PixelY)}, false);
-    access[ImageArg::Layer] = builtin(ir::Builtin::AttachmentLayer).value;
+    access.set_coordinates(
+        {lowering_.stage_io.builtin(ir::Builtin::PixelX), lowering_.stage_io.builtin(ir::Builtin::PixelY)}, false);
+    access[ImageArg::Layer] = lowering_.stage_io.builtin(ir::Builtin::AttachmentLayer).value;
   }
   if (inst_.opcode == Op::OpImageGather)
     access.info.gather_component = static_cast<uint8_t>(constant_operand(index++) & 3);
@@ -203,7 +205,7 @@ Scalars Lowering::lower_image_access(const Object& image) {
   read_image_operands(access, index);
 
   const bool explicit_lod = access.has(ImageArg::Lod) || access.has(ImageArg::DdxX);
-  if (!explicit_lod && options_.stage != VK_SHADER_STAGE_FRAGMENT_BIT && !compute_derivatives_) {
+  if (!explicit_lod && options_.stage != VK_SHADER_STAGE_FRAGMENT_BIT && !lowering_.stage_io.has_derivative_groups()) {
     require(form.op != ir::Op::ImageLod, "the stage has no derivatives");
     if (form.op == ir::Op::ImageSample) access[ImageArg::Lod] = builder_.number(Type::F32, 0);
   }
@@ -240,7 +242,7 @@ Scalars Lowering::lower_image_access(const Object& image) {
   return values;
 }
 
-Scalars Lowering::lower_image_query(const Object& image) {
+Scalars Images::lower_image_query(const Object& image) {
   ImageAccess access = begin_image_access(image);
   const TypeInfo& type = result_type();
   ir::Op op = ir::Op::ImageSize;
@@ -257,7 +259,7 @@ Scalars Lowering::lower_image_query(const Object& image) {
   return values;
 }
 
-Expr Lowering::image_atomic(const Object& texel, ir::AtomicOp op, Expr value, Expr comparator) {
+Expr Images::image_atomic(const Object& texel, ir::AtomicOp op, Expr value, Expr comparator) {
   return with_known_image(texel, {value.pattern(0)}, [&](const Object& known) {
     ImageAccess access = begin_image_access(known);
     require(access.kind == ir::ResourceKind::StorageImage && texel_type(value.type()) == value.type(),
@@ -271,7 +273,7 @@ Expr Lowering::image_atomic(const Object& texel, ir::AtomicOp op, Expr value, Ex
   })[0];
 }
 
-bool Lowering::lower_image() {
+bool Images::lower() {
   switch (inst_.opcode) {
     case Op::OpImageQuerySize:
     case Op::OpImageQuerySizeLod:
@@ -281,7 +283,7 @@ bool Lowering::lower_image() {
                               [&](const Object& image) { return lower_image_query(image); }));
       return true;
     case Op::OpImageTexelPointer: {
-      const Pointer image = pointer(2);
+      const Pointer image = lowering_.memory.pointer(2);
       Scalars parts = {image.root, image.element};
       for (const Expr coordinate : scalars(3)) parts.push_back(as_word(coordinate));
       parts.resize(kTexelPointerScalars - 1, word(0));

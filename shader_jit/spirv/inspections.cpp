@@ -1,10 +1,11 @@
-// What lowering adds for the checks: all that only SPIR-V knows, such as the length of an array.
+#include "shader_jit/spirv/inspections.h"
+
 #include <spirv/unified1/NonSemanticDebugPrintf.h>
 
 #include <algorithm>
 
+#include "shader_jit/abi/watch.h"
 #include "shader_jit/spirv/lowering.h"
-#include "shader_jit/watch_abi.h"
 
 namespace scoria::spirv {
 namespace {
@@ -18,7 +19,7 @@ constexpr uint32_t kMaxPrintedWords = 256;
 
 }  // namespace
 
-Expr Lowering::inspect(ir::Inspection inspection, Expr operand, uint32_t number) {
+Expr Inspections::inspect(ir::Inspection inspection, Expr operand, uint32_t number) {
   budget_.spend(1 + inspection.text.size() / 16);
   std::vector<ir::Inspection>& list = shader_.watching.inspections;
   const ir::InspectInfo info = {static_cast<uint32_t>(list.size()), number};
@@ -28,15 +29,15 @@ Expr Lowering::inspect(ir::Inspection inspection, Expr operand, uint32_t number)
 }
 
 // A block without an instance name goes by the name of its type.
-std::string Lowering::variable_name(Id variable, const TypeInfo& type) const {
+std::string Inspections::variable_name(Id variable, const TypeInfo& type) const {
   const std::string_view own = module_.name(variable);
   return std::string((own.empty() ? module_.name(type.without_arrays().id) : own).substr(0, kMaxNameLength));
 }
 
 // Buffers and descriptor arrays are bounded by what is bound, and mesh outputs by the counts that the shader sets.
-Expr Lowering::inspect_index(const Pointer& base, Expr index) {
+Expr Inspections::inspect_index(const Pointer& base, Expr index) {
   const TypeInfo& type = *base.type;
-  const Root* root = root_of(base);
+  const Root* root = lowering_.memory.root_of(base);
   if (!shader_.watching.checks || root == nullptr || root->home == Home::Buffer || root->home == Home::Handle ||
       !type.is_composite() || type.kind == Kind::Struct || type.count == 0 ||
       (type.indexes_elements && options_.stage != VK_SHADER_STAGE_GEOMETRY_BIT)) {
@@ -46,11 +47,10 @@ Expr Lowering::inspect_index(const Pointer& base, Expr index) {
   if (constant_of(index).value_or(UINT32_MAX) < type.count) return index;
   const bool is_shared = root->home == Home::Memory && root->space == ir::Space::Shared;
   const uint32_t substitute = is_shared ? jit::kStrayOffset / std::max(type.stride, 1u) : type.count - 1;
-  return inspect({What::Index, substitute, variable_name(root->id, *definitions_[root->id].pointee)}, index,
-                 type.count);
+  return inspect({What::Index, substitute, variable_name(root->id, *pointee_of(root->id))}, index, type.count);
 }
 
-void Lowering::inspect_order(size_t semantics) {
+void Inspections::inspect_order(size_t semantics) {
   if (!shader_.watching.checks) return;
   // Programs for GPUs rely on a subgroup's invocations to meet at its memory barriers too.
   const bool is_control = inst_.opcode == spv::Op::OpControlBarrier;
@@ -65,7 +65,7 @@ void Lowering::inspect_order(size_t semantics) {
   if ((constant_of(scalar(semantics)).value_or(kReleases) & kReleases) != 0) inspect({What::Release}, {}, 0);
 }
 
-void Lowering::lower_print() {
+void Inspections::lower_print() {
   if (!shader_.watching.checks || inst_[3] != NonSemanticDebugPrintfDebugPrintf) return;
   const Instruction& format = module_.definition(inst_[4]);
   require(format.opcode == spv::Op::OpString, "the format is not a string");

@@ -4,11 +4,11 @@
 #include <string>
 #include <utility>
 
-#include "core/float_mode.h"
+#include "core/cpu/float_mode.h"
+#include "shader_jit/abi/stage_name.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/spirv/lowering.h"
 #include "shader_jit/spirv/requirements.h"
-#include "shader_jit/stage_name.h"
 
 namespace scoria::spirv {
 
@@ -28,7 +28,8 @@ ir::Shader lower(std::span<const uint32_t> words, const Options& options) {
     do {
       facts.stale = facts.outputs_relied_on = facts.buffers_relied_on = facts.handles_relied_on = false;
       shader = {};
-      Lowering(module, options, facts, current, shader).run();
+      LoweringState state(module, options, facts, current, shader);
+      Lowering(state).run();
     } while (facts.stale);
     current = {};
     ir::optimise(shader);

@@ -1,4 +1,5 @@
-// Pointers, loads, stores and barriers.
+#include "shader_jit/spirv/memory.h"
+
 #include <algorithm>
 
 #include "shader_jit/ir/fold.h"
@@ -25,7 +26,7 @@ bool is_contiguous(const Pointer& pointer) {
 
 }  // namespace
 
-Pointer Lowering::pointer(const Object& object) {
+Pointer Memory::pointer(const Object& object) {
   const TypeInfo& type = *object.type;
   require(type.kind == Kind::Pointer && type.element != nullptr && type.storage != StorageClass::Image,
           "an operand is not a pointer to memory");
@@ -53,7 +54,7 @@ Pointer Lowering::pointer(const Object& object) {
   return result;
 }
 
-Pointer Lowering::reinterpreted(Pointer p, const TypeInfo& target) {
+Pointer Memory::reinterpreted(Pointer p, const TypeInfo& target) {
   // A type that came from a member or variable has the layout that it has there.
   if (p.type->id == target.id) return p;
   require(!counts_cells(root_of(p)), "the storage class does not allow untyped pointers");
@@ -63,17 +64,17 @@ Pointer Lowering::reinterpreted(Pointer p, const TypeInfo& target) {
   return p;
 }
 
-Pointer Lowering::pointer_to(size_t index, const TypeInfo& target) {
+Pointer Memory::pointer_to(size_t index, const TypeInfo& target) {
   const Object value = operand(index);
   return value.type->is_untyped ? reinterpreted(pointer(value), target) : pointer(value);
 }
 
-bool Lowering::may_have_matrix_layout(const TypeInfo& target) const {
+bool Memory::may_have_matrix_layout(const TypeInfo& target) const {
   return target.without_arrays().kind == Kind::Matrix || (target.kind == Kind::Vector && types_.has_row_major_matrix());
 }
 
 // A physical pointer is only an address, so its layout cannot be chosen at run time.
-void Lowering::join_physical_target(const TypeInfo*& target, const Object& value) const {
+void Memory::join_physical_target(const TypeInfo*& target, const Object& value) const {
   const TypeInfo* own = value.pointee != nullptr ? value.pointee : value.type->element;
   if (!value.type->is_physical_pointer() || value.type->is_untyped || own == nullptr) return;
   if (target == nullptr) target = own;
@@ -81,19 +82,19 @@ void Lowering::join_physical_target(const TypeInfo*& target, const Object& value
           "physical pointers into matrices of different layouts cannot be chosen between");
 }
 
-Scalars Lowering::pointer_scalars(const Pointer& p) {
+Scalars Memory::pointer_scalars(const Pointer& p) {
   if (is_physical(p)) return {p.offset};
   const MatrixStrides fixed = matrix_strides(*p.type);
   const auto [column, component] = p.strides.value_or(Pointer::Strides{word(fixed.column), word(fixed.component)});
   return {p.root, p.element, p.offset, word(p.constant_offset), word(p.end), column, component};
 }
 
-const Root* Lowering::root_of(const Pointer& pointer) const {
+const Root* Memory::root_of(const Pointer& pointer) const {
   const uint64_t root = constant_of(pointer.root).value_or(0);
   return root != 0 && root < roots_.size() ? &roots_[root] : nullptr;
 }
 
-void Lowering::advance(Pointer& p, Expr index, uint32_t stride) {
+void Memory::advance(Pointer& p, Expr index, uint32_t stride) {
   if (is_physical(p)) {
     p.offset = p.offset + index.resize(Type::I64, true) * stride;
   } else if (const auto constant = constant_of(index.resize(Type::I32, true))) {
@@ -103,7 +104,7 @@ void Lowering::advance(Pointer& p, Expr index, uint32_t stride) {
   }
 }
 
-Pointer Lowering::step(Pointer p, Expr index) {
+Pointer Memory::step(Pointer p, Expr index) {
   const TypeInfo& type = *p.type;
   require(type.is_composite(), "an index is applied to a scalar");
   budget_.spend(1);
@@ -130,7 +131,7 @@ Pointer Lowering::step(Pointer p, Expr index) {
   return p;
 }
 
-void Lowering::lower_access_chain(bool has_element, bool untyped) {
+void Memory::lower_access_chain(bool has_element, bool untyped) {
   size_t next = untyped ? 3 : 2;
   const Object base = operand(next++);
   Pointer p = untyped ? reinterpreted(pointer(base), types_[inst_[2]]) : pointer(base);
@@ -148,11 +149,11 @@ void Lowering::lower_access_chain(bool has_element, bool untyped) {
       advance(p, element, implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
     }
   }
-  while (next < inst_.size()) p = step(p, inspect_index(p, scalar(next++)));
+  while (next < inst_.size()) p = step(p, lowering_.inspections.inspect_index(p, scalar(next++)));
   define(pointer_scalars(p), p.strides ? nullptr : p.type);
 }
 
-void Lowering::lower_pointer_comparison() {
+void Memory::lower_pointer_comparison() {
   const Object first = operand(2);
   const Pointer a = pointer(first);
   const Pointer b = pointer(3);
@@ -166,7 +167,7 @@ void Lowering::lower_pointer_comparison() {
   define({inst_.opcode == Op::OpPtrEqual ? same : ~same});
 }
 
-Expr Lowering::descriptor(const Root& root, Expr element) {
+Expr Memory::descriptor(const Root& root, Expr element) {
   if (reflection_.resources[root.index].array_size == 1) element = word(0);
   // The decoration may sit on any of several instructions on the way here, and compilers differ in which.
   const bool non_uniform =
@@ -177,7 +178,7 @@ Expr Lowering::descriptor(const Root& root, Expr element) {
 
 // Calls access(root) for the buffer that the pointer is in. For a variable pointer, that is a test of every buffer.
 template <typename Access>
-Scalars Lowering::with_buffer(const Pointer& p, Type type, uint32_t results, const Access& access) {
+Scalars Memory::with_buffer(const Pointer& p, Type type, uint32_t results, const Access& access) {
   if (const Root* root = root_of(p)) {
     require(root->home == Home::Buffer, "the pointer is not into a buffer");
     return access(*root);
@@ -198,7 +199,7 @@ Scalars Lowering::with_buffer(const Pointer& p, Type type, uint32_t results, con
   return merged;
 }
 
-Scalars Lowering::access_memory(ir::Op op, const Pointer& p, Type type, ir::MemoryInfo info, const ir::Values& values) {
+Scalars Memory::access_memory(ir::Op op, const Pointer& p, Type type, ir::MemoryInfo info, const ir::Values& values) {
   const uint32_t results = op == ir::Op::Load ? info.count : type == Type::Void ? 0 : 1;
   info.offset = p.constant_offset;
   const auto access = [&](ir::Value base, Expr offset, ir::MemoryInfo final_info) {
@@ -236,7 +237,7 @@ Scalars Lowering::access_memory(ir::Op op, const Pointer& p, Type type, ir::Memo
   });
 }
 
-void Lowering::load(const Pointer& p, bool is_volatile, Scalars& values) {
+void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
   const TypeInfo& type = *p.type;
   const Root* root = root_of(p);
   const Home home = root != nullptr ? root->home : Home::Nowhere;
@@ -248,7 +249,7 @@ void Lowering::load(const Pointer& p, bool is_volatile, Scalars& values) {
       values.push_back(expr(builder_.load_cell({root->index, p.end}, scalar, p.offset.value, cell++)));
     }
   } else if (home == Home::Interface && !type.indexes_elements) {
-    for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(load_interface(p, i));
+    for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(lowering_.stage_io.load_interface(p, i));
   } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
   } else if (home == Home::Handle) {
@@ -264,7 +265,7 @@ void Lowering::load(const Pointer& p, bool is_volatile, Scalars& values) {
 }
 
 // `values` have the scalar types of the pointer's target.
-void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> values) {
+void Memory::store(const Pointer& p, bool is_volatile, std::span<const Expr> values) {
   const TypeInfo& type = *p.type;
   const Root* root = root_of(p);
   const Home home = root != nullptr ? root->home : Home::Nowhere;
@@ -272,13 +273,14 @@ void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> v
   if (home == Home::Local) {
     for (uint32_t i = 0; i < values.size(); ++i) {
       if (root->is_output) {
-        for (const uint32_t cell : reachable_cells(p, i)) note_interface_use(*root, cell, true);
+        for (const uint32_t cell : lowering_.stage_io.reachable_cells(p, i))
+          lowering_.stage_io.note_interface_use(*root, cell, true);
       }
       builder_.store_cell({root->index, p.end}, p.offset.value, p.constant_offset + i, values[i].value);
-      name_value(root->id, values[i]);
+      lowering_.lines.name_value(root->id, values[i]);
     }
   } else if (home == Home::Interface && !type.indexes_elements) {
-    for (uint32_t i = 0; i < values.size(); ++i) store_interface(p, i, values[i]);
+    for (uint32_t i = 0; i < values.size(); ++i) lowering_.stage_io.store_interface(p, i, values[i]);
   } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) {
       const Member child = type.child(i);
@@ -293,7 +295,7 @@ void Lowering::store(const Pointer& p, bool is_volatile, std::span<const Expr> v
   }
 }
 
-void Lowering::lower_copy() {
+void Memory::lower_copy() {
   // At most one of the two is untyped.
   const Pointer source = pointer_to(1, *pointer(0).type);
   const Pointer target = pointer_to(0, *source.type);
@@ -303,7 +305,7 @@ void Lowering::lower_copy() {
   store(target, is_volatile_access(2), values);
 }
 
-void Lowering::lower_sized_copy() {
+void Memory::lower_sized_copy() {
   Pointer target = pointer(0);
   Pointer source = pointer(1);
   const Expr size = word_operand(2);
@@ -324,7 +326,7 @@ void Lowering::lower_sized_copy() {
   builder_.end_block();
 }
 
-void Lowering::lower_array_length(bool untyped) {
+void Memory::lower_array_length(bool untyped) {
   const Pointer block = untyped ? reinterpreted(pointer(3), types_[inst_[2]]) : pointer(2);
   const Member array = block.type->child(inst_[untyped ? 4 : 3]);
   require(array.type->kind == Kind::RuntimeArray, "the member is not a runtime array");
@@ -335,14 +337,14 @@ void Lowering::lower_array_length(bool untyped) {
   define({((size.apply(ir::Op::UMax, start) - start) / array.type->stride).resize(result_type().scalar)});
 }
 
-bool Lowering::is_volatile_access(size_t mask_index) const {
+bool Memory::is_volatile_access(size_t mask_index) const {
   using enum spv::MemoryAccessMask;
   constexpr auto kShared =
       static_cast<uint32_t>(Volatile | MakePointerAvailable | MakePointerVisible | NonPrivatePointer);
   return mask_index < inst_.size() && (inst_[mask_index] & kShared) != 0;
 }
 
-bool Lowering::lower_memory() {
+bool Memory::lower() {
   Scalars values;
   const auto store_to = [&](size_t index, size_t value_index, bool is_volatile) {
     const Object value = operand(value_index);
@@ -353,7 +355,7 @@ bool Lowering::lower_memory() {
   switch (inst_.opcode) {
     case Op::OpVariable:
       require(result_type().storage == StorageClass::Function, "a variable in a function has another storage class");
-      declare_variable(inst_);
+      lowering_.declarations.declare_variable(inst_);
       if (inst_.size() > 3) store_to(1, 3, false);
       return true;
     case Op::OpLoad:
@@ -411,9 +413,9 @@ bool Lowering::lower_memory() {
 }
 
 // One thread runs a whole workgroup, so only wider scopes need a fence.
-void Lowering::lower_barrier(size_t memory_scope) {
+void Memory::lower_barrier(size_t memory_scope) {
   using enum spv::MemorySemanticsMask;
-  inspect_order(memory_scope + 1);
+  lowering_.inspections.inspect_order(memory_scope + 1);
   const auto scope = static_cast<spv::Scope>(constant_operand(memory_scope));
   const bool wide = scope == spv::Scope::Device || scope == spv::Scope::QueueFamily;
   if (wide && (constant_operand(memory_scope + 1) & static_cast<uint32_t>(UniformMemory | ImageMemory)) != 0) {

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "core/printable.h"
+#include "core/base/printable.h"
 
 namespace scoria::spirv {
 namespace {

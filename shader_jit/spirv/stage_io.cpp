@@ -1,4 +1,5 @@
-// Inputs, outputs and system values, and the instructions that belong to one stage.
+#include "shader_jit/spirv/stage_io.h"
+
 #include <spirv/unified1/GLSL.std.450.h>
 
 #include <algorithm>
@@ -78,22 +79,22 @@ Expr to_slot(Expr value, bool is_signed) {
 
 }  // namespace
 
-Expr Lowering::builtin(Builtin which, uint32_t component) {
+Expr StageIo::builtin(Builtin which, uint32_t component) {
   const auto number = static_cast<uint32_t>(which) + component;
   return emit(ir::Op::LoadBuiltin, ir::builtin_type(static_cast<Builtin>(number)), {}, number);
 }
 
-uint32_t Lowering::workgroup_invocations() const {
+uint32_t StageIo::workgroup_invocations() const {
   return reflection_.workgroup_size[0] * reflection_.workgroup_size[1] * reflection_.workgroup_size[2];
 }
 
-Expr Lowering::local_invocation_index() {
+Expr StageIo::local_invocation_index() {
   const Expr lane = builtin(Builtin::SubgroupInvocation);
   if (workgroup_invocations() <= reflection_.lanes) return lane;
   return builtin(Builtin::SubgroupId) * reflection_.lanes + lane;
 }
 
-Expr Lowering::local_invocation_id(uint32_t axis) {
+Expr StageIo::local_invocation_id(uint32_t axis) {
   const auto [width, height, depth] = reflection_.workgroup_size;
   if (reflection_.workgroup_size[axis] == 1) return word(0);
   const auto split = [&, h = height, d = depth](Expr index, uint32_t columns, uint32_t rows) {
@@ -111,7 +112,7 @@ Expr Lowering::local_invocation_id(uint32_t axis) {
   return axis == 0 ? first + builtin(Builtin::SubgroupInvocation) : first;
 }
 
-Expr Lowering::system_value(BuiltIn which, uint32_t component) {
+Expr StageIo::system_value(BuiltIn which, uint32_t component) {
   if (which == BuiltIn::ViewIndex && options_.view_index_is_device_index) which = BuiltIn::DeviceIndex;
   for (const ProvidedValue& provided : kProvidedValues) {
     if (provided.spirv != which) continue;
@@ -126,7 +127,7 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
     case BuiltIn::MeshViewCountNV:
       return word(1);
     case BuiltIn::SubgroupLocalInvocationId:
-      return subgroup_invocation();
+      return lowering_.subgroups.subgroup_invocation();
     case BuiltIn::SubgroupSize:
       return word(options_.subgroup_size);
     case BuiltIn::SubgroupEqMask:
@@ -134,7 +135,7 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
     case BuiltIn::SubgroupGtMask:
     case BuiltIn::SubgroupLeMask:
     case BuiltIn::SubgroupLtMask:
-      return component < 2 ? (subgroup_mask(which) >> (32 * component)).resize(Type::I32) : word(0);
+      return component < 2 ? (lowering_.subgroups.subgroup_mask(which) >> (32 * component)).resize(Type::I32) : word(0);
     case BuiltIn::HelperInvocation:
       require_stage(kFragment);
       return emit(ir::Op::IsHelper, Type::Bool);
@@ -144,7 +145,8 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
   require((options_.stage & kWorkgroups) != 0, "the built-in is not supported in this stage");
   switch (which) {
     case BuiltIn::SubgroupId:
-      return packs_subgroups() ? local_invocation_index() / options_.subgroup_size : builtin(Builtin::SubgroupId);
+      return lowering_.subgroups.packs_subgroups() ? local_invocation_index() / options_.subgroup_size
+                                                   : builtin(Builtin::SubgroupId);
     case BuiltIn::NumSubgroups:
       return word((workgroup_invocations() - 1) / options_.subgroup_size + 1);
     case BuiltIn::WorkgroupSize:
@@ -164,8 +166,8 @@ Expr Lowering::system_value(BuiltIn which, uint32_t component) {
 }
 
 // The cells that scalar `component` of the pointer's target may be.
-std::vector<uint32_t> Lowering::reachable_cells(const Pointer& p, uint32_t component) const {
-  const size_t count = root_of(p)->cells.size();
+std::vector<uint32_t> StageIo::reachable_cells(const Pointer& p, uint32_t component) const {
+  const size_t count = lowering_.memory.root_of(p)->cells.size();
   const uint64_t first = uint64_t{p.constant_offset} + component;
   const uint64_t end = std::min<uint64_t>(count, constant_of(p.offset) ? first + 1 : p.end);
   const uint32_t step = ir::known_factor(shader_, p.offset.value);
@@ -174,7 +176,7 @@ std::vector<uint32_t> Lowering::reachable_cells(const Pointer& p, uint32_t compo
   return cells;
 }
 
-void Lowering::note_interface_use(const Root& root, uint32_t index, bool writes) {
+void StageIo::note_interface_use(const Root& root, uint32_t index, bool writes) {
   budget_.spend(1);
   if (writes && facts_.written_outputs.emplace(root.id, index).second) facts_.stale |= facts_.outputs_relied_on;
   const InterfaceCell& cell = root.cells[index];
@@ -191,7 +193,7 @@ void Lowering::note_interface_use(const Root& root, uint32_t index, bool writes)
 }
 
 // `element` is kNone unless the variable is arrayed.
-Expr Lowering::load_interface_cell(const Root& root, uint32_t index, Expr element) {
+Expr StageIo::load_interface_cell(const Root& root, uint32_t index, Expr element) {
   const InterfaceCell& cell = root.cells[index];
   note_interface_use(root, index, false);
   if (root.mirror) {
@@ -213,7 +215,7 @@ Expr Lowering::load_interface_cell(const Root& root, uint32_t index, Expr elemen
   return (low | (read(Type::I32, 1).resize(Type::I64) << 32)).as(cell.type);
 }
 
-void Lowering::store_interface_cell(const Root& root, uint32_t index, Expr element, Expr value) {
+void StageIo::store_interface_cell(const Root& root, uint32_t index, Expr element, Expr value) {
   const InterfaceCell& cell = root.cells[index];
   require(root.is_output && cell.place != Place::SystemValue, "the variable cannot be written");
   require(value.type() == cell.type, "the value has the wrong type");
@@ -243,9 +245,9 @@ void Lowering::store_interface_cell(const Root& root, uint32_t index, Expr eleme
 }
 
 // A dynamic index selects among the cells that it can reach.
-Expr Lowering::load_interface(const Pointer& p, uint32_t component) {
-  const Root& root = *root_of(p);
-  const Expr element = definitions_[root.id].pointee->indexes_elements ? p.element : expr(ir::kNone);
+Expr StageIo::load_interface(const Pointer& p, uint32_t component) {
+  const Root& root = *lowering_.memory.root_of(p);
+  const Expr element = pointee_of(root.id)->indexes_elements ? p.element : expr(ir::kNone);
   const Type type = p.type->scalar != Type::Void ? p.type->scalar : types_.scalar_types(*p.type)[component];
   Expr result = expr(ir::kNone);
   for (const uint32_t cell : reachable_cells(p, component)) {
@@ -257,9 +259,9 @@ Expr Lowering::load_interface(const Pointer& p, uint32_t component) {
   return result.value != ir::kNone ? result : expr(builder_.constant(type, 0));
 }
 
-void Lowering::store_interface(const Pointer& p, uint32_t component, Expr value) {
-  const Root& root = *root_of(p);
-  const Expr element = definitions_[root.id].pointee->indexes_elements ? p.element : expr(ir::kNone);
+void StageIo::store_interface(const Pointer& p, uint32_t component, Expr value) {
+  const Root& root = *lowering_.memory.root_of(p);
+  const Expr element = pointee_of(root.id)->indexes_elements ? p.element : expr(ir::kNone);
   const bool dynamic = !constant_of(p.offset);
   for (const uint32_t cell : reachable_cells(p, component)) {
     if (root.cells[cell].type != value.type()) continue;
@@ -271,10 +273,10 @@ void Lowering::store_interface(const Pointer& p, uint32_t component, Expr value)
 }
 
 // Stores the outputs that live in variables, if the shader ever writes them.
-void Lowering::flush_outputs(std::optional<uint32_t> stream) {
+void StageIo::flush_outputs(std::optional<uint32_t> stream) {
   facts_.outputs_relied_on = true;
   for (const uint32_t index : promoted_outputs_) {
-    const Root& root = roots_[index];
+    const Root& root = lowering_.memory.roots()[index];
     budget_.spend(1 + root.cells.size());
     for (uint32_t i = 0; i < root.cells.size(); ++i) {
       const InterfaceCell& cell = root.cells[i];
@@ -285,10 +287,10 @@ void Lowering::flush_outputs(std::optional<uint32_t> stream) {
   }
 }
 
-void Lowering::lower_interpolation(uint32_t number) {
+void StageIo::lower_interpolation(uint32_t number) {
   require_stage(kFragment);
-  const Pointer p = pointer(4);
-  const Root* root = root_of(p);
+  const Pointer p = lowering_.memory.pointer(4);
+  const Root* root = lowering_.memory.root_of(p);
   require(
       root != nullptr && root->home == Root::Home::Interface && ir::is_float(p.type->scalar) && p.type->scalars <= 4,
       "the operand is not a floating-point input");
@@ -317,7 +319,7 @@ void Lowering::lower_interpolation(uint32_t number) {
   define(values);
 }
 
-bool Lowering::lower_stage_instruction() {
+bool StageIo::lower() {
   if (inst_.opcode == kOpDispatchCluster) {
     require_stage(kCluster);
     flush_outputs(std::nullopt);
@@ -365,7 +367,7 @@ bool Lowering::lower_stage_instruction() {
       emit(ir::Op::EmitMeshTasks, Type::Void, {word_operand(0).value, word_operand(1).value, word_operand(2).value});
       return true;
     case Op::OpWritePackedPrimitiveIndices4x8NV: {
-      const auto indices = std::ranges::find_if(roots_, [](const Root& root) {
+      const auto indices = std::ranges::find_if(lowering_.memory.roots(), [](const Root& root) {
         return root.mirror && root.cells[0].output == ir::BuiltinOutput::PrimitiveIndex;
       });
       require_stage(kMesh);
@@ -374,7 +376,7 @@ bool Lowering::lower_stage_instruction() {
       for (uint32_t i = 0; i < 4; ++i) {
         const Expr index = first + i;
         const Expr value = (packed >> (8 * i)) & 0xff;
-        if (indices != roots_.end()) {
+        if (indices != lowering_.memory.roots().end()) {
           store_interface_cell(*indices, 0, index, value);
         } else {
           emit(ir::Op::StoreBuiltin, Type::Void, {index.value, value.value},

@@ -1,5 +1,5 @@
-// Subgroup instructions, in terms of ballots, shuffles and scans. Subgroups narrower than the vector lie side by side
-// in it.
+#include "shader_jit/spirv/subgroups.h"
+
 #include <algorithm>
 
 #include "shader_jit/spirv/lowering.h"
@@ -52,33 +52,33 @@ Expr as_number(Expr value) { return value.type() == Type::Bool ? bool_to_word(va
 
 }  // namespace
 
-Expr Lowering::subgroup_invocation() {
-  const Expr lane = builtin(ir::Builtin::SubgroupInvocation);
+Expr Subgroups::subgroup_invocation() {
+  const Expr lane = lowering_.stage_io.builtin(ir::Builtin::SubgroupInvocation);
   return packs_subgroups() ? lane % options_.subgroup_size : lane;
 }
 
-Expr Lowering::subgroup_first_lane() {
-  return builtin(ir::Builtin::SubgroupInvocation) & ~(options_.subgroup_size - 1);
+Expr Subgroups::subgroup_first_lane() {
+  return lowering_.stage_io.builtin(ir::Builtin::SubgroupInvocation) & ~(options_.subgroup_size - 1);
 }
 
-Expr Lowering::shuffle(Expr value, Expr invocation) {
+Expr Subgroups::shuffle(Expr value, Expr invocation) {
   const Expr lane = packs_subgroups() ? subgroup_first_lane() | (invocation % options_.subgroup_size) : invocation;
   return emit(ir::Op::Shuffle, value.type(), {value.value, lane.value});
 }
 
-Expr Lowering::broadcast_first(Expr value) {
+Expr Subgroups::broadcast_first(Expr value) {
   if (!packs_subgroups()) return emit(ir::Op::BroadcastFirst, value.type(), {value.value});
   return shuffle(value, ballot(expr(builder_.boolean(true))).resize(Type::I32).apply(ir::Op::TrailingZeros));
 }
 
-Expr Lowering::ballot(Expr condition) {
+Expr Subgroups::ballot(Expr condition) {
   require(condition.type() == Type::Bool, "the predicate is not a Boolean");
   const Expr lanes = emit(ir::Op::Ballot, Type::I64, {condition.value});
   if (!packs_subgroups()) return lanes;
   return ((lanes.resize(Type::I32) >> subgroup_first_lane()) % (1u << options_.subgroup_size)).resize(Type::I64);
 }
 
-Expr Lowering::subgroup_mask(spv::BuiltIn which) {
+Expr Subgroups::subgroup_mask(spv::BuiltIn which) {
   const Expr lane = subgroup_invocation().resize(Type::I64);
   const Expr own = lane.number(1) << lane;
   const Expr all = lane.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
@@ -97,7 +97,7 @@ Expr Lowering::subgroup_mask(spv::BuiltIn which) {
 }
 
 // From the first active invocation, if none is given.
-void Lowering::define_moved(size_t value_index, std::optional<Expr> invocation) {
+void Subgroups::define_moved(size_t value_index, std::optional<Expr> invocation) {
   Scalars values = scalars(value_index);
   for (Expr& value : values) {
     const Expr number = as_number(value);
@@ -107,7 +107,7 @@ void Lowering::define_moved(size_t value_index, std::optional<Expr> invocation) 
   define(values);
 }
 
-void Lowering::lower_group_arithmetic(ir::GroupOp op) {
+void Subgroups::lower_group_arithmetic(ir::GroupOp op) {
   const auto operation = inst_.as<GroupOperation>(3);
   require(operation <= GroupOperation::ClusteredReduce, "the group operation is not supported");
   const uint64_t cluster = operation == GroupOperation::ClusteredReduce ? constant_operand(5) : options_.subgroup_size;
@@ -131,7 +131,7 @@ void Lowering::lower_group_arithmetic(ir::GroupOp op) {
 }
 
 // The instructions that make or read a set of lanes.
-bool Lowering::lower_ballot() {
+bool Subgroups::lower_ballot() {
   // The older instructions have no scope operand.
   const size_t first = inst_.opcode >= Op::OpSubgroupBallotKHR ? 2 : 3;
   const auto lanes = [&](size_t index) {
@@ -210,9 +210,9 @@ bool Lowering::lower_ballot() {
   return true;
 }
 
-bool Lowering::lower_subgroup() {
+bool Subgroups::lower() {
   if (const std::optional<ir::GroupOp> op = group_op(inst_.opcode)) {
-    return with_flushing([&] {
+    return lowering_.floats.with_flushing([&] {
       lower_group_arithmetic(*op);
       return true;
     });

@@ -1,7 +1,7 @@
 // Generates the blend operations of VK_EXT_blend_operation_advanced.
 #pragma once
 
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/texel/codec.h"
 
 namespace scoria::jit {

@@ -1,9 +1,9 @@
 // Generates what turns a fragment's colour into the bits of a texel: blending, logic operations and the write mask.
 #pragma once
 
-#include "core/format.h"
+#include "core/format/format.h"
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/codegen/value.h"
-#include "shader_jit/fragment_abi.h"
 #include "shader_jit/texel/codec.h"
 
 namespace scoria::jit {

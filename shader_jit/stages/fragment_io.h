@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/stages/coarse_fragments.h"
 #include "shader_jit/stages/color_write.h"
 #include "shader_jit/stages/interpolation.h"

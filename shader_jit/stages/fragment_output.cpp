@@ -1,7 +1,7 @@
 #include "shader_jit/stages/fragment_output.h"
 
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/codegen/control.h"
-#include "shader_jit/descriptor.h"
 #include "shader_jit/stages/fragment_tap.h"
 #include "shader_jit/stages/quad_list.h"
 

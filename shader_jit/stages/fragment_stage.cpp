@@ -1,10 +1,10 @@
-// Generates the fragment routine (shader_jit/fragment_abi.h): its loops round the shader.
+// Generates the fragment routine (shader_jit/abi/fragment.h): its loops round the shader.
 #include <algorithm>
 #include <vector>
 
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/paired_body.h"
-#include "shader_jit/fragment_abi.h"
 #include "shader_jit/ir/nan_bits.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/fragment_output.h"

@@ -1,12 +1,11 @@
-// Generates the geometry routine (shader_jit/geometry_abi.h).
+// Generates the geometry routine (shader_jit/abi/geometry.h).
 #include <algorithm>
 #include <vector>
 
+#include "shader_jit/abi/geometry.h"
 #include "shader_jit/codegen/control.h"
-#include "shader_jit/geometry_abi.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/records.h"
-#include "shader_jit/stages/shader_info.h"
 #include "shader_jit/stages/stage.h"
 
 namespace scoria::jit {

@@ -4,8 +4,8 @@
 #include <array>
 #include <cstdint>
 
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/codegen/value.h"
-#include "shader_jit/fragment_abi.h"
 #include "shader_jit/ir/reflection.h"
 #include "shader_jit/stages/records.h"
 

@@ -1,13 +1,12 @@
-// Generates the task, mesh and cluster-culling routines (shader_jit/mesh_abi.h).
+// Generates the task, mesh and cluster-culling routines (shader_jit/abi/mesh.h).
 #include <algorithm>
 #include <vector>
 
+#include "shader_jit/abi/mesh.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/emit/split_io.h"
 #include "shader_jit/ir/passes.h"
-#include "shader_jit/mesh_abi.h"
 #include "shader_jit/stages/records.h"
-#include "shader_jit/stages/shader_info.h"
 #include "shader_jit/stages/stage.h"
 
 namespace scoria::jit {

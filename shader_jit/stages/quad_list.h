@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/stages/interpolation.h"
 #include "shader_jit/stages/stage.h"
 

@@ -44,7 +44,7 @@ std::vector<Val> record_words(const SlotSet& layout, FunctionRef<Val(uint32_t sl
 
 void store_consecutive_records(Val address, std::span<const Val> words) {
   const size_t rows = words.size() / 4;
-  if (target_isa() != Isa::Avx512) {
+  if (!target_cpu().pair_permutes) {
     for (size_t row = 0; row < rows; ++row) {
       std::array<Val, kLanes> addresses;
       for (size_t lane = 0; lane < kLanes; ++lane) addresses[lane] = address + (lane * rows + row) * 16;
@@ -85,7 +85,7 @@ Val QuadRecords::row(Val offset) const {
 }
 
 std::array<Val, 4> QuadRecords::first_rows() const {
-  if (addresses_.size() == 1 || target_isa() != Isa::Avx512) return {row(0), row(16), row(32), row(48)};
+  if (addresses_.size() == 1 || target_cpu().register_lanes() < kLanes) return {row(0), row(16), row(32), row(48)};
   // Four whole loads and a transpose of their 128-bit parts, for sixteen loads and twelve inserts.
   std::array<Val, 4> parts;
   for (size_t i = 0; i < 4; ++i) parts[i] = load_invariant(kF32[kLanes], addresses_[i]);

@@ -1,4 +1,4 @@
-// Moves values between records in memory (shader_jit/interface.h) and vectors that hold one slot of every lane.
+// Moves values between records in memory (shader_jit/abi/interface.h) and vectors that hold one slot of every lane.
 #pragma once
 
 #include <array>
@@ -6,10 +6,10 @@
 #include <span>
 #include <vector>
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
+#include "shader_jit/abi/interface.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/emit/body.h"
-#include "shader_jit/interface.h"
 
 namespace scoria::jit {
 

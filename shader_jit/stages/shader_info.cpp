@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <string>
 
-#include "core/error.h"
-#include "shader_jit/geometry_abi.h"
-#include "shader_jit/mesh_abi.h"
-#include "shader_jit/stage_name.h"
+#include "core/common/error.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
+#include "shader_jit/abi/stage_name.h"
 #include "shader_jit/stages/records.h"
 
 namespace scoria::jit {
@@ -126,23 +126,6 @@ TessellationMode tessellation_mode(const ir::Reflection& r) {
 }
 
 }  // namespace
-
-uint32_t vertices_of(ir::Primitive primitive) {
-  switch (primitive) {
-    case ir::Primitive::Lines:
-    case ir::Primitive::LineStrip:
-      return 2;
-    case ir::Primitive::Triangles:
-    case ir::Primitive::TriangleStrip:
-      return 3;
-    case ir::Primitive::LinesAdjacency:
-      return 4;
-    case ir::Primitive::TrianglesAdjacency:
-      return 6;
-    default:
-      return 1;
-  }
-}
 
 void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts) {
   for (const ir::Resource& resource : shader.resources) {

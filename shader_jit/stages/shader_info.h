@@ -4,13 +4,11 @@
 #include <cstdint>
 #include <span>
 
+#include "shader_jit/abi/resources.h"
+#include "shader_jit/abi/shader_info.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/shader.h"
 
 namespace scoria::jit {
-
-// Of one primitive, adjacent vertices included. A strip counts as its primitives do.
-uint32_t vertices_of(ir::Primitive primitive);
 
 // Throws Error if the shader uses a descriptor that the layouts lack, or declares more outputs than a stage can hold.
 void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts);

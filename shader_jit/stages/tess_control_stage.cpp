@@ -1,15 +1,15 @@
-// Generates the tessellation control routine (shader_jit/tessellation_abi.h).
+// Generates the tessellation control routine (shader_jit/abi/tessellation.h).
 //
 // A patch of up to 16 invocations lies within one vector, beside as many others as fit. Its invocations then run in
 // step, and barriers are not needed. A larger patch runs alone, as a workgroup.
 #include <algorithm>
 #include <vector>
 
+#include "shader_jit/abi/tessellation.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/records.h"
 #include "shader_jit/stages/stage.h"
-#include "shader_jit/tessellation_abi.h"
 
 namespace scoria::jit {
 namespace {

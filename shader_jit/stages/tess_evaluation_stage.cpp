@@ -1,12 +1,12 @@
-// Generates the tessellation evaluation routine (shader_jit/tessellation_abi.h).
+// Generates the tessellation evaluation routine (shader_jit/abi/tessellation.h).
 #include <algorithm>
 #include <vector>
 
+#include "shader_jit/abi/tessellation.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/records.h"
 #include "shader_jit/stages/stage.h"
-#include "shader_jit/tessellation_abi.h"
 
 namespace scoria::jit {
 namespace {

@@ -4,10 +4,10 @@
 #include <map>
 #include <tuple>
 
-#include "core/format.h"
+#include "core/format/format.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/descriptor.h"
 #include "shader_jit/stages/stage.h"
 #include "shader_jit/texel/codec.h"
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <vector>
 
+#include "shader_jit/abi/vertex.h"
 #include "shader_jit/codegen/value.h"
-#include "shader_jit/vertex_abi.h"
 
 namespace scoria::jit {
 

@@ -1,10 +1,10 @@
-// Generates the vertex routine (shader_jit/vertex_abi.h).
+// Generates the vertex routine (shader_jit/abi/vertex.h).
+#include "shader_jit/abi/vertex.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/ir/passes.h"
 #include "shader_jit/stages/records.h"
 #include "shader_jit/stages/stage.h"
 #include "shader_jit/stages/vertex_fetch.h"
-#include "shader_jit/vertex_abi.h"
 
 namespace scoria::jit {
 namespace {

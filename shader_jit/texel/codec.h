@@ -1,11 +1,11 @@
 // Converts texels between their stored bits and channel values in generated code, for every format that
-// shader_jit/descriptor.h accepts. Values may be scalars or have any number of lanes.
+// shader_jit/abi/descriptor.h accepts. Values may be scalars or have any number of lanes.
 #pragma once
 
 #include <array>
 #include <cstdint>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "shader_jit/codegen/value.h"
 
 namespace scoria::jit {
@@ -24,8 +24,8 @@ Type channel_type(const FormatInfo& format);
 Channels decode(const FormatInfo& format, const TexelWords& words);
 
 // Channels of another 32-bit kind are taken as bits, scalars are broadcast, and an absent channel gives zero bits.
-// Values are clamped to the format's range, NaN to 0 in fixed point, and rounded to nearest even as core/texel_codec.h
-// does. Bits past the texel's end are 0. Not for the shared-exponent format.
+// Values are clamped to the format's range, NaN to 0 in fixed point, and rounded to nearest even as
+// core/format/texel_codec.h does. Bits past the texel's end are 0. Not for the shared-exponent format.
 TexelWords encode(const FormatInfo& format, const Channels& channels);
 
 // The bits of each word that hold the channels in `channel_mask` (bit 0: R).

@@ -6,7 +6,7 @@
 #include <cstring>
 
 #include "core/compressed/codec.h"
-#include "core/format.h"
+#include "core/format/format.h"
 #include "shader_jit/texel/cube.h"
 
 namespace scoria::jit {

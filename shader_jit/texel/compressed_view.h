@@ -8,7 +8,7 @@
 
 #include "core/compressed/block.h"
 #include "core/compressed/decoded_plane.h"
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::jit {
 

@@ -3,7 +3,7 @@
 // decodes one by one, so the bits are the same.
 #pragma once
 
-#include "core/function_ref.h"
+#include "core/common/function_ref.h"
 #include "shader_jit/texel/image_request.h"
 
 namespace scoria::jit {

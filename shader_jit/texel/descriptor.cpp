@@ -1,11 +1,11 @@
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <limits>
 
-#include "core/format.h"
+#include "core/format/format.h"
 #include "shader_jit/texel/wide_texels.h"
 
 namespace scoria::jit {

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/ir/ir.h"
 
 namespace scoria::jit {

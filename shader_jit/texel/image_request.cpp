@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 
@@ -55,7 +56,7 @@ Level ImageRequest::level(Val index, bool by_quad) const {
   level.row_pitch = entry(kU32, offsetof(LevelTable, row_pitch));
   level.slice_pitch = entry(kU32, offsetof(LevelTable, slice_pitch));
   // Where a look-up is one instruction, it beats the arithmetic.
-  if (target_isa() == Isa::Avx512 || !index.is_vector()) {
+  if (target_cpu().register_lanes() >= kLanes || !index.is_vector()) {
     for (uint32_t axis = 0; axis < operation.axes(); ++axis) {
       const size_t row = axis * sizeof LevelTable::offset;
       level.size[axis] = entry(kI32, offsetof(LevelTable, size) + row);

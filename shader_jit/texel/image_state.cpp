@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstring>
 
-#include "core/planar_format.h"
+#include "core/format/planar_format.h"
 
 namespace scoria::jit {
 namespace {

@@ -7,9 +7,9 @@
 #include <span>
 #include <vector>
 
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/resources.h"
 #include "shader_jit/texel/image_operation.h"
 
 namespace scoria::jit {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 
@@ -181,9 +182,9 @@ LevelSelection select_levels(const ImageRequest& request, const CubeProjection* 
 }
 
 // Counting up to the level gives its number by branches, which the CPU predicts. So it finds the texels while it is
-// still working out the level of detail. With AVX-512 the wait is short anyway.
+// still working out the level of detail. That gains only where a vector takes two registers.
 Level predicted_level(const ImageRequest& request, Val index, bool by_quad) {
-  if (!index.is_vector() || request.operation.dim != ir::ImageDim::D2 || target_isa() != Isa::Avx2 ||
+  if (!index.is_vector() || request.operation.dim != ir::ImageDim::D2 || 2 * target_cpu().register_lanes() != kLanes ||
       target_is_interpreter()) {
     return request.level(index, by_quad);
   }

@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <optional>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/canonical_nan.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/resources.h"
 #include "shader_jit/texel/cube.h"
 #include "shader_jit/texel/cubic.h"
 #include "shader_jit/texel/decoded_access.h"
@@ -332,9 +332,9 @@ Filter::Value Sampling::filter_levels(const Filter& filter, const LevelSelection
   if (!selection.next_level.present()) return at_level(selection.level);
   const Val two_levels = any(selection.next_level != selection.level);
   // Other code already has independent chains: several registers to a vector, several words, or two slices.
-  if (target_isa() == Isa::Avx512 && !target_is_interpreter() && request_.lanes() <= kLanes && axis_count_ == 2 &&
-      !cube_ && texel_words(request_.format()) == 1 && !selection.cubic.present() && !selection.probes.present() &&
-      selection.level.is_vector()) {
+  if (target_cpu().register_lanes() >= kLanes && !target_is_interpreter() && request_.lanes() <= kLanes &&
+      axis_count_ == 2 && !cube_ && texel_words(request_.format()) == 1 && !selection.cubic.present() &&
+      !selection.probes.present() && selection.level.is_vector()) {
     VarArray value;
     when(
         two_levels, [&] { value.set(filter_levels_side_by_side(filter, selection, reduced)); },

@@ -9,9 +9,9 @@
 #include <mutex>
 #include <string>
 
-#include "core/deferred_failure.h"
-#include "core/error.h"
-#include "core/hash.h"
+#include "core/base/hash.h"
+#include "core/common/error.h"
+#include "core/tasks/deferred_failure.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"

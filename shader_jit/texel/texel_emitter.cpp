@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/shared_routine.h"

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "shader_jit/emit/image_access.h"
+#include "shader_jit/texel/image_access.h"
 #include "shader_jit/texel/image_state.h"
 
 namespace scoria::jit {

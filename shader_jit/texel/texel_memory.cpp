@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/resources.h"
 
 namespace scoria::jit {
 namespace {

@@ -20,7 +20,7 @@ Val load_row(const FormatInfo& format, Val address) {
 
 bool suits_texel_rows(const ImageRequest& request, const Filter& filter, const Footprint& footprint) {
   const VkFormat format = request.format().format;
-  return target_isa() == Isa::Avx2 && request.lanes() % kRegisterLanes == 0 &&
+  return target_cpu().register_lanes() == kRegisterLanes && request.lanes() % kRegisterLanes == 0 &&
          (format == VK_FORMAT_R16G16B16A16_SFLOAT || format == VK_FORMAT_R32G32B32A32_SFLOAT) &&
          std::popcount(filter.channel_mask()) > 1 && request.filters_floats() &&
          has_rows_of_pairs(request, footprint) && footprint.y.count() == 2 &&

@@ -1,5 +1,5 @@
 // Filters texels of four floats as they lie in memory: a row's two taps are one vector of eight, and only the results
-// are transposed into channels. On AVX2 that takes half the instructions of transposing the taps.
+// are transposed into channels. With registers of 256 bits, that takes half the instructions of transposing the taps.
 #pragma once
 
 #include "shader_jit/texel/filter.h"

@@ -1,6 +1,6 @@
 #include "shader_jit/texel/wrap.h"
 
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::jit {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 
-#include "core/format.h"
+#include "core/format/format.h"
 
 namespace scoria::jit {
 namespace {

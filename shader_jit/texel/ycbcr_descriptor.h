@@ -4,8 +4,8 @@
 
 #include <span>
 
-#include "core/planar_format.h"
-#include "shader_jit/descriptor.h"
+#include "core/format/planar_format.h"
+#include "shader_jit/abi/descriptor.h"
 
 namespace scoria::jit {
 

@@ -1,11 +1,11 @@
-// Generates a watched routine's calls to its Watch (shader_jit/watch_abi.h), and the data that they pass.
+// Generates a watched routine's calls to its Watch (shader_jit/abi/watch.h), and the data that they pass.
 #pragma once
 
 #include <string_view>
 
+#include "shader_jit/abi/watch.h"
 #include "shader_jit/codegen/value.h"
 #include "shader_jit/ir/ir.h"
-#include "shader_jit/watch_abi.h"
 
 namespace scoria::jit {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/arena.h"
+#include "core/base/arena.h"
 
 namespace scoria {
 namespace {

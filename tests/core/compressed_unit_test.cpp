@@ -5,7 +5,7 @@
 
 #include "core/compressed/astc_sequence.h"
 #include "core/compressed/codec.h"
-#include "core/format.h"
+#include "core/format/format.h"
 
 namespace scoria::compressed {
 namespace {

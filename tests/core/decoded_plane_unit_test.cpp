@@ -9,7 +9,7 @@
 
 #include "core/compressed/codec.h"
 #include "core/compressed/decoded_plane.h"
-#include "core/format.h"
+#include "core/format/format.h"
 
 namespace scoria::compressed {
 namespace {

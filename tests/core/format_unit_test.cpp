@@ -6,10 +6,10 @@
 #include <cstring>
 #include <random>
 
-#include "core/format.h"
-#include "core/image_layout.h"
-#include "core/srgb.h"
-#include "core/texel_codec.h"
+#include "core/format/format.h"
+#include "core/format/srgb.h"
+#include "core/format/texel_codec.h"
+#include "core/image/image_layout.h"
 
 namespace scoria {
 namespace {

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "core/hash.h"
+#include "core/base/hash.h"
 
 namespace scoria {
 namespace {

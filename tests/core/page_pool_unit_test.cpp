@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/page_pool.h"
+#include "core/base/page_pool.h"
 
 namespace scoria {
 namespace {

@@ -3,8 +3,8 @@
 #include <cmath>
 #include <random>
 
-#include "core/pixel_kernels.h"
-#include "core/texel_codec.h"
+#include "core/format/pixel_kernels.h"
+#include "core/format/texel_codec.h"
 
 namespace scoria {
 namespace {

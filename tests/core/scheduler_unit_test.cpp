@@ -6,10 +6,10 @@
 #include <latch>
 #include <thread>
 
-#include "core/deferred_failure.h"
-#include "core/error.h"
-#include "core/scheduler.h"
-#include "core/worker_pool.h"
+#include "core/common/error.h"
+#include "core/tasks/deferred_failure.h"
+#include "core/tasks/scheduler.h"
+#include "core/tasks/worker_pool.h"
 
 namespace scoria {
 namespace {

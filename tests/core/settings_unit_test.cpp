@@ -4,8 +4,8 @@
 #include <fstream>
 #include <map>
 
-#include "core/host_limits.h"
-#include "core/settings.h"
+#include "core/base/settings.h"
+#include "core/os/host_limits.h"
 
 namespace scoria {
 namespace {

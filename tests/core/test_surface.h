@@ -4,7 +4,7 @@
 #include <random>
 #include <vector>
 
-#include "core/image_layout.h"
+#include "core/image/image_layout.h"
 
 namespace scoria {
 

@@ -4,8 +4,8 @@
 #include <cstring>
 #include <numeric>
 
-#include "core/blit.h"
-#include "core/transfer.h"
+#include "core/image/blit.h"
+#include "core/image/transfer.h"
 #include "tests/core/test_surface.h"
 
 namespace scoria {

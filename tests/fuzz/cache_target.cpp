@@ -3,7 +3,7 @@
 #include <cstring>
 #include <fstream>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "icd/device/capabilities.h"
 #include "icd/pipeline/pipeline_cache.h"
 #include "icd/pipeline/shader_binary.h"

@@ -3,20 +3,20 @@
 #include <cstring>
 #include <optional>
 
-#include "core/error.h"
-#include "core/float_mode.h"
+#include "core/common/error.h"
+#include "core/cpu/float_mode.h"
+#include "shader_jit/abi/fragment.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
+#include "shader_jit/abi/vertex.h"
 #include "shader_jit/codegen/module.h"
 #include "shader_jit/emit/compute_stage.h"
-#include "shader_jit/fragment_abi.h"
-#include "shader_jit/geometry_abi.h"
 #include "shader_jit/ir/print.h"
-#include "shader_jit/mesh_abi.h"
 #include "shader_jit/spirv/lower.h"
 #include "shader_jit/spirv/module.h"
 #include "shader_jit/stages/shader_info.h"
 #include "shader_jit/stages/stage.h"
 #include "shader_jit/texel/texel_emitter.h"
-#include "shader_jit/vertex_abi.h"
 #include "tests/fuzz/targets.h"
 #include "tests/shader_jit/front/ir_rules.h"
 

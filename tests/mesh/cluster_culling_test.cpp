@@ -146,7 +146,7 @@ class ClusterCulling : public DeviceTest {
   void SetUp() override {
     UNKNOWN_TO_VALIDATION("the SPIR-V of cluster culling shaders");
     open({.extensions = {VK_HUAWEI_CLUSTER_CULLING_SHADER_EXTENSION_NAME}, .more_features = &features_});
-    if (!features_.clustercullingShader) GTEST_SKIP() << "the device lacks cluster culling";
+    ASSERT_TRUE(features_.clustercullingShader);
   }
 
   // `command` draws `groups` workgroups.

@@ -103,7 +103,7 @@ class DrawCommands : public PaintTest {
   // The lesser of the count in the buffer and the one in the call applies.
   void expect_counted(const char* name, Indexed indexed, const char* extension = nullptr) {
     REQUIRE_FEATURE(v12.drawIndirectCount);
-    if (extension != nullptr && !device().has_extension(extension)) GTEST_SKIP() << "the device lacks " << extension;
+    ASSERT_TRUE(extension == nullptr || device().has_extension(extension)) << "the device lacks " << extension;
     const auto draw = reinterpret_cast<PFN_vkCmdDrawIndirectCount>(device().proc(name));
     for (uint32_t slot = 0; slot < 3; ++slot) {
       expect_first(std::min(counts_.as<uint32_t>()[slot], 20U), indexed, [&](kit::Commands& commands) {

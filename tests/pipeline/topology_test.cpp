@@ -137,7 +137,7 @@ TEST_P(Topology, CanBeSetDynamicallyAlongWithRestart) {
     vkCmdSetPrimitiveRestartEnable(commands, VK_TRUE);
   });
   // This extension brings the EXT names of both commands.
-  if (!device().features().shader_object.shaderObject) return;
+  REQUIRE_FEATURE(shader_object.shaderObject);
   expect_as_list(indices_with_restarts(), desc, [&](kit::Commands& commands) {
     KIT_PROC(device(), vkCmdSetPrimitiveTopologyEXT)(commands, GetParam().topology);
     KIT_PROC(device(), vkCmdSetPrimitiveRestartEnableEXT)(commands, VK_TRUE);

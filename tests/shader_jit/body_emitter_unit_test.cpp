@@ -9,11 +9,11 @@
 #include <string>
 #include <vector>
 
-#include "core/error.h"
+#include "core/common/error.h"
+#include "shader_jit/abi/compute.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/module.h"
-#include "shader_jit/compute_abi.h"
-#include "shader_jit/descriptor.h"
 #include "shader_jit/emit/compute_stage.h"
 #include "shader_jit/spirv/lower.h"
 #include "tests/support/shaders.h"

@@ -4,6 +4,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <array>
+#include <bit>
 #include <csignal>
 #include <cstdlib>
 #include <filesystem>
@@ -89,11 +91,20 @@ TEST(CodeCache, CompilesOnceAndUnmapsWithTheLastUser) {
   obtain_routine(key, "test", nullptr, body);
 
   const Hash128 stored_only{key.low, key.high + 1};
-  stored.add(stored_only, *stored.find(key));
+  stored.add(cache_key(stored_only, compile_options()), *stored.find(cache_key(key, compile_options())));
   int result = 0;
   reinterpret_cast<void (*)(int*)>(obtain_routine(stored_only, "test", &stored, body)->entry())(&result);
   EXPECT_EQ(result, 42);
   EXPECT_EQ(compiles, 1);
+}
+
+TEST(CodeCache, EveryByteOfTheOptionsIsInTheKey) {
+  const Hash128 key{3, 4};
+  for (size_t i = 0; i < sizeof(CompileOptions); ++i) {
+    auto bytes = std::bit_cast<std::array<uint8_t, sizeof(CompileOptions)>>(compile_options());
+    bytes[i] ^= 1;
+    EXPECT_NE(cache_key(key, std::bit_cast<CompileOptions>(bytes)), cache_key(key, compile_options())) << i;
+  }
 }
 
 class DiskCacheTest : public ::testing::Test {

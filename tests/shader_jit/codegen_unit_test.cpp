@@ -10,7 +10,7 @@
 #include <random>
 #include <vector>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/codegen/module.h"

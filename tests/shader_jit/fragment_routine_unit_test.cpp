@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/error.h"
-#include "core/format.h"
+#include "core/common/error.h"
+#include "core/format/format.h"
 #include "examples/kit/random.h"
-#include "shader_jit/fragment_abi.h"
+#include "shader_jit/abi/fragment.h"
 #include "shader_jit/shader.h"
 #include "tests/support/shaders.h"
 

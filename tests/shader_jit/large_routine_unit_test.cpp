@@ -4,7 +4,7 @@
 #include <array>
 #include <numeric>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "tests/shader_jit/routine_test.h"
@@ -82,7 +82,7 @@ TEST(LargeFrame, SpillsThatWouldOverflowTheStackAreAnError) {
   const auto with_live_values = [](size_t count) {
     compile_routine(Isa::Avx512, [=](Val args) {
       // Variables that are small enough to stay on the stack.
-      for (int i = 0; i < 500; ++i) store(args, stack_memory(10 << 10));
+      for (int i = 0; i < 500; ++i) store(args + 8 * i, stack_memory(10 << 10));
       std::vector<Val> values(count);
       for (Val& value : values) value = load_volatile(kU64[16], args);
       for (const Val& value : values) store(args, value);
@@ -90,7 +90,7 @@ TEST(LargeFrame, SpillsThatWouldOverflowTheStackAreAnError) {
   };
   EXPECT_NO_THROW(with_live_values(10));
   try {
-    with_live_values(12000);
+    with_live_values(20000);
     ADD_FAILURE() << "a frame of over 6 MiB was accepted";
   } catch (const Error& error) {
     EXPECT_EQ(error.result(), VK_ERROR_OUT_OF_DEVICE_MEMORY);

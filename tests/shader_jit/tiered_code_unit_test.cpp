@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "core/scheduler.h"
+#include "core/tasks/scheduler.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"

@@ -1,5 +1,5 @@
 // Which dispatches are known to give the same bits in any order of their workgroups.
-#include "shader_jit/descriptor.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/order/workgroup_order.h"
 #include "tests/shader_jit/front/lowered.h"
 

@@ -14,9 +14,9 @@
 #include "examples/kit/transfer.h"
 #include "tests/support/shaders.h"
 
-// Skips the test unless the device has the feature, a member of kit::Features such as core.wideLines.
-#define REQUIRE_FEATURE(member) \
-  if (!device().features().member) GTEST_SKIP() << "the device lacks " #member
+// Fails and ends the test unless the device has the feature, a member of kit::Features such as core.wideLines. What one
+// release offers, all later ones must.
+#define REQUIRE_FEATURE(member) ASSERT_TRUE(device().features().member) << "the device lacks " #member
 
 namespace scoria::test {
 

@@ -7,7 +7,7 @@
 #include <functional>
 #include <map>
 
-#include "core/settings.h"
+#include "core/base/settings.h"
 #include "tools/command/manual.h"
 #include "tools/device/doctor.h"
 #include "tools/device/info.h"

@@ -2,7 +2,7 @@
 
 #include <sstream>
 
-#include "core/settings.h"
+#include "core/base/settings.h"
 #include "tools/exit_code.h"
 #include "tools/output.h"
 

@@ -9,7 +9,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "core/settings.h"
+#include "core/base/settings.h"
+#include "core/cpu/isa.h"
+#include "core/os/file.h"
 #include "shader_jit/cache/disk_cache.h"
 #include "tools/device/installation.h"
 #include "tools/device/opengl_probe.h"
@@ -95,11 +97,10 @@ bool keeps_files_private(const fs::path& folder) {
   std::string name = folder / "scoria-doctor-XXXXXX";
   const int file = mkstemp(name.data());
   if (file < 0) return true;
-  struct stat status = {};
-  const bool is_private = fstat(file, &status) != 0 || jit::is_private(status);
+  const std::optional<FileStatus> status = File(name, File::Mode::Read).status();
   close(file);
   unlink(name.c_str());
-  return is_private;
+  return !status || status->is_private;
 }
 
 class Doctor {
@@ -122,7 +123,7 @@ class Doctor {
 
   bool check_cpu() {
     const bool supported = cpu_is_supported();
-    if (!supported) note("problem", "cpu", "this CPU lacks SSE4.2 or POPCNT, which Scoria needs");
+    if (!supported) note("problem", "cpu", std::string("this CPU lacks ") + kLeastCpu + ", which Scoria needs");
     return supported;
   }
 

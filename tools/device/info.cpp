@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
-#include "core/isa.h"
-#include "core/scheduler.h"
-#include "core/settings.h"
+#include "core/base/active_isa.h"
+#include "core/base/settings.h"
+#include "core/tasks/scheduler.h"
 #include "tools/device/installation.h"
 #include "tools/device/vulkan_library.h"
 #include "tools/exit_code.h"

@@ -3,7 +3,7 @@
 #include <bit>
 #include <nlohmann/json.hpp>
 
-#include "core/texel_codec.h"
+#include "core/format/texel_codec.h"
 #include "tools/inspect/field_lookup.h"
 
 namespace scoria::tools {

@@ -2,8 +2,8 @@
 
 #include <fstream>
 
-#include "core/settings.h"
-#include "core/usage_file.h"
+#include "core/base/settings.h"
+#include "core/base/usage_file.h"
 #include "tools/launch/environment.h"
 
 namespace scoria::tools {

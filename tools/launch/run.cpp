@@ -8,7 +8,7 @@
 #include <nlohmann/json.hpp>
 #include <optional>
 
-#include "core/settings.h"
+#include "core/base/settings.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
 #include "tools/inspect/capture_file.h"

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/printable.h"
+#include "core/base/printable.h"
 #include "tools/output.h"
 
 namespace scoria::tools {

@@ -4,7 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/settings.h"
+#include "core/base/settings.h"
 #include "shader_jit/cache/disk_cache.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"

@@ -7,17 +7,17 @@
 #include <spirv/unified1/spirv.hpp>
 #include <sstream>
 
-#include "core/error.h"
-#include "core/float_mode.h"
-#include "core/isa.h"
-#include "shader_jit/descriptor.h"
-#include "shader_jit/fragment_abi.h"
-#include "shader_jit/geometry_abi.h"
+#include "core/base/active_isa.h"
+#include "core/common/error.h"
+#include "core/cpu/float_mode.h"
+#include "shader_jit/abi/descriptor.h"
+#include "shader_jit/abi/fragment.h"
+#include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/mesh.h"
+#include "shader_jit/abi/vertex.h"
 #include "shader_jit/ir/print.h"
-#include "shader_jit/mesh_abi.h"
 #include "shader_jit/shader.h"
 #include "shader_jit/spirv/lower.h"
-#include "shader_jit/vertex_abi.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/error.h"
+#include "core/common/error.h"
 #include "shader_jit/ir/walk.h"
 #include "shader_jit/spirv/lower.h"
 #include "tests/shader_jit/front/ir_rules.h"

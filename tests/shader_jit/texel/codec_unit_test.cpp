@@ -6,11 +6,11 @@
 #include <cstring>
 #include <limits>
 
-#include "core/srgb.h"
-#include "core/texel_codec.h"
+#include "core/format/srgb.h"
+#include "core/format/texel_codec.h"
 #include "examples/kit/random.h"
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/descriptor.h"
 #include "shader_jit/texel/codec.h"
 #include "shader_jit/texel/srgb.h"
 #include "tests/shader_jit/texel/isa_sweep.h"

@@ -1,10 +1,10 @@
 // An image routine that cannot be compiled fails the work that called it.
 #include <gmock/gmock.h>
 
-#include "core/error.h"
-#include "core/scheduler.h"
+#include "core/common/error.h"
+#include "core/tasks/scheduler.h"
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/cache/tiered_code.h"
-#include "shader_jit/resources.h"
 #include "shader_jit/texel/image_request.h"
 #include "shader_jit/texel/shared_routine.h"
 

@@ -5,19 +5,26 @@
 #include <string>
 #include <vector>
 
-#include "core/float_mode.h"
-#include "shader_jit/callable.h"
+#include "core/cpu/float_mode.h"
+#include "shader_jit/abi/callable.h"
 #include "shader_jit/codegen/executable.h"
 #include "shader_jit/codegen/module.h"
 
 namespace scoria::jit {
+
+inline Target with_gathers(Target target) {
+  target.cpu.fast_gathers = true;
+  return target;
+}
 
 class IsaRoutine {
  public:
   IsaRoutine(Target target, RoutineBody body)
       : target_(target), code_(std::make_unique<Executable>(compile_routine(target, body))) {}
 
-  std::string name() const { return isa_name(target_.isa) + std::string(target_.fast_gathers ? " with gathers" : ""); }
+  std::string name() const {
+    return isa_name(target_.isa) + std::string(target_.cpu.fast_gathers ? " with gathers" : "");
+  }
   void operator()(void* args) const {
     const FloatMode mode;
     Callable self;
@@ -31,8 +38,8 @@ class IsaRoutine {
 
 inline std::vector<IsaRoutine> compile_for_each_isa(RoutineBody body) {
   std::vector<IsaRoutine> routines;
-  for (const Target target : {Target(Isa::Sse4), Target(Isa::Avx2), Target(Isa::Avx2, true), Target(Isa::Avx512),
-                              Target(Isa::Avx512, true)}) {
+  for (const Target target : {Target(Isa::Sse4), Target(Isa::Avx2), with_gathers(Isa::Avx2), Target(Isa::Avx512),
+                              with_gathers(Isa::Avx512)}) {
     if (target.isa <= cpu_isa()) routines.emplace_back(target, body);
   }
   return routines;

@@ -9,7 +9,8 @@
 #include <limits>
 #include <tuple>
 
-#include "core/image_layout.h"
+#include "core/base/active_isa.h"
+#include "core/image/image_layout.h"
 #include "examples/kit/random.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/texel/sample.h"

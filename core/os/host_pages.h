@@ -1,0 +1,39 @@
+// Ranges of this process's address space that hold device memory and decoded texels.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+namespace scoria {
+
+inline constexpr size_t kPageBytes = 4096;
+inline constexpr size_t kHugePageBytes = size_t{2} << 20;
+
+struct PageOptions {
+  bool shared = false;      // so that alias_pages() can show them at a second address
+  bool replayable = false;  // at an address that a later process is likely to find free
+  uint64_t address = 0;     // if not 0, exactly there
+  int file = -1;            // maps the start of this file in place of new, zeroed pages
+};
+
+// Null on failure. They are huge pages where they can be.
+std::byte* map_pages(size_t bytes, const PageOptions& options);
+void unmap_pages(std::span<std::byte> pages);
+
+// Whether `start` is the start of a page, and all of the range is mapped.
+bool is_mapped(const void* start, uint64_t bytes);
+
+// Whether the first touch of a page in the range may take a huge one.
+void allow_huge_pages(std::span<std::byte> pages, bool allowed);
+
+// Gives the pages' memory back to the system. They stay mapped, and read as zeros.
+void discard_pages(std::span<std::byte> pages, bool shared);
+
+// Shows shared pages at `address` too, in place of whatever is mapped there.
+bool alias_pages(std::span<std::byte> pages, void* address);
+
+// With `keep_reserved`, the range stays taken, and cannot be read or written.
+bool unmap_alias(std::span<std::byte> alias, bool keep_reserved);
+
+}  // namespace scoria

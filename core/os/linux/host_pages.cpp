@@ -1,0 +1,82 @@
+#include "core/os/host_pages.h"
+
+#include <sys/mman.h>
+
+#include <atomic>
+#include <cstring>
+
+namespace scoria {
+namespace {
+
+// Far from the program, its heap, and the libraries and mappings at the top of the address space.
+constexpr uint64_t kReplayStart = uint64_t{0x2c} << 40;
+constexpr uint64_t kReplayBytes = uint64_t{1} << 44;
+
+// Huge pages matter: the rows of one tile lie on many small pages.
+std::byte* map_private(size_t bytes) {
+  const size_t spare = bytes >= kHugePageBytes ? kHugePageBytes : 0;
+  void* mapping = mmap(nullptr, bytes + spare, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapping == MAP_FAILED) return nullptr;
+  auto* start = static_cast<std::byte*>(mapping);
+  if (spare == 0) return start;
+  const size_t before = -reinterpret_cast<uintptr_t>(start) % kHugePageBytes;
+  if (before != 0) munmap(start, before);
+  munmap(start + before + bytes, spare - before);
+  madvise(start + before, bytes, MADV_HUGEPAGE);
+  return start + before;
+}
+
+// Addresses come round again only after terabytes, so a replay may keep allocations for longer than its recording did.
+uint64_t next_replayable_address(size_t bytes) {
+  static std::atomic<uint64_t> taken = 0;
+  return kReplayStart + taken.fetch_add(bytes) % kReplayBytes;
+}
+
+}  // namespace
+
+std::byte* map_pages(size_t bytes, const PageOptions& options) {
+  const bool shared = options.shared || options.file >= 0;
+  if (!shared && !options.replayable && options.address == 0) return map_private(bytes);
+  const uint64_t hint = options.address == 0 && options.replayable ? next_replayable_address(bytes) : options.address;
+  const int flags = (shared ? MAP_SHARED : MAP_PRIVATE) | (options.file < 0 ? MAP_ANONYMOUS : 0);
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  void* mapping = mmap(reinterpret_cast<void*>(hint), bytes, PROT_READ | PROT_WRITE, flags, options.file, 0);
+  if (mapping == MAP_FAILED) return nullptr;
+  if (options.address != 0 && reinterpret_cast<uintptr_t>(mapping) != options.address) {
+    munmap(mapping, bytes);
+    return nullptr;
+  }
+  madvise(mapping, bytes, MADV_HUGEPAGE);
+  return static_cast<std::byte*>(mapping);
+}
+
+void unmap_pages(std::span<std::byte> pages) { munmap(pages.data(), pages.size()); }
+
+// This form of msync does nothing but check.
+bool is_mapped(const void* start, uint64_t bytes) {
+  return bytes <= INT64_MAX && msync(const_cast<void*>(start), bytes, MS_ASYNC) == 0;
+}
+
+void allow_huge_pages(std::span<std::byte> pages, bool allowed) {
+  madvise(pages.data(), pages.size(), allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void discard_pages(std::span<std::byte> pages, bool shared) {
+  // The system refuses for pages that the application has locked.
+  if (madvise(pages.data(), pages.size(), shared ? MADV_REMOVE : MADV_DONTNEED) != 0) {
+    std::memset(pages.data(), 0, pages.size());
+  }
+}
+
+bool alias_pages(std::span<std::byte> pages, void* address) {
+  // An old size of 0 asks for a second mapping of the same pages.
+  return mremap(pages.data(), 0, pages.size(), MREMAP_MAYMOVE | MREMAP_FIXED, address) != MAP_FAILED;
+}
+
+bool unmap_alias(std::span<std::byte> alias, bool keep_reserved) {
+  if (!keep_reserved) return munmap(alias.data(), alias.size()) == 0;
+  constexpr int kFlags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+  return mmap(alias.data(), alias.size(), PROT_NONE, kFlags, -1, 0) != MAP_FAILED;
+}
+
+}  // namespace scoria

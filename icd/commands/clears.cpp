@@ -1,0 +1,60 @@
+// Records the commands that write given values to buffers and images, outside a render pass.
+#include "core/image/transfer.h"
+#include "icd/base/entry.h"
+#include "icd/base/observer.h"
+#include "icd/recording/command_buffer.h"
+#include "icd/resource/buffer.h"
+#include "icd/resource/image.h"
+
+namespace scoria::icd {
+namespace {
+
+void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubresourceRange& range,
+                 VkImageAspectFlags aspect, const PackedTexel& texel) {
+  if (!(range.aspectMask & aspect)) return;
+  for (uint32_t level = 0; level < range.levelCount; ++level) {
+    Surface surface = image.surface(aspect, range.baseMipLevel + level);
+    if (!surface.base) return;
+    if (image.type() != VK_IMAGE_TYPE_3D) surface = slice_range(surface, range.baseArrayLayer, range.layerCount);
+    record(commands, [=] {
+      tell_observers(&ObjectObserver::transferring, Transfer{"a clear", {}, 0, surface, 0});
+      clear_surface(surface, texel);
+    });
+  }
+}
+
+}  // namespace
+
+void entry::CmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                          uint32_t word) {
+  const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
+  record(commands, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
+}
+
+void entry::CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
+                            const void* data) {
+  const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
+  const std::byte* source = from_handle(commands)->copy(static_cast<const std::byte*>(data), target.size()).data();
+  record(commands, [=] { copy_memory(target.data(), source, target.size()); });
+}
+
+void entry::CmdClearColorImage(VkCommandBuffer commands, VkImage handle, VkImageLayout, const VkClearColorValue* color,
+                               uint32_t count, const VkImageSubresourceRange* ranges) {
+  const Image& image = *from_handle(handle);
+  const PackedTexel texel = pack_color(image.format(), *color);
+  for (const VkImageSubresourceRange& range : std::span(ranges, count)) {
+    clear_range(commands, image, range, VK_IMAGE_ASPECT_COLOR_BIT, texel);
+  }
+}
+
+void entry::CmdClearDepthStencilImage(VkCommandBuffer commands, VkImage handle, VkImageLayout,
+                                      const VkClearDepthStencilValue* value, uint32_t count,
+                                      const VkImageSubresourceRange* ranges) {
+  const Image& image = *from_handle(handle);
+  for (const VkImageSubresourceRange& range : std::span(ranges, count)) {
+    clear_range(commands, image, range, VK_IMAGE_ASPECT_DEPTH_BIT, pack_depth(image.format(), value->depth));
+    clear_range(commands, image, range, VK_IMAGE_ASPECT_STENCIL_BIT, pack_stencil(value->stencil));
+  }
+}
+
+}  // namespace scoria::icd

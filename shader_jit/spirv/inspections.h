@@ -1,0 +1,25 @@
+// What lowering adds for the checks: all that only SPIR-V knows, such as the length of an array.
+#pragma once
+
+#include <string>
+
+#include "shader_jit/spirv/family.h"
+
+namespace scoria::spirv {
+
+class Inspections : public Family {
+ public:
+  using Family::Family;
+
+  std::string variable_name(Id variable, const TypeInfo& type) const;
+  // The index to step from `base` by.
+  Expr inspect_index(const Pointer& base, Expr index);
+  // For a barrier or atomic; `semantics` is the place of that operand.
+  void inspect_order(size_t semantics);
+  void lower_print();
+
+ private:
+  Expr inspect(ir::Inspection inspection, Expr operand, uint32_t number);
+};
+
+}  // namespace scoria::spirv

@@ -1,0 +1,28 @@
+// Subgroup instructions, in terms of ballots, shuffles and scans. Subgroups narrower than the vector lie side by side
+// in it.
+#pragma once
+
+#include "shader_jit/spirv/family.h"
+
+namespace scoria::spirv {
+
+class Subgroups : public Family {
+ public:
+  using Family::Family;
+
+  bool lower();
+  Expr subgroup_mask(spv::BuiltIn which);
+  bool packs_subgroups() const { return options_.subgroup_size < reflection_.lanes; }
+  Expr subgroup_invocation();
+  Expr shuffle(Expr value, Expr invocation);
+
+ private:
+  bool lower_ballot();
+  void lower_group_arithmetic(ir::GroupOp op);
+  void define_moved(size_t value_index, std::optional<Expr> invocation);
+  Expr ballot(Expr condition);
+  Expr subgroup_first_lane();
+  Expr broadcast_first(Expr value);
+};
+
+}  // namespace scoria::spirv
