@@ -12,6 +12,7 @@ endif()
 include(cmake/compiler.cmake)
 include(cmake/sanitizers.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/tbb.cmake)
 include(cmake/portability.cmake)
 include(cmake/rooms.cmake)
 

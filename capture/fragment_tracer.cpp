@@ -25,7 +25,7 @@ class HostRoutine final : public jit::Routine {
  public:
   explicit HostRoutine(jit::Callable::Function function) : callable_{function} { entry_ = &callable_; }
   bool ready() const override { return true; }
-  void prepare(uint64_t /*invocations*/) override {}
+  void prepare() override {}
 
  private:
   jit::Callable callable_;

@@ -8,7 +8,7 @@ set(exports ${CMAKE_CURRENT_LIST_DIR}/exports.map)
 # nodelete: the loader closes the library with the last instance, and the code cache is to outlive that.
 target_link_options(vulkan_scoria PRIVATE LINKER:--version-script=${exports} LINKER:-z,defs LINKER:-z,nodelete)
 # See icd/base/allocation_retry.cpp.
-foreach(function IN ITEMS malloc calloc realloc _Znwm _Znam _ZnwmSt11align_val_t _ZnamSt11align_val_t
+foreach(function IN ITEMS malloc calloc realloc memalign _Znwm _Znam _ZnwmSt11align_val_t _ZnamSt11align_val_t
                           _ZnwmRKSt9nothrow_t _ZnwmSt11align_val_tRKSt9nothrow_t)
   target_link_options(vulkan_scoria PRIVATE LINKER:--wrap=${function})
 endforeach()

@@ -33,7 +33,7 @@ size_t payload_size(uint32_t bytes) { return (size_t{bytes} + 127) & ~size_t{63}
 
 void enqueue_tasks(Pass& pass, const DrawContext& context, jit::Shader& task, const GroupGrid& grid) {
   jit::Routine& routine = task.task_routine(*context.resources.sets);
-  routine.prepare(invocations_of(task.info(), grid.size()));
+  routine.prepare();
   const size_t payload_bytes =
       payload_size(std::max(task.info().payload_bytes, context.program->last_stage->payload_bytes));
   const auto slab = static_cast<uint32_t>(std::clamp<size_t>(kSlabBytes / payload_bytes, 1, grid.size()));
@@ -85,7 +85,7 @@ void enqueue_clusters(Pass& pass, const DrawContext& context, const pipeline::Gr
                       const GroupGrid& grid) {
   jit::Shader& shader = *state.shaders.cluster_culling;
   jit::Routine& routine = shader.cluster_culling_routine(*context.resources.sets);
-  routine.prepare(invocations_of(shader.info(), grid.size()));
+  routine.prepare();
   std::vector<ClusterList> lists(std::min(grid.size(), kClusterSlabGroups));
   for (uint32_t first = 0; first < grid.size(); first += kClusterSlabGroups) {
     const uint32_t count = std::min(kClusterSlabGroups, grid.size() - first);
@@ -113,7 +113,7 @@ void draw_mesh_tasks(pipeline::Context& context, pipeline::GraphicsState& state,
   Pass& pass = context.pass();
   const DrawContext* linked = grid.size() != 0 ? pass.begin_draw(state, pipeline::Source::Mesh) : nullptr;
   if (linked == nullptr) return;
-  pass.for_each_view(*linked, [&](const DrawContext& view) {
+  for_each_view(pass.targets(), *linked, [&](const DrawContext& view) {
     if (state.shaders.task != nullptr) return enqueue_tasks(pass, view, *state.shaders.task, grid);
     const size_t bytes = payload_size(view.program->last_stage->payload_bytes);
     auto* no_payload = pass.arena().allocate_array<std::byte>(bytes, 64);
@@ -129,7 +129,7 @@ void draw_clusters(pipeline::Context& context, pipeline::GraphicsState& state, c
   Pass& pass = context.pass();
   const DrawContext* linked = pass.begin_draw(state, pipeline::Source::Vertices);
   if (linked == nullptr) return;
-  pass.for_each_view(*linked, [&](const DrawContext& view) { enqueue_clusters(pass, view, state, grid); });
+  for_each_view(pass.targets(), *linked, [&](const DrawContext& view) { enqueue_clusters(pass, view, state, grid); });
   pass.end_draw();
 }
 

@@ -1,4 +1,5 @@
 // Runs the draws and dispatches of one queue. Draws are collected, and rendered together when their pass ends.
+// Passes and dispatches are work of the schedule, and may not have ended when their call returns.
 #pragma once
 
 #include <vulkan/vulkan_core.h>
@@ -7,6 +8,7 @@
 #include <memory>
 
 #include "pipeline/graphics_state.h"
+#include "pipeline/schedule.h"
 #include "rasterizer/render_targets.h"
 
 namespace scoria::pipeline {
@@ -33,30 +35,41 @@ struct Dispatch {
 // Used by one thread at a time. Any member may throw Error or std::bad_alloc; call abandon() after that.
 class Context {
  public:
-  Context();
+  // See Schedule.
+  explicit Context(bool overlaps);
   ~Context();
+
+  Schedule& schedule() { return schedule_; }
 
   void begin_rendering(const raster::RenderTargets& targets);
   void draw(GraphicsState& state, const Draw& draw);
   void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
-  // Completes all draws so far: attachments, shader writes and query counts are then in memory. The pass goes on.
+  // Completes all work so far: attachments, shader writes and query counts are then in memory. The pass goes on.
   void flush();
-  // Flushes, resolves and stores.
+  // Renders, resolves and stores.
   void end_rendering();
-  // Drops the open pass and its unfinished work.
-  void abandon();
+  // Drops the open pass and all unfinished work.
+  void abandon() noexcept;
+  // Frees the memory that work keeps for the next. There must be none.
+  void rest() noexcept;
 
   // The open pass, for draws that do not start from vertices.
-  Pass& pass() { return *pass_; }
+  Pass& pass() { return open_ != nullptr ? *open_ : open_empty_pass(); }
 
-  // Complete when it returns.
   void dispatch(jit::Shader& shader, const Bindings& bindings, const Dispatch& dispatch, const QueryCounters& queries);
+  // Returns when the caller may read any buffer.
+  void await_buffers();
 
  private:
-  std::unique_ptr<Pass> pass_;
-  // Of the open pass, while tracing.
-  uint64_t pass_start_ = 0;
-  VkExtent2D pass_extent_{};
+  struct Passes;
+
+  Pass& take_pass(bool resumes);
+  Pass& open_empty_pass();
+
+  Schedule schedule_;
+  std::unique_ptr<Passes> passes_;
+  Pass* open_ = nullptr;
+  bool suspended_ = false;  // the last pass is
 };
 
 }  // namespace scoria::pipeline

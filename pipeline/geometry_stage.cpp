@@ -26,9 +26,11 @@ GeometryStage::GeometryStage(Worker& worker, const DrawContext& draw)
   ids_ = worker.scratch.allocate_array<uint32_t>(batch_vertices_);
 }
 
-void GeometryStage::run(const PrimitiveList& input) {
+void GeometryStage::run(const PrimitiveList& input, uint32_t first) {
   const Program& program = *draw_.program;
-  for (uint32_t first = 0; first < input.count; first += primitives_per_call_) {
+  for (; first < input.count; first += primitives_per_call_) {
+    if (worker_.must_pause())
+      return worker_.defer([stage = *this, input, first]() mutable { stage.run(input, first); });
     const uint32_t count = std::min(primitives_per_call_, input.count - first);
     const jit::GeometryArgs args{.resources = draw_.resources,
                                  .inputs = input.vertices,

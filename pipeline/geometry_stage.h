@@ -12,7 +12,7 @@ class GeometryStage {
   // Takes its memory from the worker's scratch, once for any number of lists.
   GeometryStage(Worker& worker, const DrawContext& draw);
 
-  void run(const PrimitiveList& input);
+  void run(const PrimitiveList& input, uint32_t first = 0);
 
  private:
   void emit_stream(uint32_t stream, const uint32_t* input_ids, uint32_t items);

@@ -1,58 +1,108 @@
 #include "pipeline/pass.h"
 
-#include <atomic>
+#include <algorithm>
 
 #include "core/base/trace.h"
-#include "core/tasks/scheduler.h"
 #include "pipeline/worker.h"
-#include "rasterizer/tap.h"
 
 namespace scoria::pipeline {
 namespace {
 
-constexpr size_t kKiB = 1024;
-constexpr size_t kMiB = 1024 * kKiB;
-// Jobs and waves are cut by estimates, so their borders do not depend on the number of workers.
-constexpr size_t kJobBytes = 32 * kKiB;
-constexpr size_t kWaveBytes = 8 * kMiB;
-constexpr size_t kBinBudget = 16 * kMiB;
-// A wave that outgrows its estimate by this much is interrupted.
-constexpr size_t kWaveLimit = 24 * kMiB;
-constexpr size_t kStateBudget = 8 * kMiB;
-// A draw that is rendered alone goes by this count, as the bytes that workers use depend on which had which job.
-constexpr uint32_t kJobsPerSweep = 8;
+constexpr size_t kClearBytes = 1024;
+constexpr size_t kStateBudget = size_t{8} << 20;
+
+template <typename Visit>
+void for_each_attachment(const raster::RenderTargets& targets, const Visit& visit) {
+  std::ranges::for_each(targets.colors, visit);
+  visit(targets.depth);
+  visit(targets.stencil);
+}
+
+// Tiles read and write whole blocks.
+Footprint footprint_of(const raster::RenderTargets& targets) {
+  const uint32_t top = static_cast<uint32_t>(targets.area.offset.y) & ~3u;
+  const uint32_t rows = (targets.area.offset.y + targets.area.extent.height + 3 - top) & ~3u;
+  Footprint footprint;
+  for_each_attachment(targets, [&](const raster::Attachment& attachment) {
+    footprint.add(attachment.surface, true, top, rows).add(attachment.resolve, true, top, rows);
+  });
+  return footprint.add(targets.rates.surface, false);
+}
+
+bool is_one_tile(const raster::RenderTargets& targets) {
+  return std::max(targets.area.extent.width, targets.area.extent.height) <= raster::kTileSize && targets.layers == 1;
+}
 
 }  // namespace
 
-Pass::Pass() : workers_(worker_count()) {}
-Pass::~Pass() = default;
-
 void Pass::begin(const raster::RenderTargets& targets) {
-  forget_wave();
-  for (const auto& worker : workers_) {
-    if (worker) worker->feedback.reset();
-  }
-  pending_.clear();
+  schedule_.wait(std::exchange(last_work_, 0));
+  if (tracing()) start_time_ = trace_clock();
+  wave_work_ = {};
+  wave().clear();
   feedback_ = nullptr;
   ordering_ = {};
   linker_.forget();
   arena_.reset();
-  rasterizer_.begin(targets);
+  runner_.begin(targets);
+
+  attachments_ = footprint_of(this->targets());
+  shaders_ = geometry_ = Footprint().add_unlisted(Footprint::kBuffers, false);
+  reads_inputs_ = has_region_barrier_ = false;
+  // Replaying a draw reads buffers: its parameters, indices and descriptors.
+  schedule_.wait(schedule_.needed_by(stage::kGeometry, geometry_));
+  schedule_.start_wide();
+}
+
+void Pass::note_shaders(const Shaders& shaders, const jit::BoundSets* sets) {
+  for (const jit::Shader* shader : {shaders.vertex, shaders.tess_control, shaders.tess_evaluation, shaders.geometry,
+                                    shaders.task, shaders.mesh, shaders.cluster_culling}) {
+    if (shader == nullptr) continue;
+    geometry_.add_unlisted(shader->info());
+    shaders_.add_unlisted(shader->info());
+  }
+  if (shaders.fragment == nullptr) return;
+  const jit::ShaderInfo& fragment = shaders.fragment->info();
+  sets != nullptr ? shaders_.add_resources(fragment, *sets) : shaders_.add_unlisted(fragment);
+  reads_inputs_ |= fragment.reads_attachments;
+}
+
+// Layers over OpenGL and Direct3D ask for an order by region where they need one between any two pixels.
+bool Pass::shaders_cross_regions() const {
+  return shaders_.writes() || attachments_.hazard_for(shaders_) == Hazard::Likely;
+}
+
+void Pass::order_by_region() {
+  bool has_hidden_input = false;
+  for_each_attachment(targets(), [&](const raster::Attachment& attachment) {
+    has_hidden_input |= attachment.may_be_input && (!attachment.readable || attachment.tile_samples != 0);
+  });
+  if (has_hidden_input || shaders_cross_regions()) return flush();
+  has_region_barrier_ = true;
 }
 
 const DrawContext* Pass::begin_draw(GraphicsState& state, Source source) {
   if (arena_.bytes_used() > kStateBudget) {
-    render(false);
+    flush();
     linker_.forget();
     arena_.reset();
   }
-  const DrawContext& draw = linker_.link(state, source, rasterizer_.targets(), arena_, pending_);
+  if ((state.dirty & (dirty::kShaders | dirty::kSets)) != 0) {
+    note_shaders(state.shaders, &state.bindings.sets);
+    if (has_region_barrier_ && shaders_cross_regions()) flush();
+  }
+  const DrawContext& draw = linker_.link(state, source, targets(), arena_, wave().pending);
   if (draw.program == nullptr) return nullptr;
   if (draw.program->ordering.alone) [[unlikely]] {
-    render(false);
+    flush();
     ordering_ = draw.program->ordering;
   }
   feedback_ = draw.program->captures ? &state.feedback : nullptr;
+  if (feedback_ != nullptr) geometry_.add_unlisted(Footprint::kBuffers, true);
+  // These two stages run as the draw is replayed.
+  if (state.shaders.task != nullptr || state.shaders.cluster_culling != nullptr) [[unlikely]] {
+    schedule_.wait(schedule_.needed_by(stage::kGeometry, geometry_));
+  }
   return &draw;
 }
 
@@ -63,115 +113,62 @@ void Pass::end_draw() {
   ordering_ = {};
 }
 
-Worker& Pass::worker(uint32_t index) {
-  std::unique_ptr<Worker>& worker = workers_[index];
-  if (!worker) {
-    worker = std::make_unique_for_overwrite<Worker>();
-    worker->binner = &rasterizer_.binner(index);
-  }
-  return *worker;
+bool Pass::admit_unlinked(const Shaders& shaders) {
+  if (!schedule_.overlaps() || has_region_barrier_) return false;
+  note_shaders(shaders, nullptr);
+  // The size of the work is judged by its vertices alone.
+  return shaders.tess_evaluation == nullptr && shaders.geometry == nullptr;
 }
 
-void Pass::add(const Item& item, size_t bytes) {
-  items_.push_back(item);
-  if (jobs_.empty() || job_bytes_ >= kJobBytes) {
-    jobs_.emplace_back();
-    job_bytes_ = 0;
+void Pass::issue(Ending ending) {
+  Wave* const full = &wave();
+  full->ordering = ordering_;
+  full->feedback = feedback_;
+  Footprint whole = attachments_;
+  whole.add(shaders_).add(geometry_).add_unlisted(reads_inputs_ ? Footprint::kImages : 0, false);
+
+  const bool is_narrow = full->jobs.size() <= 1;
+  if (last_work_ == 0 && !full->jobs.empty() &&
+      (schedule_.needed_by(stage::kGraphics, whole) & ~schedule_.needed_by(stage::kGeometry, geometry_)) != 0 &&
+      !is_narrow) {
+    last_work_ =
+        schedule_.add(stage::kGeometry, geometry_, 0, Schedule::Size::Wide, [this, full] { runner_.run_ahead(*full); });
   }
-  jobs_.back().end_item = static_cast<uint32_t>(items_.size());
-  job_bytes_ += bytes;
-  wave_bytes_ += bytes;
-  if (wave_bytes_ >= kWaveBytes) run_geometry();
+  const auto work = [this, full, ending] {
+    runner_.run(*full);
+    if (ending != Ending::None) runner_.render(ending == Ending::Pass);
+    if (ending == Ending::Pass && tracing()) trace();
+  };
+  const auto size =
+      is_narrow && (ending == Ending::None || is_one_tile(targets())) ? Schedule::Size::Narrow : Schedule::Size::Wide;
+  last_work_ = wave_work_[open_wave_] = schedule_.add(stage::kGraphics, whole, last_work_, size, work);
+  open_wave_ ^= 1;
+  if (ending == Ending::Pass) return;
+  schedule_.wait(wave_work_[open_wave_]);
+  wave().clear();
 }
 
-void Pass::run_job(uint32_t index, uint32_t worker_index) {
-  const TraceSpan span({"task", "geometry", {{{"index", index}}}});
-  Worker& own = worker(worker_index);
-  Job& job = jobs_[index];
-  job.worker = worker_index;
-  job.first_capture = own.feedback.captures().size();
-  for (uint32_t item = index == 0 ? 0 : jobs_[index - 1].end_item; item < job.end_item; ++item) {
-    own.scratch.reset();
-    items_[item].run(items_[item].closure, own);
-  }
-  job.end_capture = own.feedback.captures().size();
-  job.runs = own.binner->take_runs();
-}
-
-// Runs jobs from `first` on, and returns the first that has not run. A worker looks at the limit before it takes a
-// number, so those that have run are always consecutive.
-uint32_t Pass::run_jobs(uint32_t first) {
-  const auto end = std::min(static_cast<uint32_t>(jobs_.size()), ordering_.alone ? first + kJobsPerSweep : UINT32_MAX);
-  const size_t limit = ordering_.alone ? SIZE_MAX : kWaveLimit;
-  std::atomic<uint32_t> next = first;
-  std::atomic<size_t> produced = 0;
-  parallel_for(
-      ordering_.geometry ? 1 : std::min(worker_count(), end - first),
-      [&](uint32_t, uint32_t worker_index) {
-        while (produced.load(std::memory_order_relaxed) < limit) {
-          const uint32_t index = next.fetch_add(1, std::memory_order_relaxed);
-          if (index >= end) return;
-          const Worker& own = worker(worker_index);
-          const size_t before = own.binner->bytes_used() + own.feedback.bytes_used();
-          if (raster::Tap* tap = targets().tap) {
-            tap->run_geometry([&] { run_job(index, worker_index); });
-          } else {
-            run_job(index, worker_index);
-          }
-          produced.fetch_add(own.binner->bytes_used() + own.feedback.bytes_used() - before, std::memory_order_relaxed);
-        }
-      },
-      nullptr);
-  return std::min(next.load(), end);
-}
-
-void Pass::collect(uint32_t first, uint32_t end) {
-  captures_.clear();
-  for (const Job& job : std::span(jobs_).subspan(first, end - first)) {
-    rasterizer_.append(job.runs);
-    const std::span<const Capture> recorded = workers_[job.worker]->feedback.captures();
-    for (size_t i = job.first_capture; i < job.end_capture; ++i) captures_.push_back(recorded[i]);
-  }
-  if (captures_.empty()) return;
-  write_feedback(captures_, *feedback_);
-  for (const auto& worker : workers_) {
-    if (worker) worker->feedback.reset();
-  }
+void Pass::trace() {
+  if (track_ == 0) track_ = new_trace_track("passes");
+  const VkExtent2D& extent = targets().area.extent;
+  add_to_trace({"pass", "pass", {{{"width", extent.width}, {"height", extent.height}}}, {}, track_}, start_time_);
 }
 
 void Pass::run_geometry() {
-  if (jobs_.empty()) return;
-  // A large frame is the mark of a program that will keep all its stages busy.
-  const VkExtent2D& extent = rasterizer_.targets().area.extent;
-  // A capture times its draws, which compiling on the way would spoil.
-  const uint64_t pixels = targets().tap != nullptr ? UINT64_MAX : uint64_t{extent.width} * extent.height;
-  parallel_for(
-      static_cast<uint32_t>(pending_.size()), [&](uint32_t index, uint32_t) { pending_[index]->prepare(pixels); },
-      "routine");
-  pending_.clear();
-  for (uint32_t first = 0; first < jobs_.size();) {
-    const uint32_t end = run_jobs(first);
-    collect(first, end);
-    first = end;
-    if (ordering_.alone || rasterizer_.binned_bytes() > kBinBudget) rasterizer_.render(false, ordering_.tiles);
-  }
-  forget_wave();
+  if (!wave().jobs.empty()) issue(Ending::None);
+  schedule_.wait(last_work_);
 }
 
-void Pass::forget_wave() {
-  items_.clear();
-  jobs_.clear();
-  wave_arena_.reset();
-  wave_bytes_ = 0;
+void Pass::flush() {
+  issue(Ending::Sweep);
+  has_region_barrier_ = false;
+  schedule_.wait(last_work_);
 }
 
 void Pass::clear(const VkClearAttachment& attachment, const VkClearRect& rect) {
-  enqueue(kKiB, [this, attachment, rect](Worker& worker) { rasterizer_.bin_clear(*worker.binner, attachment, rect); });
-}
-
-void Pass::render(bool ends_pass) {
-  run_geometry();
-  rasterizer_.render(ends_pass);
+  enqueue(kClearBytes, [&rasterizer = runner_.rasterizer(), attachment, rect](Worker& worker) {
+    rasterizer.bin_clear(*worker.binner, attachment, rect);
+  });
 }
 
 }  // namespace scoria::pipeline

@@ -300,6 +300,7 @@ Routines StateLinker::choose_routines(const jit::BoundSets& sets) const {
     jit::FragmentKey key = fragment_key_;
     key.whole_blocks = 1;
     routines.fragment_blocks = &shaders_.fragment->fragment_routine(key, sets);
+    routines.fragment_blocks->compile_to_replace(*routines.fragment);
   }
   return routines;
 }
@@ -320,9 +321,8 @@ const DrawContext& StateLinker::link(GraphicsState& state, Source source, const 
       program_.setup.fragment_blocks = routines.fragment_blocks;
       program_.setup.fragment_coarse = routines.fragment_coarse;
       context_.program = arena.make<Program>(program_);
-      for (jit::Routine* routine :
-           {routines.fragment, routines.fragment_blocks, routines.fragment_coarse, routines.mesh, routines.geometry,
-            routines.tess_evaluation, routines.tess_control, routines.vertex}) {
+      for (jit::Routine* routine : {routines.fragment, routines.fragment_coarse, routines.mesh, routines.geometry,
+                                    routines.tess_evaluation, routines.tess_control, routines.vertex}) {
         if (routine != nullptr && !routine->ready() && std::ranges::find(pending, routine) == pending.end()) {
           pending.push_back(routine);
         }

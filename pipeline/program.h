@@ -1,6 +1,8 @@
 // A draw's shaders linked to each other and to its state: the layout of each stage's records, and its routines.
 #pragma once
 
+#include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -72,13 +74,22 @@ struct DrawContext {
   uint32_t view_index = 0;
 };
 
+// Calls `function` with a copy of `draw` for each view of the pass.
+template <typename Function>
+void for_each_view(const raster::RenderTargets& targets, DrawContext draw, const Function& function) {
+  for (uint32_t views = std::max(targets.view_mask, 1u); views != 0; views &= views - 1) {
+    draw.view_index = std::countr_zero(views);
+    function(draw);
+  }
+}
+
 // Turns GraphicsState into snapshots that outlive it, copying only what changed since the last draw.
 class StateLinker {
  public:
   // The arena has been reset, or the targets have changed.
   void forget() { context_ = {}; }
 
-  // The program is null if the bound shaders cannot draw from `source`. Routines that are not compiled yet are added
+  // The program is null if the bound shaders cannot draw from `source`. Routines that are not ready yet are added
   // to `pending`. Clears `state.dirty`.
   const DrawContext& link(GraphicsState& state, Source source, const raster::RenderTargets& targets, Arena& arena,
                           std::vector<jit::Routine*>& pending);

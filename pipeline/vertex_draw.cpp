@@ -12,6 +12,7 @@ namespace {
 
 constexpr uint32_t kPatchesPerChunk = 32;
 constexpr size_t kBytesPerChunk = 256;  // stands for the cost of a chunk, however small
+constexpr size_t kBytesPerVertex = 24;  // of a draw whose shaders are not known
 
 struct VertexWork {
   DrawContext context;
@@ -69,14 +70,14 @@ struct VertexWork {
 
 // How many vertices the stages after the vertex shader may be expected to make of one primitive.
 uint32_t amplification(const Program& program) {
-  if (program.routines.tess_control != nullptr) return kMaxChunkPrimitives / kPatchesPerChunk;
-  if (program.routines.geometry == nullptr) return 1;
-  return std::max(program.last_stage->max_vertices * program.last_stage->invocations, 1u);
+  const uint32_t tessellated = program.routines.tess_control != nullptr ? kMaxChunkPrimitives / kPatchesPerChunk : 1;
+  if (program.routines.geometry == nullptr) return tessellated;
+  return tessellated * std::max(program.last_stage->max_vertices * program.last_stage->invocations, 1u);
 }
 
-}  // namespace
-
-void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsState& state, const Draw& draw) {
+// Calls `take(bytes, work)` for each chunk, in order.
+template <typename Take>
+void cut_draw(const DrawContext& context, const GraphicsState& state, const Draw& draw, const Take& take) {
   const Program& program = *context.program;
   // This runs on one thread for every draw. A structure that is copied just after it was filled in stalls the CPU.
   VertexWork work{.context = context,
@@ -90,7 +91,8 @@ void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsS
   if (draw.count < program.topology.span) return;
 
   const uint32_t growth = amplification(program);
-  const uint32_t chunk_primitives = std::max(kMaxChunkPrimitives / growth, jit::kLanes);
+  const uint32_t chunk_primitives =
+      std::max(kMaxChunkPrimitives / growth, program.routines.tess_control != nullptr ? 1 : jit::kLanes);
   const size_t primitive_bytes = growth * (sizeof(raster::BinEntry) + sizeof(float) * program.setup.vertex_words);
   // A tap can tell instances apart only while each has the same number of primitives.
   const bool singly = program.setup.tap != nullptr &&
@@ -103,9 +105,46 @@ void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsS
     work.instances = std::min(instances_per_chunk, draw.instance_count - done);
     while (cutter.next(work.chunk)) {
       const size_t primitives = (work.chunk.end - work.chunk.begin) * work.instances / program.topology.step;
-      pass.enqueue(kBytesPerChunk + primitives * primitive_bytes, work);
+      take(kBytesPerChunk + primitives * primitive_bytes, work);
     }
   }
+}
+
+}  // namespace
+
+TraceEvent trace_event_of(const GraphicsState& state, const Draw& draw) {
+  if (!tracing()) return {};
+  const auto named = [](const char* stage, const jit::Shader* shader) {
+    return shader != nullptr ? TraceEvent::Count{stage, shader->info().id} : TraceEvent::Count();
+  };
+  return {"draw",
+          "draw",
+          {{{"count", draw.count}, {"instances", draw.instance_count}}},
+          {named("vertex", state.shaders.vertex), named("fragment", state.shaders.fragment)}};
+}
+
+void enqueue_vertex_draw(Pass& pass, const DrawContext& context, const GraphicsState& state, const Draw& draw) {
+  cut_draw(context, state, draw, [&](size_t bytes, const VertexWork& work) { pass.enqueue(bytes, work); });
+}
+
+size_t estimate_draws(uint32_t draws, uint32_t vertices) { return draws * kBytesPerChunk + vertices * kBytesPerVertex; }
+
+void run_vertex_draw(Worker& worker, GraphicsState& state, const Draw& draw) {
+  if (draw.count == 0 || draw.instance_count == 0) return;
+  const TraceSpan span(trace_event_of(state, draw));
+  const DrawContext& context =
+      worker.linker.link(state, Source::Vertices, *worker.targets, worker.binner->state_arena(), worker.pending);
+  for (; !worker.pending.empty(); worker.pending.pop_back()) worker.pending.back()->prepare();
+  if (context.program == nullptr) return;
+  const auto run = [&worker](const VertexWork& work) {
+    worker.scratch.reset();
+    work(worker);
+  };
+  for_each_view(*worker.targets, context, [&](const DrawContext& view) {
+    cut_draw(view, state, draw, [&](size_t /*bytes*/, const VertexWork& work) {
+      worker.has_deferred() ? worker.defer([run, work] { run(work); }) : run(work);
+    });
+  });
 }
 
 }  // namespace scoria::pipeline

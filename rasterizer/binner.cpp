@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <climits>
+#include <numeric>
 
 #include "rasterizer/clipper.h"
 #include "rasterizer/culling.h"
@@ -13,6 +14,8 @@ namespace scoria::raster {
 namespace {
 
 constexpr size_t kArenaBlockBytes = size_t{1} << 20;
+constexpr size_t kMostPlacements = size_t{32} << 10;
+constexpr size_t kBytesPerRun = sizeof(Run) + sizeof(RunTicket) + sizeof(void*);
 constexpr int32_t kTileUnitShift = kTileShift + kSubPixelBits;
 
 // The least and greatest x of a line or triangle between two heights.
@@ -60,6 +63,11 @@ bool has_routing(const BuiltinWords& words) {
   return (words.layer & words.viewport & words.primitive_id) != BuiltinWords::kAbsent;
 }
 
+// A tap and a stipple pattern go by whole batches.
+size_t most_placements(const DrawSetup& setup) {
+  return setup.tap != nullptr || setup.stippled ? SIZE_MAX : kMostPlacements;
+}
+
 }  // namespace
 
 struct Binner::Scratch {
@@ -71,12 +79,15 @@ struct Binner::Scratch {
   ClipResult clipped;
 };
 
-Binner::Binner() : arena_(kArenaBlockBytes), scratch_(std::make_unique_for_overwrite<Scratch>()) {}
+Binner::Binner(BlockPool& pool)
+    : arena_(kArenaBlockBytes, pool.callbacks()), scratch_(std::make_unique_for_overwrite<Scratch>()) {}
 Binner::~Binner() = default;
 
 void Binner::reset(const TileGrid& grid) {
   grid_ = grid;
-  arena_.reset();
+  arena_.release();
+  state_.bytes_reserved() > kArenaBlockBytes ? state_.release() : state_.reset();
+  needs_whole_tiles_ = false;
   runs_.clear();
   // A batch is left open only by a failed allocation.
   if (!entries_.empty()) slot_of_tile_.clear();
@@ -184,14 +195,17 @@ void Binner::add_clipped(const Primitives& primitives, BinEntry entry, uint32_t 
   }
 }
 
-void Binner::add_survivors(const Primitives& batch) {
+uint32_t Binner::add_survivors(const Primitives& batch, uint32_t first) {
   const Primitives primitives = batch;  // a local copy cannot alias the stores below
   const DrawSetup& setup = *primitives.setup;
   Survivors survivors{scratch_->primitives, scratch_->tiles};
   cull_primitives(primitives, scratch_->projection, survivors);
-  outside_ += survivors.outside;
+  outside_ += first == 0 ? survivors.outside : 0;
 
-  for (uint32_t i = 0; i < survivors.count; ++i) {
+  const size_t most = most_placements(setup);
+  uint32_t i = 0;
+  while (i < survivors.count && static_cast<uint32_t>(survivors.primitives[i] & 0xffff) < first) ++i;
+  for (; i < survivors.count; ++i) {
     const int32_t verdict = survivors.primitives[i];
     // Built in place: copying an entry right after its fields were written would stall the load.
     BinEntry& entry = entries_.emplace_back();
@@ -201,6 +215,7 @@ void Binner::add_survivors(const Primitives& batch) {
       const BinEntry whole = entry;
       entries_.pop_back();
       if (has_layer) add_clipped(batch, whole, layer);
+      if (placements_.size() > most) return (verdict & 0xffff) + 1;
       continue;
     }
     entry.flags |= (verdict & Survivors::kFrontFacing) != 0 ? BinEntry::kFrontFacing : 0;
@@ -217,7 +232,9 @@ void Binner::add_survivors(const Primitives& batch) {
                                                               size_t{entry.vertices[corner]} * setup.vertex_words);
     }
     place_in_bounds(bounds, layer, corners, setup);
+    if (placements_.size() > most) return (verdict & 0xffff) + 1;
   }
+  return primitives.count;
 }
 
 // Lines that are culled or clipped move the pattern on too.
@@ -272,6 +289,10 @@ void Binner::close_batch(const Primitives& primitives) {
       sorted += slot.count;
       slot_of_tile_[slot.tile] = 0;
     }
+    bytes_made_ += sizeof(float) * (size_t{primitives.vertex_count} * setup.vertex_words + primitive_words) +
+                   sizeof(Piece) * pieces_.size() + kBytesPerRun * slots_.size() +
+                   sizeof(BinEntry) * placements_.size();
+    needs_whole_tiles_ |= setup.needs_whole_tiles || setup.rules != nullptr;
     Slot* slots = slots_.data();
     const BinEntry* entries = entries_.data();
     for (const Placement placement : placements_) *slots[placement.slot].cursor++ = entries[placement.entry];
@@ -288,13 +309,28 @@ void Binner::close_batch(const Primitives& primitives) {
   pieces_.clear();
 }
 
-std::span<const RunTicket> Binner::take_runs() {
-  const std::span<const RunTicket> taken = arena_.copy_array(runs_.data(), runs_.size());
+// A counting sort by group.
+const RunTickets* Binner::take_runs() {
+  if (runs_.empty()) return nullptr;
+  auto* const taken = arena_.make<RunTickets>(arena_.allocate_array<RunTicket>(runs_.size()));
+  for (const RunTicket& ticket : runs_) {
+    ++taken->starts[RunTickets::group_of(ticket.tile) + 1];
+    taken->tile_end = std::max(taken->tile_end, ticket.tile + 1);  // which is 0 for Run::kNoTile
+  }
+  std::partial_sum(taken->starts.begin(), taken->starts.end(), taken->starts.begin());
+  auto next = taken->starts;
+  for (const RunTicket& ticket : runs_) taken->tickets[next[RunTickets::group_of(ticket.tile)]++] = ticket;
   runs_.clear();
   return taken;
 }
 
-void Binner::add(const Primitives& primitives) {
+void Binner::restore_positions(const Primitives& primitives, float* records) const {
+  for (size_t vertex = 0; vertex < primitives.vertex_count; ++vertex) {
+    std::copy_n(scratch_->clip_positions[vertex], 4, records + vertex * primitives.setup->vertex_words);
+  }
+}
+
+uint32_t Binner::add(const Primitives& primitives, uint32_t first) {
   const DrawSetup& setup = *primitives.setup;
   const auto corners = static_cast<size_t>(setup.input);
   std::fill_n(primitives.indices + primitives.count * corners, (-primitives.count & 15) * corners, uint16_t{0});
@@ -302,20 +338,23 @@ void Binner::add(const Primitives& primitives) {
   project_vertices(primitives, scratch_->projection);
   if (setup.tap != nullptr) show_to_tap(primitives);
   if (setup.stippled && primitives.continues != nullptr) measure_lines(primitives);
+  uint32_t end = first;
   if (!setup.clips_all) {
-    add_survivors(primitives);
+    end = add_survivors(primitives, first);
   } else {
-    for (uint32_t primitive = 0; primitive < primitives.count; ++primitive) {
+    for (; end < primitives.count && placements_.size() <= most_placements(setup); ++end) {
       BinEntry entry;
       uint32_t layer;
-      if (describe(primitives, primitive, entry, layer)) add_clipped(primitives, entry, layer);
+      if (describe(primitives, end, entry, layer)) add_clipped(primitives, entry, layer);
     }
   }
   close_batch(primitives);
   if (setup.clipping_invocations != nullptr) {
-    *setup.clipping_invocations += primitives.count;
-    *setup.clipping_primitives += primitives.count - outside_;
+    const uint64_t counted = first == 0 ? primitives.count : 0;
+    *setup.clipping_invocations += counted;
+    *setup.clipping_primitives += counted - outside_;
   }
+  return end;
 }
 
 void Binner::add_clear(const Clear& clear, uint32_t layer) {
@@ -326,6 +365,7 @@ void Binner::add_clear(const Clear& clear, uint32_t layer) {
     for (int32_t column = clear.bounds.x_min >> kTileShift; column <= clear.bounds.x_max >> kTileShift; ++column) {
       const uint32_t tile = grid_.index(column, row, layer);
       runs_.push_back({arena_.make<Run>(nullptr, batch, nullptr, 0u, tile), tile});
+      bytes_made_ += kBytesPerRun;
     }
   }
 }

@@ -1,6 +1,7 @@
 // One geometry worker's way into the tiles: it culls and clips a batch of primitives and sorts the rest into runs.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "core/base/arena.h"
+#include "core/base/block_pool.h"
 #include "rasterizer/bins.h"
 #include "rasterizer/primitives.h"
 
@@ -20,13 +22,32 @@ struct RunTicket {
   uint32_t tile;
 };
 
+// The runs of one job, by groups of tiles that different workers can append. Group kGroups is of Run::kNoTile.
+struct RunTickets {
+  static constexpr uint32_t kGroups = 16;
+
+  // Neighbours stay together, as their bins share cache lines.
+  static uint32_t group_of(uint32_t tile) { return tile != Run::kNoTile ? tile / 8 % kGroups : kGroups; }
+  std::span<const RunTicket> of_group(uint32_t group) const {
+    return {tickets + starts[group], tickets + starts[group + 1]};
+  }
+
+  RunTicket* tickets = nullptr;
+  std::array<uint32_t, kGroups + 2> starts{};
+  uint32_t tile_end = 0;  // past the greatest
+};
+
 class Binner {
  public:
-  Binner();
+  explicit Binner(BlockPool& pool);
   ~Binner();
 
   // Forgets all that was binned.
   void reset(const TileGrid& grid);
+  // The same, but for what is in state_arena().
+  void forget_runs() { arena_.release(); }
+  // For what the batches' set-ups and resources point to, if nothing else holds that until they are rendered.
+  Arena& state_arena() { return state_; }
 
   // Room for the vertices of the next batch, rounded up to a whole vector. What add() does not need is reused.
   float* allocate_records(uint32_t count, uint32_t words) {
@@ -36,12 +57,19 @@ class Binner {
   // Takes back the last records instead of adding them.
   void release_records(float* records) { arena_.undo_last(records); }
 
-  void add(const Primitives& primitives);
+  // Bins the primitives from `first` on, and returns the first that it has not: a batch of large ones takes several
+  // calls, each with records of its own.
+  uint32_t add(const Primitives& primitives, uint32_t first);
+  // Gives a copy of the last batch's records the positions that they had before add().
+  void restore_positions(const Primitives& primitives, float* records) const;
   void add_clear(const Clear& clear, uint32_t layer);
 
-  // The runs added since the last call, in order.
-  std::span<const RunTicket> take_runs();
-  size_t bytes_used() const { return arena_.bytes_used(); }
+  // The runs added since the last call, in order; null if there are none.
+  const RunTickets* take_runs();
+  size_t bytes_used() const { return arena_.bytes_used() + state_.bytes_used(); }
+  // What its batches have ever needed. Unlike the above, it grows by the same for a batch wherever that is put.
+  size_t bytes_made() const { return bytes_made_; }
+  bool needs_whole_tiles() const { return needs_whole_tiles_; }
 
  private:
   struct Scratch;
@@ -58,7 +86,7 @@ class Binner {
   };
 
   bool describe(const Primitives& primitives, uint32_t primitive, BinEntry& entry, uint32_t& layer);
-  void add_survivors(const Primitives& primitives);
+  uint32_t add_survivors(const Primitives& primitives, uint32_t first);
   void show_to_tap(const Primitives& primitives);
   void add_clipped(const Primitives& primitives, BinEntry entry, uint32_t layer);
   void place(uint32_t tile);
@@ -68,6 +96,9 @@ class Binner {
   void close_batch(const Primitives& primitives);
 
   Arena arena_;
+  Arena state_;
+  size_t bytes_made_ = 0;
+  bool needs_whole_tiles_ = false;
   TileGrid grid_;
   std::vector<RunTicket> runs_;
   std::unique_ptr<Scratch> scratch_;

@@ -86,6 +86,12 @@ struct RunList {
   }
 };
 
+// The rows of a tile that one worker owns, in whole blocks.
+struct Band {
+  uint32_t top = 0;
+  uint32_t height = kTileSize;
+};
+
 // Tiles are numbered by layer, row and column from the framebuffer's origin.
 struct TileGrid {
   uint32_t columns = 0;

@@ -274,6 +274,7 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   setup.reads_targets = shader->reads_attachments && (targets.depth.readable || targets.stencil.readable ||
                                                       std::ranges::any_of(targets.colors, &Attachment::readable));
   setup.uses_images = shader->uses_images;
+  setup.needs_whole_tiles = shader->observes_coverage || shader->side_effects;
   setup.orders_pixels = shader->pixel_interlock || setup.reads_targets;
   setup.can_be_hidden = !observed && !shader->observes_coverage && key.coverage_location == 0;
   setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);

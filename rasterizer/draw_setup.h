@@ -122,12 +122,13 @@ struct DrawSetup {
   bool orders_pixels = false;        // primitives are shaded in order in a pixel, and not only in a sample
   bool reads_targets = false;        // its shader may read what earlier primitives wrote to the attachments
   bool uses_images = false;          // its fragment shader
+  bool needs_whole_tiles = false;    // its shader can tell which fragments are shaded together
   uint16_t used_planes = 0;          // a bit for each colour attachment, then for depth and stencil
   uint16_t written_planes = 0;
   uint32_t invocations_per_pixel = 1;
   float blend_constants[4] = {};
   jit::Routine* fragment = nullptr;         // null: only depth and stencil are written
-  jit::Routine* fragment_blocks = nullptr;  // optional: the same for whole blocks
+  jit::Routine* fragment_blocks = nullptr;  // optional: the same for whole blocks, once it is ready
   jit::Routine* fragment_coarse = nullptr;  // the same for larger fragments, unless `rates` is 0
 
   // Queries; null when inactive.

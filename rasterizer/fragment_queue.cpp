@@ -126,7 +126,7 @@ void FragmentQueue<Coverage>::run(const DrawSetup& setup, jit::Quad* first, jit:
     args_->quad_count = static_cast<uint32_t>(to - from);
     if (from != to) routine.entry<jit::FragmentFunction>()(args_);
   };
-  if (setup.fragment_blocks != nullptr) {
+  if (setup.fragment_blocks != nullptr && setup.fragment_blocks->ready()) {
     call(*setup.fragment_blocks, middle, end);
     call(*setup.fragment, first, middle);
   } else {

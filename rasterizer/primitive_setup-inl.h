@@ -33,8 +33,8 @@ struct alignas(64) SetupLanes {
 
 class PrimitiveSetupKernel {
  public:
-  HWY_INLINE PrimitiveSetupKernel(const Batch& batch, int32_t tile_x, int32_t tile_y, SetupLanes& out)
-      : batch_(batch), setup_(*batch.setup), tile_x_(tile_x), tile_y_(tile_y), out_(out) {}
+  HWY_INLINE PrimitiveSetupKernel(const Batch& batch, int32_t tile_x, int32_t tile_y, Band band, SetupLanes& out)
+      : batch_(batch), setup_(*batch.setup), tile_x_(tile_x), tile_y_(tile_y), band_(band), out_(out) {}
 
   // Returns a bit for each of the `count` entries that may cover a sample of the tile.
   template <Shape kShape>
@@ -65,7 +65,8 @@ class PrimitiveSetupKernel {
     Extent extent = extent_of<kShape>(corners, half, setup_.sample_reach);
     extent.intersect(scissors(entry_at));
     extent = {extent.x_min - tile_x_, extent.y_min - tile_y_, extent.x_max - tile_x_, extent.y_max - tile_y_};
-    extent.intersect({0, 0, kTileSize - 1, kTileSize - 1});
+    extent.intersect(
+        {0, static_cast<int32_t>(band_.top), kTileSize - 1, static_cast<int32_t>(band_.top + band_.height) - 1});
     extent.x_min.store(out_.x_min);
     extent.y_min.store(out_.y_min);
     extent.x_max.store(out_.x_max);
@@ -288,6 +289,7 @@ class PrimitiveSetupKernel {
   const DrawSetup& setup_;
   int32_t tile_x_;
   int32_t tile_y_;
+  Band band_;
   SetupLanes& out_;
 };
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <chrono>
 
 #include "core/tasks/ordered_loop.h"
-#include "rasterizer/line_stipple.h"
 #include "rasterizer/tile_renderer.h"
 
 namespace scoria::raster {
@@ -22,9 +22,15 @@ VkRect2D intersection(const VkRect2D& a, const VkRect2D& b) {
   return result.extent.width != 0 && result.extent.height != 0 ? result : VkRect2D{};
 }
 
-// The room that a tile's bin keeps from one pass to the next.
-constexpr size_t kKeptRuns = 1024;
+using Clock = std::chrono::steady_clock;
+
 constexpr uint32_t kEmptyTilesInTask = 16;
+// A sweep with fewer tiles than this for each worker cuts them into bands, each of which sets up every primitive.
+constexpr size_t kTasksPerWorker = 2;
+constexpr uint32_t kMostBands = 4;
+constexpr std::chrono::microseconds kTimeWorthCutting{60};
+
+bool has_few(size_t tiles) { return worker_count() > 1 && tiles < kTasksPerWorker * worker_count(); }
 
 // Done by the tile's worker. These cache misses overlap, where those of a walk along the list would not.
 const Run* link_runs(std::span<Run* const> bin) {
@@ -41,9 +47,9 @@ uint32_t tiles_up_to(int32_t start, uint32_t size) { return (start + size + kTil
 
 }  // namespace
 
-Rasterizer::Rasterizer()
+Rasterizer::Rasterizer(BlockPool& pool, uint32_t binners)
     : spilled_(std::make_unique<SpilledSamples>()),
-      binners_(worker_count()),
+      bins_{BinSet(pool, binners), BinSet(pool, binners)},
       renderers_(worker_count()),
       in_sweep_(worker_count()) {}
 Rasterizer::~Rasterizer() = default;
@@ -67,31 +73,8 @@ void Rasterizer::begin(const RenderTargets& targets) {
            targets_.layers};
   first_sweep_ = true;
   if (!targets.resumes) spilled_->clear();
-  empty_bins();
-}
-
-Binner& Rasterizer::binner(uint32_t worker) {
-  std::unique_ptr<Binner>& binner = binners_[worker];
-  if (!binner) {
-    binner = std::make_unique<Binner>();
-    binner->reset(grid_);
-  }
-  return *binner;
-}
-
-void Rasterizer::append(std::span<const RunTicket> runs) {
-  for (const auto& [run, tile] : runs) {
-    if (tile >= bins_.size()) [[unlikely]] {
-      if (tile == Run::kNoTile) {
-        stipple_carry_ = join_stipple(*run->batch->stipple, stipple_carry_);
-        continue;
-      }
-      bins_.resize(tile + size_t{grid_.columns} * grid_.rows);
-    }
-    std::vector<Run*>& bin = bins_[tile];
-    if (bin.empty()) used_tiles_.push_back(tile);
-    bin.push_back(run);
-  }
+  open_ = 0;
+  for (BinSet& bins : bins_) bins.begin(grid_);
 }
 
 void Rasterizer::bin_clear(Binner& binner, const VkClearAttachment& attachment, const VkClearRect& rect) const {
@@ -108,14 +91,8 @@ void Rasterizer::bin_clear(Binner& binner, const VkClearAttachment& attachment, 
   }
 }
 
-size_t Rasterizer::binned_bytes() const {
-  size_t total = 0;
-  for (const auto& binner : binners_) total += binner ? binner->bytes_used() : 0;
-  return total;
-}
-
 // Long rows are cleared much faster than those of one tile.
-void Rasterizer::list_every_tile(uint32_t most_in_task) {
+void Rasterizer::list_every_tile(const BinSet& bins, uint32_t most_in_task) {
   const uint32_t first_column = targets_.area.offset.x / kTileSize;
   const uint32_t first_row = targets_.area.offset.y / kTileSize;
   for (uint32_t layer = 0; layer < grid_.layers; ++layer) {
@@ -124,7 +101,7 @@ void Rasterizer::list_every_tile(uint32_t most_in_task) {
       uint32_t room = 0;
       for (uint32_t column = first_column; column < grid_.columns; ++column) {
         const uint32_t tile = grid_.index(column, row, layer);
-        if (tile < bins_.size() && !bins_[tile].empty()) {
+        if (!bins.runs(tile).empty()) {
           tasks_.push_back({tile, 0});
           room = 0;
         } else if (room == 0) {
@@ -139,51 +116,69 @@ void Rasterizer::list_every_tile(uint32_t most_in_task) {
   }
 }
 
-void Rasterizer::render(bool ends_pass, bool in_order) {
-  const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
+void Rasterizer::list_tasks(const BinSet& bins, const Sweep& sweep) {
   tasks_.clear();
-  if (has_work_in_every_tile(sweep)) {
-    list_every_tile(resolves_any(sweep) ? 1 : kEmptyTilesInTask);
-  } else {
-    std::ranges::sort(used_tiles_);
-    for (const uint32_t tile : used_tiles_) {
-      const uint32_t layer = tile / (grid_.columns * grid_.rows);
-      if (targets_.view_mask == 0 || ((targets_.view_mask >> layer) & 1) != 0) tasks_.push_back({tile, 0});
-    }
+  bins.list_used_tiles(used_tiles_);
+  if (has_work_in_every_tile(sweep)) return list_every_tile(bins, resolves_any(sweep) ? 1 : kEmptyTilesInTask);
+  std::ranges::sort(used_tiles_);
+  for (const uint32_t tile : used_tiles_) {
+    const uint32_t layer = tile / (grid_.columns * grid_.rows);
+    if (targets_.view_mask == 0 || ((targets_.view_mask >> layer) & 1) != 0) tasks_.push_back({tile, 0});
   }
-  std::ranges::fill(in_sweep_, 0);
-
-  for_each_index(
-      in_order, static_cast<uint32_t>(tasks_.size()),
-      [&](uint32_t index, uint32_t worker) {
-        const auto [tile, empty_tiles] = tasks_[index];
-        const uint32_t layer = tile / (grid_.columns * grid_.rows);
-        const uint32_t row = tile / grid_.columns % grid_.rows;
-        const uint32_t column = tile % grid_.columns;
-        std::unique_ptr<TileRenderer>& renderer = renderers_[worker];
-        if (in_sweep_[worker] == 0) {
-          if (!renderer) renderer = std::make_unique<TileRenderer>();
-          renderer->begin_sweep(sweep);
-          in_sweep_[worker] = 1;
-        }
-        if (empty_tiles != 0) return renderer->pass_over(column, row, layer, empty_tiles);
-        renderer->render(column, row, layer, link_runs(bins_[tile]));
-      },
-      "tile");
-  first_sweep_ = false;
-  if (!sweep.has_sequel()) spilled_->clear();
-  empty_bins();
 }
 
-void Rasterizer::empty_bins() {
-  for (const uint32_t tile : used_tiles_) {
-    bins_[tile].clear();
-    if (bins_[tile].capacity() > kKeptRuns) bins_[tile].shrink_to_fit();
+// It depends on the workers and on timing, so only where no pixel can.
+uint32_t Rasterizer::choose_bands(const BinSet& bins) const {
+  const auto keeps_samples = [](const Attachment& attachment) { return attachment.tile_samples != 0; };
+  if (used_tiles_.empty() || !has_few(used_tiles_.size()) || !few_tiles_are_slow_ || targets_.tap != nullptr ||
+      bins.needs_whole_tiles() || std::ranges::any_of(targets_.colors, keeps_samples) ||
+      keeps_samples(targets_.depth) || keeps_samples(targets_.stencil)) {
+    return 1;
   }
-  used_tiles_.clear();
-  for (const auto& binner : binners_) {
-    if (binner) binner->reset(grid_);
-  }
+  return has_few(2 * used_tiles_.size()) ? kMostBands : 2;
+}
+
+void Rasterizer::sweep(BinSet& bins, bool ends_pass, bool in_order, KeptByWorker kept) {
+  const Sweep sweep{&targets_, spilled_.get(), first_sweep_, ends_pass};
+  list_tasks(bins, sweep);
+  std::ranges::fill(in_sweep_, 0);
+  const uint32_t bands = in_order ? 1 : choose_bands(bins);
+  // The bands of a tile share its list.
+  for (const uint32_t tile : std::span(used_tiles_).first(bands > 1 ? used_tiles_.size() : 0))
+    link_runs(bins.runs(tile));
+
+  const auto render_task = [&](uint32_t index, uint32_t worker) {
+    const auto [tile, empty_tiles] = tasks_[index / bands];
+    const uint32_t layer = tile / (grid_.columns * grid_.rows);
+    const uint32_t row = tile / grid_.columns % grid_.rows;
+    const uint32_t column = tile % grid_.columns;
+    const Band band{index % bands * kTileSize / bands, kTileSize / bands};
+    std::unique_ptr<TileRenderer>& renderer = renderers_[worker];
+    if (in_sweep_[worker] == 0) {
+      if (!renderer) renderer = std::make_unique<TileRenderer>();
+      renderer->begin_sweep(sweep);
+      in_sweep_[worker] = 1;
+    }
+    if (empty_tiles != 0) return renderer->pass_over(column, row, layer, band, empty_tiles);
+    renderer->render(column, row, layer, band, bands > 1 ? bins.runs(tile).front() : link_runs(bins.runs(tile)));
+  };
+  const bool is_timed = !used_tiles_.empty() && has_few(used_tiles_.size());
+  const Clock::time_point start = is_timed ? Clock::now() : Clock::time_point();
+  for_each_index(in_order, static_cast<uint32_t>(tasks_.size()) * bands, render_task, "tile");
+  if (is_timed) few_tiles_are_slow_ = Clock::now() - start >= kTimeWorthCutting;
+
+  first_sweep_ = false;
+  if (!sweep.has_sequel()) spilled_->clear();
+  bins.empty(kept);
+}
+
+void Rasterizer::render_beside(FunctionRef<void()> geometry) {
+  BinSet& full = bins_[open_];
+  open_ ^= 1;
+  const auto either = [&](uint32_t index, uint32_t) {
+    index == 0 ? sweep(full, false, false, [](uint32_t) { return Kept::Nothing; }) : geometry();
+  };
+  parallel_for(2, either, nullptr);
 }
 
 }  // namespace scoria::raster

@@ -344,7 +344,7 @@ HWY_INLINE void prefetch_vertices(const Run* run, uint32_t first) {
 
 HWY_NOINLINE uint32_t set_up(const Batch& batch, const Tile& tile, const BinEntry* entries, uint32_t count,
                              SetupLanes& lanes) {
-  PrimitiveSetupKernel kernel(batch, tile.x, tile.y, lanes);
+  PrimitiveSetupKernel kernel(batch, tile.x, tile.y, tile.band, lanes);
   if (batch.setup->rasterized == Shape::Triangle) return kernel.run<Shape::Triangle>(entries, count);
   if (batch.setup->rasterized == Shape::Line) return kernel.run<Shape::Line>(entries, count);
   return kernel.run<Shape::Point>(entries, count);

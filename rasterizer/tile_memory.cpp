@@ -127,11 +127,12 @@ void TileMemory::load_expanded(Plane& plane) {
   }
 }
 
-void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32_t tiles) {
+bool TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, Band band, bool drawn, uint32_t tiles) {
   const VkRect2D& area = sweep_.targets->area;
-  rect_ = intersection({x, y, tiles * kTileSize, kTileSize},
+  rect_ = intersection({x, y + band.top, tiles * kTileSize, band.height},
                        {static_cast<uint32_t>(area.offset.x), static_cast<uint32_t>(area.offset.y), area.extent.width,
                         area.extent.height});
+  if (rect_.height == 0) return false;
   layer_ = layer;
   drawn_ = drawn;
   unread_ = written_ = unshown_ = 0;
@@ -157,6 +158,7 @@ void TileMemory::load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32
         load_expanded(plane);
     }
   }
+  return true;
 }
 
 void TileMemory::read(uint32_t planes) {
@@ -179,6 +181,7 @@ void TileMemory::clear(const Clear& clear) {
   const Rect rect = intersection(rect_, {static_cast<uint32_t>(bounds.x_min), static_cast<uint32_t>(bounds.y_min),
                                          static_cast<uint32_t>(bounds.x_max - bounds.x_min + 1),
                                          static_cast<uint32_t>(bounds.y_max - bounds.y_min + 1)});
+  if (rect.height == 0) return;
   const VkImageAspectFlags aspects = clear.attachment.aspectMask;
   for (const Plane& plane : std::span(planes_, plane_count_)) {
     const bool named = plane.index == kDepth     ? (aspects & VK_IMAGE_ASPECT_DEPTH_BIT) != 0

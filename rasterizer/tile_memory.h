@@ -31,8 +31,8 @@ class TileMemory {
   void begin_sweep(const Sweep& sweep);
 
   // `x` and `y` are the tile's first pixel. Without `drawn`, only what the pass itself asks for is done, and if it
-  // resolves nothing, that may be for several `tiles` of a row.
-  void load(uint32_t x, uint32_t y, uint32_t layer, bool drawn, uint32_t tiles = 1);
+  // resolves nothing, that may be for several `tiles` of a row. Returns false if the band is outside the render area.
+  bool load(uint32_t x, uint32_t y, uint32_t layer, Band band, bool drawn, uint32_t tiles = 1);
   // Must precede any access to the planes, which are bits by their place in targets(). An image in rows is read only
   // if it is used, and written only if it has changed.
   void open(uint32_t used, uint32_t written) {

@@ -48,15 +48,15 @@ const Run* TileRenderer::draw(const Run* run, std::unique_ptr<FragmentQueue<Cove
   return run;
 }
 
-void TileRenderer::pass_over(uint32_t column, uint32_t row, uint32_t layer, uint32_t count) {
-  memory_.load(column * kTileSize, row * kTileSize, layer, false, count);
-  memory_.store();
+void TileRenderer::pass_over(uint32_t column, uint32_t row, uint32_t layer, Band band, uint32_t count) {
+  if (memory_.load(column * kTileSize, row * kTileSize, layer, band, false, count)) memory_.store();
 }
 
-void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, const Run* runs) {
+void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, Band band, const Run* runs) {
   const uint32_t x = column * kTileSize;
   const uint32_t y = row * kTileSize;
-  memory_.load(x, y, layer, true);
+  if (!memory_.load(x, y, layer, band, true)) return;
+  tile_.band = band;
   const jit::TileTarget* targets = memory_.targets();
   tile_.x = static_cast<int32_t>(x);
   tile_.y = static_cast<int32_t>(y);

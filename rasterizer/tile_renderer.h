@@ -12,9 +12,9 @@ namespace scoria::raster {
 class TileRenderer {
  public:
   void begin_sweep(const Sweep& sweep) { memory_.begin_sweep(sweep); }
-  void render(uint32_t column, uint32_t row, uint32_t layer, const Run* runs);
+  void render(uint32_t column, uint32_t row, uint32_t layer, Band band, const Run* runs);
   // Does what the pass asks for in `count` tiles of a row that nothing is drawn to.
-  void pass_over(uint32_t column, uint32_t row, uint32_t layer, uint32_t count);
+  void pass_over(uint32_t column, uint32_t row, uint32_t layer, Band band, uint32_t count);
 
  private:
   // Draws runs for as long as they fit this queue, and returns the first that does not.

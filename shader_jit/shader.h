@@ -44,16 +44,24 @@ struct ShaderSource {
   bool view_index_is_device_index = false;
 };
 
+// Says that the work that follows is waited for apart from the work before.
+void begin_submit();
+
 // One variant's machine code. It is named cheaply and compiled later, so that several can be compiled in parallel.
 class Routine {
  public:
   virtual ~Routine() = default;
 
   virtual bool ready() const = 0;
-  // Takes the code from a cache or makes it, to run about `invocations` times at first: for few, it is interpreted
-  // until it gets hot. Safe to call from several threads, and again. Throws Error.
-  virtual void prepare(uint64_t invocations) = 0;
-  void compile() { prepare(UINT64_MAX); }
+  // Takes the code from a cache, or makes it ready to be interpreted until it has done enough work. Safe to call from
+  // several threads, and again. Throws Error.
+  virtual void prepare() = 0;
+  // The same, but it and its parts are machine code from their first calls.
+  virtual void compile() { prepare(); }
+  virtual bool is_compiled() const { return true; }
+  // For the second routine of a hot `model`: compiles all that the model is busy in, without the caller waiting. The
+  // routine is ready after that.
+  virtual void compile_to_replace(const Routine& /*model*/) { compile(); }
 
   // Once ready: something to call like the function type of its stage's ABI header.
   template <typename Function>
@@ -89,6 +97,9 @@ class Shader {
   // Whether other descriptors can call for another routine.
   virtual bool specialises_on_descriptors() const = 0;
 
+  // Has a compute shader compiled in the background, if it is not used soon and the machine is idle.
+  virtual void anticipate() = 0;
+
   // Whether a dispatch is known to give the same bits in any order of its workgroups. Only with SCORIA_DETERMINISTIC.
   virtual bool workgroups_commute(const Resources& resources, std::array<uint32_t, 3> base,
                                   std::array<uint32_t, 3> count) const = 0;
@@ -101,7 +112,8 @@ class Shader {
   virtual Routine& mesh_routine(const MeshKey& key, const BoundSets& sets) = 0;
   virtual Routine& cluster_culling_routine(const BoundSets& sets) = 0;
   virtual Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) = 0;
-  virtual Routine& compute_routine(const BoundSets& sets) = 0;
+  // The second routine is for when the first is hot.
+  virtual Routine& compute_routine(const BoundSets& sets, bool second = false) = 0;
 };
 
 }  // namespace scoria::jit

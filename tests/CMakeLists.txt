@@ -49,6 +49,12 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+foreach(threads IN ITEMS 1 16)
+  add_test(NAME scheduling_tests_on_${threads} COMMAND scheduling_tests --gtest_brief=1)
+  set_tests_properties(scheduling_tests_on_${threads} PROPERTIES TIMEOUT 900
+                       ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_THREADS=set:${threads}")
+endforeach()
+
 if(TARGET shader_jit_unit_tests)
   find_package(SPIRV-Tools REQUIRED CONFIG)
   target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)

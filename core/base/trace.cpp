@@ -64,9 +64,15 @@ class TraceFile {
     thread_local int64_t thread = 0;
     const std::lock_guard lock(mutex_);
     if (!file_.is_open()) return;
-    if (thread == 0) name_thread(thread = thread_id());
-    spans_.push_back({event, std::string(label), start, end, thread});
+    if (thread == 0) name_track(thread = thread_id(), thread_name().data());
+    spans_.push_back({event, std::string(label), start, end, event.track != 0 ? event.track : thread});
     if (spans_.size() >= kMaxBufferedSpans) write_spans();
+  }
+
+  uint32_t add_track(const char* name) {
+    const std::lock_guard lock(mutex_);
+    name_track(++last_track_, name);
+    return last_track_;
   }
 
   void flush() {
@@ -80,8 +86,8 @@ class TraceFile {
            ",\"pid\":" + std::to_string(process_) + ",\"tid\":" + std::to_string(thread);
   }
 
-  void name_thread(int64_t thread) {
-    text_ += start_of_event("M", "thread_name", thread) + R"(,"args":{"name":)" + quoted(thread_name().data()) + "}}";
+  void name_track(int64_t thread, const char* name) {
+    text_ += start_of_event("M", "thread_name", thread) + R"(,"args":{"name":)" + quoted(name) + "}}";
   }
 
   void write_spans() {
@@ -123,7 +129,8 @@ class TraceFile {
   const int64_t process_ = process_id();
   std::mutex mutex_;
   File file_;
-  uint64_t size_ = 0;  // without the trailer
+  uint64_t size_ = 0;               // without the trailer
+  uint32_t last_track_ = 1u << 30;  // above any thread's id
   std::vector<Span> spans_;
   std::string text_;
 };
@@ -158,6 +165,12 @@ uint64_t trace_clock() noexcept {
 
 void add_to_trace(const TraceEvent& event, uint64_t start, std::string_view label) noexcept {
   tolerate_failure([&] { trace_file().add(event, start, trace_clock(), label); });
+}
+
+uint32_t new_trace_track(const char* name) noexcept {
+  uint32_t track = 0;
+  tolerate_failure([&] { track = trace_file().add_track(name); });
+  return track;
 }
 
 void flush_trace() noexcept {

@@ -25,12 +25,15 @@ struct TraceEvent {
   const char* name = nullptr;
   std::array<Count, 2> counts{};
   std::array<Count, 2> shaders{};  // by stage; their ids are written as messages give them
+  uint32_t track = 0;              // from new_trace_track(), for a span that is not one thread's
 };
 
 // In nanoseconds.
 uint64_t trace_clock() noexcept;
 // Records a span of the calling thread that ends now. `label`, unless empty, is shown in place of the name.
 void add_to_trace(const TraceEvent& event, uint64_t start, std::string_view label = {}) noexcept;
+// For spans of which none overlaps another. `name` is a literal.
+uint32_t new_trace_track(const char* name) noexcept;
 // Writes out what has been recorded. The file is whole JSON after each call.
 void flush_trace() noexcept;
 

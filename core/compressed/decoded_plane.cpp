@@ -17,8 +17,9 @@
 #include "core/format/format.h"
 #include "core/os/host_limits.h"
 #include "core/os/process.h"
+#include "core/tasks/deferred_failure.h"
 #include "core/tasks/scheduler.h"
-#include "core/tasks/worker_pool.h"
+#include "core/tasks/workers.h"
 
 namespace scoria::compressed {
 namespace {
@@ -301,16 +302,20 @@ void DecodedPlane::finish_decoding(uint32_t level, uint32_t index) const {
   if (wanted.bands_done.load() == bands) return;
   const TraceSpan span({"decode", "decode", {{{"level", level}, {"layer", index}}}});
   const Surface target = texels(level);
-  const auto take_bands = [&](uint32_t /*seat*/) {
+  const auto take_bands = [&] {
     for (uint32_t band = wanted.bands_taken++; band < bands; band = wanted.bands_taken++) {
       decode_rows(source, {0, band * rows, index}, source.width, std::min(rows, source.height - band * rows), target);
       ++wanted.bands_done;
     }
   };
-  share_work(std::min(bands, worker_count()), take_bands);
+  // Generated code is the caller, so this thread must take up no other task, and may hold a failure for its own.
+  if (!has_deferred_failure()) {
+    const auto seat = [&](uint32_t /*index*/, uint32_t /*worker*/) { take_bands(); };
+    with_workers([&] { parallel_for(std::min(bands, worker_count()), seat); });
+  }
   while (wanted.bands_done.load() != bands) {
     std::this_thread::yield();
-    if (wanted.bands_taken.load() < bands) take_bands(0);
+    if (wanted.bands_taken.load() < bands) take_bands();
   }
 }
 

@@ -9,15 +9,12 @@
 namespace scoria {
 namespace {
 
-// Moving this much takes about as long as waking a worker.
-constexpr uint64_t kTaskBytes = uint64_t{256} * 1024;
-
 uint32_t divide_up(uint64_t value, uint64_t divisor) { return static_cast<uint32_t>((value + divisor - 1) / divisor); }
 
 void for_each_stretch(size_t bytes, FunctionRef<void(size_t offset, size_t bytes)> body) {
-  parallel_for(divide_up(bytes, kTaskBytes), [&](uint32_t index, uint32_t) {
-    const size_t offset = index * kTaskBytes;
-    body(offset, std::min<size_t>(kTaskBytes, bytes - offset));
+  parallel_for(divide_up(bytes, kTransferTaskBytes), [&](uint32_t index, uint32_t) {
+    const size_t offset = index * kTransferTaskBytes;
+    body(offset, std::min<size_t>(kTransferTaskBytes, bytes - offset));
   });
 }
 
@@ -49,9 +46,9 @@ void for_each_band_pair(const Surface& source, TexelPosition from, const Surface
 void for_each_band(uint32_t slices, uint32_t height, uint64_t row_cost,
                    FunctionRef<void(uint32_t slice, uint32_t first_row, uint32_t row_count)> body) {
   if (slices == 0 || height == 0 || row_cost == 0) return;
-  const uint32_t band_rows = divide_up(kTaskBytes, row_cost * 4) * 4;
+  const uint32_t band_rows = divide_up(kTransferTaskBytes, row_cost * 4) * 4;
   const uint32_t bands = divide_up(height, band_rows);
-  const uint32_t slices_per_task = divide_up(kTaskBytes, row_cost * height);
+  const uint32_t slices_per_task = divide_up(kTransferTaskBytes, row_cost * height);
   parallel_for(divide_up(slices, slices_per_task) * bands, [&](uint32_t index, uint32_t) {
     const uint32_t first_slice = index / bands * slices_per_task;
     const uint32_t first_row = index % bands * band_rows;

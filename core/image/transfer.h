@@ -7,6 +7,9 @@
 
 namespace scoria {
 
+// Moving this much takes about as long as waking a worker.
+inline constexpr uint64_t kTransferTaskBytes = uint64_t{256} * 1024;
+
 void copy_memory(std::byte* target, const std::byte* source, size_t bytes);
 void fill_memory(std::byte* target, size_t word_count, uint32_t word);
 

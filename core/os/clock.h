@@ -1,4 +1,4 @@
-// The host's clocks that Vulkan names as time domains, in nanoseconds.
+// The host's clocks, in nanoseconds.
 #pragma once
 
 #include <cstdint>
@@ -10,5 +10,7 @@ uint64_t monotonic_time();
 uint64_t raw_monotonic_time();
 // The least step of the first.
 uint64_t monotonic_tick();
+// The time for which the calling thread has run.
+uint64_t thread_cpu_time();
 
 }  // namespace scoria

@@ -36,6 +36,11 @@ void* __wrap_calloc(size_t count, size_t bytes) {
   return allocate_with_reserve([&] { return __real_calloc(count, bytes); });
 }
 
+void* __real_memalign(size_t alignment, size_t bytes);
+void* __wrap_memalign(size_t alignment, size_t bytes) {
+  return allocate_with_reserve([&] { return __real_memalign(alignment, bytes); });
+}
+
 // With no bytes, null means that the memory has been freed.
 void* __real_realloc(void* memory, size_t bytes);
 void* __wrap_realloc(void* memory, size_t bytes) {

@@ -14,7 +14,8 @@ VkShaderStageFlags stages_at(VkPipelineBindPoint point) { return stages_of(to_bi
 void record_set(VkCommandBuffer commands, VkShaderStageFlags stages, uint32_t index, const std::byte* memory,
                 const uint32_t* dynamic_offsets) {
   if (index >= jit::kMaxDescriptorSets) throw Error(VK_ERROR_UNKNOWN, "a set is bound past maxBoundDescriptorSets");
-  record(commands, [=](Executor& executor) { executor.state().bind_set(stages, index, memory, dynamic_offsets); });
+  record_setting(commands, {SettingKey::Set, uint64_t{stages} << 8 | index},
+                 [=](Replay& replay) { replay.state().bind_set(stages, index, memory, dynamic_offsets); });
 }
 
 // A push changes only the descriptors that it names, so it starts from a copy of the one before.
@@ -161,8 +162,9 @@ void entry::CmdPushConstants2(VkCommandBuffer commands, const VkPushConstantsInf
       from_handle(commands)->copy(static_cast<const std::byte*>(info->pValues), info->size).data();
   const auto offset = static_cast<uint16_t>(info->offset);
   const auto size = static_cast<uint16_t>(info->size);
-  record(commands, [values, offset, size, stages = info->stageFlags](Executor& executor) {
-    executor.state().push_constants(stages, offset, {values, size});
+  const SettingKey key(SettingKey::PushConstants, uint64_t{info->stageFlags} << 20 | offset << 10 | size);
+  record_setting(commands, key, [values, offset, size, stages = info->stageFlags](Replay& replay) {
+    replay.state().push_constants(stages, offset, {values, size});
   });
 }
 

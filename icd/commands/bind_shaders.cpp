@@ -7,7 +7,8 @@
 namespace scoria::icd {
 
 void entry::CmdBindPipeline(VkCommandBuffer commands, VkPipelineBindPoint, VkPipeline pipeline) {
-  record(commands, [pipeline](Executor& executor) { executor.state().bind(*from_handle(pipeline)); });
+  record_setting(commands, {SettingKey::Pipeline, reinterpret_cast<uintptr_t>(from_handle(pipeline))},
+                 [pipeline](Replay& replay) { replay.state().bind(*from_handle(pipeline)); });
 }
 
 void entry::CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const VkShaderStageFlagBits* stages,
@@ -15,7 +16,7 @@ void entry::CmdBindShadersEXT(VkCommandBuffer commands, uint32_t count, const Vk
   for (uint32_t i = 0; i < count; ++i) {
     const ShaderObject* const shader = shaders ? from_handle(shaders[i]) : nullptr;
     const VkShaderStageFlagBits stage = shader ? shader->stage() : stages[i];
-    record(commands, [stage, shader](Executor& executor) { executor.state().bind(stage, shader); });
+    record_setting(commands, {}, [stage, shader](Replay& replay) { replay.state().bind(stage, shader); });
   }
 }
 

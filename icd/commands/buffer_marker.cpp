@@ -12,7 +12,7 @@ void entry::CmdWriteBufferMarker2AMD(VkCommandBuffer commands, VkPipelineStageFl
   const std::span<std::byte> target = from_handle(buffer)->range(offset, sizeof marker);
   if (target.size() != sizeof marker) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a marker lies outside its buffer");
   record(commands, [=](Executor& executor) {
-    if (stage & ~VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT) executor.flush();
+    (stage & ~VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT) != 0 ? executor.flush() : executor.await_issued();
     std::memcpy(target.data(), &marker, sizeof marker);
   });
 }

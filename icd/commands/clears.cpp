@@ -2,7 +2,7 @@
 #include "core/image/transfer.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
-#include "icd/recording/command_buffer.h"
+#include "icd/commands/transfers.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
 
@@ -16,7 +16,7 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
     Surface surface = image.surface(aspect, range.baseMipLevel + level);
     if (!surface.base) return;
     if (image.type() != VK_IMAGE_TYPE_3D) surface = slice_range(surface, range.baseArrayLayer, range.layerCount);
-    record(commands, [=] {
+    record_transfer(commands, Surface(), surface, bytes_of(surface), false, [=] {
       tell_observers(&ObjectObserver::transferring, Transfer{"a clear", {}, 0, surface, 0});
       clear_surface(surface, texel);
     });
@@ -28,14 +28,14 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
 void entry::CmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                           uint32_t word) {
   const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
-  record(commands, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
+  record_transfer(commands, {}, target, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
 }
 
 void entry::CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                             const void* data) {
   const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
   const std::byte* source = from_handle(commands)->copy(static_cast<const std::byte*>(data), target.size()).data();
-  record(commands, [=] { copy_memory(target.data(), source, target.size()); });
+  record_transfer(commands, {}, target, [=] { copy_memory(target.data(), source, target.size()); });
 }
 
 void entry::CmdClearColorImage(VkCommandBuffer commands, VkImage handle, VkImageLayout, const VkClearColorValue* color,

@@ -1,6 +1,6 @@
 // The commands about command buffers themselves.
 #include "icd/base/entry.h"
-#include "icd/recording/command_buffer.h"
+#include "icd/recording/executor.h"
 
 namespace scoria::icd {
 

@@ -10,7 +10,10 @@ namespace scoria::icd {
 
 void record_zeroed_blocks(VkCommandBuffer commands, VkImage image, VkImageLayout old_layout) {
   if (old_layout != VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT) return;
-  record(commands, [=] { decode_zeroed_blocks(*from_handle(image), old_layout); });
+  record(commands, [=](Executor& executor) {
+    executor.await_issued();
+    decode_zeroed_blocks(*from_handle(image), old_layout);
+  });
 }
 
 void record_attached_blocks(VkCommandBuffer commands, const VkRenderingInfo& info) {

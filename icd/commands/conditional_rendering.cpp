@@ -7,8 +7,10 @@ namespace scoria::icd {
 void entry::CmdBeginConditionalRenderingEXT(VkCommandBuffer commands, const VkConditionalRenderingBeginInfoEXT* info) {
   const std::span predicate = buffer_range(info->buffer, info->offset);
   const bool inverted = (info->flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT) != 0;
-  record(commands,
-         [=](Executor& executor) { executor.state().discarding = (read_value<uint32_t>(predicate) != 0) == inverted; });
+  record(commands, [=](Executor& executor) {
+    executor.await_buffers();
+    executor.state().discarding = (read_value<uint32_t>(predicate) != 0) == inverted;
+  });
 }
 
 void entry::CmdEndConditionalRenderingEXT(VkCommandBuffer commands) {

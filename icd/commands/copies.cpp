@@ -6,7 +6,7 @@
 #include "core/image/transfer.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
-#include "icd/recording/command_buffer.h"
+#include "icd/commands/transfers.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image_copy.h"
 
@@ -15,12 +15,22 @@ namespace {
 
 enum class Direction : uint8_t { ToImage, ToBuffer };
 
+bool is_compressed(const Surface& surface) { return format_info(surface.format).kind == FormatKind::Compressed; }
+
+template <typename Body>
+void record_copy(VkCommandBuffer commands, const SurfaceCopy& copy, const Body& body) {
+  const bool decodes = copy.target_image && format_info(copy.target_image->format()).kind == FormatKind::Compressed;
+  record_transfer(commands, some_slices(copy.source, copy.from.slice, copy.extent.depth),
+                  some_slices(copy.target, copy.to.slice, copy.extent.depth), bytes_of(copy.source, copy.extent),
+                  decodes, body);
+}
+
 template <typename Region>
 void copy_buffer(VkCommandBuffer commands, VkBuffer source, VkBuffer target, const Region* regions, uint32_t count) {
   for (const Region& region : std::span(regions, count)) {
     const std::span<std::byte> from = from_handle(source)->range(region.srcOffset, region.size);
     const std::span<std::byte> to = from_handle(target)->range(region.dstOffset, from.size());
-    record(commands, [=] { copy_memory(to.data(), from.data(), to.size()); });
+    record_transfer(commands, from, to, [=] { copy_memory(to.data(), from.data(), to.size()); });
   }
 }
 
@@ -32,7 +42,8 @@ void copy_rows(VkCommandBuffer commands, Direction direction, VkBuffer buffer, V
     const SurfaceCopy upload =
         plan_upload(rows.data(), rows.size(), region.bufferRowLength, region.bufferImageHeight,
                     {*from_handle(image), region.imageSubresource, region.imageOffset}, region.imageExtent);
-    record(commands, [copy = direction == Direction::ToImage ? upload : upload.reversed()] { copy.run(); });
+    const SurfaceCopy copy = direction == Direction::ToImage ? upload : upload.reversed();
+    record_copy(commands, copy, [copy] { copy.run(); });
   }
 }
 
@@ -49,13 +60,13 @@ void for_each_surface_copy(VkImage source, VkImage target, const Region* regions
 template <typename Region>
 void copy_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count) {
   for_each_surface_copy(source, target, regions, count,
-                        [&](const SurfaceCopy& copy) { record(commands, [copy] { copy.run(); }); });
+                        [&](const SurfaceCopy& copy) { record_copy(commands, copy, [copy] { copy.run(); }); });
 }
 
 template <typename Region>
 void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count) {
   for_each_surface_copy(source, target, regions, count, [&](const SurfaceCopy& copy) {
-    record(commands, [copy] {
+    record_copy(commands, copy, [copy] {
       tell_observers(&ObjectObserver::transferring, Transfer{"a resolve", copy.source, copy.from.slice, copy.target,
                                                              copy.to.slice, copy.extent.depth});
       resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, VK_RESOLVE_MODE_AVERAGE_BIT);
@@ -104,10 +115,10 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage target, const 
     for_each_aspect(region.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const BlitSide from(*from_handle(source), region.srcSubresource, region.srcOffsets, aspect);
       const BlitSide to(*from_handle(target), region.dstSubresource, region.dstOffsets, aspect);
-      record(commands, [=] {
+      record_transfer(commands, from.surface, to.surface, bytes_of(to.surface), false, [=] {
         tell_observers(&ObjectObserver::transferring, Transfer{"a blit", from.surface, 0, to.surface, 0});
-        if (format_info(to.surface.format).kind == FormatKind::Compressed) return;
-        if (format_info(from.surface.format).kind == FormatKind::Compressed) return blit_compressed(from, to, filter);
+        if (is_compressed(to.surface)) return;
+        if (is_compressed(from.surface)) return blit_compressed(from, to, filter);
         blit_region(from.surface, from.box, to.surface, to.box, filter);
       });
     });

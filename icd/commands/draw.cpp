@@ -7,7 +7,8 @@ namespace scoria::icd {
 namespace {
 
 void record_draw(VkCommandBuffer commands, const pipeline::Draw& draw) {
-  record(commands, [draw](Executor& executor) { executor.draw(draw); });
+  from_handle(commands)->record_draw(uint64_t{draw.count} * draw.instance_count,
+                                     [draw](Replay& replay) { replay.draw(draw); });
 }
 
 void record_dispatch(VkCommandBuffer commands, const pipeline::Dispatch& dispatch) {
@@ -82,7 +83,9 @@ void entry::CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32
 void entry::CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                                 VkIndexType type) {
   const std::span range = buffer_range(buffer, offset, size);
-  record_state<0>(commands, [=](DrawState& state) { state.index_buffer = {range.data(), range.size(), type}; });
+  record_state<0>(
+      commands, [=](DrawState& state) { state.index_buffer = {range.data(), range.size(), type}; },
+      SettingKey::IndexBuffer);
 }
 
 void entry::CmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkIndexType type) {
@@ -95,12 +98,14 @@ void entry::CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint
     const std::span range = buffer_range(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
     const bool sets_stride = strides != nullptr;
     const auto stride = static_cast<uint32_t>(strides ? strides[i] : 0);
-    record_state<pipeline::dirty::kVertexBuffers>(commands, [=, binding = first + i](DrawState& state) {
-      jit::VertexBuffer& bound = state.vertex_buffers[binding];
-      bound.data = range.data();
-      bound.size = range.size();
-      if (sets_stride) bound.stride = stride;
-    });
+    record_state<pipeline::dirty::kVertexBuffers>(commands,
+                                                  [=, binding = first + i](DrawState& state) {
+                                                    jit::VertexBuffer& bound = state.vertex_buffers[binding];
+                                                    bound.data = range.data();
+                                                    bound.size = range.size();
+                                                    if (sets_stride) bound.stride = stride;
+                                                  },
+                                                  {SettingKey::VertexBuffer, 2 * (first + i) + (sets_stride ? 1 : 0)});
   }
 }
 

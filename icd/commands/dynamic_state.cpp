@@ -30,13 +30,14 @@ void record_stencil(VkCommandBuffer commands, VkStencilFaceFlags faces, const Ch
 void entry::CmdSetViewport(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkViewport* viewports) {
   const std::span copy = copy_per_viewport(commands, first, count, viewports);
   record_state<kViewport>(commands,
-                          [=](DrawState& state) { std::ranges::copy(copy, state.viewport.viewports + first); });
+                          [=](DrawState& state) { std::ranges::copy(copy, state.viewport.viewports + first); },
+                          {SettingKey::Viewports, uint64_t{first} << 32 | copy.size()});
 }
 
 void entry::CmdSetScissor(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkRect2D* scissors) {
   const std::span copy = copy_per_viewport(commands, first, count, scissors);
-  record_state<kViewport>(commands,
-                          [=](DrawState& state) { std::ranges::copy(copy, state.viewport.scissors + first); });
+  record_state<kViewport>(commands, [=](DrawState& state) { std::ranges::copy(copy, state.viewport.scissors + first); },
+                          {SettingKey::Scissors, uint64_t{first} << 32 | copy.size()});
 }
 
 void entry::CmdSetViewportWithCount(VkCommandBuffer commands, uint32_t count, const VkViewport* viewports) {

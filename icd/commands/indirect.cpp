@@ -20,6 +20,7 @@ std::span<std::byte> buffer_range(VkBuffer buffer, uint64_t offset, uint64_t siz
 }
 
 uint32_t IndirectArray::count(Executor& executor, size_t element_bytes) const {
+  executor.await_buffers();
   // A stored count above `max_count` is no mistake: the smaller of the two applies.
   const uint32_t wanted = count_bytes.empty() ? max_count : std::min(max_count, read_value<uint32_t>(count_bytes));
   uint64_t room = 0;

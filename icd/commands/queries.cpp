@@ -82,6 +82,7 @@ void entry::CmdCopyQueryPoolResults(VkCommandBuffer commands, VkQueryPool handle
                                     VkQueryResultFlags flags) {
   const std::span out = buffer_range(buffer, offset);
   record(commands, [=, pool = checked_pool(handle, first, count)](Executor& executor) {
+    executor.await_issued();
     for (uint32_t i = 0; i < count && i * stride + pool->result_bytes(flags) <= out.size(); ++i) {
       if (flags & VK_QUERY_RESULT_WAIT_BIT) executor.wait([&] { return pool->available(first + i); });
       pool->write_result(first + i, flags, out.data() + i * stride);

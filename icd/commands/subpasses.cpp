@@ -5,6 +5,7 @@
 
 #include "core/format/format.h"
 #include "icd/base/entry.h"
+#include "icd/commands/barriers.h"
 #include "icd/commands/compressed_blocks.h"
 #include "icd/pass/rate_map.h"
 #include "icd/pass/render_pass.h"
@@ -80,9 +81,16 @@ void begin_instance(VkCommandBuffer commands, const Progress& progress, const Su
   entry::CmdBeginRendering(commands, &info);
 }
 
+// A barrier decides so little that the dependencies are not told apart.
+void record_dependencies(VkCommandBuffer commands, const RenderPass* pass) {
+  constexpr VkPipelineStageFlags2 kAll = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
+  if (pass && pass->has_dependencies()) record_barrier(commands, kAll, kAll, 0);
+}
+
 void begin_subpass(VkCommandBuffer commands, const Progress& progress) {
   if (!progress.pass) throw Error(VK_ERROR_UNKNOWN, "vkCmdNextSubpass is called outside a render pass");
   const Subpass& subpass = progress.pass->subpass(progress.subpass);
+  record_dependencies(commands, progress.pass);
   for (const SeparateLoad& load : subpass.separate_loads) {
     const AttachmentReference reference{.index = load.index, .first_use = true};
     begin_instance(commands, progress,
@@ -131,8 +139,9 @@ void entry::CmdNextSubpass2(VkCommandBuffer commands, const VkSubpassBeginInfo*,
 }
 
 void entry::CmdEndRenderPass2(VkCommandBuffer commands, const VkSubpassEndInfo*) {
-  from_handle(commands)->pass_progress() = {};
+  const RenderPass* pass = std::exchange(from_handle(commands)->pass_progress(), {}).pass;
   CmdEndRendering(commands);
+  record_dependencies(commands, pass);
 }
 
 void entry::CmdBeginRenderPass(VkCommandBuffer commands, const VkRenderPassBeginInfo* info, VkSubpassContents) {

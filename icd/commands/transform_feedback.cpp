@@ -27,13 +27,16 @@ void entry::CmdBindTransformFeedbackBuffersEXT(VkCommandBuffer commands, uint32_
 
 void entry::CmdBeginTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first, uint32_t count,
                                          const VkBuffer* counters, const VkDeviceSize* offsets) {
-  record_state<pipeline::dirty::kQueries>(commands, [](DrawState& state) {
+  // As a mere setting, it could lie inside a stretch of draws that does not capture.
+  record(commands, [](Executor& executor) {
+    DrawState& state = executor.state().graphics;
+    state.dirty |= pipeline::dirty::kQueries;
     state.feedback.active = true;
     for (pipeline::FeedbackBuffer& buffer : state.feedback.buffers) buffer.offset = 0;
   });
   for (uint32_t i = 0; i < count && first + i < pipeline::kMaxFeedbackBuffers; ++i) {
-    record_state<0>(commands, [stored = counter(i, counters, offsets), binding = first + i](DrawState& state) {
-      state.feedback.buffers[binding].offset = read_value<uint32_t>(stored);
+    record(commands, [stored = counter(i, counters, offsets), binding = first + i](Executor& executor) {
+      executor.state().graphics.feedback.buffers[binding].offset = read_value<uint32_t>(stored);
     });
   }
 }
@@ -44,8 +47,9 @@ void entry::CmdEndTransformFeedbackEXT(VkCommandBuffer commands, uint32_t first,
   for (uint32_t i = 0; i < count && first + i < pipeline::kMaxFeedbackBuffers; ++i) {
     const std::span stored = counter(i, counters, offsets);
     if (stored.empty()) continue;
-    record_state<0>(commands, [stored, binding = first + i](DrawState& state) {
-      const auto bytes = static_cast<uint32_t>(state.feedback.buffers[binding].offset);
+    record(commands, [stored, binding = first + i](Executor& executor) {
+      executor.await_issued();
+      const auto bytes = static_cast<uint32_t>(executor.state().graphics.feedback.buffers[binding].offset);
       std::memcpy(stored.data(), &bytes, sizeof bytes);
     });
   }

@@ -38,6 +38,7 @@ ShaderTable::Found ShaderTable::obtain(const jit::ShaderSource& source) {
 
   const FloatMode float_mode;  // constants are folded on the application's thread
   std::shared_ptr<jit::Shader> shader = jit::Shader::create(source);
+  shader->anticipate();
   tell_observers(&ObjectObserver::created_shader, *shader, source);
 
   const std::lock_guard lock(mutex_);

@@ -65,6 +65,7 @@ void for_each_use(Subpass& subpass, const Visit& visit) {
 
 template <typename Info>
 void RenderPass::read(const Info& info) {
+  has_dependencies_ = info.dependencyCount != 0;
   for (const auto& given : std::span(info.pAttachments, info.attachmentCount)) {
     attachments_.push_back({given.flags, given.format, given.samples, given.loadOp, given.storeOp, given.stencilLoadOp,
                             given.stencilStoreOp, given.initialLayout, given.finalLayout});

@@ -49,6 +49,7 @@ class RenderPass : public Object {
 
   const VkAttachmentDescription& attachment(uint32_t index) const { return attachments_[index]; }
   size_t attachment_count() const { return attachments_.size(); }
+  bool has_dependencies() const { return has_dependencies_; }
   // One past the last attachment that is cleared.
   size_t clear_value_count() const;
   // Throws Error if there is no such subpass.
@@ -62,6 +63,7 @@ class RenderPass : public Object {
 
   std::vector<VkAttachmentDescription> attachments_;
   std::vector<Subpass> subpasses_;
+  bool has_dependencies_ = false;
 };
 
 class Framebuffer : public Object {

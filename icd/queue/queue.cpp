@@ -6,6 +6,7 @@
 #include "core/compressed/decoded_plane.h"
 #include "core/os/memory_reserve.h"
 #include "core/tasks/deferred_failure.h"
+#include "core/tasks/workers.h"
 #include "icd/base/failure.h"
 #include "icd/device/device.h"
 #include "icd/queue/queue_turns.h"
@@ -15,6 +16,12 @@
 #include "icd/sync/semaphore.h"
 
 namespace scoria::icd {
+namespace {
+
+// A queue that has had nothing to do for this long frees the memory that it keeps for its work.
+constexpr uint64_t kIdleNanoseconds = 500'000'000;
+
+}  // namespace
 
 Queue::Queue(Device& device, uint32_t family, uint32_t index) : device_(device), family_(family), index_(index) {}
 
@@ -70,7 +77,11 @@ void Queue::serve() noexcept {
   QueueActivity activity{.queue = this};
   use_activity_on_this_thread(&activity);
   while (true) {
-    arrivals_.wait([&] { return completed_.load() != submitted_.load() || stopping_.load(); });
+    const auto has_news = [&] { return completed_.load() != submitted_.load() || stopping_.load(); };
+    if (!arrivals_.wait(has_news, kIdleNanoseconds)) {
+      executor_->rest();
+      arrivals_.wait(has_news);
+    }
     std::list<Batch> batches;
     {
       const std::lock_guard lock(mutex_);
@@ -86,20 +97,30 @@ void Queue::serve() noexcept {
   }
 }
 
-void Queue::run(const Batch& batch) noexcept {
-  QueueTurn turn(batch);
+// All work has ended when it returns or throws.
+void Queue::run_commands(const Batch& batch) {
   try {
-    for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
-    turn.take();
-    const compressed::DecodedUse use;
-    if (!batch.command_buffers.empty()) executor_->begin_submit();
+    executor_->begin_submit();
     for (const CommandBuffer* commands : batch.command_buffers) {
       const TraceSpan span({"commands", "command buffer"});
       queue_activity().command_buffer = commands;
       if (!device_.lost()) executor_->run(*commands);
     }
     throw_deferred_failure();
-    if (!batch.command_buffers.empty()) executor_->end_submit();
+    executor_->end_submit();
+  } catch (...) {
+    executor_->context().abandon();
+    throw;
+  }
+}
+
+void Queue::run(const Batch& batch) noexcept {
+  QueueTurn turn(batch);
+  try {
+    for (const Batch::Point& wait : batch.waits) wait.claim.wait_on_queue();
+    turn.take();
+    const compressed::DecodedUse use;
+    if (!batch.command_buffers.empty()) with_workers([&] { run_commands(batch); });
     queue_activity().command_buffer = nullptr;
     flush_trace();
     if (device_.lost()) return;

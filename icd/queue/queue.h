@@ -51,6 +51,7 @@ class Queue : public Object {
  private:
   void start_thread();
   void serve() noexcept;
+  void run_commands(const Batch& batch);
   void run(const Batch& batch) noexcept;
 
   Device& device_;

@@ -1,7 +1,7 @@
 #include "icd/queue/queued_device.h"
 
 #include "core/os/memory_reserve.h"
-#include "core/tasks/worker_pool.h"
+#include "core/tasks/workers.h"
 #include "icd/base/entry.h"
 #include "icd/device/instance.h"
 #include "icd/queue/queue.h"

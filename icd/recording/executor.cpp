@@ -6,9 +6,11 @@
 #include <string_view>
 
 #include "core/base/log.h"
+#include "core/base/settings.h"
 #include "core/common/error.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
+#include "icd/recording/draw_stretch.h"
 #include "icd/resource/query_pool.h"
 
 namespace scoria::icd {
@@ -20,9 +22,15 @@ uint32_t index_of_extension(std::string_view name) {
   return static_cast<uint32_t>(std::ranges::find_if(offered, named) - offered.begin());
 }
 
+// An observer looks at each command's results as it ends.
+bool may_overlap(const Device& device) {
+  return !settings().deterministic && device.observers().empty() && !is_observed();
+}
+
 }  // namespace
 
-Executor::Executor(Device& device, StandAside stand_aside) : device_(device), stand_aside_(stand_aside) {
+Executor::Executor(Device& device, StandAside stand_aside)
+    : Replay(state_), device_(device), stand_aside_(stand_aside), context_(may_overlap(device)) {
   for (const std::unique_ptr<DeviceObserver>& source : device.observers()) {
     if (std::unique_ptr<QueueObserver> observer = source->observe(*this)) observers_.push_back(std::move(observer));
   }
@@ -35,6 +43,7 @@ void Executor::observe(FunctionRef<void(QueueObserver&, Next)> call_hook, Next w
 
 void Executor::begin_submit() {
   position_ = {position_.submit + 1};
+  jit::begin_submit();
   for (size_t i = observers_.size(); i-- > 0;) observers_[i]->begin_submit();
 }
 
@@ -50,6 +59,7 @@ void Executor::run(const CommandBuffer& commands) {
   active_queries_.clear();
   commands.execute(*this);
   if (rendering_) throw Error(VK_ERROR_DEVICE_LOST, "a command buffer ended inside a render pass instance");
+  await_issued();
   block_writes_.decode();
 }
 
@@ -67,7 +77,9 @@ void Executor::wait(FunctionRef<bool()> ready) {
     return device_.lost() || ready() || std::ranges::any_of(observers_, &QueueObserver::interrupts);
   };
   const auto work = [&] {
-    if (!ended()) stand_aside_([&] { device_.monitor().wait(ended); });
+    if (ended()) return;
+    await_issued();
+    stand_aside_([&] { device_.monitor().wait(ended); });
   };
   perform(work, &QueueObserver::wait);
   if (device_.lost()) throw Error(VK_ERROR_DEVICE_LOST, "a queue was still waiting when its device ended");
@@ -86,7 +98,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 
 void Executor::end_rendering() {
   perform([&] { context_.end_rendering(); }, &QueueObserver::end_rendering);
-  block_writes_.decode();
+  decode_block_writes();
   block_writes_.detach_all();
   rendering_ = false;
   view_count_ = 1;
@@ -94,9 +106,26 @@ void Executor::end_rendering() {
 }
 
 void Executor::flush() {
-  if (rendering_) context_.flush();
+  rendering_ ? context_.flush() : await_issued();
   block_writes_.decode();
   publish_queries();
+}
+
+void Executor::barrier(pipeline::Stages before, pipeline::Stages after, bool by_region) {
+  context_.schedule().barrier(before, after);
+  if (!rendering_) return decode_block_writes();
+  if (!by_region || !context_.schedule().overlaps() || BlockWrites::are_possible()) return flush();
+  context_.pass().order_by_region();
+}
+
+void Executor::decode_block_writes() {
+  if (!BlockWrites::are_possible()) return;
+  await_issued();
+  block_writes_.decode();
+}
+
+void Executor::draw_stretch(const DrawStretch& stretch) {
+  if (!rendering_ || !enqueue_stretch(stretch, *this, context_.pass())) Command::run_list(stretch.first, *this);
 }
 
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
@@ -129,6 +158,7 @@ void Executor::finish_query(QueryPool& pool, uint32_t query) {
 
 void Executor::publish_queries() {
   if (pending_queries_.empty()) return;
+  await_issued();
   active_queries_.settle();
   for (const PendingQuery& pending : pending_queries_) pending.pool->publish(pending.query);
   pending_queries_.clear();

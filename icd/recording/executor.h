@@ -1,4 +1,5 @@
 // Runs command buffers on a queue's thread. Recorded commands change its state, and draw through it.
+// Passes, dispatches and transfers run in the background: a command that needs their results waits for them first.
 #pragma once
 
 #include <bitset>
@@ -6,6 +7,7 @@
 #include <vector>
 
 #include "core/common/function_ref.h"
+#include "core/image/transfer.h"
 #include "icd/base/observer.h"
 #include "icd/recording/active_queries.h"
 #include "icd/recording/command_buffer.h"
@@ -17,7 +19,7 @@
 
 namespace scoria::icd {
 
-class Executor {
+class Executor final : public Replay {
  public:
   // Calls `wait`, which may take long, and lets other queues run meanwhile.
   using StandAside = void (*)(FunctionRef<void()> wait);
@@ -25,8 +27,6 @@ class Executor {
   Executor(Device& device, StandAside stand_aside);
 
   Device& device() const { return device_; }
-  CommandState& state() { return state_; }
-  const CommandState& state() const { return state_; }
   const Position& position() const { return position_; }
   BlockWrites& block_writes() { return block_writes_; }
   ActiveQueries& active_queries() { return active_queries_; }
@@ -40,6 +40,8 @@ class Executor {
   void run(const CommandBuffer& commands);
   // Drops what a failed command left unfinished.
   void abandon() noexcept;
+  // Frees the memory that work keeps for the next submit.
+  void rest() noexcept { context_.rest(); }
   void name_command(const char* name) { position_.command = name; }
 
   // For a condition whose writers notify the device's monitor. Throws Error if the device is lost first.
@@ -47,11 +49,31 @@ class Executor {
 
   void begin_rendering(const raster::RenderTargets& targets);
   void end_rendering();
-  // Completes the work so far, as a barrier does.
+  // Completes the work so far.
   void flush();
+  void barrier(pipeline::Stages before, pipeline::Stages after, bool by_region);
+  // Must precede a read of a buffer by the queue itself. A pass has done so at its start.
+  void await_buffers() {
+    if (!rendering_) context_.await_buffers();
+  }
+  // Completes all work but the draws that an open pass has queued.
+  void await_issued() { context_.schedule().wait(); }
+
+  // Has `body()` run, which moves about so many bytes of the memory that `describe(Footprint&)` adds.
+  template <typename Describe, typename Body>
+  void transfer(uint64_t bytes, const Describe& describe, const Body& body) {
+    using Size = pipeline::Schedule::Size;
+    pipeline::Schedule& schedule = context_.schedule();
+    const Size size = bytes < kBriefBytes ? Size::Brief : bytes <= kTransferTaskBytes ? Size::Narrow : Size::Wide;
+    if (size == Size::Brief && schedule.unfinished() == 0) return body();
+    pipeline::Footprint footprint;
+    describe(footprint);
+    schedule.add(pipeline::stage::kTransfer, footprint, 0, size, body);
+  }
+
   void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
 
-  void draw(const pipeline::Draw& draw) {
+  void draw(const pipeline::Draw& draw) override {
     ++position_.draw;
     if (state_.graphics.dirty & pipeline::dirty::kFixedFunction) state_.graphics.settle();
     const auto work = [&] {
@@ -60,6 +82,7 @@ class Executor {
     };
     perform(work, &QueueObserver::draw, draw);
   }
+  void draw_stretch(const DrawStretch& stretch);
   void draw_mesh_tasks(const mesh::GroupDraw& draw) { draw_groups(draw, mesh::draw_mesh_tasks); }
   void draw_clusters(const mesh::GroupDraw& draw) { draw_groups(draw, mesh::draw_clusters); }
   void dispatch(const pipeline::Dispatch& dispatch);
@@ -71,6 +94,8 @@ class Executor {
   void report(const GarbageReport& report);
 
  private:
+  static constexpr uint64_t kBriefBytes = uint64_t{32} << 10;
+
   struct PendingQuery {
     QueryPool* pool;
     uint32_t query;
@@ -87,6 +112,7 @@ class Executor {
   void observe(FunctionRef<void(QueueObserver&, Next)> call_hook, Next work, size_t first);
 
   void draw_groups(const mesh::GroupDraw& draw, decltype(mesh::draw_mesh_tasks)& function);
+  void decode_block_writes();
   void publish_queries();
 
   Device& device_;
@@ -103,12 +129,12 @@ class Executor {
   std::bitset<static_cast<size_t>(Garbage::Count)> reported_;
 };
 
-// Records a change of the graphics state. `change` takes a DrawState&.
+// Records a change of the graphics state. `change` takes a DrawState&, and touches nothing else.
 template <uint32_t kDirty = pipeline::dirty::kFixedFunction, typename Change>
-void record_state(VkCommandBuffer commands, const Change& change) {
-  record(commands, [change](Executor& executor) {
-    change(executor.state().graphics);
-    executor.state().graphics.dirty |= kDirty;
+void record_state(VkCommandBuffer commands, const Change& change, SettingKey key = {}) {
+  record_setting(commands, key, [change](Replay& replay) {
+    change(replay.state().graphics);
+    replay.state().graphics.dirty |= kDirty;
   });
 }
 

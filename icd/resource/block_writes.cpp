@@ -43,8 +43,10 @@ void BlockView::decode(const VkRect2D& area) const {
                 {area.extent.width, area.extent.height, slice_count_});
 }
 
+bool BlockWrites::are_possible() { return any_live.load(std::memory_order_relaxed); }
+
 void BlockWrites::decode() const {
-  if (!any_live.load(std::memory_order_relaxed)) return;
+  if (!are_possible()) return;
   const std::lock_guard lock(decode_mutex);
   for (const Attached& attached : attached_) attached.view->decode(attached.area);
   if (!live_views) return;

@@ -34,6 +34,9 @@ class BlockView {
 // The writes of one queue.
 class BlockWrites {
  public:
+  // Whether any such view exists.
+  static bool are_possible();
+
   // For an attachment of the render pass instance that begins next.
   void attach(const BlockView& view, const VkRect2D& area) { attached_.push_back({&view, area}); }
   void detach_all() { attached_.clear(); }

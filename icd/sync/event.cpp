@@ -2,6 +2,7 @@
 
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
+#include "icd/sync/polling.h"
 
 namespace scoria::icd {
 
@@ -16,7 +17,9 @@ void entry::DestroyEvent(VkDevice device, VkEvent event, const VkAllocationCallb
 
 VkResult entry::GetEventStatus(VkDevice device, VkEvent event) {
   if (from_handle(device)->lost()) return VK_ERROR_DEVICE_LOST;
-  return from_handle(event)->is_set() ? VK_EVENT_SET : VK_EVENT_RESET;
+  const auto is_set = [&] { return from_handle(event)->is_set(); };
+  if (!is_set()) rest_if_spinning(*from_handle(device), event, is_set);
+  return is_set() ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
 VkResult entry::SetEvent(VkDevice, VkEvent event) {

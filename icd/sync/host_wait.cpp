@@ -1,6 +1,7 @@
 #include "icd/sync/host_wait.h"
 
 #include "icd/device/device.h"
+#include "icd/sync/polling.h"
 
 namespace scoria::icd {
 
@@ -17,6 +18,7 @@ VkResult wait_on_host(Device& device, uint32_t count, FunctionRef<WaitTarget(uin
     const bool ended = target(i).payload.watch([&] { return ready() || device.lost(); }, timeout_ns, count == 1);
     return device.wait([ended] { return ended; }, 0);
   }
+  if (timeout_ns == 0 && count != 0 && !ready()) rest_if_spinning(device, &target(0).payload, ready);
   return device.wait(ready, timeout_ns);
 }
 

@@ -3,6 +3,7 @@
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/sync/host_wait.h"
+#include "icd/sync/polling.h"
 
 namespace scoria::icd {
 namespace {
@@ -46,7 +47,10 @@ void entry::DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAll
 }
 
 VkResult entry::GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t* value) {
-  *value = from_handle(semaphore)->payloads().current()->value();
+  const auto payload = from_handle(semaphore)->payloads().current();
+  const uint64_t seen = payload->value();
+  rest_if_spinning(*from_handle(device), &*payload, [&] { return payload->value() != seen; });
+  *value = payload->value();
   return from_handle(device)->lost() ? VK_ERROR_DEVICE_LOST : VK_SUCCESS;
 }
 

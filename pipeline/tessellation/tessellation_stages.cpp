@@ -31,11 +31,25 @@ class Evaluator {
     }
   }
 
+  void run(uint32_t patch) {
+    for (; patch < control_.patch_count; ++patch) {
+      const TessellationPattern& pattern =
+          worker_.tessellator.tessellate(control_.patch_outputs + size_t{patch} * program_.patch_words);
+      if (point_count_ != 0 && (point_count_ + pattern.u.size() > kBatchPoints ||
+                                primitive_count_ + pattern.indices.size() / corners_ > raster::kMaxBatchPrimitives)) {
+        flush();
+        if (worker_.must_pause()) return worker_.defer([rest = *this, patch]() mutable { rest.run(patch); });
+      }
+      add(patch, pattern);
+    }
+    flush();
+  }
+
+ private:
   void add(uint32_t patch, const TessellationPattern& pattern) {
     if (pattern.point_count == 0) return;
     const auto points = static_cast<uint32_t>(pattern.u.size());
     const auto primitives = static_cast<uint32_t>(pattern.indices.size()) / corners_;
-    if (point_count_ + points > kBatchPoints || primitive_count_ + primitives > raster::kMaxBatchPrimitives) flush();
     std::ranges::copy(pattern.u, u_ + point_count_);
     std::ranges::copy(pattern.v, v_ + point_count_);
     std::fill_n(patches_ + point_count_ / 4, points / 4, patch);
@@ -74,11 +88,10 @@ class Evaluator {
     point_count_ = primitive_count_ = 0;
   }
 
- private:
   Worker& worker_;
   const DrawContext& draw_;
   const Program& program_;
-  const jit::TessControlArgs& control_;
+  jit::TessControlArgs control_;
   std::optional<GeometryStage> geometry_;
   float* geometry_inputs_ = nullptr;
   uint32_t corners_;
@@ -110,11 +123,7 @@ void run_tessellation_stages(Worker& worker, const DrawContext& draw, const Prim
   program.count(Statistic::TessControlPatches, patches.count);
 
   worker.tessellator.set_mode(program.tessellation, program.domain_origin);
-  Evaluator evaluator(worker, draw, control);
-  for (uint32_t patch = 0; patch < patches.count; ++patch) {
-    evaluator.add(patch, worker.tessellator.tessellate(control.patch_outputs + size_t{patch} * program.patch_words));
-  }
-  evaluator.flush();
+  Evaluator(worker, draw, control).run(0);
 }
 
 }  // namespace scoria::pipeline

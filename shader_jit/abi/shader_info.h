@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "shader_jit/abi/interface.h"
+#include "shader_jit/abi/resources.h"
 #include "shader_jit/abi/tessellation.h"
 
 namespace scoria::jit {
@@ -21,6 +22,16 @@ struct FeedbackOutput {
   bool is_float = false;
 };
 
+// The descriptors of one binding that a shader uses to reach memory.
+struct ResourceUse {
+  uint32_t set = 0;
+  BindingLayout binding;
+  bool is_buffer = false;  // or else an image or a texel buffer
+  bool is_texel_buffer = false;
+  bool is_input_attachment = false;
+  bool written = false;
+};
+
 struct ShaderInfo {
   uint32_t id = 0;  // names the shader in messages, traces and dumps, with any settings
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
@@ -29,6 +40,9 @@ struct ShaderInfo {
   SlotSet primitive_inputs;  // per-patch or per-primitive slots
   SlotSet primitive_outputs;
   bool side_effects = false;  // stores or atomics to buffers or images
+  bool uses_images = false;
+  bool uses_addresses = false;  // of buffers
+  std::vector<ResourceUse> resources;
   bool uses_push_constants = false;
   uint32_t push_constant_bytes = 0;  // none past these is read
   bool reads_primitive_id = false;
@@ -50,7 +64,6 @@ struct ShaderInfo {
   bool post_depth_coverage = false;
   bool per_sample = false;  // reads SampleId, SamplePosition or a Sample input
   bool reads_attachments = false;
-  bool uses_images = false;
   bool pixel_interlock = false;    // fragments of one pixel must run in order even if they share no sample
   bool observes_coverage = false;  // SampleMask input, centroid, HelperInvocation or subgroup operations
 

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <cinttypes>
 #include <cstdio>
 #include <list>
 #include <mutex>
+#include <optional>
 #include <unordered_map>
 
 #include "core/base/log.h"
@@ -24,6 +26,7 @@ namespace {
 struct Slot {
   std::mutex mutex;
   std::unique_ptr<const Executable> code;
+  std::atomic<bool> compiling = false;
 };
 
 class LoadedCode {
@@ -138,12 +141,18 @@ MachineCode find_or_make(const Hash128& key, const CodeStore* store, FunctionRef
   return code;
 }
 
+// Without `make`, it only looks.
 std::shared_ptr<const Executable> load(const Hash128& key, std::string_view name, CodeStore* store,
-                                       FunctionRef<MachineCode()> make) {
+                                       std::optional<FunctionRef<MachineCode()>> make) {
   const std::shared_ptr<Slot> slot = process_wide<LoadedCode>().slot(key);
+  if (!make && slot->compiling) return nullptr;
   const std::lock_guard lock(slot->mutex);
   if (!slot->code) {
-    const MachineCode code = find_or_make(key, store, make);
+    const MachineCode code = find_or_make(key, store, [&] {
+      slot->compiling = make.has_value();
+      return make ? (*make)() : MachineCode();
+    });
+    slot->compiling = false;
     if (code.empty()) return nullptr;
     slot->code = std::make_unique<const Executable>(code);
     if (settings().perf_map) add_to_perf_map(full_name(key, name), slot->code->code());
@@ -158,11 +167,22 @@ Hash128 cache_key(const Hash128& key, const CompileOptions& options) { return Ha
 
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body) {
-  return load(with_options(key), name, store, [&] { return compile(full_name(with_options(key), name), body); });
+  const auto make = [&] { return compile(full_name(with_options(key), name), body); };
+  return load(with_options(key), name, store, make);
 }
 
 std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store) {
-  return load(with_options(key), name, store, [] { return MachineCode(); });
+  return load(with_options(key), name, store, std::nullopt);
+}
+
+std::shared_ptr<const Executable> obtain_resumption(const Hash128& key, std::string_view name, CodeStore* store,
+                                                    RoutineBody body, uint32_t step) {
+  const Hash128 own_key = Hasher().add_string("resumption").add(with_options(key)).add(step).finish();
+  const auto make = [&] {
+    return timed("compile", LogLevel::Info, "compiled the rest of a call of", full_name(own_key, name),
+                 [&] { return compile_resumption(body, step); });
+  };
+  return load(own_key, name, store, make);
 }
 
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body) {

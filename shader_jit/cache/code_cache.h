@@ -18,9 +18,12 @@ Hash128 cache_key(const Hash128& key, const CompileOptions& options);
 // profilers. `store` may be null; it is given the code. Thread-safe; the code is freed with its last user.
 std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string_view name, CodeStore* store,
                                                  RoutineBody body);
-// The same, but null if no cache has the code.
+// The same, but null if no cache has the code, even if another thread is compiling it.
 std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store);
 // The routine's steps for the interpreter, through the same caches. Empty if it cannot be interpreted.
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body);
+// The code of compile_resumption(), through the same caches.
+std::shared_ptr<const Executable> obtain_resumption(const Hash128& key, std::string_view name, CodeStore* store,
+                                                    RoutineBody body, uint32_t step);
 
 }  // namespace scoria::jit

@@ -3,11 +3,9 @@
 #include <llvm/ADT/PostOrderIterator.h>
 #include <llvm/IR/CFG.h>
 #include <llvm/IR/Dominators.h>
-#include <llvm/IR/InstIterator.h>
 #include <llvm/IR/IntrinsicInst.h>
 #include <llvm/IR/Module.h>
 #include <llvm/IR/Operator.h>
-#include <llvm/Transforms/Utils/Cloning.h>
 #include <llvm/Transforms/Utils/PromoteMemToReg.h>
 
 #include <algorithm>
@@ -18,6 +16,7 @@
 #include "shader_jit/codegen/llvm_backend.h"
 #include "shader_jit/codegen/llvm_large.h"
 #include "shader_jit/codegen/llvm_operands.h"
+#include "shader_jit/codegen/llvm_resume.h"
 #include "shader_jit/codegen/step_operations.h"
 #include "shader_jit/interpreter/handlers.h"
 #include "shader_jit/interpreter/step_writer.h"
@@ -50,13 +49,16 @@ class Translator {
     return writer_.finish(live_.size());
   }
 
+  // After translate(). Of the blocks that start at `step`, all but the last are empty.
+  void enter_at_step(uint32_t step) {
+    const auto head =
+        std::find_if(blocks_.rbegin(), blocks_.rend(), [&](auto* block) { return starts_[block] == step; });
+    require(head != blocks_.rend(), "no block starts at the step");
+    enter_at(function_, {std::move(live_)}, **head);
+  }
+
  private:
-  struct Live {
-    int32_t slot = 0;
-    uint32_t uses = 0;          // that are yet to be translated
-    bool leaves_block = false;  // the slots of other values are used again after their last use
-    int32_t incoming_slot = 0;  // of a phi: written by the block before
-  };
+  using Live = StepLayout::Value;
 
   void find_live_values() {
     std::vector<Instruction*> pending;
@@ -559,21 +561,6 @@ class Translator {
   std::vector<std::pair<int32_t, uint32_t>> temporaries_;
 };
 
-// The interpreter has one frame, so outlined functions are inlined.
-void inline_calls(llvm::Function& function) {
-  llvm::SmallVector<llvm::CallBase*> calls;
-  for (Instruction& instruction : llvm::instructions(function)) {
-    if (auto* const call = dyn_cast<llvm::CallBase>(&instruction)) calls.push_back(call);
-  }
-  while (!calls.empty()) {
-    llvm::CallBase* const call = calls.pop_back_val();
-    if (call->getCalledFunction() == nullptr || call->getCalledFunction()->isDeclaration()) continue;
-    llvm::InlineFunctionInfo inlined;
-    if (!llvm::InlineFunction(*call, inlined, false, nullptr, false).isSuccess()) throw NotInterpretable{"a call"};
-    calls.append(inlined.InlinedCallSites);
-  }
-}
-
 void promote_variables(llvm::Function& function) {
   std::vector<llvm::AllocaInst*> variables;
   for (Instruction& instruction : function.getEntryBlock()) {
@@ -584,17 +571,39 @@ void promote_variables(llvm::Function& function) {
   llvm::PromoteMemToReg(variables, dominators);
 }
 
+// The interpreter has one frame, so outlined functions are inlined.
+void flatten(llvm::Function& function) {
+  inline_calls(function);
+  if (!is_too_large_to_optimise(function)) promote_variables(function);
+}
+
 }  // namespace
 
 std::vector<std::byte> translate_to_steps(LLVMValueRef routine) {
   llvm::Function& function = *llvm::unwrap<llvm::Function>(routine);
   try {
-    inline_calls(function);
-    if (!is_too_large_to_optimise(function)) promote_variables(function);
+    flatten(function);
     return Translator(function).translate();
   } catch (const NotInterpretable& refusal) {
     log_message(LogLevel::Debug, "a routine is compiled at once, as it has %s", refusal.reason);
     return {};
+  }
+}
+
+void resume_at_step(LLVMValueRef routine, uint32_t step) {
+  llvm::Function& function = *llvm::unwrap<llvm::Function>(routine);
+  try {
+    flatten(function);
+    Translator translator(function);
+    translator.translate();
+    translator.enter_at_step(step);
+    define_packed_functions();
+    inline_calls(function);
+  } catch (const NotInterpretable& refusal) {
+    misuse(refusal.reason);
+  }
+  for (llvm::Function& other : llvm::make_early_inc_range(*function.getParent())) {
+    if (&other != &function && !other.isDeclaration()) other.deleteBody();
   }
 }
 

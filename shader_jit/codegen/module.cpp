@@ -69,6 +69,13 @@ class ModuleScope {
   bool consistent_ = true;
 };
 
+// The code for the highest level has the fewest instructions, and the interpreter runs it on any CPU.
+Target interpreter_target() {
+  Target target(kIsas.back());
+  target.cpu.fast_gathers = true;
+  return target;
+}
+
 }  // namespace
 
 ModuleState& module_state() {
@@ -84,17 +91,24 @@ MachineCode compile_routine(Target target, RoutineBody body, Listings* listings)
   });
 }
 
-// The code for the highest level has the fewest instructions, and the interpreter runs it on any CPU.
 std::vector<std::byte> translate_routine(RoutineBody body) {
-  Target target(kIsas.back());
-  target.cpu.fast_gathers = true;
-  ModuleScope scope(target);
+  ModuleScope scope(interpreter_target());
   module_state().interpreted = true;
   return scope.guarded([&]() -> std::vector<std::byte> {
     LLVMValueRef routine = scope.define_routine(body);
     // A generator's mistake is left for the compiler to report.
     if (LLVMVerifyModule(module_state().module, LLVMReturnStatusAction, nullptr) != 0) return {};
     return translate_to_steps(routine);
+  });
+}
+
+// The steps are made again, to learn where they keep each value.
+MachineCode compile_resumption(RoutineBody body, uint32_t step) {
+  ModuleScope scope(interpreter_target());
+  module_state().interpreted = true;
+  return scope.guarded([&] {
+    resume_at_step(scope.define_routine(body), step);
+    return scope.compile(nullptr);
   });
 }
 

@@ -30,4 +30,7 @@ MachineCode compile_routine(Target target, RoutineBody body, Listings* listings 
 // The same routine for interpret(), without LLVM's code generator. Empty if the interpreter cannot run it.
 std::vector<std::byte> translate_routine(RoutineBody body);
 
+// Machine code that finishes a call which interpret() has brought to `step`. Its first argument is that call's frame.
+MachineCode compile_resumption(RoutineBody body, uint32_t step);
+
 }  // namespace scoria::jit

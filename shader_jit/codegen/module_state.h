@@ -44,6 +44,14 @@ struct Outlined {
   std::vector<Type> results;
 };
 
+// A packed operation in code for the interpreter.
+struct PackedFunction {
+  LLVMValueRef function = nullptr;
+  uint8_t operation = 0;
+  Type result;
+  std::vector<Type> operands;
+};
+
 struct ModuleState {
   Target target;
   bool interpreted = false;
@@ -55,6 +63,7 @@ struct ModuleState {
   std::map<std::string, LLVMValueRef, std::less<>> constants{};  // by content
   std::map<std::string, Outlined, std::less<>> outlined{};
   std::vector<Interleaving> interleavings{};
+  std::vector<PackedFunction> packed_functions{};
 };
 
 // This thread's. Throws Error outside compile_routine().

@@ -84,6 +84,9 @@ Val interpreted_form(Packed operation, Type result, std::span<const Val> operand
     LLVMAddTargetDependentFunctionAttr(function, std::string(kPackedAttribute).c_str(), number.c_str());
     // It has no effects, so a call whose result is not used is dropped.
     for (const char* attribute : {"memory", "nounwind", "willreturn"}) add_attribute(function, attribute);
+    PackedFunction& known = module_state().packed_functions.emplace_back(
+        PackedFunction{function, static_cast<uint8_t>(operation), result, {}});
+    for (const Val operand : operands) known.operands.push_back(operand.type());
   }
   return wrap(LLVMBuildCall2(code(), type, function, values.data(), count, ""), result);
 }
@@ -94,6 +97,23 @@ Val packed(Packed operation, Type result, std::span<const Val> operands) {
   if (module_state().interpreted) return interpreted_form(operation, result, operands);
   if (module_state().target.portable) return portable_form(operation, result, operands);
   return packed_instruction(operation, result, operands);
+}
+
+void define_packed_functions() {
+  ModuleState& state = module_state();
+  state.interpreted = false;
+  state.target = compile_options().target;
+  state.target.portable = true;
+  LLVMClearInsertionPosition(code());
+  for (const PackedFunction& known : state.packed_functions) {
+    define_function(known.function, [&] {
+      std::vector<Val> operands;
+      for (const Type type : known.operands) {
+        operands.push_back(wrap(LLVMGetParam(known.function, static_cast<unsigned>(operands.size())), type));
+      }
+      LLVMBuildRet(code(), raw(portable_form(static_cast<Packed>(known.operation), known.result, operands)));
+    });
+  }
 }
 
 Val packed_by_register(Packed operation, Val a, Val b, Type element) {

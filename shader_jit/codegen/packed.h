@@ -40,7 +40,11 @@ inline constexpr std::string_view kPackedAttribute = "scoria-packed";
 // Each operand, and the result, fills one register of 128 bits or more.
 Val packed(Packed operation, Type result, std::span<const Val> operands);
 
-// The same for vectors of any length, which gives lanes of `element`. `b` is absent if the operation has one operand.
+// Gives those undefined functions the portable form as their bodies. What is generated afterwards is not interpreted.
+void define_packed_functions();
+
+// The same as packed() for vectors of any length, which gives lanes of `element`. `b` is absent if the operation has
+// one operand.
 Val packed_by_register(Packed operation, Val a, Val b, Type element);
 
 // Packed::Permute for a table of any length.

@@ -1,16 +1,18 @@
 #include "shader_jit/interpreter/steps.h"
 
 #include <cstring>
-#include <utility>
 
 #include "shader_jit/abi/compile_options.h"
 
 namespace scoria::jit {
 namespace {
 
-thread_local bool interpreting = false;
-
 uintptr_t handler_origin() { return reinterpret_cast<uintptr_t>(&encode_handler); }
+
+const Step* run_step(const Step* step, std::byte* frame) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): see Step::handler
+  return reinterpret_cast<StepHandler>(handler_origin() + step->handler)(step, frame);
+}
 
 }  // namespace
 
@@ -26,13 +28,12 @@ StepListHeader header_of(std::span<const std::byte> step_list) {
 
 bool can_interpret() { return compile_options().target.cpu.runs_vector_code; }
 
-bool is_interpreting() { return interpreting; }
-
-uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self) {
+uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self, uint64_t patience,
+                   FunctionRef<bool(uint32_t step, std::byte* frame)> resume) {
   constexpr size_t kAlignmentBits = 512;
   const StepListHeader header = header_of(step_list);
-  const auto* step = reinterpret_cast<const Step*>(step_list.data() + sizeof header);
-  const auto* const constants = reinterpret_cast<const std::byte*>(step + header.steps);
+  const auto* const first = reinterpret_cast<const Step*>(step_list.data() + sizeof header);
+  const auto* const constants = reinterpret_cast<const std::byte*>(first + header.steps);
   const std::byte* const data = constants + header.constant_bytes;
 
   void* const memory = __builtin_alloca_with_align(size_t{header.constant_bytes} + header.frame_bytes, kAlignmentBits);
@@ -43,13 +44,16 @@ uint64_t interpret(std::span<const std::byte> step_list, const void* args, const
   std::memcpy(frame + kFrameSlot, static_cast<const void*>(&frame), sizeof(void*));
   std::memcpy(frame + kDataSlot, static_cast<const void*>(&data), sizeof(void*));
 
-  const bool outer = std::exchange(interpreting, true);
+  const Step* step = first;
   uint64_t taken = 0;
-  for (; step != nullptr; ++taken) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): see Step::handler
-    step = reinterpret_cast<StepHandler>(handler_origin() + step->handler)(step, frame);
+  for (; step != nullptr && taken < patience; ++taken) step = run_step(step, frame);
+  for (bool offered = false; step != nullptr; ++taken) {
+    const Step* const last = step;
+    step = run_step(step, frame);
+    if (offered || step == nullptr || step > last) continue;
+    if (resume(static_cast<uint32_t>(step - first), frame)) break;
+    offered = true;
   }
-  interpreting = outer;
   return taken;
 }
 

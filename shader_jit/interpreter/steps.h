@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <span>
 
+#include "core/common/function_ref.h"
+
 namespace scoria::jit {
 
 // Steps work on slots of a frame, named by their offsets. Constants lie below offset 0. A vector's slot is padded to a
@@ -45,9 +47,13 @@ StepListHeader header_of(std::span<const std::byte> step_list);
 
 // Whether this process may interpret: the handlers need CpuFeatures::runs_vector_code.
 bool can_interpret();
-// Whether the calling thread is inside interpret().
-bool is_interpreting();
 // Runs `void routine(const Args* args, Callable* self)` with its frame on the stack. Returns the number of steps taken.
-uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self = nullptr);
+// After `patience` steps, `resume` is offered the rest of the call at the head of a loop, and says whether it ran that.
+uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self, uint64_t patience,
+                   FunctionRef<bool(uint32_t step, std::byte* frame)> resume);
+
+inline uint64_t interpret(std::span<const std::byte> step_list, const void* args, const void* self = nullptr) {
+  return interpret(step_list, args, self, UINT64_MAX, [](uint32_t, std::byte*) { return false; });
+}
 
 }  // namespace scoria::jit

@@ -4,10 +4,7 @@
 #include <mutex>
 
 #include "core/tasks/deferred_failure.h"
-#include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/emit/part_frame.h"
-#include "shader_jit/interpreter/steps.h"
-#include "shader_jit/ir/walk.h"
 #include "shader_jit/parts/part_routine.h"
 #include "shader_jit/texel/texel_emitter.h"
 
@@ -17,6 +14,16 @@ namespace scoria::jit {
 class PartTable::Part : public Callable {
  public:
   Part(const ir::Shader& shader, const PartContext& context) : shader_(shader), context_(context) { function = run; }
+
+  void compile_like(const Part* model, FunctionRef<bool()> is_wanted) {
+    if (model != nullptr && !model->prepared_.load(std::memory_order_acquire)) return;
+    {
+      const std::lock_guard lock(mutex_);
+      if (!code_) prepare(false);
+    }
+    if (model == nullptr || model->code_->is_busy()) code_->compile();
+    inner_->compile_like(model != nullptr ? model->inner_.get() : nullptr, is_wanted);
+  }
 
  private:
   // Generated code is the caller, so nothing is thrown.
@@ -37,7 +44,7 @@ class PartTable::Part : public Callable {
     if (has_deferred_failure()) return false;
     try {
       const std::lock_guard lock(mutex_);
-      if (!code_) prepare();
+      if (!code_) prepare(context_.eager);
       return true;
     } catch (...) {
       defer_current_exception();
@@ -45,8 +52,7 @@ class PartTable::Part : public Callable {
     }
   }
 
-  // What compiled code calls is likely to be as busy as that code, and a loop cannot leave the interpreter halfway.
-  void prepare() {
+  void prepare(bool eager) {
     plan_ = ImagePlan(shader_, context_.set_layouts);
     states_ = plan_.choose_inlined(*context_.images, context_.image_states, context_.hot);
     inner_ = std::make_unique<PartTable>(shader_, context_);
@@ -55,8 +61,7 @@ class PartTable::Part : public Callable {
       emit_part_routine(shader_, context_.set_layouts, images, frame);
     };
     const Hash128 key = Hasher().add(hash_part(shader_, context_.set_layouts)).add(states_).finish();
-    code_ = std::make_unique<TieredCode>(key, context_.name + " part", context_.store, body,
-                                         !is_interpreting() || ir::has_loop(shader_));
+    code_ = std::make_unique<TieredCode>(key, context_.name + " part", context_.home, body, eager);
     parts = code_->parts = inner_->callables();
     prepared_.store(true, std::memory_order_release);
   }
@@ -77,5 +82,11 @@ PartTable::PartTable(const ir::Shader& caller, const PartContext& context) {
 }
 
 PartTable::~PartTable() = default;
+
+void PartTable::compile_like(const PartTable* model, FunctionRef<bool()> is_wanted) {
+  for (size_t i = 0; i < parts_.size() && is_wanted(); ++i) {
+    parts_[i]->compile_like(model != nullptr ? model->parts_[i].get() : nullptr, is_wanted);
+  }
+}
 
 }  // namespace scoria::jit

@@ -61,8 +61,8 @@ class Splitter {
  public:
   explicit Splitter(ir::Shader& shader) : shader_(shader), outliner_(shader), depth_(shader.insts.size()) {}
 
-  void run() {
-    split_region(ir::kRootRegion, 0, ~0u);
+  void run(uint32_t least_at_root) {
+    split_region(ir::kRootRegion, 0, least_at_root);
     outliner_.finish();
   }
 
@@ -169,6 +169,8 @@ uint32_t weight_of(const ir::Shader& shader) {
 // A watched routine keeps state of its own across the whole shader.
 bool is_worth_splitting(const ir::Shader& shader) { return !shader.watching.on() && weight_of(shader) > kLeastToSplit; }
 
-void split_into_parts(ir::Shader& shader) { Splitter(shader).run(); }
+void split_into_parts(ir::Shader& shader) { Splitter(shader).run(~0u); }
+
+void split_off_body(ir::Shader& shader) { Splitter(shader).run(kLeastInArm); }
 
 }  // namespace scoria::jit

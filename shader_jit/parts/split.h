@@ -18,5 +18,7 @@ bool is_worth_splitting(const ir::Shader& shader);
 // Replaces runs of instructions by Calls. The stage's interface, barriers and Demote stay where they are. NaNs must be
 // canonical already.
 void split_into_parts(ir::Shader& shader);
+// The same for a shader that is not worth splitting: as much of it as can goes to parts.
+void split_off_body(ir::Shader& shader);
 
 }  // namespace scoria::jit

@@ -83,9 +83,6 @@ void describe_fragment(const ir::Shader& shader, ShaderInfo& info) {
   info.reads_full_coverage = r.reads(Builtin::FullyCovered);
   info.per_sample = r.sample_rate;
   info.reads_attachments = r.reads_input_attachments;
-  info.uses_images = std::ranges::any_of(r.resources, [](const ir::Resource& resource) {
-    return resource.kind != ir::ResourceKind::UniformBuffer && resource.kind != ir::ResourceKind::StorageBuffer;
-  });
   info.observes_coverage =
       r.reads(Builtin::SampleMaskIn) || r.reads(Builtin::SubgroupInvocation) || r.uses_subgroup_ops;
   for (const uint32_t s : slots_of(r.inputs_read[0])) {
@@ -108,6 +105,23 @@ uint32_t push_constant_bytes(const ir::Shader& shader) {
     end = std::max(end, static_cast<uint32_t>(std::min<uint64_t>(last, kMaxPushConstantBytes)));
   });
   return end;
+}
+
+void describe_resources(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ShaderInfo& info) {
+  using enum ir::ResourceKind;
+  for (const ir::Resource& resource : shader.reflection.resources) {
+    if (!resource.used || resource.kind == Sampler) continue;
+    const BindingLayout& binding =
+        *std::ranges::find(set_layouts[resource.set], resource.binding, &BindingLayout::binding);
+    const bool is_buffer = resource.kind == UniformBuffer || resource.kind == StorageBuffer;
+    info.resources.push_back({resource.set, binding, is_buffer, !is_buffer && resource.dim == ir::ImageDim::Buffer,
+                              resource.kind == InputAttachment, resource.written});
+    info.uses_images |= !is_buffer;
+  }
+  for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
+    const bool is_access = inst.op == ir::Op::Load || inst.op == ir::Op::Store || inst.op == ir::Op::Atomic;
+    info.uses_addresses |= is_access && inst.memory().space == ir::Space::Physical;
+  });
 }
 
 TessellationMode tessellation_mode(const ir::Reflection& r) {
@@ -146,7 +160,7 @@ void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_l
   }
 }
 
-ShaderInfo describe_shader(const ir::Shader& shader) {
+ShaderInfo describe_shader(const ir::Shader& shader, std::span<const SetLayout> set_layouts) {
   const ir::Reflection& r = shader.reflection;
   ShaderInfo info;
   info.stage = r.stage;
@@ -155,6 +169,7 @@ ShaderInfo describe_shader(const ir::Shader& shader) {
   info.primitive_inputs = r.inputs_read[1];
   info.primitive_outputs = r.outputs_written[1];
   info.side_effects = r.has_side_effects || shader.watching.prints;
+  describe_resources(shader, set_layouts, info);
   info.uses_push_constants = r.uses_push_constants;
   info.push_constant_bytes = push_constant_bytes(shader);
   info.reads_primitive_id = r.reads(Builtin::PrimitiveId);

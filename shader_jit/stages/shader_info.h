@@ -13,6 +13,6 @@ namespace scoria::jit {
 // Throws Error if the shader uses a descriptor that the layouts lack, or declares more outputs than a stage can hold.
 void check_shader(const ir::Reflection& shader, std::span<const SetLayout> set_layouts);
 
-ShaderInfo describe_shader(const ir::Shader& shader);
+ShaderInfo describe_shader(const ir::Shader& shader, std::span<const SetLayout> set_layouts);
 
 }  // namespace scoria::jit

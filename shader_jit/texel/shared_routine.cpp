@@ -15,7 +15,6 @@
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
-#include "shader_jit/interpreter/steps.h"
 #include "shader_jit/texel/prefetch.h"
 #include "shader_jit/texel/specialised_access.h"
 
@@ -110,8 +109,7 @@ class RoutineTable {
   }
 
  private:
-  // What a compiled shader calls is likely to be as busy as that shader.
-  static std::unique_ptr<TieredCode> compile(const Key& key) {
+  std::unique_ptr<TieredCode> compile(const Key& key) const {
     const auto operation = std::bit_cast<ImageOperation>(key[0]);
     const ImageState bound = {std::bit_cast<ImageKey>(key[1]),
                               std::bit_cast<SamplerKey>(static_cast<uint32_t>(key[2]))};
@@ -119,8 +117,8 @@ class RoutineTable {
     const std::string name = std::string(ir::op_name(operation.op)) + " " + format_info(state.image.format).name;
     try {
       return std::make_unique<TieredCode>(
-          Hasher().add_string("image routine").add(operation).add(state).finish(), name, nullptr,
-          [operation, state](Val frame) { emit_routine(operation, state, frame); }, !is_interpreting());
+          Hasher().add_string("image routine").add(operation).add(state).finish(), name, CodeHome{nullptr, life_},
+          [operation, state](Val frame) { emit_routine(operation, state, frame); }, false);
     } catch (const Error& error) {
       throw Error(error.result(), "the routine for " + name + ": " + error.what());
     }
@@ -138,6 +136,7 @@ class RoutineTable {
     return entry;
   }
 
+  const std::shared_ptr<const void> life_ = std::make_shared<char>();  // as long as the table's
   std::mutex mutex_;
   std::map<Key, Entry> entries_;
 };

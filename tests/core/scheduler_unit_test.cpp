@@ -9,7 +9,7 @@
 #include "core/common/error.h"
 #include "core/tasks/deferred_failure.h"
 #include "core/tasks/scheduler.h"
-#include "core/tasks/worker_pool.h"
+#include "core/tasks/workers.h"
 
 namespace scoria {
 namespace {

@@ -153,7 +153,7 @@ void compile(std::span<const uint32_t> words, SpirvChoices choices) {
   const std::vector<jit::SetLayout> layouts = layouts_for(shader.reflection, choices);
   jit::check_shader(shader.reflection, layouts);
   const jit::ImagePlan plan(shader, layouts);
-  const jit::ShaderInfo info = jit::describe_shader(shader);
+  const jit::ShaderInfo info = jit::describe_shader(shader, layouts);
   if (shader.insts.size() > kMaxGeneratedInstructions) return;
   if (const test::IrRules rules(shader); !rules.violation().empty()) {
     expect(false, rules.violation() + "\n" + ir::print(shader));

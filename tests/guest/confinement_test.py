@@ -10,14 +10,17 @@ MIB = 1 << 20
 
 
 class ExecutableMemory(HostTest):
+    def compiled(self, *scenarios):
+        return self.usage(*scenarios, SCORIA_COMPILE="always")
+
     def test_no_page_is_ever_writable_and_executable(self):
-        self.assertEqual(self.usage("forbid-writable-code")["writable_code"], 0)
+        self.assertEqual(self.compiled("forbid-writable-code")["writable_code"], 0)
 
     def test_code_comes_from_a_file_where_written_pages_cannot_become_executable(self):
-        self.assertGreater(self.usage("forbid-writable-code", "forbid-making-code")["code_in_files"], 0)
+        self.assertGreater(self.compiled("forbid-writable-code", "forbid-making-code")["code_in_files"], 0)
 
     def test_code_comes_from_a_file_under_the_kernels_own_policy(self):
-        self.assertGreater(self.usage("forbid-making-code-in-kernel")["code_in_files"], 0)
+        self.assertGreater(self.compiled("forbid-making-code-in-kernel")["code_in_files"], 0)
 
     def test_shaders_are_interpreted_where_no_code_can_be_made(self):
         if "sse4" in self.host("draw"):

@@ -98,7 +98,7 @@ class Threads : public DeviceTest {
 TEST_F(Threads, CreatePipelinesRecordAndSubmit) {
   at_once(kThreads, [&](uint32_t thread) {
     for (uint32_t round = 0; round < 12; ++round) {
-      const Pattern pattern{.seed = 100 * round + round % 2 * thread, .steps = round < 2 ? 3U : 0U};
+      const Pattern pattern{.seed = 100 * round + round % 2 * thread, .steps = round < 2 ? kManySteps : 0};
       draw_on(thread, scenes_[thread].make_pipeline(pattern), pattern);
     }
   });

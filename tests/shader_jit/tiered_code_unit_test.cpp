@@ -1,9 +1,11 @@
 // When a routine is interpreted and when it is compiled.
 #include <gtest/gtest.h>
 
+#include <latch>
 #include <random>
 
 #include "core/tasks/scheduler.h"
+#include "core/tasks/workers.h"
 #include "shader_jit/cache/tiered_code.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
@@ -25,15 +27,15 @@ class Tiers : public ::testing::Test {
     if (!can_interpret()) GTEST_SKIP() << "the interpreter needs AVX2";
   }
 
-  std::unique_ptr<TieredCode> make(bool busy, CompilePolicy policy = CompilePolicy::WhenHot,
+  std::unique_ptr<TieredCode> make(bool eager, CompilePolicy policy = CompilePolicy::WhenHot,
                                    CodeStore* stored = nullptr) {
     const auto body = [this](Val args) {
-      ++generated_;
+      if (++generated_ == 2 && compiler_ != nullptr) compiler_->arrive_and_wait();
       const Var total(zero(kU32));
       for_range(0u, load(kU32, args), 1u, [&](Val i) { total.set(total.get() + i); });
       store(args + offsetof(Sum, total), total.get());
     };
-    return std::make_unique<TieredCode>(key_, "test", stored, body, busy, policy);
+    return std::make_unique<TieredCode>(key_, "test", CodeHome{stored, owner_}, body, eager, policy);
   }
 
   static void expect_sum(TieredCode& code, uint32_t count) {
@@ -43,6 +45,8 @@ class Tiers : public ::testing::Test {
   }
 
   std::atomic<int> generated_ = 0;
+  std::shared_ptr<int> owner_;
+  std::latch* compiler_ = nullptr;  // holds up the second generation
 
  private:
   Hash128 key_{std::random_device()(), std::random_device()()};
@@ -51,12 +55,35 @@ class Tiers : public ::testing::Test {
 TEST_F(Tiers, ARoutineIsCompiledOnlyAfterMuchWork) {
   const auto code = make(false);
   for (int i = 0; i < 100; ++i) expect_sum(*code, 10);
-  expect_sum(*code, kLong);
   EXPECT_FALSE(code->is_compiled());
-  expect_sum(*code, 10);
+  for (int i = 0; i < 100; ++i) expect_sum(*code, kLong / 100);
   EXPECT_TRUE(code->is_compiled());
   EXPECT_TRUE(make(false)->is_compiled());
   EXPECT_EQ(generated_, 2);
+}
+
+TEST_F(Tiers, OneLongCallGoesOnInMachineCode) {
+  const auto code = make(false);
+  expect_sum(*code, 100 * kLong);
+  EXPECT_EQ(generated_, 2);
+  EXPECT_FALSE(code->is_compiled());
+}
+
+TEST_F(Tiers, WorkThatIsSpreadOverSubmitsNeverWaitsForItsCompile) {
+  if (worker_count() == 1) GTEST_SKIP() << "there is no thread to compile on";
+  hold_workers();
+  std::latch compiler(2);
+  compiler_ = &compiler;
+  owner_ = std::make_shared<int>();
+  const auto code = make(false);
+  for (int submit = 0; submit < 1000; ++submit) {
+    TieredCode::begin_submit();
+    expect_sum(*code, kLong / 1000);
+  }
+  EXPECT_FALSE(code->is_compiled());
+  compiler.arrive_and_wait();
+  release_workers();
+  EXPECT_TRUE(code->is_compiled());
 }
 
 TEST_F(Tiers, OneThreadCompilesWhileOthersRun) {
@@ -71,7 +98,7 @@ TEST_F(Tiers, WorkCountsAcrossTheLivesOfOneRoutine) {
   EXPECT_TRUE(make(false)->is_compiled());
 }
 
-TEST_F(Tiers, ABusyRoutineIsNeverInterpreted) {
+TEST_F(Tiers, AnEagerRoutineIsNeverInterpreted) {
   EXPECT_TRUE(make(true)->is_compiled());
   EXPECT_EQ(generated_, 1);
 }

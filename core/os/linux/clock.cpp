@@ -21,6 +21,8 @@ uint64_t monotonic_time() { return read_clock(CLOCK_MONOTONIC); }
 
 uint64_t raw_monotonic_time() { return read_clock(CLOCK_MONOTONIC_RAW); }
 
+uint64_t thread_cpu_time() { return read_clock(CLOCK_THREAD_CPUTIME_ID); }
+
 uint64_t monotonic_tick() {
   timespec tick{};
   clock_getres(CLOCK_MONOTONIC, &tick);

@@ -19,7 +19,7 @@ TEST(ImageRoutine, ThatCannotBeCompiledFailsEachLoopThatCallsIt) {
     request.image = image;
     call_image_routine(request, make_image_call_frame(kLanes));
   };
-  TieredCode caller({0x1bad, 0xca11}, "caller", nullptr, call_malformed_fetch, true);
+  TieredCode caller({0x1bad, 0xca11}, "caller", {}, call_malformed_fetch, true);
   const ImageDescriptor image{.key = {VK_FORMAT_R8G8B8A8_UNORM}};
   for (int round = 0; round < 2; ++round) {
     EXPECT_THAT([&] { parallel_for(8, [&](uint32_t, uint32_t) { caller(&image); }); },

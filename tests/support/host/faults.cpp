@@ -91,6 +91,7 @@ void* or_throw(void* block) { return block != nullptr ? block : throw std::bad_a
 extern "C" {
 void* malloc(size_t bytes) noexcept { return allocate(CALLER, bytes); }
 void* aligned_alloc(size_t alignment, size_t bytes) noexcept { return allocate(CALLER, bytes, alignment); }
+void* memalign(size_t alignment, size_t bytes) noexcept { return allocate(CALLER, bytes, alignment); }
 int posix_memalign(void** block, size_t alignment, size_t bytes) noexcept {
   *block = allocate(CALLER, bytes, alignment);
   return *block != nullptr ? 0 : ENOMEM;

@@ -86,7 +86,7 @@ const Scenario kEndWaitingThreads("end-waiting-threads", [] {
   const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, semaphores[0], 1};
   kit::check(vkSignalSemaphore(device, &signal), "vkSignalSemaphore");
   kit::check(vkWaitForFences(device, 1, &fence, VK_TRUE, UINT64_MAX), "vkWaitForFences");
-  Scene(device).draw({1, 3});
+  Scene(device).draw({1, kManySteps});
   vkDestroyFence(device, fence, nullptr);
   for (VkSemaphore semaphore : semaphores) vkDestroySemaphore(device, semaphore, nullptr);
 });
@@ -143,7 +143,7 @@ void pin_this_thread() {
 
 // Prints the number of CPUs that each of the driver's threads may use.
 void draw_and_show_cpus(const kit::Device& device) {
-  Scene(device).draw({1, 3});
+  Scene(device).draw({1, kManySteps});
   for (const std::string& thread : other_threads()) {
     if (lines_of(thread + "/comm").at(0).starts_with("scoria")) std::printf("%lu\n", cpus_of(thread));
   }
@@ -178,7 +178,7 @@ const Scenario kShowAddressSpace("show-address-space", [] {
   for (uint32_t round = 0; round < 4; ++round) {
     kit::run(device, [&](kit::Commands& commands) { vkCmdFillBuffer(commands, buffer, 0, VK_WHOLE_SIZE, round); });
   }
-  Scene(device).draw({1, 3});
+  Scene(device).draw({1, kManySteps});
   std::printf("%lu\n", status_field("VmSize") << 10);
 });
 

@@ -146,12 +146,12 @@ const Scenario kShowInheritance("show-inheritance", [] {
 const Scenario kDrawInChild("draw-in-child", [] {
   const kit::Device device;
   const Scene scene(device);
-  scene.draw({1, 3});
+  scene.draw({1, kManySteps});
   run_in_a_child([] {
     draw_on_a_new_device();
     std::exit(0);
   });
-  scene.draw({2, 3});
+  scene.draw({2, kManySteps});
 });
 
 }  // namespace

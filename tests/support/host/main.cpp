@@ -35,7 +35,7 @@ void draw_on_a_new_device() {
   const kit::Device device;
   const Scene scene(device);
   scene.draw({.seed = ++seed});
-  scene.draw({.seed = ++seed, .steps = 3});
+  scene.draw({.seed = ++seed, .steps = kManySteps});
   std::printf("drew on %s\n", device.properties().deviceName);
   std::fflush(stdout);
 }

@@ -20,14 +20,14 @@ const Scenario kDrawInTbb("draw-in-tbb", [] {
   const Scene scene(device);
   tbb::parallel_for(1U, 5U, [](uint32_t seed) {
     const kit::Device own;
-    Scene(own).draw({seed, 3});
+    Scene(own).draw({seed, kManySteps});
   });
-  scene.draw({5, 3});
+  scene.draw({5, kManySteps});
   require(Control::active_value(Control::max_allowed_parallelism) == threads, "oneTBB's parallelism changed");
   require(Control::active_value(Control::thread_stack_size) == stack_bytes, "oneTBB's stack size changed");
   // It throws if anyone else holds the scheduler.
   tbb::finalize(scheduler);
-  scene.draw({6, 3});
+  scene.draw({6, kManySteps});
 });
 
 }  // namespace

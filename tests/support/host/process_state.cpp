@@ -43,7 +43,7 @@ const Scenario kWatchSharedState("watch-shared-state", [] {
   std::srand(1);
   const auto before = shared_state();
   const kit::Device device;
-  Scene(device).draw({1, 3});
+  Scene(device).draw({1, kManySteps});
   for (const auto& [name, value] : shared_state()) require(value == before.at(name), name + " changed");
   require(std::rand() == first_random, "the sequence of rand() changed");
 
@@ -108,14 +108,14 @@ void soak(const std::function<void(uint32_t)>& round) {
 const Scenario kSoakPipelines("soak-pipelines", [] {
   const kit::Device device;
   const Scene scene(device);
-  soak([&](uint32_t round) { scene.draw({.seed = 1000 + round, .steps = round % 64 == 1}); });
+  soak([&](uint32_t round) { scene.draw({.seed = 1000 + round, .steps = round % 64 == 1 ? kManySteps : 0}); });
 });
 
 const Scenario kSoakInstances("soak-instances", [] {
   soak([](uint32_t) {
     {
       const kit::Device device;
-      Scene(device).draw({1, 3});
+      Scene(device).draw({1, kManySteps});
     }
     require_one_thread();
   });

@@ -8,9 +8,11 @@ namespace scoria::test {
 // Each pattern has a fragment shader of its own.
 struct Pattern {
   uint32_t seed = 0;
-  // Above zero the shader has a loop, and so becomes machine code at its first draw.
-  uint32_t steps = 0;
+  uint32_t steps = 0;  // of a loop
 };
+
+// With so many, the shader becomes machine code during its first draw.
+constexpr uint32_t kManySteps = 400;
 
 class Scene {
  public:
