@@ -6,6 +6,7 @@
 
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
+#include "shader_jit/codegen/rare_call.h"
 #include "shader_jit/emit/lane_ops.h"
 #include "shader_jit/emit/value_table.h"
 
@@ -180,11 +181,21 @@ class Runs {
 
   Val address(uint32_t lane) const { return access_.base + extract(access_.offset, lane); }
 
+  // LLVM takes many times as long to find these instructions from shuffles of 16-bit lanes.
+  Results split_word_pairs(Val words) const {
+    Results results;
+    for (uint32_t k = 0; k < access_.count; ++k) {
+      results[k] = bitcast(convert(every(words, 2, k / 2) >> (k % 2 * 16), kU16), access_.element.element());
+    }
+    return results;
+  }
+
   Results load_run(Val start) const {
     if (stride_ == 0) return load_at(access_, start);
     Results results;
     const Type type = access_.element[length_ * step_];
     const Val whole = load_plain(access_, type, start);
+    if (step_ == 4 && type.bits() == 16 && length_ > 1) return split_word_pairs(bitcast(whole, kU32));
     for (uint32_t k = 0; k < access_.count; ++k) {
       results[k] = step_ == 4 ? every(every(whole, 2, k % 2), 2, k / 2) : every(whole, step_, k);
     }
@@ -206,6 +217,31 @@ Results gather_components(const MemoryAccess& access) {
     const Val mask = access.bounds == Bounds::Safe ? Val() : component_mask(access, offsets, k);
     results[k] = compact_gather(access.element, access.base + k * access.element.bytes(), offsets, mask);
   }
+  return results;
+}
+
+// The same for an access that seldom comes to this: those of one shape share the code, which saves much compiling.
+Results gather_at_bounds(const MemoryAccess& access) {
+  if (access.bounds != Bounds::Checked || target_is_interpreter()) return gather_components(access);
+  const Val offsets = lane_offsets(access);
+  const Val mask = broadcast(access.mask, offsets.lanes());
+  std::string name = "gather";
+  for (const uint32_t fact : {static_cast<uint32_t>(access.element.kind), static_cast<uint32_t>(offsets.kind()),
+                              access.count, offsets.lanes()}) {
+    name += "_" + std::to_string(fact);
+  }
+  const std::array arguments = {access.base, convert(access.size, kU32), offsets, mask};
+  const std::vector<Val> values = call_rarely(name, arguments, [&](std::span<const Val> in) {
+    const Results results = gather_components({.base = in[0],
+                                               .size = in[1],
+                                               .offset = in[2],
+                                               .element = access.element,
+                                               .count = access.count,
+                                               .mask = in[3]});
+    return std::vector(results.begin(), results.begin() + access.count);
+  });
+  Results results;
+  std::ranges::copy(values, results.begin());
   return results;
 }
 
@@ -265,7 +301,7 @@ Results load_scattered(const MemoryAccess& access) {
   const Val safe = select(access.mask, offsets, 0);
   return choose_results(
       all(fits(access, safe, lane_bytes(access))), access.count, [&] { return load_lanes(access, safe); },
-      [&] { return gather_components(access); }, offsets.lanes(), Odds::Likely);
+      [&] { return gather_at_bounds(access); }, offsets.lanes(), Odds::Likely);
 }
 
 // Lanes that lie at known distances from the first.
@@ -436,7 +472,7 @@ Results load_components(const MemoryAccess& access) {
   const bool guessed = access.offset.is_vector();
   return choose_results(
       usable, access.count, [&] { return runs.load(); },
-      [&] { return guessed || known_bits(usable) ? load_scattered(access) : gather_components(access); },
+      [&] { return guessed || known_bits(usable) ? load_scattered(access) : gather_at_bounds(access); },
       access.mask.lanes(), Odds::Likely);
 }
 
