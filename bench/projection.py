@@ -1,10 +1,16 @@
-"""Projects a frame's time on many cores from its trace on one thread, by replaying its tasks on that many workers."""
+"""Projects a frame's time on many cores from its trace on one thread, by replaying its tasks on that many workers.
+
+As a program, it does so for the later half of the command buffers in any program's trace, and prints JSON.
+"""
 
 from __future__ import annotations
 
+import argparse
 import heapq
+import json
 import statistics
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from drivers import Json
 
@@ -70,3 +76,27 @@ def project(frames: list[Frame], recording: float) -> Json:
         "balance": {str(cores): statistics.median(balance(frame, cores) for frame in frames) for cores in CORES},
         "speedup": {str(cores): statistics.median(speedup(frame, cores) for frame in frames) for cores in CORES},
     }
+
+
+def project_later_half(events: list[Json]) -> Json:
+    """The steady work of a program, as one frame. Its own time, and so that of recording, is not in a trace."""
+    frames = frames_of(events)
+    later = frames[len(frames) // 2:]
+    if not later:
+        raise ValueError("it holds no command buffer")
+    loops = [loop for frame in later for loop in frame.loops]
+    return project([Frame(sum(frame.duration for frame in later), loops)], 0)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trace", type=Path, help="a file that SCORIA_TRACE named, with SCORIA_THREADS=1")
+    path = parser.parse_args().trace
+    try:
+        print(json.dumps(project_later_half(json.loads(path.read_text(encoding="utf-8"))["traceEvents"]), indent=2))
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        parser.error(f"{path} is not a usable trace: {error}")
+
+
+if __name__ == "__main__":
+    main()

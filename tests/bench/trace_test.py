@@ -17,6 +17,7 @@ from unittest import mock
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SCORIA_BUILD_FOLDER", ROOT / "build"))
+MADE = ("translate", "compile")
 sys.path.insert(0, str(ROOT / "bench"))
 projection = importlib.import_module("projection")
 
@@ -27,7 +28,7 @@ def span(category: str, start: float, duration: float) -> dict[str, Any]:
 
 def shader_ids(spans: list[dict[str, Any]]) -> dict[str, str]:
     """By stage, from names such as vertex_5c1e07ab-90d3f1c2."""
-    return dict(event["name"].partition("-")[0].split("_") for event in spans if event["cat"] == "compile")
+    return dict(event["name"].partition("-")[0].split("_") for event in spans if event["cat"] in MADE)
 
 
 class Trace(unittest.TestCase):
@@ -36,9 +37,9 @@ class Trace(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
 
-    def run_scene(self, scene: str, trace: str, cache: str = "off") -> str:
-        settings = {"SCORIA_TRACE": trace, "SCORIA_CACHE": cache, "SCORIA_THREADS": "3", "SCORIA_COMPILE": "hot",
-                    "VK_ICD_FILENAMES": str(BUILD / "scoria_icd.json")}
+    def run_scene(self, scene: str, trace: str, cache: str = "off", threads: int = 3) -> str:
+        settings = {"SCORIA_TRACE": trace, "SCORIA_CACHE": cache, "SCORIA_THREADS": str(threads),
+                    "SCORIA_COMPILE": "hot", "VK_ICD_FILENAMES": str(BUILD / "scoria_icd.json")}
         command = [str(BUILD / "bin/scoria-bench"), "run", scene, "--frames=1", "--scale=0.25"]
         return subprocess.run(command, env={**os.environ, **settings}, cwd=self.folder, capture_output=True, text=True,
                               check=True).stderr
@@ -62,7 +63,7 @@ class Trace(unittest.TestCase):
             tasks = collections.Counter(event["name"] for event in inside if event["cat"] == "task")
             self.assertEqual(tasks["tile"], 30 * 17)
         stages = sorted(event["name"].partition("_")[0] for event in spans if event["cat"] == "compile")
-        self.assertEqual(stages, ["fragment", "vertex"])
+        self.assertEqual(stages, ["fragment"])
 
     def test_dispatches_show_their_workgroups(self) -> None:
         counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
@@ -86,8 +87,8 @@ class Trace(unittest.TestCase):
         self.assertEqual({path.name for path in (self.folder / "dump").iterdir()},
                          listings | {name.partition("-")[0] + ".ir" for name in names})
 
-    def test_a_small_dispatch_is_interpreted_unless_its_shader_loops(self) -> None:
-        for scene, expected in [("generated", ["translate"]), ("matrix", ["compile"])]:
+    def test_only_a_dispatch_that_does_much_is_compiled(self) -> None:
+        for scene, expected in [("generated", ["translate"]), ("matrix", ["translate", "compile"])]:
             self.assertEqual([event["cat"] for event in self.spans(scene) if event["name"].startswith("compute_")],
                              expected)
             next(self.folder.iterdir()).unlink()
@@ -95,10 +96,11 @@ class Trace(unittest.TestCase):
     def test_a_warm_cache_makes_no_routine(self) -> None:
         made = []
         for _ in range(2):
-            self.run_scene("generated", "trace.json", cache=str(self.folder / "cache"))
+            self.run_scene("generated", "trace.json", cache=str(self.folder / "cache"), threads=1)
             events = json.loads((self.folder / "trace.json").read_text(encoding="utf-8"))["traceEvents"]
-            made.append([event["name"] for event in events if event.get("cat") in ("compile", "translate")])
-        self.assertEqual(len(made[0]), 3)
+            made.append([event["cat"] for event in events if event.get("cat") in ("compile", "translate")])
+        self.assertEqual(made[0].count("translate"), 3)
+        self.assertIn("compile", made[0])
         self.assertEqual(made[1], [])
 
     def test_off_writes_nothing(self) -> None:
@@ -118,3 +120,9 @@ class Projection(unittest.TestCase):
         self.assertEqual((result["serial_share"], result["tasks"]), (0.2, 4))
         self.assertEqual(result["speedup"], {"2": 100 / 70, "16": 100 / 60, "64": 100 / 60})
         self.assertEqual(result["balance"]["2"], 0.8)
+
+    def test_a_program_is_judged_by_its_later_command_buffers_together(self) -> None:
+        events = [span("commands", 100 * number, 50) for number in range(4)]
+        events += [span("loop", 200, 41), span("task", 200, 40), span("loop", 300, 36), span("task", 300, 35)]
+        self.assertEqual(projection.project_later_half(events)["serial_share"], 0.25)
+        self.assertRaises(ValueError, projection.project_later_half, [])
