@@ -24,6 +24,7 @@ constexpr uint32_t kMostDiscount = 6;
 // Batch work that comes in this many submits running is likely to come in many more.
 constexpr uint32_t kFirstRepeat = 2;
 constexpr uint32_t kLastEarlyRepeat = 3;
+constexpr uint64_t kExpectedRepeats = 8;
 
 std::atomic<uint64_t> current_submit = 0;
 
@@ -161,7 +162,8 @@ void TieredCode::count(uint64_t steps) noexcept {
   expected_steps_.fetch_add(steps * foresight, std::memory_order_relaxed);
   const uint64_t taken = steps_taken_.fetch_add(steps, std::memory_order_relaxed) + steps;
   const uint64_t seen = home_.is_batch_work ? std::max(taken, expected_steps_.load(std::memory_order_relaxed)) : taken;
-  const uint64_t work = seen / std::clamp(submits_.load(std::memory_order_relaxed), 1u, kMostDiscount);
+  const uint32_t discount = std::clamp(submits_.load(std::memory_order_relaxed), 1u, kMostDiscount);
+  const uint64_t work = is_repeating() ? seen * kExpectedRepeats : seen / discount;
   uint64_t due = next_request_.load(std::memory_order_relaxed);
   if (work < due || compile_started_ || !next_request_.compare_exchange_strong(due, 2 * work)) return;
   if (run_for(home_.owner, Priority::Relieve, [this] { compile(); })) return;

@@ -6,15 +6,15 @@
 
 #include "tests/support/painting.h"
 
+extern "C" [[gnu::weak]] void __sanitizer_print_stack_trace();  // NOLINT(bugprone-reserved-identifier)
+
 namespace scoria::test {
 namespace {
 
 constexpr uint64_t kMostMiB = 128;
-#if defined(__has_feature)
-constexpr bool kIsSanitized = __has_feature(address_sanitizer) || __has_feature(thread_sanitizer);
-#else
-constexpr bool kIsSanitized = false;
-#endif
+
+// A sanitizer's own memory would count too.
+const bool kIsSanitized = __sanitizer_print_stack_trace != nullptr;
 
 uint64_t status_mib(const std::string& label) {
   std::ifstream status("/proc/self/status");

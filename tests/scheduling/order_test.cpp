@@ -64,7 +64,10 @@ TEST_F(Order, ADrawReadsTheParametersThatADispatchHasJustWritten) {
   const kit::Buffer parameters = zeroed_buffer(sizeof(VkDrawIndirectCommand));
   const kit::Shader count = comp(R"(
     layout(binding = 0) buffer Draw { uint vertices, instances; };
-    void main() { vertices = 3; if (gl_WorkGroupID.x % 1000 == 999) atomicAdd(instances, 1); })");
+    void main() {
+      if (gl_WorkGroupID.x == 4999) vertices = 3;
+      if (gl_WorkGroupID.x % 1000 == 999) atomicAdd(instances, 1);
+    })");
   const kit::Shader one = frag("layout(location = 0) out vec4 color; void main() { color = vec4(1); }");
   run([&](kit::Commands& commands) {
     commands.bind(kit::make_compute(device(), count, {kit::storage(parameters)}));
