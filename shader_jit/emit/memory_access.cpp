@@ -221,8 +221,10 @@ Results gather_components(const MemoryAccess& access) {
 }
 
 // The same for an access that seldom comes to this: those of one shape share the code, which saves much compiling.
+// The call slows a tight loop a little, so it is only for half vectors, which are those of a large shader's parts.
 Results gather_at_bounds(const MemoryAccess& access) {
-  if (access.bounds != Bounds::Checked || target_is_interpreter()) return gather_components(access);
+  if (access.bounds != Bounds::Checked || target_is_interpreter() || access.mask.lanes() > 8)
+    return gather_components(access);
   const Val offsets = lane_offsets(access);
   const Val mask = broadcast(access.mask, offsets.lanes());
   std::string name = "gather";
