@@ -33,7 +33,7 @@ using Lock = std::unique_lock<std::mutex>;
 // Threads inside with_workers() at once. Any more run their tasks alone, on a machine that is busy already.
 constexpr uint32_t kMaxGuests = 16;
 // Longer than the gaps between the submits of a frame, so that a busy device's workers do not sleep.
-constexpr std::chrono::microseconds kPollTime{200};
+constexpr std::chrono::microseconds kPollTime{400};
 // How often a worker looks whether a guess that is due has room.
 constexpr std::chrono::milliseconds kGuessPeriod{25};
 constexpr int kPatienceWhenDelayed = 8;
