@@ -44,8 +44,8 @@ class Trace(unittest.TestCase):
         return subprocess.run(command, env={**os.environ, **settings}, cwd=self.folder, capture_output=True, text=True,
                               check=True).stderr
 
-    def spans(self, scene: str) -> list[dict[str, Any]]:
-        self.assertEqual(self.run_scene(scene, "trace-%p.json"), "")
+    def spans(self, scene: str, threads: int = 3) -> list[dict[str, Any]]:
+        self.assertEqual(self.run_scene(scene, "trace-%p.json", threads=threads), "")
         (path,) = self.folder.iterdir()
         trace = json.loads(path.read_text(encoding="utf-8"))
         self.assertEqual(trace["otherData"]["version"], 1)
@@ -62,8 +62,6 @@ class Trace(unittest.TestCase):
                              [{"count": 3, "instances": 1, **shader_ids(spans)}] * 2)
             tasks = collections.Counter(event["name"] for event in inside if event["cat"] == "task")
             self.assertEqual(tasks["tile"], 30 * 17)
-        stages = sorted(event["name"].partition("_")[0] for event in spans if event["cat"] == "compile")
-        self.assertEqual(stages, ["fragment"])
 
     def test_dispatches_show_their_workgroups(self) -> None:
         counts = [event["args"]["workgroups"] for event in self.spans("reduce") if event["cat"] == "dispatch"]
@@ -87,10 +85,13 @@ class Trace(unittest.TestCase):
         self.assertEqual({path.name for path in (self.folder / "dump").iterdir()},
                          listings | {name.partition("-")[0] + ".ir" for name in names})
 
-    def test_only_a_dispatch_that_does_much_is_compiled(self) -> None:
-        for scene, expected in [("generated", ["translate"]), ("matrix", ["translate", "compile"])]:
-            self.assertEqual([event["cat"] for event in self.spans(scene) if event["name"].startswith("compute_")],
-                             expected)
+    def test_only_routines_that_do_much_are_compiled(self) -> None:
+        # With more threads, a compile in the background may outlast the trace.
+        for scene, busy in [("fill", "fragment"), ("matrix", "compute")]:
+            spans = self.spans(scene, threads=1)
+            self.assertEqual([event["name"].partition("_")[0] for event in spans if event["cat"] == "compile"], [busy])
+            self.assertEqual([event["cat"] for event in spans if event["name"].startswith(busy + "_")],
+                             ["translate", "compile"])
             next(self.folder.iterdir()).unlink()
 
     def test_a_warm_cache_makes_no_routine(self) -> None:
