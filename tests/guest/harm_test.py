@@ -61,7 +61,7 @@ class Surfaces(HostTest):
 
 class CacheOfOthers(HostTest):
     def compiles(self, folder, **variables):
-        done = self.launch("draw", SCORIA_CACHE=folder, SCORIA_LOG="info", **variables)
+        done = self.launch("draw", SCORIA_CACHE=folder, SCORIA_LOG="info", SCORIA_COMPILE="always", **variables)
         self.assertDraws(1, done.stdout)
         for file in folder.glob("*/code-*"):
             file.chmod(0o777)

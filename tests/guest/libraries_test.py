@@ -20,12 +20,13 @@ class OwnLlvm(HostTest):
 
     def test_that_was_loaded_first_shares_no_options_or_state(self):
         output = self.host("load-llvm", "use-llvm", "draw", "use-llvm", "make-llvm-verbose", "draw", "shut-down-llvm",
-                           "draw", OTHER_LLVM=self.llvm, LD_PRELOAD=self.llvm)
+                           "draw", OTHER_LLVM=self.llvm, LD_PRELOAD=self.llvm, SCORIA_COMPILE="always")
         self.assertDraws(3, output)
         self.assertEqual(output.count("compiled"), 2)
 
     def test_that_is_loaded_after_the_driver_has_compiled_keeps_its_own_options(self):
-        done = self.launch("draw", "load-llvm", "draw", "make-llvm-verbose", "use-llvm", OTHER_LLVM=self.llvm)
+        done = self.launch("draw", "load-llvm", "draw", "make-llvm-verbose", "use-llvm", OTHER_LLVM=self.llvm,
+                           SCORIA_COMPILE="always")
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertDraws(2, done.stdout)
         # The driver switches this pass off in its own copy.

@@ -104,7 +104,7 @@ void soak(const std::function<void(uint32_t)>& round) {
   }
 }
 
-// No shader comes twice, and one in 64 is compiled whatever the policy.
+// No shader comes twice, and one in 64 works enough to be compiled.
 const Scenario kSoakPipelines("soak-pipelines", [] {
   const kit::Device device;
   const Scene scene(device);

@@ -11,7 +11,7 @@ struct Pattern {
   uint32_t steps = 0;  // of a loop
 };
 
-// With so many, the shader becomes machine code during its first draw.
+// With so many, the shader's first draw asks for a compile. Only SCORIA_COMPILE=always makes sure that one happens.
 constexpr uint32_t kManySteps = 400;
 
 class Scene {
