@@ -14,7 +14,7 @@ find_package(nlohmann_json 3.11 REQUIRED CONFIG)
 find_package(SPIRV-Headers REQUIRED CONFIG)
 pkg_check_modules(xxhash REQUIRED libxxhash>=0.8)
 
-find_package(VulkanHeaders 1.4.309 REQUIRED CONFIG)
+find_package(VulkanHeaders 1.4.363 REQUIRED CONFIG)
 get_target_property(vulkan_include_dir Vulkan::Headers INTERFACE_INCLUDE_DIRECTORIES)
 find_file(SCORIA_VK_XML vk.xml HINTS ${vulkan_include_dir}/../share/vulkan/registry NO_DEFAULT_PATH REQUIRED)
 

@@ -5,8 +5,7 @@ target_link_libraries(scoria_icd PRIVATE nlohmann_json::nlohmann_json)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 scoria_generate(icd SCRIPT generate/generate.py
   OUTPUTS generated/entry_points.h generated/structure_types.h generated/entry_table.inc generated/capabilities.inc
-    generated/newer_extensions.h
-  DEPENDS capabilities.toml newer_extensions.toml ${sources})
+  DEPENDS capabilities.toml ${sources})
 set_source_files_properties(device/capabilities.cpp PROPERTIES COMPILE_DEFINITIONS
   "SCORIA_VERSION_MAJOR=${PROJECT_VERSION_MAJOR};SCORIA_VERSION_MINOR=${PROJECT_VERSION_MINOR};SCORIA_VERSION_PATCH=${PROJECT_VERSION_PATCH}")
 

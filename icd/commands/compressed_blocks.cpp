@@ -1,7 +1,6 @@
 #include "icd/commands/compressed_blocks.h"
 
 #include "icd/base/chain.h"
-#include "icd/generated/newer_extensions.h"
 #include "icd/recording/executor.h"
 #include "icd/resource/image.h"
 #include "icd/resource/image_view.h"

@@ -6,7 +6,6 @@
 #include <span>
 #include <vector>
 
-#include "icd/generated/newer_extensions.h"
 
 namespace scoria::icd {
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from capabilities import Capabilities
-from newer_extensions import add_newer_extensions
 from registry import Member, Registry
 
 REFRESH = "cmake --build build --target feature_page"
@@ -104,7 +103,6 @@ def main() -> None:
         sys.exit(__doc__)
     registry = Registry(Path(sys.argv[1]))
     room = Path(__file__).resolve().parent.parent
-    add_newer_extensions(registry, room / "newer_extensions.toml")
     capabilities = Capabilities(room / "capabilities.toml", registry)
     Path(sys.argv[3]).write_text(page(registry, capabilities, read_limits(registry, Path(sys.argv[2]))))
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from capabilities import Capabilities, capabilities_source
 from declarations import entry_points_header, structure_types_header
 from entry_table import defined_commands, entry_table_source
-from newer_extensions import add_newer_extensions
 from registry import Registry
 
 
@@ -28,7 +27,6 @@ def main() -> None:
     output.mkdir(parents=True, exist_ok=True)
     write_if_changed(output / "entry_points.h", entry_points_header(registry))
     write_if_changed(output / "structure_types.h", structure_types_header(registry))
-    write_if_changed(output / "newer_extensions.h", add_newer_extensions(registry, room / "newer_extensions.toml"))
     capabilities = Capabilities(room / "capabilities.toml", registry)
     write_if_changed(output / "entry_table.inc", entry_table_source(registry, capabilities, defined))
     write_if_changed(output / "capabilities.inc", capabilities_source(registry, capabilities))

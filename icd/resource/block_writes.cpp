@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "icd/base/failure.h"
-#include "icd/generated/newer_extensions.h"
 #include "icd/resource/image.h"
 
 namespace scoria::icd {

@@ -271,17 +271,10 @@ TEST_F(CompressedImage, BlocksOfAnAttachmentAreDecodedWhenDynamicRenderingEnds) 
 }
 
 TEST_F(CompressedImage, ZeroedMemoryReadsAsZeroBlocks) {
-  UNKNOWN_TO_VALIDATION("VK_EXT_zero_initialize_device_memory in version 1.4.309");
-  // Older headers lack these.
-  struct {
-    VkStructureType type = static_cast<VkStructureType>(1000620000);
-    void* next = nullptr;
-    VkBool32 offered = VK_FALSE;
-  } feature;
-  constexpr auto kZeroed = static_cast<VkImageLayout>(1000620000);
-  constexpr VkMemoryAllocateFlags kZeroMemory = 8;
+  VkPhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT feature{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT};
   open({.extensions = {"VK_EXT_zero_initialize_device_memory"}, .more_features = &feature});
-  ASSERT_TRUE(feature.offered);
+  ASSERT_TRUE(feature.zeroInitializeDeviceMemory);
 
   kit::Image zeroed{.aspects = VK_IMAGE_ASPECT_COLOR_BIT};
   zeroed.handle = make(vkCreateImage, vkDestroyImage,
@@ -299,13 +292,13 @@ TEST_F(CompressedImage, ZeroedMemoryReadsAsZeroBlocks) {
                         VK_SHARING_MODE_EXCLUSIVE,
                         0,
                         nullptr,
-                        kZeroed});
+                        VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT});
   VkMemoryRequirements needs{};
   vkGetImageMemoryRequirements(device(), zeroed, &needs);
-  ASSERT_EQ(vkBindImageMemory(device(), zeroed, own(device().allocate(needs, kZeroMemory), vkFreeMemory), 0),
+  ASSERT_EQ(vkBindImageMemory(device(), zeroed, own(device().allocate(needs, VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT), vkFreeMemory), 0),
             VK_SUCCESS);
   const VkImageMemoryBarrier barrier = {
-      VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, 0, 0, kZeroed, kGeneral, 0, 0, zeroed, zeroed.range()};
+      VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, 0, 0, VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT, kGeneral, 0, 0, zeroed, zeroed.range()};
   run([&](kit::Commands& commands) {
     constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 0, nullptr, 1, &barrier);

@@ -1,38 +1,22 @@
 // What VK_KHR_maintenance9 lets an application leave out.
 #include "tests/icd/api_fixture.h"
-#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
 
-// Older headers lack these.
-struct Maintenance9Features {
-  VkStructureType type = static_cast<VkStructureType>(1000584000);
-  void* next = nullptr;
-  VkBool32 maintenance9 = VK_FALSE;
-};
-struct Maintenance9Properties {
-  VkStructureType type = static_cast<VkStructureType>(1000584001);
-  void* next = nullptr;
-  VkBool32 sparse_views = VK_FALSE;
-  uint32_t default_attribute_has_w_of_one = 2;
-};
-constexpr VkQueryPoolCreateFlags kCreateReset = 1;
-
 class Maintenance9 : public ApiTest {
  protected:
   void SetUp() override {
-    UNKNOWN_TO_VALIDATION("VK_KHR_maintenance9 in version 1.4.309");
     open({.extensions = {"VK_KHR_maintenance9"}, .more_features = &features_});
     ASSERT_TRUE(features_.maintenance9);
   }
 
  private:
-  Maintenance9Features features_;
+  VkPhysicalDeviceMaintenance9FeaturesKHR features_{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR};
 };
 
 TEST_F(Maintenance9, AnInputWithoutAnAttributeReadsTheStatedValue) {
-  Maintenance9Properties stated;
+  VkPhysicalDeviceMaintenance9PropertiesKHR stated{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_9_PROPERTIES_KHR};
   VkPhysicalDeviceProperties2 all{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2, &stated};
   vkGetPhysicalDeviceProperties2(device().physical(), &all);
   const kit::Pass pass = make_pass({.color = VK_FORMAT_R32G32B32A32_SFLOAT, .clear = {{9, 9, 9, 9}}});
@@ -49,13 +33,13 @@ TEST_F(Maintenance9, AnInputWithoutAnAttributeReadsTheStatedValue) {
     void main() { color = passed; })");
   draw(pass, {.shaders = {vertex, fragment}}, 3);
   EXPECT_TRUE(
-      all_are(read<Float4>(pass.color()), {0, 0, 0, static_cast<float>(stated.default_attribute_has_w_of_one)}));
+      all_are(read<Float4>(pass.color()), {0, 0, 0, static_cast<float>(stated.defaultVertexAttributeValue)}));
 }
 
 TEST_F(Maintenance9, AQueryPoolCanStartOutReset) {
   VkQueryPool pool =
       make(vkCreateQueryPool, vkDestroyQueryPool,
-           {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, kCreateReset, VK_QUERY_TYPE_TIMESTAMP, 2});
+           {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, VK_QUERY_POOL_CREATE_RESET_BIT_KHR, VK_QUERY_TYPE_TIMESTAMP, 2});
   run([&](VkCommandBuffer commands) { vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, pool, 1); });
   uint64_t time = 0;
   EXPECT_EQ(vkGetQueryPoolResults(device(), pool, 0, 1, 8, &time, 8, VK_QUERY_RESULT_64_BIT), VK_NOT_READY);

@@ -1,4 +1,7 @@
 find_program(SCORIA_SPIRV_AS spirv-as REQUIRED)
+# scripts/setup provides these where the system's are too old for some SPIR-V extensions.
+find_program(SCORIA_RECENT_GLSLANG NAMES recent-glslang glslangValidator REQUIRED)
+find_program(SCORIA_RECENT_SPIRV_AS NAMES recent-spirv-as spirv-as REQUIRED)
 configure_file(paths.cpp.in paths.cpp @ONLY)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)

@@ -8,5 +8,7 @@ extern const char* const kBuildFolder;
 extern const char* const kManifest;
 extern const char* const kGlslang;
 extern const char* const kSpirvAs;
+extern const char* const kRecentGlslang;
+extern const char* const kRecentSpirvAs;
 
 }  // namespace scoria::test

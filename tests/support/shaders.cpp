@@ -62,12 +62,24 @@ std::vector<uint32_t> compile(std::vector<std::string> command, std::string_view
   return code;
 }
 
+kit::Shader glsl_by(const char* compiler, VkShaderStageFlagBits stage, std::string_view source, std::string_view target) {
+  std::string text(source);
+  if (text.find("#version") == std::string::npos) text.insert(0, "#version 460\n#line 1\n");
+  return {stage, compile({compiler, "-V", "--target-env", std::string(target), "-S", stage_name(stage)}, text)};
+}
+
 }  // namespace
 
 kit::Shader glsl(VkShaderStageFlagBits stage, std::string_view source, std::string_view target) {
-  std::string text(source);
-  if (text.find("#version") == std::string::npos) text.insert(0, "#version 460\n#line 1\n");
-  return {stage, compile({kGlslang, "-V", "--target-env", std::string(target), "-S", stage_name(stage)}, text)};
+  return glsl_by(kGlslang, stage, source, target);
+}
+
+kit::Shader recent_glsl(VkShaderStageFlagBits stage, std::string_view source) {
+  return glsl_by(kRecentGlslang, stage, source, "vulkan1.3");
+}
+
+kit::Shader recent_spirv_assembly(VkShaderStageFlagBits stage, std::string_view source) {
+  return {stage, compile({kRecentSpirvAs, "--target-env", "vulkan1.3"}, source)};
 }
 
 kit::Shader spirv_assembly(VkShaderStageFlagBits stage, std::string_view source, std::string_view target) {

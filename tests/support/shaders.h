@@ -12,6 +12,10 @@ namespace scoria::test {
 kit::Shader glsl(VkShaderStageFlagBits stage, std::string_view source, std::string_view target = "vulkan1.2");
 kit::Shader spirv_assembly(VkShaderStageFlagBits stage, std::string_view source, std::string_view target = "vulkan1.2");
 
+// The same for Vulkan 1.3, by compilers that know recent extensions.
+kit::Shader recent_glsl(VkShaderStageFlagBits stage, std::string_view source);
+kit::Shader recent_spirv_assembly(VkShaderStageFlagBits stage, std::string_view source);
+
 inline kit::Shader vert(std::string_view source) { return glsl(VK_SHADER_STAGE_VERTEX_BIT, source); }
 inline kit::Shader tesc(std::string_view source) { return glsl(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, source); }
 inline kit::Shader tese(std::string_view source) { return glsl(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, source); }

@@ -23,7 +23,6 @@ struct Features {
 };
 
 TEST_F(UntypedPointers, EachInstructionBringsItsOwnViewOfTheBytes) {
-  UNKNOWN_TO_VALIDATION("VK_KHR_shader_untyped_pointers in version 1.4.309");
   Features features;
   open({.extensions = {"VK_KHR_shader_untyped_pointers"}, .more_features = &features});
   ASSERT_TRUE(features.untyped_pointers);
