@@ -87,9 +87,10 @@ void FragmentTracer::for_each_sample(const jit::Quad& quad, uint32_t coverage, c
   }
 }
 
-template <bool kCoarse>
+template <jit::Routine* raster::DrawSetup::* kReal>
 void FragmentTracer::routine(const void* arguments, jit::Callable* /*self*/) {
   const auto* args = static_cast<const jit::FragmentArgs*>(arguments);
+  constexpr bool kCoarse = kReal == &raster::DrawSetup::fragment_coarse;
   FragmentTracer& self = *current_tracer;
   const bool reads_quads = self.step_ == Step::Probe || self.step_ == Step::Real;
   for (uint32_t i = 0; reads_quads && i < args->quad_count; ++i) {
@@ -97,7 +98,7 @@ void FragmentTracer::routine(const void* arguments, jit::Callable* /*self*/) {
       self.step_ == Step::Probe ? self.add_samples(*args, quad) : self.mark_passed(quad);
     }
   }
-  const jit::Routine* real = kCoarse ? self.setup().fragment_coarse : self.setup().fragment;
+  const jit::Routine* real = self.setup().*kReal;
   if (self.step_ != Step::Probe && real != nullptr) self.shade(*real, *args);
 }
 
@@ -241,13 +242,18 @@ void FragmentTracer::append_row(const Sample& sample) {
 }
 
 void FragmentTracer::prepare(Variant& variant, bool counted, bool tested) const {
-  static auto* const fine_routine = new HostRoutine(routine<false>);
-  static auto* const coarse_routine = new HostRoutine(routine<true>);
+  static auto* const fine_routine = new HostRoutine(routine<&raster::DrawSetup::fragment>);
+  static auto* const coarse_routine = new HostRoutine(routine<&raster::DrawSetup::fragment_coarse>);
+  static auto* const group_routine = new HostRoutine(routine<&raster::DrawSetup::fragment_groups>);
   raster::DrawSetup& copy = variant.setup = setup();
   copy.tap = nullptr;
   copy.fragment = fine_routine;
   copy.fragment_coarse = coarse_routine;
-  if (setup().fragment == nullptr) copy.rates = 0;
+  copy.fragment_groups = group_routine;
+  if (setup().fragment == nullptr) {
+    copy.rates = 0;
+    copy.rate_image = nullptr;
+  }
   copy.fragment_blocks = nullptr;
   if (!counted) copy.samples_passed = copy.fragment_invocations = nullptr;
   if (!tested) copy.early = copy.late = {};

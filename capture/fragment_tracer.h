@@ -63,7 +63,7 @@ class FragmentTracer {
     raster::Batch batch;
   };
 
-  template <bool kCoarse>
+  template <jit::Routine* raster::DrawSetup::* kReal>
   static void routine(const void* arguments, jit::Callable* self);
   static void on_report(const jit::FragmentArgs* args, const jit::Quad* quads, const jit::ShadedQuads* report);
 

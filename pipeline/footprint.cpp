@@ -48,6 +48,7 @@ Footprint& Footprint::add(std::span<const std::byte> bytes, bool written, uint8_
 
 Footprint& Footprint::add(const Surface& surface, bool written, uint32_t first_row, uint32_t rows) {
   if (surface.base == nullptr || surface.slices == 0 || surface.height == 0) return *this;
+  if (surface.is_sparse()) return add_unlisted(kImages, written);
   const uint64_t end_row = std::min<uint64_t>(uint64_t{first_row} + rows, surface.height);
   if (first_row >= end_row) return *this;
   const uint32_t block_rows = surface.tiled ? 4 : 1;
@@ -109,7 +110,8 @@ void Footprint::add_resource(const jit::ResourceUse& use, const jit::BoundSets& 
     }
     const auto image = read_descriptor<jit::ImageDescriptor>(bytes);
     if (image.key.format == VK_FORMAT_UNDEFINED) continue;
-    if (image.level_count > 1 || image.key.compressed || format_info(image.key.format).kind == FormatKind::Ycbcr) {
+    if (image.level_count > 1 || image.key.compressed || image.key.has_holes ||
+        format_info(image.key.format).kind == FormatKind::Ycbcr) {
       add_unlisted(kImages, use.written);
     } else {
       add({image.base, size_t{image.slices} * image.slice_pitch}, use.written, image.key.tiled ? kImages : kAny);

@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "rasterizer/raster_state.h"
 #include "shader_jit/abi/fragment.h"
@@ -45,6 +46,7 @@ struct IndexBuffer {
   const std::byte* data = nullptr;
   uint64_t size = 0;  // indices past it read as 0
   VkIndexType type = VK_INDEX_TYPE_UINT32;
+  std::optional<uint32_t> restart_index = {};  // in place of the type's largest value
 };
 
 // Applies when an attachment's colorBlendOp is an advanced one.

@@ -27,16 +27,16 @@ uint32_t find_restart(const IndexStream& stream, uint32_t position, uint32_t lim
   if (!stream.restart) return limit;
   const uint32_t end = std::min(limit, stream.readable);
   return with_index_type(stream.index_bytes, [&]<typename Index>(Index) {
-    constexpr Index kRestart = std::numeric_limits<Index>::max();
+    constexpr Index kAllOnes = std::numeric_limits<Index>::max();
+    const auto restart = static_cast<Index>(stream.restart_index);
     constexpr uint32_t kGroup = 32 / sizeof(Index);
     for (; position < end && end - position >= kGroup; position += kGroup) {
       Index found = 0;
-      for (size_t i = 0; i < kGroup; ++i)
-        found |= index_at<Index>(stream.data, position + i) == kRestart ? kRestart : 0;
+      for (size_t i = 0; i < kGroup; ++i) found |= index_at<Index>(stream.data, position + i) == restart ? kAllOnes : 0;
       if (found != 0) break;
     }
     for (; position < end; ++position) {
-      if (index_at<Index>(stream.data, position) == kRestart) return position;
+      if (index_at<Index>(stream.data, position) == restart) return position;
     }
     return limit;
   });
@@ -89,12 +89,15 @@ IndexStream make_index_stream(const IndexBuffer& buffer, bool restart, uint32_t 
   const uint64_t in_buffer = buffer.data != nullptr ? buffer.size / bytes : 0;
   const auto readable =
       static_cast<uint32_t>(std::min<uint64_t>(count, in_buffer - std::min<uint64_t>(first, in_buffer)));
+  const uint32_t largest = ~0u >> (32 - 8 * bytes);
+  const uint32_t restart_index = buffer.restart_index.value_or(largest);
   return {readable != 0 ? buffer.data + uint64_t{first} * bytes : nullptr,
           bytes,
           count,
           readable,
           static_cast<uint32_t>(offset),
-          restart};
+          restart && restart_index <= largest,
+          restart_index};
 }
 
 ChunkCutter::ChunkCutter(const IndexStream& stream, const Topology& topology, uint32_t primitives)

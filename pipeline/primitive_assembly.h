@@ -36,6 +36,7 @@ struct IndexStream {
   uint32_t readable = 0;  // later positions lie outside the buffer, and hold 0
   uint32_t offset = 0;    // added to an index, or to the position of a draw that is not indexed
   bool restart = false;
+  uint32_t restart_index = 0;
 };
 
 IndexStream make_index_stream(const IndexBuffer& buffer, bool restart, uint32_t first, uint32_t count, int32_t offset);

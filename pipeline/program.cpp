@@ -7,6 +7,7 @@
 #include "core/format/format.h"
 #include "pipeline/empty_shader.h"
 #include "rasterizer/coverage_rules.h"
+#include "rasterizer/rate_image.h"
 #include "rasterizer/shading_rate.h"
 
 namespace scoria::pipeline {
@@ -43,7 +44,7 @@ uint32_t sample_count(const GraphicsState& state, const raster::RenderTargets& t
   const auto limit = [&](const raster::Attachment& attachment) {
     if (attachment.surface.base != nullptr) samples = std::min(samples, attachment.samples());
   };
-  std::ranges::for_each(targets.colors, limit);
+  if (state.multisample.mixed.by_default == raster::Reduction::Unstated) std::ranges::for_each(targets.colors, limit);
   limit(targets.depth);
   limit(targets.stencil);
   return samples;
@@ -92,6 +93,21 @@ jit::ColorKey make_color_key(const BlendState& blend, uint32_t index, const Surf
   return key;
 }
 
+void add_mixed_samples(jit::FragmentKey& key, const raster::MixedSamples& mixed, const raster::RenderTargets& targets) {
+  for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) {
+    const uint32_t samples = targets.colors[i].samples();
+    if (key.colors[i].format == VK_FORMAT_UNDEFINED || samples >= key.samples) continue;
+    key.ratios |= static_cast<uint16_t>(std::countr_zero(key.samples / samples) << 2 * i);
+  }
+  if (key.ratios == 0) return;
+  using enum raster::Reduction;
+  if ((mixed.reduction != Unstated ? mixed.reduction : mixed.by_default) == Truncate) {
+    key.mixing = jit::FragmentKey::kTruncates;
+  } else if (mixed.modulation != VK_COVERAGE_MODULATION_MODE_NONE_NV) {
+    key.mixing = (mixed.modulation & 3) | (mixed.uses_table ? jit::FragmentKey::kFactorTable : 0);
+  }
+}
+
 jit::FragmentKey make_fragment_key(const GraphicsState& state, const Program& program, const jit::ShaderInfo* shader,
                                    const raster::RenderTargets& targets) {
   const raster::MultisampleState& multisample = state.multisample;
@@ -109,6 +125,7 @@ jit::FragmentKey make_fragment_key(const GraphicsState& state, const Program& pr
   for (uint32_t i = 0; i < jit::kMaxColorAttachments; ++i) {
     key.colors[i] = make_color_key(state.blend, i, targets.colors[i].surface, written);
   }
+  add_mixed_samples(key, multisample.mixed, targets);
   const bool requested =
       multisample.sample_shading && multisample.min_sample_shading * static_cast<float>(key.samples) > 1;
   const bool off_centre = key.samples > 1 || multisample.custom_locations;
@@ -257,8 +274,8 @@ bool StateLinker::link_stages(const GraphicsState& state, const raster::RenderTa
   raster::set_up_geometry(setup, shape, state.rasterization, state.viewport, program_.vertex_slots,
                           program_.primitive_slots, targets, arena);
   fragment_key_ = make_fragment_key(state, program_, fragment, targets);
-  if (!raster::set_up_fragments(setup, fragment_key_, fragment, state.multisample, state.depth_stencil, targets,
-                                arena)) {
+  if (!raster::set_up_fragments(setup, fragment_key_, fragment, state.multisample, state.depth_stencil,
+                                state.viewport.rate_image, targets, arena)) {
     shaders_.fragment = nullptr;
   }
   raster::set_up_coverage_rules(setup, fragment_key_, fragment, state.viewport, state.multisample, arena);
@@ -294,6 +311,14 @@ Routines StateLinker::choose_routines(const jit::BoundSets& sets) const {
     routines.fragment = routines.fragment_coarse = &shaders_.fragment->fragment_routine(key, sets);
     if (!raster::has_fine_rate(rates)) return routines;
   }
+  if (const raster::RateImage* image = program_.setup.rate_image) {
+    jit::FragmentKey coarse = fragment_key_;
+    jit::FragmentKey groups = fragment_key_;
+    coarse.coarse = jit::FragmentKey::kImageRate;
+    groups.sample_shading = jit::FragmentKey::kSampleGroups;
+    if (image->has_large_fragments()) routines.fragment_coarse = &shaders_.fragment->fragment_routine(coarse, sets);
+    if (image->has_sample_groups()) routines.fragment_groups = &shaders_.fragment->fragment_routine(groups, sets);
+  }
   routines.fragment = &shaders_.fragment->fragment_routine(fragment_key_, sets);
   // The second routine changes the order of the vectors.
   if (routines.fragment->is_hot() && !program_.ordering.tiles) {
@@ -320,9 +345,11 @@ const DrawContext& StateLinker::link(GraphicsState& state, Source source, const 
       program_.setup.fragment = routines.fragment;
       program_.setup.fragment_blocks = routines.fragment_blocks;
       program_.setup.fragment_coarse = routines.fragment_coarse;
+      program_.setup.fragment_groups = routines.fragment_groups;
       context_.program = arena.make<Program>(program_);
-      for (jit::Routine* routine : {routines.fragment, routines.fragment_coarse, routines.mesh, routines.geometry,
-                                    routines.tess_evaluation, routines.tess_control, routines.vertex}) {
+      for (jit::Routine* routine :
+           {routines.fragment, routines.fragment_coarse, routines.fragment_groups, routines.mesh, routines.geometry,
+            routines.tess_evaluation, routines.tess_control, routines.vertex}) {
         if (routine != nullptr && !routine->ready() && std::ranges::find(pending, routine) == pending.end()) {
           pending.push_back(routine);
         }

@@ -31,6 +31,7 @@ struct Routines {
   jit::Routine* fragment = nullptr;
   jit::Routine* fragment_blocks = nullptr;
   jit::Routine* fragment_coarse = nullptr;
+  jit::Routine* fragment_groups = nullptr;
 
   friend bool operator==(const Routines&, const Routines&) = default;
 };

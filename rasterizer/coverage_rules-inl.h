@@ -14,6 +14,7 @@
 #include "rasterizer/line_stipple.h"
 #include "rasterizer/outline.h"
 #include "rasterizer/primitive_setup-inl.h"
+#include "rasterizer/rate_image.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scoria::raster::HWY_NAMESPACE {
@@ -21,12 +22,13 @@ namespace scoria::raster::HWY_NAMESPACE {
 // Below, `x` and `y` are the pixels of a block, counted from the tile's corner, and results have a bit for each.
 class CoverageFilter {
  public:
-  CoverageFilter(const Batch& batch, int32_t tile_x, int32_t tile_y)
-      : batch_(batch), setup_(*batch.setup), rules_(*setup_.rules), tile_x_(tile_x), tile_y_(tile_y) {}
+  CoverageFilter(const Batch& batch, int32_t tile_x, int32_t tile_y, uint32_t layer)
+      : batch_(batch), setup_(*batch.setup), rules_(*setup_.rules), tile_x_(tile_x), tile_y_(tile_y), layer_(layer) {}
 
   // Gives the primitive in `lane` four edges, with sample offsets. Returns false if it covers nothing of the tile.
   HWY_NOINLINE bool begin_primitive(const BinEntry& entry, int lane, SetupLanes& lanes) {
     entry_ = &entry;
+    if (rules_.removing_image != nullptr) find_removed_texels(*rules_.removing_image);
     const bool is_piece = (entry.flags & BinEntry::kIsPiece) != 0;
     for (int i = 0; i < 3; ++i) {
       const float* record = batch_.vertices + size_t{entry.vertices[i]} * setup_.vertex_words;
@@ -51,6 +53,7 @@ class CoverageFilter {
     if (!rules_.exclusive_scissors.empty()) {
       kept &= ~within(rules_.exclusive_scissors[entry_->viewport], x + tile_x_, y + tile_y_);
     }
+    for (const PixelBounds& bounds : std::span(removed_).first(removed_count_)) kept &= ~within(bounds, x, y);
     return rules_.by_outline ? kept & inside_edges(region_, 4, x, y) : kept;
   }
 
@@ -89,6 +92,17 @@ class CoverageFilter {
 
  private:
   static float in_pixels(int32_t units) { return static_cast<float>(units) / kPixel; }
+
+  void find_removed_texels(const RateImage& image) {
+    constexpr auto kSide = static_cast<int32_t>(kRateTexelSize);
+    removed_count_ = 0;
+    for (int32_t y = 0; y < kTileSize; y += kSide) {
+      for (int32_t x = 0; x < kTileSize; x += kSide) {
+        if (image.rate_at(entry_->viewport, tile_x_ + x, tile_y_ + y, layer_).invocations != 0) continue;
+        removed_[removed_count_++] = {x, y, x + kSide - 1, y + kSide - 1};
+      }
+    }
+  }
 
   static HWY_INLINE uint32_t within(const PixelBounds& bounds, const Int& x, const Int& y) {
     return ~((x < bounds.x_min) | (x > bounds.x_max) | (y < bounds.y_min) | (y > bounds.y_max)).bits();
@@ -183,6 +197,9 @@ class CoverageFilter {
   const CoverageRules& rules_;
   int32_t tile_x_;
   int32_t tile_y_;
+  uint32_t layer_;
+  std::array<PixelBounds, (kTileSize / kRateTexelSize) * (kTileSize / kRateTexelSize)> removed_{};
+  uint32_t removed_count_ = 0;
 
   // Of the primitive being scanned.
   const BinEntry* entry_ = nullptr;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/base/arena.h"
+#include "rasterizer/rate_image.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::raster {
@@ -55,11 +56,12 @@ void set_up_coverage_rules(DrawSetup& setup, jit::FragmentKey& key, const jit::S
     rules.exclusive_scissors =
         to_bounds(viewports.exclusive_scissors, setup.viewports.size(), viewports.exclusive_mask, arena);
   }
+  if (setup.rate_image != nullptr && setup.rate_image->removes_fragments()) rules.removing_image = setup.rate_image;
   if (rules.by_outline) setup.sample_reach = std::max(rules.outline_reach, 0) + 2;
 
   const bool off_centre = key.samples == 1 && setup.samples->reach != 0;
   if (rules.by_outline || rules.representative || rules.mask_after_tests != ~0u || !rules.rectangles.empty() ||
-      !rules.exclusive_scissors.empty() || setup.stippled || off_centre) {
+      !rules.exclusive_scissors.empty() || setup.stippled || off_centre || rules.removing_image != nullptr) {
     setup.rules = arena.make<CoverageRules>(rules);
   }
 }

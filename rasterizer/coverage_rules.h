@@ -25,6 +25,7 @@ struct CoverageRules {
   bool keeps_rectangles = false;     // the inside of `rectangles` is kept, and not discarded
   std::span<const PixelBounds> rectangles;
   std::span<const PixelBounds> exclusive_scissors;  // none, or one for each viewport
+  const RateImage* removing_image = nullptr;        // one with a rate of no invocations
 };
 
 // Sets `setup.rules` if the draw needs any, and adapts the rest of `setup` and `key` to them. Both other parts of the

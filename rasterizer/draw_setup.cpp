@@ -9,6 +9,7 @@
 
 #include "core/base/arena.h"
 #include "core/format/format.h"
+#include "rasterizer/rate_image.h"
 #include "rasterizer/shading_rate.h"
 #include "shader_jit/shader.h"
 
@@ -232,7 +233,7 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
 
 bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::ShaderInfo* shader,
                       const MultisampleState& multisample, const DepthStencilState& depth_stencil,
-                      const RenderTargets& targets, Arena& arena) {
+                      const RateImageState& rate_image, const RenderTargets& targets, Arena& arena) {
   setup.samples = multisample.custom_locations
                       ? arena.make<SamplePattern>(make_pattern(key.samples, multisample.locations))
                       : &kStandardPatterns[std::countr_zero(key.samples | jit::kMaxSamples)];
@@ -242,9 +243,18 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
   const FragmentTests tests = reduce_tests(depth_stencil, targets);
   setup.early = tests;
   note_planes(setup, key, tests);
-  if (shader == nullptr) return false;
-  if (!multisample.sample_shading && !shader->per_sample && !shader->pixel_interlock)
+  const bool whole_pixels =
+      shader == nullptr || multisample.sample_shading || shader->per_sample || shader->pixel_interlock;
+  if (rate_image.enable) {
+    setup.rate_image =
+        arena.make<RateImage>(rate_image, static_cast<uint32_t>(setup.viewports.size()), key.samples, whole_pixels);
+  } else if (!whole_pixels) {
     setup.rates = combine_rates(setup, targets);
+  }
+  if (shader == nullptr) return false;
+  if ((key.mixing & jit::FragmentKey::kFactorTable) != 0) {
+    setup.coverage_factors = arena.copy_array(multisample.mixed.table.data(), multisample.mixed.table.size()).data();
+  }
 
   const bool writes = tests.depth_write || writes_stencil(tests);
   const bool counted = setup.samples_passed != nullptr;
@@ -253,8 +263,9 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
       (shader->writes_depth && tests.depth_format != DepthFormat::None) || (shader->writes_stencil && tests.stencil);
   const bool feedback = writes && (targets.depth.readable || targets.stencil.readable) &&
                         (shader->reads_attachments || depth_stencil.feedback_loop);
-  const bool sees_untested_samples = shader->reads_sample_mask && !shader->post_depth_coverage && tests.any() &&
-                                     (key.samples > setup.invocations_per_pixel || setup.rates != 0);
+  const bool sees_untested_samples =
+      shader->reads_sample_mask && !shader->post_depth_coverage && tests.any() &&
+      (key.samples > setup.invocations_per_pixel || setup.rates != 0 || rate_image.enable);
   const bool must_run = (shader->side_effects && (tests.any() || counted)) || sees_untested_samples;
   setup.tests_before_shader = shader->early_fragment_tests && sees_untested_samples;
   setup.has_late_tests =
@@ -275,9 +286,12 @@ bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::Shader
                                                       std::ranges::any_of(targets.colors, &Attachment::readable));
   setup.uses_images = shader->uses_images;
   setup.needs_whole_tiles = shader->observes_coverage || shader->side_effects;
-  setup.orders_pixels = shader->pixel_interlock || setup.reads_targets;
-  setup.can_be_hidden = !observed && !shader->observes_coverage && key.coverage_location == 0;
-  setup.occludes = !kills && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
+  // Samples that are merged into one colour sample do not hide or pass each other.
+  const bool mixes = key.ratios != 0;
+  setup.orders_pixels = shader->pixel_interlock || setup.reads_targets || mixes;
+  setup.can_be_hidden = !observed && !shader->observes_coverage && key.coverage_location == 0 && !mixes;
+  setup.occludes =
+      !kills && !mixes && !setup.has_late_tests && !shader->reads_attachments && replaces_all_colors(key, targets);
   key.tapped = targets.tap != nullptr ? 1 : 0;
   return observed || key.tapped != 0 || std::ranges::any_of(key.colors, [](const jit::ColorKey& color) {
            return color.format != VK_FORMAT_UNDEFINED;

@@ -68,6 +68,7 @@ struct SamplePattern {
 };
 
 struct CoverageRules;
+class RateImage;
 
 enum class DepthFormat : uint8_t { None, Unorm16, Unorm24, Float32 };
 
@@ -112,6 +113,8 @@ struct DrawSetup {
   const CoverageRules* rules = nullptr;  // optional
   // The shading rate, as two bits for each primitive rate and, within that, each attachment rate.
   uint32_t rates = 0;
+  const RateImage* rate_image = nullptr;    // optional, in place of `rates`
+  const float* coverage_factors = nullptr;  // with FragmentKey::kFactorTable
   uint32_t sample_mask = 1;
   FragmentTests early;               // run while rasterizing. With late tests, only a filter that writes nothing.
   FragmentTests late;                // run by the fragment routine
@@ -129,7 +132,8 @@ struct DrawSetup {
   float blend_constants[4] = {};
   jit::Routine* fragment = nullptr;         // null: only depth and stencil are written
   jit::Routine* fragment_blocks = nullptr;  // optional: the same for whole blocks, once it is ready
-  jit::Routine* fragment_coarse = nullptr;  // the same for larger fragments, unless `rates` is 0
+  jit::Routine* fragment_coarse = nullptr;  // the same for larger fragments, if there can be any
+  jit::Routine* fragment_groups = nullptr;  // the same for the pixels that `rate_image` shades several times
 
   // Queries; null when inactive.
   std::atomic<uint64_t>* samples_passed = nullptr;
@@ -159,6 +163,6 @@ void set_up_geometry(DrawSetup& setup, Shape input, const RasterizationState& ra
 // `shader` is null without a fragment shader. Returns whether a fragment routine has any effect.
 bool set_up_fragments(DrawSetup& setup, jit::FragmentKey& key, const jit::ShaderInfo* shader,
                       const MultisampleState& multisample, const DepthStencilState& depth_stencil,
-                      const RenderTargets& targets, Arena& arena);
+                      const RateImageState& rate_image, const RenderTargets& targets, Arena& arena);
 
 }  // namespace scoria::raster

@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "rasterizer/rate_image.h"
 #include "rasterizer/tile_memory.h"
 #include "shader_jit/shader.h"
 
@@ -141,19 +142,72 @@ void FragmentQueue<Coverage>::run_coarse(const DrawSetup& setup, jit::CoarseQuad
     *end = end[-1];
     for (jit::Quad& quad : end->block) quad.coverage = 0;
   }
+  const std::span quads(coarse_quads_, end);
+  const RateImage* const image = setup.rate_image;
+  const auto find_masks = [&] {
+    if (image != nullptr) std::ranges::for_each(quads, [&](jit::CoarseQuad& quad) { image->find_masks(quad); });
+  };
+  find_masks();
   if (setup.tests_before_shader) {
     untested_coarse_.assign(coarse_quads_, end);
     args_->untested = untested_coarse_.data();
-    for (jit::CoarseQuad& quad : std::span(coarse_quads_, end)) test_four_quads(*args_, quad.block);
+    for (jit::CoarseQuad& quad : quads) test_four_quads(*args_, quad.block);
+    find_masks();
   }
   if (setup.fragment_invocations != nullptr) {
-    for (const jit::CoarseQuad& quad : std::span(coarse_quads_, end)) {
-      *setup.fragment_invocations += count_invocations(setup, quad.block, quad.rate);
+    for (const jit::CoarseQuad& quad : quads) {
+      *setup.fragment_invocations +=
+          image != nullptr ? 4 - std::ranges::count(quad.masks, 0) : count_invocations(setup, quad.block, quad.rate);
     }
   }
+  args_->sample_numbers = image != nullptr ? image->numbers() : nullptr;
   args_->coarse_quads = coarse_quads_;
   args_->quad_count = static_cast<uint32_t>(end - coarse_quads_);
   setup.fragment_coarse->entry<jit::FragmentFunction>()(args_);
+}
+
+template <typename Coverage>
+bool FragmentQueue<Coverage>::take_at_image_rate(const DrawSetup& setup, const Block& block, jit::CoarseQuad*& coarse) {
+  const uint32_t x = block.position % 16 * 4;
+  const uint32_t y = block.position / 16 * 4;
+  const FinalRate rate = setup.rate_image->rate_at(setups_[block.setup].viewport_index, args_->tile_x + x,
+                                                   args_->tile_y + y, args_->layer);
+  const uint64_t head = block.setup | uint32_t{block.position} << 18;
+  if (rate.invocations > 1) {
+    GroupedBlock& grouped = grouped_.emplace_back(GroupedBlock{{}, rate.invocations});
+    for (uint32_t q = 0; q < 4; ++q) store_quad(&grouped.quads[q], head, q, block.coverage.quad(q));
+    return true;
+  }
+  if (rate.size == 0) return false;
+  jit::CoarseQuad* const first = coarse;
+  coarse = store_coarse_quads(coarse, head, block.coverage, rate_from_flags(rate.size));
+  for (jit::CoarseQuad& quad : std::span(first, coarse)) {
+    const uint32_t corner_x = (x + quad.first_quad % 2 * 2) & -(2u << (rate.size >> 2));
+    const uint32_t corner_y = (y + (quad.first_quad & 2)) & -(2u << (rate.size & 3));
+    quad.first_quad = corner_x | corner_y << 8;
+    quad.rate = rate.size;
+  }
+  return true;
+}
+
+template <typename Coverage>
+void FragmentQueue<Coverage>::run_groups(const DrawSetup& setup) {
+  for (GroupedBlock& block : grouped_) {
+    const std::array untested = block.quads;
+    if (setup.tests_before_shader) test_four_quads(*args_, block.quads.data());
+    const uint32_t samples = setup.samples->count / block.invocations;
+    for (uint32_t group = 0; setup.fragment_invocations != nullptr && group < block.invocations; ++group) {
+      std::array own = block.quads;
+      for (jit::Quad& quad : own) quad.coverage &= (~0u >> (32 - 4 * samples)) << 4 * samples * group;
+      *setup.fragment_invocations += count_invocations(setup, own);
+    }
+    args_->untested = untested.data();
+    args_->quads = block.quads.data();
+    args_->quad_count = 4;
+    args_->group_samples = samples;
+    setup.fragment_groups->entry<jit::FragmentFunction>()(args_);
+  }
+  grouped_.clear();
 }
 
 template <typename Coverage>
@@ -166,10 +220,11 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
   args_->view_index = batch.view_index;
   args_->sample_positions = setup.samples->positions[0];
   args_->blend_constants = setup.blend_constants;
+  args_->coverage_factors = setup.coverage_factors;
 
   // The routine takes no sample twice in one call, and order within a call is then free.
   const bool may_overlap = !setup.occludes || !setup.can_be_hidden;
-  const bool has_rates = setup.rates != 0;
+  const bool has_rates = setup.rates != 0 || setup.rate_image != nullptr;
   jit::Quad* const middle = quads_ + kMaxQuads + 4;
   while (first != end) {
     jit::Quad* loose = middle;
@@ -186,6 +241,7 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
       }
       const uint64_t head = block->setup | position << 18;
       if (has_rates) [[unlikely]] {
+        if (setup.rate_image != nullptr && take_at_image_rate(setup, *block, coarse)) continue;
         if (const uint32_t rate = shading_rate(setup, setups_[block->setup], rates_[position]); rate != 0) {
           coarse = store_coarse_quads(coarse, head, coverage, rate);
           continue;
@@ -205,6 +261,7 @@ void FragmentQueue<Coverage>::shade(const Batch& batch, const Block* first, cons
     if (setup.reads_targets) late.memory->publish();
     run(setup, loose, middle, whole);
     if (coarse != coarse_quads_) run_coarse(setup, coarse);
+    if (has_rates) run_groups(setup);
   }
   const uint64_t passed = std::exchange(late.samples_passed, 0);
   if (setup.samples_passed != nullptr) *setup.samples_passed += passed;

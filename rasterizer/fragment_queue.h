@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -86,6 +87,7 @@ class FragmentQueue {
     rates_ = rates;
     args_ = &args;
     segment_count_ = block_count_ = setup_count_ = 0;
+    grouped_.clear();
   }
 
   // The following primitives belong to `batch`.
@@ -120,12 +122,20 @@ class FragmentQueue {
     uint32_t first_block;
   };
 
+  struct GroupedBlock {
+    std::array<jit::Quad, 4> quads;
+    uint32_t invocations;  // for each pixel
+  };
+
   void make_room();
   void clear_marks(const Block* first, const Block* end);
   void remove_hidden_samples();
   void shade(const Batch& batch, const Block* first, const Block* end);
   void run(const DrawSetup& setup, jit::Quad* first, jit::Quad* middle, jit::Quad* end);
   void run_coarse(const DrawSetup& setup, jit::CoarseQuad* end);
+  // Returns false if the block is shaded once for each pixel.
+  bool take_at_image_rate(const DrawSetup& setup, const Block& block, jit::CoarseQuad*& coarse);
+  void run_groups(const DrawSetup& setup);
 
   jit::FragmentArgs* args_ = nullptr;
   const uint8_t* rates_ = nullptr;
@@ -134,6 +144,7 @@ class FragmentQueue {
   uint32_t setup_count_ = 0;
   std::vector<jit::Quad> untested_;
   std::vector<jit::CoarseQuad> untested_coarse_;
+  std::vector<GroupedBlock> grouped_;
   Coverage marks_[kTileBlocks] = {};  // all clear between uses
   Segment segments_[kMaxSegments + 1];
   Block blocks_[kMaxBlocks];

@@ -6,6 +6,10 @@
 #include <array>
 #include <cstdint>
 
+namespace scoria {
+struct Surface;
+}
+
 namespace scoria::raster {
 
 inline constexpr uint32_t kMaxViewports = 16;
@@ -26,6 +30,19 @@ struct DiscardRectangles {
   VkRect2D rectangles[kMaxDiscardRectangles] = {};
 };
 
+struct CoarseSampleOrders;
+
+// A VkShadingRatePaletteEntryNV in each four bits.
+using RatePalette = uint64_t;
+inline constexpr uint32_t kRatePaletteSize = 16;
+
+struct RateImageState {
+  bool enable = false;
+  const Surface* image = nullptr;              // null: all zeros
+  const CoarseSampleOrders* orders = nullptr;  // null: pixel by pixel
+  RatePalette palettes[kMaxViewports] = {};
+};
+
 struct ViewportState {
   uint32_t count = 1;
   VkViewport viewports[kMaxViewports] = {};
@@ -37,6 +54,7 @@ struct ViewportState {
   VkRect2D exclusive_scissors[kMaxViewports] = {};
   Swizzle swizzles[kMaxViewports] = {};
   VkViewportWScalingNV w_scalings[kMaxViewports] = {};
+  RateImageState rate_image;
 };
 
 struct LineStipple {
@@ -81,6 +99,17 @@ struct RasterizationState {
   uint32_t stream = 0;
 };
 
+// What becomes of the coverage for a colour attachment that has fewer samples.
+enum class Reduction : uint8_t { Unstated, Merge, Truncate };
+
+struct MixedSamples {
+  Reduction by_default = Reduction::Unstated;  // from the device's extensions; without one, samples are never mixed
+  Reduction reduction = Reduction::Unstated;
+  bool uses_table = false;
+  VkCoverageModulationModeNV modulation = VK_COVERAGE_MODULATION_MODE_NONE_NV;
+  std::array<float, 8> table{};
+};
+
 struct MultisampleState {
   uint32_t samples = 1;  // 1, 2, 4 or 8
   uint32_t sample_mask = ~0u;
@@ -93,6 +122,7 @@ struct MultisampleState {
   bool coverage_to_color = false;
   uint32_t coverage_location = 0;
   SampleLocations locations{};
+  MixedSamples mixed;
 };
 
 struct DepthStencilState {

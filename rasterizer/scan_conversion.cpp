@@ -383,7 +383,12 @@ Block* take_fully_covered(std::span<Block> blocks, const CoverageFilter& filter,
   for (Block& block : blocks) {
     const uint32_t pixels =
         filter.fully_covered(Int::load(kLaneX) + block.position % 16 * 4, Int::load(kLaneY) + block.position / 16 * 4);
-    const uint32_t lanes = whole_fragments(pixels, shading_rate(setup, record, tile.rates[block.position]));
+    uint32_t lanes = whole_fragments(pixels, shading_rate(setup, record, tile.rates[block.position]));
+    if (setup.rate_image != nullptr) {
+      const FinalRate rate = setup.rate_image->rate_at(record.viewport_index, tile.x + block.position % 16 * 4,
+                                                       tile.y + block.position / 16 * 4, tile.layer);
+      lanes = whole_fragments_of_size(lanes, rate.size);
+    }
     decltype(block.coverage) full;
     for (uint32_t sample = 0; sample < setup.samples->count; ++sample) full.add_sample(sample, lanes);
     *inner = block;
@@ -402,7 +407,7 @@ HWY_NOINLINE void scan_filtered_run(const Run& run, Tile& tile, FragmentQueue<Co
   const CoverageRules& rules = *setup.rules;
   uint64_t passed = 0;
   SetupLanes lanes;
-  CoverageFilter filter(batch, tile.x, tile.y);
+  CoverageFilter filter(batch, tile.x, tile.y, tile.layer);
   Scanner<4, Coverage, DepthFormat::None, true> scanner(setup, tile, lanes, &filter);
   Block inner[kTileBlocks + 1];
   for (uint32_t i = 0; i < run.count; ++i) {

@@ -22,6 +22,7 @@ struct CoarseDepth {
 struct Tile {
   int32_t x = 0;  // of the first pixel
   int32_t y = 0;
+  uint32_t layer = 0;
   Band band;
   jit::TileTarget depth{};
   jit::TileTarget stencil{};

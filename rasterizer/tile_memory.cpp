@@ -88,6 +88,7 @@ void TileMemory::begin_sweep(const Sweep& sweep) {
     scratch.slices = 1;
     scratch.samples = attachment.samples();
     scratch.tiled = true;
+    scratch.blocks = BlockShape::None;
     scratch.row_pitch = kTileSize * 4 * scratch.texel_bytes;
     // The extra line keeps the samples of a pixel out of one cache set.
     scratch.sample_pitch = uint64_t{scratch.row_pitch} * (kTileSize / 4) + 64;

@@ -60,6 +60,7 @@ void TileRenderer::render(uint32_t column, uint32_t row, uint32_t layer, Band ba
   const jit::TileTarget* targets = memory_.targets();
   tile_.x = static_cast<int32_t>(x);
   tile_.y = static_cast<int32_t>(y);
+  tile_.layer = layer;
   tile_.depth = late_.depth = targets[TileMemory::kDepth];
   tile_.stencil = late_.stencil = targets[TileMemory::kStencil];
   late_.memory = &memory_;

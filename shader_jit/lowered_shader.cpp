@@ -32,24 +32,6 @@ uint32_t subgroup_size_of(const ShaderSource& source) {
   return size;
 }
 
-// The same with any settings, so that it can name the shader.
-Hash128 hash_source(const ShaderSource& source) {
-  Hasher hasher;
-  hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
-  if (source.view_index_is_device_index) hasher.add_string("device index");
-  if (const VkSpecializationInfo* info = source.specialization) {
-    for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
-      hasher.add(entry.constantID).add(entry.offset).add(entry.size);
-    }
-    hasher.add_bytes(info->pData, info->dataSize);
-  }
-  static_assert(std::has_unique_object_representations_v<BindingLayout>);
-  for (const SetLayout* layout : source.set_layouts) {
-    hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
-  }
-  return hasher.add(source.set_layouts.size()).finish();
-}
-
 uint32_t id_of(const Hash128& source_hash) { return std::stoul(source_hash.hex().substr(0, 8), nullptr, 16); }
 
 std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, const Hash128& hash) {
@@ -58,19 +40,28 @@ std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, co
   lowered->hash = hash;
   lowered->name = std::string(stage_name(source.stage)) + " " + hex_id(id_of(hash));
   for (const SetLayout* layout : source.set_layouts) lowered->set_layouts.push_back(layout ? *layout : SetLayout());
+  if (source.heaps.enabled) {
+    const BindingLayout bytes = {
+        .type = VK_DESCRIPTOR_TYPE_MUTABLE_EXT, .count = kMaxHeapBytes, .stride = 1, .volatile_descriptors = 1};
+    lowered->set_layouts = {{bytes}, {bytes}};
+  }
   lowered->shader = spirv::lower(source.spirv, {.stage = source.stage,
                                                 .entry_point = source.entry_point,
                                                 .specialization = source.specialization,
                                                 .subgroup_size = subgroup_size_of(source),
                                                 .view_index_is_device_index = source.view_index_is_device_index,
                                                 .checks = options.checks,
-                                                .deadline = options.deadline});
+                                                .deadline = options.deadline,
+                                                .heaps = source.heaps});
   lowered->shader.watching.shader = id_of(hash);
   check_shader(lowered->shader.reflection, lowered->set_layouts);
   lowered->images = ImagePlan(lowered->shader, lowered->set_layouts);
   lowered->info = describe_shader(lowered->shader, lowered->set_layouts);
   lowered->info.id = id_of(hash);
   lowered->weight = weight_of(lowered->shader);
+  lowered->info.instructions = lowered->weight;
+  lowered->info.subgroup_size = subgroup_size_of(source);
+  lowered->info.shared_bytes = lowered->shader.reflection.shared_bytes;
   // The checks report in the order in which they find things.
   if (options.deterministic && !options.checks && source.stage == VK_SHADER_STAGE_COMPUTE_BIT) {
     lowered->unsplit = lowered->shader;
@@ -82,6 +73,15 @@ std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, co
   lowered->own_images = splits ? ImagePlan(lowered->shader, lowered->set_layouts) : lowered->images;
   if (dumping()) dump_text(lowered->name, ".ir", ir::print(lowered->shader));
   return lowered;
+}
+
+void skip_holes(ir::Shader& shader) {
+  shader.reflection.skips_holes = true;
+  for (std::shared_ptr<const ir::Shader>& part : shader.parts) {
+    auto copy = std::make_shared<ir::Shader>(*part);
+    skip_holes(*copy);
+    part = std::move(copy);
+  }
 }
 
 // Those that some shader still uses.
@@ -116,6 +116,26 @@ class LoweredShaders {
 
 }  // namespace
 
+Hash128 hash_source(const ShaderSource& source) {
+  Hasher hasher;
+  hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
+  if (source.view_index_is_device_index) hasher.add_string("device index");
+  if (const VkSpecializationInfo* info = source.specialization) {
+    for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
+      hasher.add(entry.constantID).add(entry.offset).add(entry.size);
+    }
+    hasher.add_bytes(info->pData, info->dataSize);
+  }
+  if (source.heaps.enabled) {
+    hasher.add_range(source.heaps.mappings).add_range(std::as_bytes(source.heaps.embedded_samplers));
+  }
+  static_assert(std::has_unique_object_representations_v<BindingLayout>);
+  for (const SetLayout* layout : source.set_layouts) {
+    hasher.add_range(layout ? std::span<const BindingLayout>(*layout) : std::span<const BindingLayout>());
+  }
+  return hasher.add(source.set_layouts.size()).finish();
+}
+
 void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()> action) {
   try {
     action();
@@ -136,6 +156,13 @@ std::unique_ptr<const LoweredShader> with_shared_body(const LoweredShader& whole
   if (lowered->shader.parts.empty()) return nullptr;
   lowered->hash = Hasher().add(whole.hash).add_string("shared body").finish();
   lowered->own_images = ImagePlan(lowered->shader, lowered->set_layouts);
+  return lowered;
+}
+
+std::unique_ptr<const LoweredShader> skipping_holes(const LoweredShader& plain) {
+  auto lowered = std::make_unique<LoweredShader>(plain);
+  skip_holes(lowered->shader);
+  lowered->hash = Hasher().add(plain.hash).add_string("skips holes").finish();
   return lowered;
 }
 

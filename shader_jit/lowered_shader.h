@@ -27,12 +27,18 @@ struct LoweredShader {
   ShaderInfo info;
 };
 
+// All that the code depends on. The same with any settings, so that it can name the shader.
+Hash128 hash_source(const ShaderSource& source);
+
 // Throws Error, naming the stage and the instruction, if the module is malformed or unsupported.
 std::shared_ptr<const LoweredShader> obtain_lowered(const ShaderSource& source);
 
 // A fragment shader with its body in parts, which routines for different attachments and blending share. Null if that
 // would save little, or if it is in parts already.
 std::unique_ptr<const LoweredShader> with_shared_body(const LoweredShader& whole);
+
+// The same shader, whose writes to buffers leave out the holes of sparse ones.
+std::unique_ptr<const LoweredShader> skipping_holes(const LoweredShader& plain);
 
 // Runs `action`, and puts the shader's id into the error that it may throw.
 void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()> action);

@@ -19,6 +19,7 @@
 #include "shader_jit/abi/stage_name.h"
 #include "shader_jit/abi/vertex.h"
 #include "shader_jit/emit/compute_stage.h"
+#include "shader_jit/ir/print.h"
 #include "shader_jit/order/workgroup_order.h"
 #include "shader_jit/variant.h"
 
@@ -81,23 +82,33 @@ class ShaderVariants final : public Shader, public std::enable_shared_from_this<
     return routine<emit_fragment_routine>(VK_SHADER_STAGE_FRAGMENT_BIT, key, sets, key.whole_blocks != 0);
   }
   Routine& compute_routine(const BoundSets& sets, bool second) override {
-    if (!dispatched_.load(std::memory_order_relaxed)) dispatched_.store(true, std::memory_order_relaxed);
-    Routine& own = routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets, second);
-    Routine* const guess = second || own.ready() ? nullptr : guess_.load(std::memory_order_acquire);
-    return guess != nullptr && guess->ready() ? *guess : own;
+    return routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets, second);
   }
 
-  // No descriptors are known yet, so the guess is the routine that suits any.
-  void anticipate() override {
-    if (info().stage != VK_SHADER_STAGE_COMPUTE_BIT || compile_policy() != CompilePolicy::WhenHot) return;
-    if (guess_.load() != nullptr) return;
-    guess_ = &routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), BoundSets());
-    run_for(weak_from_this(), Priority::Guess, [this] {
-      if (!dispatched_) guess_.load()->compile_on_a_guess();
+  std::string listing() const override { return ir::print(lowered_->shader); }
+
+  void anticipate(Routine& routine) override {
+    if (routine.ready() || compile_policy() != CompilePolicy::WhenHot || is_used()) return;
+    run_for(weak_from_this(), Priority::Guess, [this, &guess = static_cast<Variant&>(routine)] {
+      if (!is_used()) guess.compile_on_a_guess();
     });
   }
 
  private:
+  bool is_used() {
+    const std::lock_guard lock(mutex_);
+    return std::ranges::any_of(variants_, [](const auto& entry) { return entry.second && entry.second->is_used(); });
+  }
+
+  static Hash128 name_of(std::span<const std::byte> key, const ImageChoice& images) {
+    return Hasher().add_range(key).add(images).finish();
+  }
+
+  bool was_guessed(std::span<const std::byte> key) const {
+    const auto guess = variants_.find(name_of(key, {}));
+    return guess != variants_.end() && guess->second && !guess->second->is_used() && guess->second->is_compiled();
+  }
+
   template <auto kEmit, typename Key>
   Variant& routine(VkShaderStageFlagBits stage, const Key& key, const BoundSets& sets, bool hot = false) {
     static_assert(std::has_unique_object_representations_v<Key>);
@@ -110,7 +121,9 @@ class ShaderVariants final : public Shader, public std::enable_shared_from_this<
       std::memcpy(&copy, bytes, sizeof copy);
       kEmit(target, copy);
     };
-    return find_or_add(generator, std::as_bytes(std::span(&key, 1)), {lowered_->images.read_key(sets, hot), hot});
+    const bool skips_holes = sets.holes != nullptr && info().side_effects;
+    return find_or_add(generator, std::as_bytes(std::span(&key, 1)),
+                       {lowered_->images.read_key(sets, hot), hot, skips_holes});
   }
 
   Variant& find_or_add(Generator generator, std::span<const std::byte> key, ImageChoice images) {
@@ -125,11 +138,14 @@ class ShaderVariants final : public Shader, public std::enable_shared_from_this<
     const size_t rank = std::ranges::find(image_states_, images.states) - image_states_.begin();
     if (rank == kMaxImageStates) images.states = {};
     if (rank == image_states_.size() && rank < kMaxImageStates) image_states_.push_back(images.states);
-    std::unique_ptr<Variant>& variant = variants_[Hasher().add_range(key).add(images).finish()];
-    if (!variant)
-      variant = std::make_unique<Variant>(
-          form_for(key), CodeHome{store_.get(), weak_from_this(), info().stage == VK_SHADER_STAGE_COMPUTE_BIT},
-          generator, key, images, images.hot != 0 || rank < kEagerImageStates);
+    if (images.skips_holes != 0 && !without_holes_) without_holes_ = skipping_holes(*lowered_);
+    std::unique_ptr<Variant>& variant = variants_[name_of(key, images)];
+    if (!variant) {
+      const CodeHome home{store_.get(), weak_from_this(), info().stage == VK_SHADER_STAGE_COMPUTE_BIT};
+      const bool specialised = images.hot != 0 || (rank < kEagerImageStates && !was_guessed(key));
+      variant = std::make_unique<Variant>(images.skips_holes != 0 ? *without_holes_ : form_for(key), home, generator,
+                                          key, images, specialised);
+    }
     recent_[next_recent_++ % recent_.size()].store(variant.get(), std::memory_order_release);
     return *variant;
   }
@@ -151,11 +167,10 @@ class ShaderVariants final : public Shader, public std::enable_shared_from_this<
 
   std::shared_ptr<const LoweredShader> lowered_;
   std::unique_ptr<const LoweredShader> shared_body_;
+  std::unique_ptr<const LoweredShader> without_holes_;
   std::optional<Hash128> first_colors_;
   std::shared_ptr<CodeStore> store_;
   std::array<std::atomic<Variant*>, 2> recent_{};
-  std::atomic<Variant*> guess_ = nullptr;
-  std::atomic<bool> dispatched_ = false;
   std::mutex mutex_;
   size_t next_recent_ = 0;
   std::vector<ImageStateKey> image_states_;

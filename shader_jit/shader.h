@@ -8,10 +8,12 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <string>
 #include <type_traits>
 #include <vector>
 
 #include "shader_jit/abi/callable.h"
+#include "shader_jit/abi/heap_mapping.h"
 #include "shader_jit/abi/interface.h"
 #include "shader_jit/abi/resources.h"
 #include "shader_jit/abi/shader_info.h"
@@ -42,6 +44,7 @@ struct ShaderSource {
   std::shared_ptr<CodeStore> store;               // optional: searched for, and given, this shader's routines
   uint32_t subgroup_size = 0;                     // a required one, or 0 for the default
   bool view_index_is_device_index = false;
+  HeapUse heaps = {};  // if enabled, in place of `set_layouts`
 };
 
 // Says that the work that follows is waited for apart from the work before.
@@ -62,6 +65,9 @@ class Routine {
   // For the second routine of a hot `model`: compiles all that the model is busy in, without the caller waiting. The
   // routine is ready after that.
   virtual void compile_to_replace(const Routine& /*model*/) { compile(); }
+
+  // Its assembly, and that of its parts. It is compiled anew for this. Throws Error.
+  virtual std::string assembly() const { return {}; }
 
   // Once ready: something to call like the function type of its stage's ABI header.
   template <typename Function>
@@ -97,8 +103,12 @@ class Shader {
   // Whether other descriptors can call for another routine.
   virtual bool specialises_on_descriptors() const = 0;
 
-  // Has a compute shader compiled in the background, if it is not used soon and the machine is idle.
-  virtual void anticipate() = 0;
+  // The IR, as text.
+  virtual std::string listing() const = 0;
+
+  // Has one of its routines compiled in the background, if the shader is not used soon and the machine is idle. It is
+  // one for unbound sets, whose code suits any images, and serves all of them until they are hot.
+  virtual void anticipate(Routine& routine) = 0;
 
   // Whether a dispatch is known to give the same bits in any order of its workgroups. Only with SCORIA_DETERMINISTIC.
   virtual bool workgroups_commute(const Resources& resources, std::array<uint32_t, 3> base,

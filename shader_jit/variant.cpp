@@ -4,7 +4,10 @@
 
 #include "core/base/log.h"
 #include "core/tasks/background.h"
+#include "shader_jit/abi/compile_options.h"
 #include "shader_jit/cache/compile_clock.h"
+#include "shader_jit/codegen/module.h"
+#include "shader_jit/parts/part_routine.h"
 #include "shader_jit/texel/texel_emitter.h"
 
 namespace scoria::jit {
@@ -15,6 +18,21 @@ namespace {
 constexpr uint64_t kBlocksWorthARoutine = 500'000;
 constexpr uint64_t kTimeWorthARoutine = 200'000;
 constexpr uint64_t kTypicalWeight = 1000;
+
+std::string assembly_of_parts(const ir::Shader& caller, std::span<const SetLayout> set_layouts) {
+  std::string text;
+  for (const std::shared_ptr<const ir::Shader>& part : caller.parts) {
+    const ImagePlan plan(*part, set_layouts);
+    const auto body = [&](Val frame) {
+      TexelEmitter images(plan, {});
+      emit_part_routine(*part, set_layouts, images, frame);
+    };
+    Listings listings;
+    compile_routine(compile_options().target, body, &listings);
+    text += "\n# A part of the shader.\n" + listings.assembly + assembly_of_parts(*part, set_layouts);
+  }
+  return text;
+}
 
 }  // namespace
 
@@ -31,6 +49,17 @@ Variant::Variant(const LoweredShader& lowered, CodeHome home, Generator generato
   hot_at_ = typical * std::max<uint64_t>(lowered.weight, kTypicalWeight) / kTypicalWeight;
 }
 
+void Variant::emit(const ImageStateKey& inlined, Val args) const {
+  TexelEmitter images(lowered_.own_images, inlined);
+  generator_({lowered_.shader, lowered_.set_layouts, images, args}, key_.data());
+}
+
+std::string Variant::assembly() const {
+  Listings listings;
+  compile_routine(compile_options().target, [this](Val args) { emit({}, args); }, &listings);
+  return listings.assembly + assembly_of_parts(lowered_.shader, lowered_.set_layouts);
+}
+
 void Variant::make_code(bool eager) {
   const std::lock_guard lock(mutex_);
   if (code_) return;
@@ -38,10 +67,7 @@ void Variant::make_code(bool eager) {
   const ImageStateKey inlined =
       lowered_.own_images.choose_inlined(lowered_.images, context_.image_states, context_.hot);
   const Hash128 hash = Hasher().add(lowered_.hash).add_range(key_).add(inlined).finish();
-  const auto body = [this, inlined](Val args) {
-    TexelEmitter images(lowered_.own_images, inlined);
-    generator_({lowered_.shader, lowered_.set_layouts, images, args}, key_.data());
-  };
+  const auto body = [this, inlined](Val args) { emit(inlined, args); };
   context_.eager = eager;
   parts_ = std::make_unique<PartTable>(lowered_.shader, context_);
   naming_errors(lowered_.info.stage, lowered_.info.id,
@@ -52,6 +78,7 @@ void Variant::make_code(bool eager) {
 
 void Variant::prepare() {
   if (ready()) return;
+  used_ = true;
   make_code(false);
   ready_.store(true, std::memory_order_release);
 }

@@ -21,6 +21,7 @@ using Generator = void (*)(const Stage& stage, const void* key);
 struct ImageChoice {
   ImageStateKey states;
   uint32_t hot = 0;
+  uint32_t skips_holes = 0;
 };
 
 class Variant final : public Routine {
@@ -38,11 +39,15 @@ class Variant final : public Routine {
   void compile() override;
   bool is_compiled() const override { return ready() && code_->is_compiled(); }
   void compile_to_replace(const Routine& model) override;
+  std::string assembly() const override;
 
+  // Whether work has asked for it, and not only a guess.
+  bool is_used() const { return used_.load(std::memory_order_relaxed); }
   // For a job in the background: compiles it with all its parts, for as long as nothing else needs the worker.
   void compile_on_a_guess() noexcept;
 
  private:
+  void emit(const ImageStateKey& inlined, Val args) const;
   void make_code(bool eager);
   void compile_like(const Variant* model, FunctionRef<bool()> is_wanted) noexcept;
   bool is_orphaned() const { return context_.home.owner.use_count() <= 1; }
@@ -55,6 +60,7 @@ class Variant final : public Routine {
   std::mutex mutex_;
   std::atomic<bool> ready_ = false;
   std::atomic<bool> requested_ = false;
+  std::atomic<bool> used_ = false;
   std::unique_ptr<PartTable> parts_;
   std::unique_ptr<TieredCode> code_;
 };

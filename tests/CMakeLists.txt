@@ -63,6 +63,9 @@ endif()
 target_link_libraries(checks_tests PRIVATE nlohmann_json::nlohmann_json)
 add_dependencies(checks_tests scoria-gallery scoria-mistakes)
 
+# The driver finds that program's open() and ioctl().
+set_target_properties(dma_buf_tests PROPERTIES ENABLE_EXPORTS ON)
+
 if(TARGET icd_tests)
   pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
   target_link_libraries(icd_tests PRIVATE PkgConfig::xcb)

@@ -46,6 +46,7 @@ ImageLayout decoded_layout(const ImageLayout& blocks, VkFormat format) {
   ImageShape shape = blocks.shape();
   shape.format = codec_of(format).decoded;
   shape.tiled = false;
+  shape.blocks = BlockShape::None;
   return ImageLayout(shape);
 }
 

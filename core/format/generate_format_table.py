@@ -51,11 +51,12 @@ def numeric_type(component: ET.Element) -> str:
 
 
 def format_row(element: ET.Element) -> str | None:
-    """Returns the initialiser of one FormatInfo, or None for a format that it cannot describe."""
+    """Returns the initialiser of one FormatInfo, or None for a format that it cannot describe, such as a tensor's."""
     name = element.attrib["name"].removeprefix(PREFIX)
     components = {component.attrib["name"]: component for component in element.findall("component")}
     width, height, depth = element.get("blockExtent", "1,1,1").split(",")
-    if depth != "1" or any(c.attrib["numericFormat"] not in NUMERIC_TYPES for c in components.values()):
+    is_plain = all(c.attrib["numericFormat"] in NUMERIC_TYPES for c in components.values())
+    if depth != "1" or not is_plain or name.endswith("_ARM"):
         return None
     kind = kind_of(element, name, components)
     word_bits = int(element.get("packed", "0"))
@@ -78,7 +79,7 @@ def format_row(element: ET.Element) -> str | None:
 def planar_row(element: ET.Element) -> str | None:
     """Returns the initialiser of one PlanarFormat, or None for a format without planes."""
     planes = element.findall("plane")
-    if not planes:
+    if not planes or element.attrib["name"].endswith("_ARM"):
         return None
     formats = ", ".join(plane.attrib["compatible"] for plane in planes)
     divisors = f"{planes[1].attrib['widthDivisor']}, {planes[1].attrib['heightDivisor']}"

@@ -27,13 +27,16 @@ ImageLayout::ImageLayout(const ImageShape& shape) : shape_(shape) {
   shape_.levels = std::min(shape.levels, kMaxMipLevels);
   shape_.disjoint = shape.disjoint && planar_format(shape.format);
   for_each_aspect(aspects(), [this](VkImageAspectFlags aspect) {
+    const uint32_t plane = plane_index(aspect);
     const uint64_t binding_start = shape_.disjoint ? size_ : 0;
     for (uint32_t level = 0; level < shape_.levels; ++level) {
-      const Surface placed = surface(nullptr, aspect, level);
-      offsets_[plane_index(aspect)][level] = size_ - binding_start;
-      size_ += round_up(placed.slice_pitch * placed.slices, kImageAlignment);
+      const uint64_t bytes = bytes_of_slices(surface(nullptr, aspect, level));
+      const bool is_given = shape_.given_pitches[plane] != 0;
+      const uint64_t start = is_given ? binding_start + shape_.given_offsets[plane] : size_;
+      offsets_[plane][level] = start - binding_start;
+      size_ = std::max(size_, start + (is_given ? bytes : round_up(bytes, kImageAlignment)));
     }
-    binding_sizes_[plane_index(aspect)] = size_ - binding_start;
+    binding_sizes_[plane] = size_ - binding_start;
   });
 }
 
@@ -47,7 +50,9 @@ VkImageAspectFlags ImageLayout::aspects() const {
 }
 
 VkExtent3D ImageLayout::level_extent(uint32_t level) const {
-  const auto halve = [level](uint32_t size) { return std::max(size >> level, 1u); };
+  const auto halve = [&](uint32_t size) {
+    return shape_.corner_sampled && size > 1 ? std::max(((size - 1) >> level) + 1, 2u) : std::max(size >> level, 1u);
+  };
   return {halve(shape_.extent.width), halve(shape_.extent.height), halve(shape_.extent.depth)};
 }
 
@@ -70,11 +75,20 @@ Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint3
   result.texel_bytes = format.texel_bytes;
   result.tiled = shape_.tiled;
   result.optimal = shape_.optimal;
+  result.blocks = shape_.blocks;
+  if (result.is_sparse()) {
+    const auto [wide, tall, deep] = block_extent(shape_.blocks, format.texel_bytes);
+    result.row_pitch = (result.width + wide - 1) / wide * (kSparseBlockBytes / tall);
+    result.sample_pitch = kSparseBlockBytes / shape_.samples;
+    result.slice_pitch = result.row_pitch * round_up(result.height, tall) / deep;
+    return result;
+  }
   if (shape_.tiled) {
     result.row_pitch = static_cast<uint32_t>(round_up(result.width, 4) * 4 * format.texel_bytes);
     result.sample_pitch = uint64_t{result.row_pitch} * ((result.height + 3) / 4);
   } else {
     result.row_pitch = static_cast<uint32_t>(row_pitch_of(uint64_t{result.width} * format.texel_bytes, shape_.optimal));
+    if (const uint32_t given = shape_.given_pitches[plane_index(aspect)]; given != 0) result.row_pitch = given;
     result.sample_pitch = uint64_t{result.row_pitch} * result.height;
   }
   // The samples of a block are used together, and would otherwise compete for one set of the first-level cache.
@@ -86,11 +100,21 @@ Surface ImageLayout::surface(std::byte* memory, VkImageAspectFlags aspect, uint3
   return result;
 }
 
+uint64_t bytes_of_slices(const Surface& surface) {
+  const uint32_t depth = surface.is_sparse() ? block_extent(surface.blocks, surface.texel_bytes)[2] : 1;
+  return surface.slice_pitch * round_up(surface.slices, depth);
+}
+
 Surface slice_range(const Surface& surface, uint32_t first, uint32_t count) {
   Surface result = surface;
   first = std::min(first, surface.slices);
-  if (result.base) result.base += first * surface.slice_pitch;
   result.slices = std::min(count, surface.slices - first);
+  if (surface.blocks == BlockShape::Volume) {
+    first += surface.first_slice;
+    result.first_slice = static_cast<uint8_t>(first % block_extent(surface.blocks, surface.texel_bytes)[2]);
+    first -= result.first_slice;
+  }
+  if (result.base) result.base += first * surface.slice_pitch;
   return result;
 }
 

@@ -21,18 +21,24 @@ struct ImageShape {
   bool tiled = true;
   bool disjoint = false;  // each plane of a planar format has memory of its own, and offsets count from its start
   bool optimal = false;   // the application cannot see the layout
+  bool corner_sampled = false;
+  BlockShape blocks = BlockShape::None;  // only where it is not `tiled`
+  // Of a linear image with one level and layer, by plane. A pitch of 0 leaves both to the layout.
+  std::array<uint32_t, kMaxPlanes> given_pitches{};
+  std::array<uint32_t, kMaxPlanes> given_offsets{};
 
   friend bool operator==(const ImageShape& a, const ImageShape& b) {
     const auto members = [](const ImageShape& s) {
       return std::tie(s.format, s.extent.width, s.extent.height, s.extent.depth, s.levels, s.layers, s.samples, s.tiled,
-                      s.disjoint, s.optimal);
+                      s.disjoint, s.optimal, s.corner_sampled, s.blocks, s.given_pitches, s.given_offsets);
     };
     return members(a) == members(b);
   }
 };
 
 // Outermost first: plane (depth, then stencil), level, slice, sample, row. So the layers of a level are the slices of
-// one Surface, as the depth slices of a 3D level are. Rows of texels are padded to 16 bytes or more.
+// one Surface, as the depth slices of a 3D level are. Rows of texels are padded to 16 bytes or more. Each level of
+// a sparse image is padded to whole blocks.
 class ImageLayout {
  public:
   ImageLayout() = default;
@@ -71,6 +77,9 @@ void for_each_aspect(VkImageAspectFlags aspects, Visit visit) {
     if (aspects & aspect) visit(aspect);
   }
 }
+
+// With any padding after the last.
+uint64_t bytes_of_slices(const Surface& surface);
 
 // Slices [first, first + count) of `surface`, cut to those that it has.
 Surface slice_range(const Surface& surface, uint32_t first, uint32_t count);

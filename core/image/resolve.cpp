@@ -4,6 +4,7 @@
 
 #include "core/format/canonical_nan.h"
 #include "core/format/pixel_kernels.h"
+#include "core/image/sparse_surface.h"
 #include "core/image/surface_rect.h"
 #include "core/image/texel_runs.h"
 
@@ -123,6 +124,10 @@ void resolve_rect(const Surface& source, TexelPosition from, const Surface& targ
   const bool combines = mode == VK_RESOLVE_MODE_MIN_BIT || mode == VK_RESOLVE_MODE_MAX_BIT ||
                         (mode == VK_RESOLVE_MODE_AVERAGE_BIT && !format_info(source.format).is_integer());
   if (!combines) return copy_rect(source, from, target, to, extent);
+  if (source.is_sparse() || target.is_sparse()) [[unlikely]] {
+    return for_each_block_piece(source, from, target, to, extent,
+                                [mode](const auto&... piece) { resolve_rect(piece..., mode); });
+  }
 
   const RunResolver resolver(source, mode);
   if (runs_agree(source, from, target, to)) return resolve_runs(resolver, source, from, target, to, extent);

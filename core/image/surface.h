@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "core/image/sparse_blocks.h"
+
 namespace scoria {
 
 // Work that writes this many bytes is streamed. That is three times as fast, as no line is read before it is written.
@@ -32,8 +34,19 @@ struct Surface {
   bool tiled = false;
   bool optimal = false;   // of an image with optimal tiling, which may be in rows too
   bool streamed = false;  // a hint: what is written would leave the caches before it is read, so it may bypass them
+  // Unless None, it is rows of sparse blocks, and not `tiled`. Its row and slice pitches are then the means over a
+  // block.
+  BlockShape blocks = BlockShape::None;
+  uint8_t first_slice = 0;  // of its first block
+
+  bool is_sparse() const { return blocks != BlockShape::None; }
+  // The block that holds the texel, as a surface in rows.
+  Surface block_at(uint32_t x, uint32_t y, uint32_t slice) const;
+  std::byte* sparse_texel(uint32_t x, uint32_t y, uint32_t slice, uint32_t sample) const;
 
   std::byte* texel(uint32_t x, uint32_t y, uint32_t slice = 0, uint32_t sample = 0) const {
+    if (is_sparse()) [[unlikely]]
+      return sparse_texel(x, y, slice, sample);
     std::byte* plane = base + slice * slice_pitch + sample * sample_pitch;
     if (!tiled) return plane + size_t{y} * row_pitch + size_t{x} * texel_bytes;
     const size_t in_row = (x & ~3u) * 4 + (x & 2) * 2 + (x & 1) + (y & 2) * 4 + (y & 1) * 2;

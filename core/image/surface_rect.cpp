@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "core/format/pixel_kernels.h"
+#include "core/image/sparse_surface.h"
 #include "core/image/texel_runs.h"
 
 namespace scoria {
@@ -125,6 +126,12 @@ void copy_sample(const Surface& source, TexelPosition from, const Surface& targe
 }  // namespace
 
 void fill_rect(const Surface& target, uint32_t slice, const Rect& rect, const PackedTexel& texel) {
+  if (target.is_sparse()) [[unlikely]] {
+    const auto fill = [&](const Surface&, TexelPosition, const Surface& block, TexelPosition at, VkExtent2D size) {
+      fill_rect(block, at.slice, {at.x, at.y, size.width, size.height}, texel);
+    };
+    return for_each_block_piece({}, {}, target, {rect.x, rect.y, slice}, {rect.width, rect.height}, fill);
+  }
   const PixelKernels& kernels = pixel_kernels();
   with_texel_size(target.texel_bytes, [&](auto size) {
     alignas(64) std::byte pattern[64];
@@ -145,6 +152,9 @@ void fill_rect(const Surface& target, uint32_t slice, const Rect& rect, const Pa
 }
 
 void copy_rect(const Surface& source, TexelPosition from, const Surface& target, TexelPosition to, VkExtent2D extent) {
+  if (source.is_sparse() || target.is_sparse()) [[unlikely]] {
+    return for_each_block_piece(source, from, target, to, extent, [](const auto&... piece) { copy_rect(piece...); });
+  }
   for (uint32_t sample = 0; sample < std::min(source.samples, target.samples); ++sample) {
     copy_sample(one_sample(source, from.slice, sample), from, one_sample(target, to.slice, sample), to, extent);
   }

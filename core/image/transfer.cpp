@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "core/format/pixel_kernels.h"
+#include "core/image/holes.h"
 #include "core/tasks/scheduler.h"
 
 namespace scoria {
@@ -11,11 +12,16 @@ namespace {
 
 uint32_t divide_up(uint64_t value, uint64_t divisor) { return static_cast<uint32_t>((value + divisor - 1) / divisor); }
 
-void for_each_stretch(size_t bytes, FunctionRef<void(size_t offset, size_t bytes)> body) {
-  parallel_for(divide_up(bytes, kTransferTaskBytes), [&](uint32_t index, uint32_t) {
-    const size_t offset = index * kTransferTaskBytes;
-    body(offset, std::min<size_t>(kTransferTaskBytes, bytes - offset));
-  });
+// Leaves out the holes of `target`.
+void for_each_stretch(std::span<std::byte> target, FunctionRef<void(size_t offset, size_t bytes)> body) {
+  for (size_t start = 0, bytes = 0; start < target.size(); start += bytes) {
+    bytes = alike_bytes(target.subspan(start));
+    if (is_hole(&target[start])) continue;
+    parallel_for(divide_up(bytes, kTransferTaskBytes), [&](uint32_t index, uint32_t) {
+      const size_t offset = index * kTransferTaskBytes;
+      body(start + offset, std::min<size_t>(kTransferTaskBytes, bytes - offset));
+    });
+  }
 }
 
 VkExtent3D cut_to_surface(VkExtent3D extent, const Surface& surface, TexelPosition origin) {
@@ -59,13 +65,14 @@ void for_each_band(uint32_t slices, uint32_t height, uint64_t row_cost,
 }
 
 void copy_memory(std::byte* target, const std::byte* source, size_t bytes) {
-  for_each_stretch(bytes, [&](size_t offset, size_t count) { std::memmove(target + offset, source + offset, count); });
+  for_each_stretch({target, bytes},
+                   [&](size_t offset, size_t count) { std::memmove(target + offset, source + offset, count); });
 }
 
 void fill_memory(std::byte* target, size_t word_count, uint32_t word) {
   std::array<uint32_t, 16> pattern{};
   pattern.fill(word);
-  for_each_stretch(word_count * sizeof word, [&](size_t offset, size_t bytes) {
+  for_each_stretch({target, word_count * sizeof word}, [&](size_t offset, size_t bytes) {
     pixel_kernels().fill(target + offset, bytes, reinterpret_cast<const std::byte*>(pattern.data()));
   });
 }

@@ -19,6 +19,11 @@ struct PageOptions {
 
 // Null on failure. They are huge pages where they can be.
 std::byte* map_pages(size_t bytes, const PageOptions& options);
+// Zeroed pages that count against no limit but that of the address space. Empty on failure. Of the options, only
+// `replayable` and `address` count.
+std::span<std::byte> reserve_pages(size_t bytes, size_t alignment, const PageOptions& options);
+// Puts new, zeroed pages of the process's own in place of whatever is mapped there.
+bool replace_pages(std::span<std::byte> pages);
 void unmap_pages(std::span<std::byte> pages);
 
 // Whether `start` is the start of a page, and all of the range is mapped.
@@ -35,5 +40,8 @@ bool alias_pages(std::span<std::byte> pages, void* address);
 
 // With `keep_reserved`, the range stays taken, and cannot be read or written.
 bool unmap_alias(std::span<std::byte> alias, bool keep_reserved);
+
+// How many mappings the system allows a process.
+uint32_t mapping_limit();
 
 }  // namespace scoria

@@ -13,6 +13,9 @@ class MemoryFile {
   // Takes `descriptor` over, unless it throws: Error(VK_ERROR_INVALID_EXTERNAL_HANDLE) for any other kind of file.
   static std::unique_ptr<MemoryFile> adopt(int descriptor, size_t bytes);
 
+  // The same for a dma-buf, or any other file that can be mapped. A page of padding follows it.
+  static std::unique_ptr<MemoryFile> adopt_dma_buffer(int descriptor, size_t bytes);
+
   MemoryFile() = default;
   ~MemoryFile();
   MemoryFile(const MemoryFile&) = delete;
@@ -23,12 +26,22 @@ class MemoryFile {
   // A descriptor that the caller owns. Throws Error(VK_ERROR_TOO_MANY_OBJECTS).
   int duplicate() const;
 
+  // The same, of a dma-buf with these pages. Only where can_make_dma_buffers().
+  int export_dma_buffer() const;
+
  private:
   bool map(int descriptor, size_t bytes);
 
   int descriptor_ = -1;
   std::byte* data_ = nullptr;
   size_t bytes_ = 0;
+  bool is_dma_buffer_ = false;
 };
+
+// Whether the kernel lets this process make dma-bufs of its memory.
+bool can_make_dma_buffers();
+
+// Of a dma-buf; 0 for a descriptor that has no size.
+size_t dma_buffer_bytes(int descriptor);
 
 }  // namespace scoria

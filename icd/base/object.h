@@ -71,6 +71,7 @@ SCORIA_HANDLE(VkPipelineLayout, PipelineLayout);
 SCORIA_HANDLE(VkShaderModule, ShaderModule);
 SCORIA_HANDLE(VkShaderEXT, ShaderObject);
 SCORIA_HANDLE(VkPipeline, Pipeline);
+SCORIA_HANDLE(VkPipelineBinaryKHR, PipelineBinary);
 SCORIA_HANDLE(VkPipelineCache, PipelineCache);
 SCORIA_HANDLE(VkRenderPass, RenderPass);
 SCORIA_HANDLE(VkFramebuffer, Framebuffer);

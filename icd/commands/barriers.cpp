@@ -2,6 +2,7 @@
 // blocks.
 #include "icd/commands/barriers.h"
 
+#include "icd/base/chain.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
 #include "icd/commands/compressed_blocks.h"
@@ -118,6 +119,9 @@ void entry::CmdPipelineBarrier2(VkCommandBuffer commands, const VkDependencyInfo
   add(info->pMemoryBarriers, info->memoryBarrierCount);
   add(info->pBufferMemoryBarriers, info->bufferMemoryBarrierCount);
   add(info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
+  if (const auto* ranges = find_in_chain<VkMemoryRangeBarriersInfoKHR>(info->pNext)) {
+    add(ranges->pMemoryRangeBarriers, ranges->memoryRangeBarrierCount);
+  }
   record_barrier(commands, before, after, info->dependencyFlags);
   record_image_barriers(commands, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
 }

@@ -1,10 +1,13 @@
-// The commands that give shaders their resources: bound sets, descriptor buffers, push descriptors and push constants.
+// The commands that give shaders their resources: bound sets, descriptor buffers and heaps, push descriptors and push
+// constants.
 #include "icd/base/entry.h"
+#include "icd/commands/indirect.h"
 #include "icd/descriptor/descriptor_set.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/descriptor/update.h"
 #include "icd/device/device.h"
 #include "icd/recording/executor.h"
+#include "shader_jit/abi/heap_mapping.h"
 
 namespace scoria::icd {
 namespace {
@@ -16,6 +19,12 @@ void record_set(VkCommandBuffer commands, VkShaderStageFlags stages, uint32_t in
   if (index >= jit::kMaxDescriptorSets) throw Error(VK_ERROR_UNKNOWN, "a set is bound past maxBoundDescriptorSets");
   record_setting(commands, {SettingKey::Set, uint64_t{stages} << 8 | index},
                  [=](Replay& replay) { replay.state().bind_set(stages, index, memory, dynamic_offsets); });
+}
+
+void bind_heap(VkCommandBuffer commands, uint32_t set, const VkBindHeapInfoEXT& info) {
+  record_setting(commands, {}, [set, heap = address_range(commands, info.heapRange)](Replay& replay) {
+    replay.state().bind_heap(set, heap);
+  });
 }
 
 // A push changes only the descriptors that it names, so it starts from a copy of the one before.
@@ -172,6 +181,19 @@ void entry::CmdPushConstants(VkCommandBuffer commands, VkPipelineLayout layout, 
                              uint32_t offset, uint32_t size, const void* values) {
   const VkPushConstantsInfo info{VK_STRUCTURE_TYPE_PUSH_CONSTANTS_INFO, nullptr, layout, stages, offset, size, values};
   CmdPushConstants2(commands, &info);
+}
+
+void entry::CmdBindResourceHeapEXT(VkCommandBuffer commands, const VkBindHeapInfoEXT* info) {
+  bind_heap(commands, jit::kResourceHeapSet, *info);
+}
+
+void entry::CmdBindSamplerHeapEXT(VkCommandBuffer commands, const VkBindHeapInfoEXT* info) {
+  bind_heap(commands, jit::kSamplerHeapSet, *info);
+}
+
+void entry::CmdPushDataEXT(VkCommandBuffer commands, const VkPushDataInfoEXT* info) {
+  CmdPushConstants(commands, VK_NULL_HANDLE, VK_SHADER_STAGE_ALL, info->offset,
+                   static_cast<uint32_t>(std::min<size_t>(info->data.size, UINT32_MAX)), info->data.address);
 }
 
 }  // namespace scoria::icd

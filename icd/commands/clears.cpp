@@ -2,6 +2,7 @@
 #include "core/image/transfer.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
+#include "icd/commands/indirect.h"
 #include "icd/commands/transfers.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image.h"
@@ -23,19 +24,35 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
   }
 }
 
+void fill(VkCommandBuffer commands, std::span<std::byte> target, uint32_t word) {
+  record_transfer(commands, {}, target, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
+}
+
+void update(VkCommandBuffer commands, std::span<std::byte> target, const void* data) {
+  const std::byte* source = from_handle(commands)->copy(static_cast<const std::byte*>(data), target.size()).data();
+  record_transfer(commands, {}, target, [=] { copy_memory(target.data(), source, target.size()); });
+}
+
 }  // namespace
 
 void entry::CmdFillBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                           uint32_t word) {
-  const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
-  record_transfer(commands, {}, target, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
+  fill(commands, buffer_range(buffer, offset, size), word);
+}
+
+void entry::CmdFillMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKHR* range, VkAddressCommandFlagsKHR,
+                             uint32_t word) {
+  fill(commands, address_range(commands, *range), word);
 }
 
 void entry::CmdUpdateBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                             const void* data) {
-  const std::span<std::byte> target = from_handle(buffer)->range(offset, size);
-  const std::byte* source = from_handle(commands)->copy(static_cast<const std::byte*>(data), target.size()).data();
-  record_transfer(commands, {}, target, [=] { copy_memory(target.data(), source, target.size()); });
+  update(commands, buffer_range(buffer, offset, size), data);
+}
+
+void entry::CmdUpdateMemoryKHR(VkCommandBuffer commands, const VkDeviceAddressRangeKHR* range, VkAddressCommandFlagsKHR,
+                               VkDeviceSize size, const void* data) {
+  update(commands, address_range(commands, range->address, std::min(size, range->size)), data);
 }
 
 void entry::CmdClearColorImage(VkCommandBuffer commands, VkImage handle, VkImageLayout, const VkClearColorValue* color,

@@ -3,9 +3,12 @@
 #include "core/compressed/block_blit.h"
 #include "core/format/format.h"
 #include "core/image/blit.h"
+#include "core/image/holes.h"
 #include "core/image/transfer.h"
+#include "icd/base/chain.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
+#include "icd/commands/indirect.h"
 #include "icd/commands/transfers.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/image_copy.h"
@@ -25,12 +28,37 @@ void record_copy(VkCommandBuffer commands, const SurfaceCopy& copy, const Body& 
                   decodes, body);
 }
 
+void copy_range(VkCommandBuffer commands, std::span<const std::byte> from, std::span<std::byte> to) {
+  to = to.first(std::min(from.size(), to.size()));
+  record_transfer(commands, from, to, [=] { copy_memory(to.data(), from.data(), to.size()); });
+}
+
+void record_rows(VkCommandBuffer commands, Direction direction, const SurfaceCopy& upload) {
+  if (direction == Direction::ToImage) return record_copy(commands, upload, [upload] { upload.run(); });
+  const SurfaceCopy copy = upload.reversed();
+  record_copy(commands, copy, [copy] {
+    copy.run();
+    const Surface& rows = copy.target;
+    if (rows.base) clear_holes({rows.base, rows.texel(rows.width, rows.height - 1, rows.slices - 1)});
+  });
+}
+
+void copy_rows(VkCommandBuffer commands, Direction direction, const VkCopyDeviceMemoryImageInfoKHR& info) {
+  for (const VkDeviceMemoryImageCopyKHR& region : std::span(info.pRegions, info.regionCount)) {
+    // The conformance suite gives the size of one layer for a copy of many, so only the allocation bounds the rows.
+    const std::span<std::byte> rows = address_range(commands, region.addressRange.address, VK_WHOLE_SIZE);
+    record_rows(
+        commands, direction,
+        plan_upload(rows.data(), rows.size(), region.addressRowLength, region.addressImageHeight,
+                    {*from_handle(info.image), region.imageSubresource, region.imageOffset}, region.imageExtent));
+  }
+}
+
 template <typename Region>
 void copy_buffer(VkCommandBuffer commands, VkBuffer source, VkBuffer target, const Region* regions, uint32_t count) {
   for (const Region& region : std::span(regions, count)) {
-    const std::span<std::byte> from = from_handle(source)->range(region.srcOffset, region.size);
-    const std::span<std::byte> to = from_handle(target)->range(region.dstOffset, from.size());
-    record_transfer(commands, from, to, [=] { copy_memory(to.data(), from.data(), to.size()); });
+    copy_range(commands, from_handle(source)->range(region.srcOffset, region.size),
+               from_handle(target)->range(region.dstOffset));
   }
 }
 
@@ -42,8 +70,7 @@ void copy_rows(VkCommandBuffer commands, Direction direction, VkBuffer buffer, V
     const SurfaceCopy upload =
         plan_upload(rows.data(), rows.size(), region.bufferRowLength, region.bufferImageHeight,
                     {*from_handle(image), region.imageSubresource, region.imageOffset}, region.imageExtent);
-    const SurfaceCopy copy = direction == Direction::ToImage ? upload : upload.reversed();
-    record_copy(commands, copy, [copy] { copy.run(); });
+    record_rows(commands, direction, upload);
   }
 }
 
@@ -64,12 +91,17 @@ void copy_image(VkCommandBuffer commands, VkImage source, VkImage target, const 
 }
 
 template <typename Region>
-void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count) {
+void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, const Region* regions, uint32_t count,
+                   const VkResolveImageModeInfoKHR* modes = nullptr) {
   for_each_surface_copy(source, target, regions, count, [&](const SurfaceCopy& copy) {
-    record_copy(commands, copy, [copy] {
+    const bool is_stencil = copy.source.format == VK_FORMAT_S8_UINT;
+    const VkResolveModeFlagBits mode = !modes       ? VK_RESOLVE_MODE_AVERAGE_BIT
+                                       : is_stencil ? modes->stencilResolveMode
+                                                    : modes->resolveMode;
+    record_copy(commands, copy, [copy, mode] {
       tell_observers(&ObjectObserver::transferring, Transfer{"a resolve", copy.source, copy.from.slice, copy.target,
                                                              copy.to.slice, copy.extent.depth});
-      resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, VK_RESOLVE_MODE_AVERAGE_BIT);
+      resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, mode);
     });
   });
 }
@@ -154,6 +186,20 @@ void entry::CmdCopyImageToBuffer2(VkCommandBuffer commands, const VkCopyImageToB
   copy_rows(commands, Direction::ToBuffer, info->dstBuffer, info->srcImage, info->pRegions, info->regionCount);
 }
 
+void entry::CmdCopyMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryInfoKHR* info) {
+  for (const VkDeviceMemoryCopyKHR& region : std::span(info->pRegions, info->regionCount)) {
+    copy_range(commands, address_range(commands, region.srcRange), address_range(commands, region.dstRange));
+  }
+}
+
+void entry::CmdCopyMemoryToImageKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryImageInfoKHR* info) {
+  copy_rows(commands, Direction::ToImage, *info);
+}
+
+void entry::CmdCopyImageToMemoryKHR(VkCommandBuffer commands, const VkCopyDeviceMemoryImageInfoKHR* info) {
+  copy_rows(commands, Direction::ToBuffer, *info);
+}
+
 void entry::CmdCopyImage(VkCommandBuffer commands, VkImage source, VkImageLayout, VkImage target, VkImageLayout,
                          uint32_t count, const VkImageCopy* regions) {
   copy_image(commands, source, target, regions, count);
@@ -169,7 +215,8 @@ void entry::CmdResolveImage(VkCommandBuffer commands, VkImage source, VkImageLay
 }
 
 void entry::CmdResolveImage2(VkCommandBuffer commands, const VkResolveImageInfo2* info) {
-  resolve_image(commands, info->srcImage, info->dstImage, info->pRegions, info->regionCount);
+  resolve_image(commands, info->srcImage, info->dstImage, info->pRegions, info->regionCount,
+                find_in_chain<VkResolveImageModeInfoKHR>(info->pNext));
 }
 
 void entry::CmdBlitImage(VkCommandBuffer commands, VkImage source, VkImageLayout, VkImage target, VkImageLayout,

@@ -15,6 +15,26 @@ void record_dispatch(VkCommandBuffer commands, const pipeline::Dispatch& dispatc
   record(commands, [dispatch](Executor& executor) { executor.dispatch(dispatch); });
 }
 
+void bind_indices(VkCommandBuffer commands, std::span<const std::byte> range, VkIndexType type) {
+  record_state<0>(
+      commands, [=](DrawState& state) { state.index_buffer = {range.data(), range.size(), type}; },
+      SettingKey::IndexBuffer);
+}
+
+// `stride` may be null.
+void bind_vertices(VkCommandBuffer commands, uint32_t binding, std::span<const std::byte> range,
+                   const VkDeviceSize* stride) {
+  const bool sets_stride = stride != nullptr;
+  const auto change = [=, bytes = static_cast<uint32_t>(stride ? *stride : 0)](DrawState& state) {
+    jit::VertexBuffer& bound = state.vertex_buffers[binding];
+    bound.data = range.data();
+    bound.size = range.size();
+    if (sets_stride) bound.stride = bytes;
+  };
+  record_state<pipeline::dirty::kVertexBuffers>(commands, change,
+                                                {SettingKey::VertexBuffer, 2 * binding + (sets_stride ? 1 : 0)});
+}
+
 template <typename T>
 const T& strided(const T* first, uint32_t index, uint32_t stride) {
   return *reinterpret_cast<const T*>(reinterpret_cast<const std::byte*>(first) + size_t{index} * stride);
@@ -82,10 +102,15 @@ void entry::CmdDispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32
 
 void entry::CmdBindIndexBuffer2(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size,
                                 VkIndexType type) {
-  const std::span range = buffer_range(buffer, offset, size);
-  record_state<0>(
-      commands, [=](DrawState& state) { state.index_buffer = {range.data(), range.size(), type}; },
-      SettingKey::IndexBuffer);
+  bind_indices(commands, buffer_range(buffer, offset, size), type);
+}
+
+void entry::CmdBindIndexBuffer3KHR(VkCommandBuffer commands, const VkBindIndexBuffer3InfoKHR* info) {
+  bind_indices(commands, address_range(commands, info->addressRange), info->indexType);
+}
+
+void entry::CmdSetPrimitiveRestartIndexEXT(VkCommandBuffer commands, uint32_t index) {
+  record_state<0>(commands, [=](DrawState& state) { state.index_buffer.restart_index = index; });
 }
 
 void entry::CmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkIndexType type) {
@@ -95,17 +120,16 @@ void entry::CmdBindIndexBuffer(VkCommandBuffer commands, VkBuffer buffer, VkDevi
 void entry::CmdBindVertexBuffers2(VkCommandBuffer commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
                                   const VkDeviceSize* offsets, const VkDeviceSize* sizes, const VkDeviceSize* strides) {
   for (uint32_t i = 0; i < count && first + i < jit::kMaxVertexBindings; ++i) {
-    const std::span range = buffer_range(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE);
-    const bool sets_stride = strides != nullptr;
-    const auto stride = static_cast<uint32_t>(strides ? strides[i] : 0);
-    record_state<pipeline::dirty::kVertexBuffers>(commands,
-                                                  [=, binding = first + i](DrawState& state) {
-                                                    jit::VertexBuffer& bound = state.vertex_buffers[binding];
-                                                    bound.data = range.data();
-                                                    bound.size = range.size();
-                                                    if (sets_stride) bound.stride = stride;
-                                                  },
-                                                  {SettingKey::VertexBuffer, 2 * (first + i) + (sets_stride ? 1 : 0)});
+    bind_vertices(commands, first + i, buffer_range(buffers[i], offsets[i], sizes ? sizes[i] : VK_WHOLE_SIZE),
+                  strides ? &strides[i] : nullptr);
+  }
+}
+
+void entry::CmdBindVertexBuffers3KHR(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                     const VkBindVertexBuffer3InfoKHR* infos) {
+  for (uint32_t i = 0; i < count && first + i < jit::kMaxVertexBindings; ++i) {
+    const VkStridedDeviceAddressRangeKHR& range = infos[i].addressRange;
+    bind_vertices(commands, first + i, address_range(commands, range), infos[i].setStride ? &range.stride : nullptr);
   }
 }
 

@@ -31,10 +31,10 @@ class Interpreter {
 
   void run() {
     const IndirectCommandsLayout& layout = *from_handle(info_.indirectCommandsLayout);
-    IndirectArray sequences{memory_at(info_.indirectAddress, info_.indirectAddressSize), layout.stride(),
+    IndirectArray sequences{memory_at(executor_, info_.indirectAddress, info_.indirectAddressSize), layout.stride(),
                             info_.maxSequenceCount};
     if (info_.sequenceCountAddress != 0) {
-      sequences.count_bytes = memory_at(info_.sequenceCountAddress, sizeof(uint32_t));
+      sequences.count_bytes = memory_at(executor_, info_.sequenceCountAddress, sizeof(uint32_t));
       if (sequences.count_bytes.empty()) return;
     }
     const uint32_t count = sequences.count(executor_, layout.sequence_bytes());
@@ -47,13 +47,6 @@ class Interpreter {
   }
 
  private:
-  std::span<std::byte> memory_at(VkDeviceAddress address, uint64_t size) {
-    if (address == 0) return {};
-    const std::span found = executor_.device().addresses().find(address, size);
-    if (found.size() < size) executor_.report({Garbage::Address, size, found.size()});
-    return found;
-  }
-
   // Returns whether the sequence can go on.
   bool run_token(const Token& token, std::span<const std::byte> data, uint32_t sequence_index) {
     switch (token.type) {
@@ -112,7 +105,7 @@ class Interpreter {
     const uint32_t count = std::min(array.commandCount, info_.maxDrawCount);
     if (count == 0) return;
     const uint64_t bytes = uint64_t{count - 1} * array.stride + sizeof(Command);
-    run_indirect_array<Command>(executor_, {memory_at(array.bufferAddress, bytes), array.stride, count});
+    run_indirect_array<Command>(executor_, {memory_at(executor_, array.bufferAddress, bytes), array.stride, count});
   }
 
   // Returns false for an empty entry.
@@ -140,13 +133,13 @@ class Interpreter {
       return false;
     }
     const auto command = read_value<Command>(data);
-    const std::span memory = memory_at(command.bufferAddress, command.size);
+    const std::span memory = memory_at(executor_, command.bufferAddress, command.size);
     executor_.state().graphics.index_buffer = {memory.data(), memory.size(), *type};
     return true;
   }
 
   void bind_vertex_buffer(const Token& token, const VkBindVertexBufferIndirectCommandEXT& command) {
-    const std::span memory = memory_at(command.bufferAddress, command.size);
+    const std::span memory = memory_at(executor_, command.bufferAddress, command.size);
     jit::VertexBuffer& bound = executor_.state().graphics.vertex_buffers[token.vertex_binding];
     bound = {memory.data(), memory.size(), command.stride, bound.divisor};
     executor_.state().graphics.dirty |= pipeline::dirty::kVertexBuffers;

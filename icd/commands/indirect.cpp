@@ -1,5 +1,6 @@
 #include "icd/commands/indirect.h"
 
+#include "core/common/error.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/device/limits.h"
@@ -17,6 +18,20 @@ uint32_t index_bytes(VkIndexType type) {
 
 std::span<std::byte> buffer_range(VkBuffer buffer, uint64_t offset, uint64_t size) {
   return buffer ? from_handle(buffer)->range(offset, size) : std::span<std::byte>();
+}
+
+std::span<std::byte> address_range(VkCommandBuffer commands, VkDeviceAddress address, uint64_t size) {
+  if (address == 0 || size == 0) return {};
+  const std::span found = from_handle(commands)->device().addresses().find(address, size);
+  if (found.empty()) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a command names an address outside device memory");
+  return found;
+}
+
+std::span<std::byte> memory_at(Executor& executor, VkDeviceAddress address, uint64_t size) {
+  if (address == 0) return {};
+  const std::span found = executor.device().addresses().find(address, size);
+  if (found.size() < size) executor.report({Garbage::Address, size, found.size()});
+  return found;
 }
 
 uint32_t IndirectArray::count(Executor& executor, size_t element_bytes) const {
@@ -101,6 +116,31 @@ void entry::CmdDrawIndexedIndirectCount(VkCommandBuffer commands, VkBuffer buffe
 void entry::CmdDispatchIndirect(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset) {
   name_command(commands, "vkCmdDispatchIndirect");
   record_indirect<VkDispatchIndirectCommand>(commands, buffer, offset, 1, 0);
+}
+
+void entry::CmdDrawIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawIndirect2KHR");
+  record_indirect<VkDrawIndirectCommand>(commands, *info);
+}
+
+void entry::CmdDrawIndexedIndirect2KHR(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawIndexedIndirect2KHR");
+  record_indirect<VkDrawIndexedIndirectCommand>(commands, *info);
+}
+
+void entry::CmdDrawIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawIndirectCount2KHR");
+  record_indirect<VkDrawIndirectCommand>(commands, *info);
+}
+
+void entry::CmdDrawIndexedIndirectCount2KHR(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawIndexedIndirectCount2KHR");
+  record_indirect<VkDrawIndexedIndirectCommand>(commands, *info);
+}
+
+void entry::CmdDispatchIndirect2KHR(VkCommandBuffer commands, const VkDispatchIndirect2InfoKHR* info) {
+  name_command(commands, "vkCmdDispatchIndirect2KHR");
+  record_indirect<VkDispatchIndirectCommand>(commands, IndirectArray{address_range(commands, info->addressRange)});
 }
 
 }  // namespace scoria::icd

@@ -31,6 +31,16 @@ void entry::CmdDrawMeshTasksIndirectCountEXT(VkCommandBuffer commands, VkBuffer 
                                                      count_offset);
 }
 
+void entry::CmdDrawMeshTasksIndirect2EXT(VkCommandBuffer commands, const VkDrawIndirect2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawMeshTasksIndirect2EXT");
+  record_indirect<VkDrawMeshTasksIndirectCommandEXT>(commands, *info);
+}
+
+void entry::CmdDrawMeshTasksIndirectCount2EXT(VkCommandBuffer commands, const VkDrawIndirectCount2InfoKHR* info) {
+  name_command(commands, "vkCmdDrawMeshTasksIndirectCount2EXT");
+  record_indirect<VkDrawMeshTasksIndirectCommandEXT>(commands, *info);
+}
+
 void entry::CmdDrawMeshTasksNV(VkCommandBuffer commands, uint32_t count, uint32_t first) {
   name_command(commands, "vkCmdDrawMeshTasksNV");
   record(commands, [=](Executor& executor) { executor.draw_mesh_tasks({{count, 1, 1}, first}); });

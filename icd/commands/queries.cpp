@@ -1,4 +1,5 @@
 // The commands that begin, end, reset and copy queries.
+#include "core/image/holes.h"
 #include "icd/base/entry.h"
 #include "icd/commands/indirect.h"
 #include "icd/recording/executor.h"
@@ -36,6 +37,18 @@ void change_query(Executor& executor, QueryPool& pool, uint32_t query, uint32_t 
   pipeline::Counter** const route = route_of(executor.state().graphics.queries, pool.type(), stream);
   if (route) (executor.active_queries().*kChange)(*route, pool.counters(query));
   executor.state().graphics.dirty |= pipeline::dirty::kQueries;
+}
+
+void copy_results(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count,
+                  std::span<std::byte> out, VkDeviceSize stride, VkQueryResultFlags flags) {
+  record(commands, [=, pool = checked_pool(handle, first, count)](Executor& executor) {
+    executor.await_issued();
+    for (uint32_t i = 0; i < count && i * stride + pool->result_bytes(flags) <= out.size(); ++i) {
+      if (flags & VK_QUERY_RESULT_WAIT_BIT) executor.wait([&] { return pool->available(first + i); });
+      pool->write_result(first + i, flags, out.data() + i * stride);
+      clear_holes(out.subspan(i * stride, pool->result_bytes(flags)));
+    }
+  });
 }
 
 }  // namespace
@@ -80,14 +93,13 @@ void entry::CmdResetQueryPool(VkCommandBuffer commands, VkQueryPool handle, uint
 void entry::CmdCopyQueryPoolResults(VkCommandBuffer commands, VkQueryPool handle, uint32_t first, uint32_t count,
                                     VkBuffer buffer, VkDeviceSize offset, VkDeviceSize stride,
                                     VkQueryResultFlags flags) {
-  const std::span out = buffer_range(buffer, offset);
-  record(commands, [=, pool = checked_pool(handle, first, count)](Executor& executor) {
-    executor.await_issued();
-    for (uint32_t i = 0; i < count && i * stride + pool->result_bytes(flags) <= out.size(); ++i) {
-      if (flags & VK_QUERY_RESULT_WAIT_BIT) executor.wait([&] { return pool->available(first + i); });
-      pool->write_result(first + i, flags, out.data() + i * stride);
-    }
-  });
+  copy_results(commands, handle, first, count, buffer_range(buffer, offset), stride, flags);
+}
+
+void entry::CmdCopyQueryPoolResultsToMemoryKHR(VkCommandBuffer commands, VkQueryPool pool, uint32_t first,
+                                               uint32_t count, const VkStridedDeviceAddressRangeKHR* range,
+                                               VkAddressCommandFlagsKHR, VkQueryResultFlags flags) {
+  copy_results(commands, pool, first, count, address_range(commands, *range), range->stride, flags);
 }
 
 }  // namespace scoria::icd

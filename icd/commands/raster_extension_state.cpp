@@ -3,6 +3,7 @@
 #include "icd/base/entry.h"
 #include "icd/pipeline/raster_extensions.h"
 #include "icd/recording/executor.h"
+#include "icd/resource/image_view.h"
 
 namespace scoria::icd {
 namespace {
@@ -60,6 +61,51 @@ void entry::CmdSetCoverageToColorEnableNV(VkCommandBuffer commands, VkBool32 ena
 
 void entry::CmdSetCoverageToColorLocationNV(VkCommandBuffer commands, uint32_t location) {
   record_state(commands, [=](DrawState& state) { state.multisample.coverage_location = location; });
+}
+
+void entry::CmdSetCoverageModulationModeNV(VkCommandBuffer commands, VkCoverageModulationModeNV mode) {
+  record_state(commands, [=](DrawState& state) { state.multisample.mixed.modulation = mode; });
+}
+
+void entry::CmdSetCoverageModulationTableEnableNV(VkCommandBuffer commands, VkBool32 enable) {
+  record_state(commands, [=](DrawState& state) { state.multisample.mixed.uses_table = enable != VK_FALSE; });
+}
+
+void entry::CmdSetCoverageModulationTableNV(VkCommandBuffer commands, uint32_t count, const float* factors) {
+  record_state(commands, [table = modulation_table_of({factors, factors ? count : 0})](DrawState& state) {
+    state.multisample.mixed.table = table;
+  });
+}
+
+void entry::CmdSetCoverageReductionModeNV(VkCommandBuffer commands, VkCoverageReductionModeNV mode) {
+  record_state(commands, [=](DrawState& state) { state.multisample.mixed.reduction = reduction_of(mode); });
+}
+
+void entry::CmdSetShadingRateImageEnableNV(VkCommandBuffer commands, VkBool32 enable) {
+  record_state(commands, [=](DrawState& state) { state.viewport.rate_image.enable = enable != VK_FALSE; });
+}
+
+void entry::CmdBindShadingRateImageNV(VkCommandBuffer commands, VkImageView view, VkImageLayout) {
+  const Surface* image =
+      view ? from_handle(commands)->arena().make<Surface>(from_handle(view)->surface(VK_IMAGE_ASPECT_COLOR_BIT))
+           : nullptr;
+  record(commands, [image](Executor& executor) { executor.bind_rate_image(image); });
+}
+
+void entry::CmdSetViewportShadingRatePaletteNV(VkCommandBuffer commands, uint32_t first, uint32_t count,
+                                               const VkShadingRatePaletteNV* given) {
+  std::array<raster::RatePalette, raster::kMaxViewports> palettes{};
+  count = std::min(count, raster::kMaxViewports);
+  std::transform(given, given + count, palettes.begin(), raster::make_palette);
+  record_each(commands, first, count, palettes.data(),
+              [](auto& state, uint32_t i, raster::RatePalette palette) { state.rate_image.palettes[i] = palette; });
+}
+
+void entry::CmdSetCoarseSampleOrderNV(VkCommandBuffer commands, VkCoarseSampleOrderTypeNV type, uint32_t count,
+                                      const VkCoarseSampleOrderCustomNV* custom) {
+  const auto* orders =
+      from_handle(commands)->arena().make<raster::CoarseSampleOrders>(sample_orders_of(type, count, custom));
+  record_state(commands, [=](DrawState& state) { state.viewport.rate_image.orders = orders; });
 }
 
 void entry::CmdSetRepresentativeFragmentTestEnableNV(VkCommandBuffer commands, VkBool32 enable) {

@@ -99,6 +99,8 @@ void entry::CmdEndRendering(VkCommandBuffer commands) {
   record(commands, [](Executor& executor) { executor.end_rendering(); });
 }
 
+void entry::CmdEndRendering2KHR(VkCommandBuffer commands, const VkRenderingEndInfoKHR*) { CmdEndRendering(commands); }
+
 void entry::CmdClearAttachments(VkCommandBuffer commands, uint32_t attachment_count,
                                 const VkClearAttachment* attachments, uint32_t rect_count, const VkClearRect* rects) {
   const std::span cleared = from_handle(commands)->copy(attachments, attachment_count);

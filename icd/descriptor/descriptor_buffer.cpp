@@ -6,6 +6,10 @@
 #include "icd/base/observer.h"
 #include "icd/descriptor/update.h"
 #include "icd/device/device.h"
+#include "icd/resource/buffer.h"
+#include "icd/resource/image.h"
+#include "icd/resource/image_view.h"
+#include "icd/resource/sparse_range.h"
 
 namespace scoria::icd {
 namespace {
@@ -28,13 +32,15 @@ void write_buffer(std::byte* target, std::span<std::byte> range) {
 void write_texel_buffer(Device& device, std::byte* target, const VkDescriptorAddressInfoEXT* info) {
   const std::span<std::byte> range = range_of(device, info);
   if (range.empty()) return tell_observers(&ObjectObserver::wrote_null_descriptor, target);
-  const jit::ImageDescriptor descriptor = jit::make_texel_buffer_descriptor(range.data(), range.size(), info->format);
+  const jit::ImageDescriptor descriptor =
+      jit::make_texel_buffer_descriptor(range.data(), range.size(), info->format, SparseRange::any_holds(range.data()));
   std::memcpy(target, &descriptor, sizeof descriptor);
 }
 
-// Descriptors hold host addresses, which another run cannot have again.
-[[noreturn]] void refuse_capture() {
-  throw Error(VK_ERROR_FEATURE_NOT_PRESENT, "descriptorBufferCaptureReplay is not supported");
+// Descriptors hold host addresses. Those of ordinary resources follow from their memory's.
+VkResult capture(uint64_t address, void* data) {
+  std::memcpy(data, &address, sizeof address);
+  return VK_SUCCESS;
 }
 
 }  // namespace
@@ -80,22 +86,26 @@ void entry::GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* info
   }
 }
 
-VkResult entry::GetBufferOpaqueCaptureDescriptorDataEXT(VkDevice, const VkBufferCaptureDescriptorDataInfoEXT*, void*) {
-  refuse_capture();
+VkResult entry::GetBufferOpaqueCaptureDescriptorDataEXT(VkDevice, const VkBufferCaptureDescriptorDataInfoEXT* info,
+                                                        void* data) {
+  return capture(from_handle(info->buffer)->capture_address(), data);
 }
 
-VkResult entry::GetImageOpaqueCaptureDescriptorDataEXT(VkDevice, const VkImageCaptureDescriptorDataInfoEXT*, void*) {
-  refuse_capture();
+VkResult entry::GetImageOpaqueCaptureDescriptorDataEXT(VkDevice, const VkImageCaptureDescriptorDataInfoEXT* info,
+                                                       void* data) {
+  const Image& image = *from_handle(info->image);
+  return capture(image.sparse() ? reinterpret_cast<uintptr_t>(image.data()) : 0, data);
 }
 
-VkResult entry::GetImageViewOpaqueCaptureDescriptorDataEXT(VkDevice, const VkImageViewCaptureDescriptorDataInfoEXT*,
-                                                           void*) {
-  refuse_capture();
+VkResult entry::GetImageViewOpaqueCaptureDescriptorDataEXT(VkDevice,
+                                                           const VkImageViewCaptureDescriptorDataInfoEXT* info,
+                                                           void* data) {
+  return capture(from_handle(info->imageView)->capture_address(), data);
 }
 
 VkResult entry::GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice, const VkSamplerCaptureDescriptorDataInfoEXT*,
-                                                         void*) {
-  refuse_capture();
+                                                         void* data) {
+  return capture(0, data);
 }
 
 }  // namespace scoria::icd

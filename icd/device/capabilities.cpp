@@ -12,13 +12,17 @@
 #include "core/base/settings.h"
 #include "core/common/error.h"
 #include "core/os/host_pages.h"
+#include "core/os/memory_file.h"
 #include "icd/base/enumeration.h"
 #include "icd/device/heap.h"
+#include "icd/device/heap_samplers.h"
 #include "icd/device/limits.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/tessellation/tessellator.h"
+#include "rasterizer/rate_image.h"
 #include "shader_jit/abi/descriptor.h"
 #include "shader_jit/abi/geometry.h"
+#include "shader_jit/abi/heap_mapping.h"
 #include "shader_jit/abi/mesh.h"
 #include "shader_jit/abi/tessellation.h"
 #include "shader_jit/cache/code_store.h"
@@ -39,7 +43,7 @@ constexpr VkSubgroupFeatureFlags kSubgroupOperations =
     VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT | VK_SUBGROUP_FEATURE_ARITHMETIC_BIT |
     VK_SUBGROUP_FEATURE_BALLOT_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
     VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT | VK_SUBGROUP_FEATURE_ROTATE_BIT |
-    VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT;
+    VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_PARTITIONED_BIT_EXT;
 
 std::string version_text() {
   return std::to_string(SCORIA_VERSION_MAJOR) + "." + std::to_string(SCORIA_VERSION_MINOR) + "." +
@@ -96,6 +100,13 @@ void assign(char (&target)[kSize], const std::string& text) {
 
 void assign(uint8_t (&target)[VK_UUID_SIZE], const Hash128& hash) { std::memcpy(target, &hash, VK_UUID_SIZE); }
 
+bool is_available(const VkExtensionProperties& extension) {
+  const std::string_view name = extension.extensionName;
+  return (name != VK_EXT_EXTERNAL_MEMORY_DMA_BUF_EXTENSION_NAME &&
+          name != VK_EXT_IMAGE_DRM_FORMAT_MODIFIER_EXTENSION_NAME) ||
+         can_make_dma_buffers();
+}
+
 // A structure that holds only VkBool32 members after its sType and pNext.
 struct FeatureStructure {
   VkStructureType type;
@@ -136,12 +147,18 @@ std::span<const VkExtensionProperties> instance_extensions() { return kInstanceE
 
 std::span<const VkExtensionProperties> device_extensions() { return kDeviceExtensions; }
 
+std::vector<VkExtensionProperties> available_device_extensions() {
+  std::vector<VkExtensionProperties> available;
+  std::ranges::copy_if(kDeviceExtensions, std::back_inserter(available), is_available);
+  return available;
+}
+
 std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offered,
                                     std::span<const char* const> names) {
   std::vector<bool> selected(offered.size());
   for (const std::string_view name : names) {
     const auto found = std::ranges::find_if(offered, [&](const auto& item) { return name == item.extensionName; });
-    if (found == offered.end()) {
+    if (found == offered.end() || !is_available(*found)) {
       throw Error(VK_ERROR_EXTENSION_NOT_PRESENT, "the extension " + std::string(name) + " is not supported");
     }
     selected[static_cast<size_t>(found - offered.begin())] = true;

@@ -6,11 +6,12 @@
 #include <span>
 #include <vector>
 
-
 namespace scoria::icd {
 
 std::span<const VkExtensionProperties> instance_extensions();
 std::span<const VkExtensionProperties> device_extensions();
+// Those of them that this system can serve.
+std::vector<VkExtensionProperties> available_device_extensions();
 
 // A flag for each of `offered`. Throws Error for a name that is not among them.
 std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offered, std::span<const char* const> names);

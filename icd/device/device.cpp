@@ -1,5 +1,7 @@
 #include "icd/device/device.h"
 
+#include <algorithm>
+
 #include "core/base/log.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
@@ -29,6 +31,12 @@ Device::Device(PhysicalDevice& physical_device, const VkDeviceCreateInfo& info, 
 }
 
 Device::~Device() = default;
+
+bool Device::extension_enabled(std::string_view name) const {
+  const std::span offered = device_extensions();
+  const auto found = std::ranges::find_if(offered, [&](const auto& item) { return name == item.extensionName; });
+  return found != offered.end() && enabled_extensions_[static_cast<size_t>(found - offered.begin())];
+}
 
 void Device::add_observer(std::unique_ptr<DeviceObserver> observer) { observers_.push_back(std::move(observer)); }
 

@@ -5,12 +5,14 @@
 #include <atomic>
 #include <mutex>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "core/base/page_pool.h"
 #include "icd/base/monitor.h"
 #include "icd/base/object.h"
 #include "icd/device/address_map.h"
+#include "icd/device/heap_samplers.h"
 #include "icd/device/shader_table.h"
 
 namespace scoria::icd {
@@ -24,12 +26,14 @@ class Device : public Object {
   Allocator allocator(const VkAllocationCallbacks* given = nullptr) const { return allocator_.for_child(given); }
   // `extension` indexes device_extensions().
   bool extension_enabled(uint32_t extension) const { return enabled_extensions_[extension]; }
+  bool extension_enabled(std::string_view name) const;
   // Whether the application may rely on the result of a read past the end of a buffer.
   bool robust_access_enabled() const { return robust_access_enabled_; }
 
   Monitor& monitor() { return monitor_; }
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
+  HeapSamplers& heap_samplers() { return heap_samplers_; }
   PagePool& pages(bool shared) { return shared ? shared_pages_ : private_pages_; }
   // In the order in which they hear of a command.
   std::span<const std::unique_ptr<DeviceObserver>> observers() const { return observers_; }
@@ -64,6 +68,7 @@ class Device : public Object {
   Monitor monitor_;
   ShaderTable shaders_;
   AddressMap addresses_;
+  HeapSamplers heap_samplers_;
   PagePool private_pages_;
   PagePool shared_pages_{true};
   std::mutex annotation_mutex_;

@@ -13,7 +13,10 @@ inline constexpr uint32_t kMaxPushDescriptors = 32;
 inline constexpr uint32_t kMaxInlineUniformBytes = 4096;
 inline constexpr uint32_t kMaxWorkgroupCount = 65535;  // in each dimension
 
-inline constexpr uint32_t kMemoryTypeBits = 1;
+// The second memory type differs in having pages that can be shown at other addresses.
+inline constexpr uint32_t kMemoryTypeBits = 3;
+inline constexpr uint32_t kSparseMemoryType = 1;
+inline constexpr uint64_t kSparseAddressSpaceBytes = uint64_t{1} << 40;
 inline constexpr uint32_t kMemoryAlignment = 64;  // of allocations, and of the resources in them
 
 inline constexpr uint32_t kMinRateTexelSize = 8;
@@ -22,5 +25,6 @@ inline constexpr uint32_t kMinDensityTexelSize = 4;
 inline constexpr uint32_t kMaxDensityTexelSize = 1024;
 
 inline constexpr uint32_t kShaderBinaryVersion = 1;
+inline constexpr uint32_t kPipelineBinaryVersion = 1;
 
 }  // namespace scoria::icd

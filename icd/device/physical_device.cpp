@@ -9,11 +9,13 @@
 namespace scoria::icd {
 namespace {
 
+constexpr VkQueueFlags kEveryFamily = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT;
+
 // Every queue can do everything. The narrower families let a program take the paths that it takes on a GPU.
 constexpr std::array<VkQueueFamilyProperties, kQueueFamilyCount> kQueueFamilies = {{
-    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
-    {VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
-    {VK_QUEUE_TRANSFER_BIT, kQueuesPerFamily, 64, {1, 1, 1}},
+    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
+    {VK_QUEUE_COMPUTE_BIT | kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
+    {kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
 }};
 
 // A priority promises nothing, and here all queues share the workers alike.
@@ -55,6 +57,9 @@ void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* 
       priorities->priorityCount = kPriorities.size();
       std::ranges::copy(kPriorities, priorities->priorities);
     }
+    if (auto* optimal = find_in_chain<VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR>(out.pNext)) {
+      optimal->optimalImageTransferGranularity = {1, 1, 1};
+    }
     if (auto* transfers = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext)) {
       transfers->optimalImageTransferToQueueFamilies = (1u << kQueueFamilyCount) - 1;
     }
@@ -63,7 +68,7 @@ void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* 
 
 VkResult entry::EnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer, uint32_t* count,
                                                    VkExtensionProperties* properties) {
-  return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(device_extensions(), count, properties);
+  return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(available_device_extensions(), count, properties);
 }
 
 VkResult entry::EnumerateDeviceLayerProperties(VkPhysicalDevice, uint32_t* count, VkLayerProperties*) {

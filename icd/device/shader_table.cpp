@@ -22,7 +22,8 @@ Hash128 identity(const jit::ShaderSource& source) {
   for (const jit::SetLayout* layout : source.set_layouts) {
     hasher.add_range(layout ? std::span(*layout) : std::span<const jit::BindingLayout>());
   }
-  return hasher.finish();
+  hasher.add(source.heaps.enabled).add_range(source.heaps.mappings);
+  return hasher.add_range(std::as_bytes(source.heaps.embedded_samplers)).finish();
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ ShaderTable::Found ShaderTable::obtain(const jit::ShaderSource& source) {
 
   const FloatMode float_mode;  // constants are folded on the application's thread
   std::shared_ptr<jit::Shader> shader = jit::Shader::create(source);
-  shader->anticipate();
+  if (source.stage == VK_SHADER_STAGE_COMPUTE_BIT) shader->anticipate(shader->compute_routine({}));
   tell_observers(&ObjectObserver::created_shader, *shader, source);
 
   const std::lock_guard lock(mutex_);

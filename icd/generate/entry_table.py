@@ -8,7 +8,8 @@ from pathlib import Path
 from capabilities import Capabilities
 from registry import Registry
 
-# These offer a command even without the extension whose state it sets: see commands/absent_state.cpp.
+# These offer a command even without the extension whose state it sets: programs that use shader objects set all state,
+# and do not test for null.
 STATE_SETTERS = ("VK_EXT_extended_dynamic_state3", "VK_EXT_shader_object")
 LEVELS = {
     "VkInstance": "Instance",

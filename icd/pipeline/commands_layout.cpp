@@ -10,6 +10,14 @@
 namespace scoria::icd {
 namespace {
 
+// Push data is push constants by another name.
+VkIndirectCommandsTokenTypeEXT plain_type(VkIndirectCommandsTokenTypeEXT type) {
+  if (type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_EXT) return VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT;
+  return type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_DATA_SEQUENCE_INDEX_EXT
+             ? VK_INDIRECT_COMMANDS_TOKEN_TYPE_SEQUENCE_INDEX_EXT
+             : type;
+}
+
 uint32_t token_bytes(const VkIndirectCommandsLayoutTokenEXT& token) {
   switch (token.type) {
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_EXECUTION_SET_EXT: {
@@ -46,7 +54,8 @@ uint32_t token_bytes(const VkIndirectCommandsLayoutTokenEXT& token) {
   }
 }
 
-Token read_token(const VkIndirectCommandsLayoutTokenEXT& given) {
+Token read_token(VkIndirectCommandsLayoutTokenEXT given) {
+  given.type = plain_type(given.type);
   Token token{given.type, given.offset, token_bytes(given)};
   if (given.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_PUSH_CONSTANT_EXT ||
       given.type == VK_INDIRECT_COMMANDS_TOKEN_TYPE_SEQUENCE_INDEX_EXT) {

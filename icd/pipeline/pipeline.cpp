@@ -1,5 +1,6 @@
 #include "icd/pipeline/pipeline.h"
 
+#include "core/cpu/float_mode.h"
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
 #include "icd/base/observer.h"
@@ -54,7 +55,27 @@ AttachmentUse attachment_use(const VkGraphicsPipelineCreateInfo& info, VkGraphic
                                                   formats->stencilAttachmentFormat != VK_FORMAT_UNDEFINED};
 }
 
-// Creation compiles no machine code, so VK_PIPELINE_CREATE_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT never makes it fail.
+pipeline::AttachmentFormats attachment_formats(const VkGraphicsPipelineCreateInfo& info) {
+  pipeline::AttachmentFormats formats;
+  if (const RenderPass* pass = from_handle(info.renderPass)) {
+    const Subpass& subpass = pass->subpass(info.subpass);
+    const auto format_of = [&](const AttachmentReference& reference) {
+      return reference.used() ? pass->attachment(reference.index).format : VK_FORMAT_UNDEFINED;
+    };
+    for (size_t i = 0; i < std::min(subpass.colors.size(), formats.colors.size()); ++i) {
+      formats.colors[i] = format_of(subpass.colors[i]);
+    }
+    formats.depth = formats.stencil = format_of(subpass.depth_stencil);
+  } else if (const auto* given = find_in_chain<VkPipelineRenderingCreateInfo>(info.pNext)) {
+    const size_t count = given->pColorAttachmentFormats ? given->colorAttachmentCount : 0;
+    std::copy_n(given->pColorAttachmentFormats, std::min(count, formats.colors.size()), formats.colors.begin());
+    formats.depth = given->depthAttachmentFormat;
+    formats.stencil = given->stencilAttachmentFormat;
+  }
+  return formats;
+}
+
+// Creation waits for no machine code, so only a module that is not at hand gives VK_PIPELINE_COMPILE_REQUIRED.
 template <typename Info>
 VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<const Info> infos,
                           const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
@@ -65,18 +86,26 @@ VkResult create_pipelines(VkDevice device, VkPipelineCache cache, std::span<cons
       StageLoader loader(*from_handle(device), from_handle(cache), infos[i].pNext, pipeline_flags(infos[i]));
       create_child(device, callbacks, &pipelines[i], loader, infos[i]);
       loader.finish();
+    } catch (const UnknownModule&) {
+      if (result == VK_SUCCESS) result = VK_PIPELINE_COMPILE_REQUIRED;
     } catch (...) {
       result = report_current_exception();
-      if (pipeline_flags(infos[i]) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT) break;
     }
+    if (!pipelines[i] && (pipeline_flags(infos[i]) & VK_PIPELINE_CREATE_2_EARLY_RETURN_ON_FAILURE_BIT)) break;
   }
   return result;
 }
 
 }  // namespace
 
+std::span<const VkPipelineShaderStageCreateInfo> own_stages(const VkGraphicsPipelineCreateInfo& info) {
+  return {info.pStages, described_parts(info) & (kPreRasterization | kFragmentShader) ? info.stageCount : 0};
+}
+
 Pipeline::Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info)
-    : shaders_{loader.load(info.stage, 0, info.layout)}, stages_(VK_SHADER_STAGE_COMPUTE_BIT) {
+    : shaders_{loader.load(info.stage, 0, info.layout)},
+      stages_(VK_SHADER_STAGE_COMPUTE_BIT),
+      captured_(loader.captured()) {
   tell_observers(&ObjectObserver::created_pipeline, *this, std::span(&info.stage, 1), info.pNext);
 }
 
@@ -97,6 +126,7 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
     if (stages_ & VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT) state.add_tessellation();
     if (!always_discards_) {
       state.add_viewports();
+      sample_orders_ = state.add_rate_image();
       state.add_discard_rectangles();
       state.add_shading_rate();
     }
@@ -113,11 +143,24 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
     state.add_multisample();
     state.add_feedback_loop(pipeline_flags(info));
     state.add_blend(attachment_use(info, parts).color);
+    formats_ = attachment_formats(info);
   }
   patch_ = patch.finish();
-  tell_observers(&ObjectObserver::created_pipeline, *this,
-                 std::span{info.pStages, parts & (kPreRasterization | kFragmentShader) ? info.stageCount : 0},
-                 info.pNext);
+  captured_ = loader.captured();
+  is_predictable_ = is_predictable_ && !state.leaves_routines_open();
+  if (is_predictable_ && !is_library(info)) {
+    for (const auto& [shader, routine] : predict_routines()) shader->anticipate(*routine);
+  }
+  tell_observers(&ObjectObserver::created_pipeline, *this, own_stages(info), info.pNext);
+}
+
+std::vector<pipeline::Prediction> Pipeline::predict_routines() const {
+  if (bind_point() == BindPoint::Compute) return {{first_shader(), &first_shader()->compute_routine({})}};
+  const FloatMode mode;
+  DrawState state;
+  patch_.apply(state);
+  state.settle();
+  return pipeline::predict_routines(state, formats_.value_or(pipeline::AttachmentFormats()));
 }
 
 void Pipeline::link(const Pipeline& library, StatePatch::Writer& patch) {
@@ -125,6 +168,9 @@ void Pipeline::link(const Pipeline& library, StatePatch::Writer& patch) {
   stages_ |= library.stages_;
   always_discards_ = always_discards_ || library.always_discards_;
   patch.add(library.patch_);
+  if (library.sample_orders_) sample_orders_ = library.sample_orders_;
+  if (library.formats_) formats_ = library.formats_;
+  is_predictable_ = is_predictable_ && library.is_predictable_;
 }
 
 void Pipeline::add_shaders(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info, VkShaderStageFlags wanted,

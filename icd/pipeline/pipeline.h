@@ -1,13 +1,17 @@
-// A pipeline or a pipeline library: shaders plus saved state. Machine code is made later, for the state a draw meets.
+// A pipeline or a pipeline library: shaders plus saved state. Machine code is made later, for the state a draw meets,
+// or in the background for the state that it is likely to meet.
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "icd/base/chain.h"
 #include "icd/base/object.h"
 #include "icd/pipeline/bind_point.h"
 #include "icd/pipeline/state_patch.h"
+#include "pipeline/prediction.h"
 
 namespace scoria::icd {
 
@@ -22,6 +26,13 @@ class Pipeline : public Object {
   // What binding it sets: the first for graphics, and the second otherwise.
   const StatePatch& patch() const { return patch_; }
   jit::Shader* first_shader() const { return shaders_.front().get(); }
+  std::span<const std::shared_ptr<jit::Shader>> shaders() const { return shaders_; }
+  // Dynamic state counts with its initial values.
+  std::vector<pipeline::Prediction> predict_routines() const;
+
+  // Its binary; empty unless it was made to have one.
+  std::span<const std::byte> captured() const { return captured_; }
+  void release_captured() { captured_ = std::vector<std::byte>(); }
 
  private:
   void link(const Pipeline& library, StatePatch::Writer& patch);
@@ -32,7 +43,14 @@ class Pipeline : public Object {
   VkShaderStageFlags stages_ = 0;
   bool always_discards_ = false;
   StatePatch patch_;
+  std::shared_ptr<const raster::CoarseSampleOrders> sample_orders_;  // which the patch points to
+  std::optional<pipeline::AttachmentFormats> formats_;
+  bool is_predictable_ = true;  // no state that routines depend on is dynamic
+  std::vector<std::byte> captured_;
 };
+
+// None if `info` describes no part that has shaders.
+std::span<const VkPipelineShaderStageCreateInfo> own_stages(const VkGraphicsPipelineCreateInfo& info);
 
 // The flags of either kind of create info.
 template <typename Info>

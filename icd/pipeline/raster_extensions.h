@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "rasterizer/raster_state.h"
+#include "rasterizer/rate_image.h"
 #include "shader_jit/abi/fragment.h"
 
 namespace scoria::icd {
@@ -31,6 +33,23 @@ inline raster::Swizzle swizzle_of(const VkViewportSwizzleNV& swizzle) {
     locations[i] = {snap(at.x), snap(at.y)};
   }
   return locations;
+}
+
+inline raster::Reduction reduction_of(VkCoverageReductionModeNV mode) {
+  return mode == VK_COVERAGE_REDUCTION_MODE_TRUNCATE_NV ? raster::Reduction::Truncate : raster::Reduction::Merge;
+}
+
+// Clamped to [0, 1], where a NaN is 0.
+inline std::array<float, 8> modulation_table_of(std::span<const float> factors) {
+  std::array<float, 8> table{};
+  for (size_t i = 0; i < std::min(factors.size(), table.size()); ++i)
+    table[i] = factors[i] > 0 ? std::min(factors[i], 1.0f) : 0;
+  return table;
+}
+
+inline raster::CoarseSampleOrders sample_orders_of(VkCoarseSampleOrderTypeNV type, uint32_t count,
+                                                   const VkCoarseSampleOrderCustomNV* custom) {
+  return {type, {custom, type == VK_COARSE_SAMPLE_ORDER_TYPE_CUSTOM_NV ? count : 0}};
 }
 
 }  // namespace scoria::icd

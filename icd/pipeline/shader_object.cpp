@@ -11,11 +11,11 @@ namespace scoria::icd {
 
 ShaderObject::ShaderObject(Device& device, const VkShaderCreateInfoEXT& info) : binary_(ShaderBinary::from(info)) {
   const PipelineLayout layout({info.pSetLayouts, info.setLayoutCount});
-  const VkSpecializationInfo specialization{static_cast<uint32_t>(binary_.constants.size()), binary_.constants.data(),
-                                            binary_.constant_data.size(), binary_.constant_data.data()};
-  const jit::ShaderSource source{binary_.spirv,     info.stage, binary_.entry_point.c_str(),       &specialization,
-                                 layout.bindings(), nullptr,    required_subgroup_size(info.pNext)};
-  shader_ = device.shaders().obtain(source).shader;
+  const jit::ShaderSource source{.stage = info.stage,
+                                 .set_layouts = layout.bindings(),
+                                 .subgroup_size = required_subgroup_size(info.pNext),
+                                 .heaps = {(info.flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT) != 0}};
+  shader_ = binary_.obtain(device.shaders(), source).shader;
 }
 
 VkResult entry::CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCreateInfoEXT* infos,

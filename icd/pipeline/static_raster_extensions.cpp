@@ -76,6 +76,25 @@ void StaticState::add_viewport_extensions(const void* next) {
            [&](uint32_t i, const VkViewportWScalingNV& factors) { patch_.set(field.w_scalings[i], factors); });
 }
 
+std::shared_ptr<const raster::CoarseSampleOrders> StaticState::add_rate_image() {
+  const raster::RateImageState& field = fields_.viewport.rate_image;
+  const void* next = info_.pViewportState ? info_.pViewportState->pNext : nullptr;
+  const auto state = chained_or_zero<VkPipelineViewportShadingRateImageStateCreateInfoNV>(next);
+  set(VK_DYNAMIC_STATE_SHADING_RATE_IMAGE_ENABLE_NV, field.enable, state.shadingRateImageEnable);
+  if (!state.shadingRateImageEnable && !is_dynamic(VK_DYNAMIC_STATE_SHADING_RATE_IMAGE_ENABLE_NV)) return nullptr;
+  if (!is_dynamic(VK_DYNAMIC_STATE_VIEWPORT_SHADING_RATE_PALETTE_NV) && state.pShadingRatePalettes) {
+    for (uint32_t i = 0; i < std::min(state.viewportCount, raster::kMaxViewports); ++i) {
+      patch_.set(field.palettes[i], raster::make_palette(state.pShadingRatePalettes[i]));
+    }
+  }
+  if (is_dynamic(VK_DYNAMIC_STATE_VIEWPORT_COARSE_SAMPLE_ORDER_NV)) return nullptr;
+  const auto order = chained_or_zero<VkPipelineViewportCoarseSampleOrderStateCreateInfoNV>(next);
+  auto orders = std::make_shared<const raster::CoarseSampleOrders>(
+      sample_orders_of(order.sampleOrderType, order.customSampleOrderCount, order.pCustomSampleOrders));
+  patch_.set(field.orders, orders.get());
+  return orders;
+}
+
 void StaticState::add_representative_test() {
   const auto state = chained_or_zero<VkPipelineRepresentativeFragmentTestStateCreateInfoNV>(info_.pNext);
   set(VK_DYNAMIC_STATE_REPRESENTATIVE_FRAGMENT_TEST_ENABLE_NV, fields_.multisample.representative_test,
@@ -94,6 +113,20 @@ void StaticState::add_multisample_extensions(const void* next) {
   const auto coverage = chained_or_zero<VkPipelineCoverageToColorStateCreateInfoNV>(next);
   set(VK_DYNAMIC_STATE_COVERAGE_TO_COLOR_ENABLE_NV, field.coverage_to_color, coverage.coverageToColorEnable);
   set(VK_DYNAMIC_STATE_COVERAGE_TO_COLOR_LOCATION_NV, field.coverage_location, coverage.coverageToColorLocation);
+
+  const auto* reduction = find_in_chain<VkPipelineCoverageReductionStateCreateInfoNV>(next);
+  set(VK_DYNAMIC_STATE_COVERAGE_REDUCTION_MODE_NV, field.mixed.reduction,
+      reduction ? reduction_of(reduction->coverageReductionMode) : raster::Reduction::Unstated);
+  const auto modulation = chained_or_zero<VkPipelineCoverageModulationStateCreateInfoNV>(next);
+  set(VK_DYNAMIC_STATE_COVERAGE_MODULATION_MODE_NV, field.mixed.modulation, modulation.coverageModulationMode);
+  set(VK_DYNAMIC_STATE_COVERAGE_MODULATION_TABLE_ENABLE_NV, field.mixed.uses_table,
+      modulation.coverageModulationTableEnable);
+  const bool has_table =
+      modulation.coverageModulationTableEnable || is_dynamic(VK_DYNAMIC_STATE_COVERAGE_MODULATION_TABLE_ENABLE_NV);
+  if (has_table && modulation.pCoverageModulationTable && !is_dynamic(VK_DYNAMIC_STATE_COVERAGE_MODULATION_TABLE_NV)) {
+    patch_.set(field.mixed.table,
+               modulation_table_of({modulation.pCoverageModulationTable, modulation.coverageModulationTableCount}));
+  }
 }
 
 }  // namespace scoria::icd

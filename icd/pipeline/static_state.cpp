@@ -16,6 +16,14 @@ bool StaticState::is_dynamic(VkDynamicState state) const {
   return std::ranges::find(dynamic_, state) != dynamic_.end();
 }
 
+bool StaticState::leaves_routines_open() const {
+  constexpr VkDynamicState kCompiledIn[] = {
+      VK_DYNAMIC_STATE_VERTEX_INPUT_EXT,          VK_DYNAMIC_STATE_COLOR_BLEND_ENABLE_EXT,
+      VK_DYNAMIC_STATE_COLOR_BLEND_EQUATION_EXT,  VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT,
+      VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT, VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT};
+  return std::ranges::any_of(kCompiledIn, [&](VkDynamicState state) { return is_dynamic(state); });
+}
+
 bool StaticState::always_discards() const {
   return !is_dynamic(VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE) && info_.pRasterizationState &&
          info_.pRasterizationState->rasterizerDiscardEnable;

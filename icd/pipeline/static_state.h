@@ -1,6 +1,7 @@
 // Reads the fixed-function parts of a graphics pipeline's description into a patch, leaving out what is dynamic.
 #pragma once
 
+#include <memory>
 #include <span>
 
 #include "icd/pipeline/state_patch.h"
@@ -24,9 +25,13 @@ class StaticState {
   void add_shading_rate();
   void add_discard_rectangles();
   void add_representative_test();
+  // The patch points to the result, if that is not null.
+  std::shared_ptr<const raster::CoarseSampleOrders> add_rate_image();
 
   // Whether the rasterization state discards all primitives, whatever is set dynamically.
   bool always_discards() const;
+  // Whether some of the state that machine code depends on is dynamic.
+  bool leaves_routines_open() const;
 
  private:
   bool is_dynamic(VkDynamicState state) const;

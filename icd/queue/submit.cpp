@@ -1,6 +1,9 @@
 // The queue commands, each of which turns its submissions into batches.
+#include <algorithm>
+
 #include "icd/base/entry.h"
 #include "icd/queue/queue.h"
+#include "icd/queue/sparse_binds.h"
 #include "icd/recording/command_buffer.h"
 #include "icd/sync/fence.h"
 #include "icd/sync/semaphore.h"
@@ -70,10 +73,17 @@ VkResult entry::QueueSubmit(VkQueue queue, uint32_t count, const VkSubmitInfo* i
   return submit(queue, batches, fence);
 }
 
-// No resource can be sparse, so only the semaphores and the fence have an effect.
 VkResult entry::QueueBindSparse(VkQueue queue, uint32_t count, const VkBindSparseInfo* infos, VkFence fence) {
   std::list<Batch> batches;
-  for (const VkBindSparseInfo& info : std::span(infos, count)) batches.push_back(batch_with_semaphores(info));
+  std::vector<SparseBind> all;
+  for (const VkBindSparseInfo& info : std::span(infos, count)) {
+    std::vector<SparseBind> binds = read_binds(info);
+    all.insert(all.end(), binds.begin(), binds.end());
+    batches.emplace_back(batch_with_semaphores(info)).work = [binds = std::move(binds)] {
+      std::ranges::for_each(binds, SparseRange::apply);
+    };
+  }
+  SparseRange::plan(all);
   return submit(queue, batches, fence);
 }
 

@@ -11,8 +11,8 @@ constexpr size_t kBlockBytes = size_t{16} * 1024;
 
 }  // namespace
 
-CommandBuffer::CommandBuffer(const VkAllocationCallbacks* callbacks, size_t index_in_pool)
-    : arena_(kBlockBytes, callbacks), index_in_pool_(index_in_pool) {}
+CommandBuffer::CommandBuffer(Device& device, const VkAllocationCallbacks* callbacks, size_t index_in_pool)
+    : device_(device), arena_(kBlockBytes, callbacks), index_in_pool_(index_in_pool) {}
 
 void CommandBuffer::reset(bool release_memory) noexcept {
   if (release_memory) {

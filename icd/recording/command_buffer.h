@@ -24,7 +24,9 @@ struct SettingKey {
 
 class CommandBuffer : public Object {
  public:
-  CommandBuffer(const VkAllocationCallbacks* callbacks, size_t index_in_pool);
+  CommandBuffer(Device& device, const VkAllocationCallbacks* callbacks, size_t index_in_pool);
+
+  Device& device() const { return device_; }
 
   // `body` takes an Executor& or nothing, and runs on the queue's thread each time the buffer is executed. It captures
   // by value, and what it points to is an object or a copy(). Earlier work may not have ended: see Executor. If it
@@ -134,6 +136,7 @@ class CommandBuffer : public Object {
 
   void wrap_stretch();
 
+  Device& device_;
   Arena arena_;
   Command* first_ = nullptr;
   Command** tail_ = &first_;

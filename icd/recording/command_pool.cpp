@@ -14,9 +14,9 @@ class CommandPool : public Object {
     for (CommandBuffer* buffer : buffers_) allocator_.destroy(buffer);
   }
 
-  CommandBuffer* allocate() {
+  CommandBuffer* allocate(Device& device) {
     if (buffers_.size() == buffers_.capacity()) buffers_.reserve(2 * buffers_.size() + 1);
-    return buffers_.emplace_back(allocator_.make<CommandBuffer>(allocator_.callbacks(), buffers_.size()));
+    return buffers_.emplace_back(allocator_.make<CommandBuffer>(device, allocator_.callbacks(), buffers_.size()));
   }
 
   void free(CommandBuffer* buffer) noexcept {
@@ -59,7 +59,8 @@ VkResult entry::AllocateCommandBuffers(VkDevice device, const VkCommandBufferAll
   const std::span handles(buffers, info->commandBufferCount);
   std::ranges::fill(handles, VK_NULL_HANDLE);
   try {
-    for (VkCommandBuffer& handle : handles) handle = to_handle(from_handle(info->commandPool)->allocate());
+    for (VkCommandBuffer& handle : handles)
+      handle = to_handle(from_handle(info->commandPool)->allocate(*from_handle(device)));
   } catch (...) {
     FreeCommandBuffers(device, info->commandPool, info->commandBufferCount, buffers);
     std::ranges::fill(handles, VK_NULL_HANDLE);

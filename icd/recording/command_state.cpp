@@ -6,6 +6,7 @@
 #include "icd/pipeline/pipeline.h"
 #include "icd/pipeline/shader_object.h"
 #include "icd/pipeline/stages.h"
+#include "shader_jit/abi/heap_mapping.h"
 
 namespace scoria::icd {
 
@@ -45,6 +46,14 @@ void CommandState::bind_set(VkShaderStageFlags stages, uint32_t index, const std
     sets.dynamic_offsets[index] = dynamic_offsets;
     if (point == BindPoint::Graphics) graphics.dirty |= pipeline::dirty::kSets;
   }
+}
+
+void CommandState::bind_heap(uint32_t set, std::span<const std::byte> heap) {
+  bind_set(VK_SHADER_STAGE_ALL, set, heap.data(), nullptr);
+  for (const BindPoint point : kBindPoints) {
+    bindings(point).sets.heap_bytes[set] = static_cast<uint32_t>(std::min<size_t>(heap.size(), jit::kMaxHeapBytes));
+  }
+  graphics.dirty |= pipeline::dirty::kSets;
 }
 
 }  // namespace scoria::icd

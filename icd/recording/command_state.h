@@ -39,6 +39,8 @@ struct CommandState {
   // `object` may be null.
   void bind(VkShaderStageFlagBits stage, const ShaderObject* object);
   void bind_set(VkShaderStageFlags stages, uint32_t index, const std::byte* memory, const uint32_t* dynamic_offsets);
+  // `set` is one of those of shader_jit/abi/heap_mapping.h.
+  void bind_heap(uint32_t set, std::span<const std::byte> heap);
   void push_constants(VkShaderStageFlags stages, uint32_t offset, std::span<const std::byte> values) {
     for (const BindPoint point : kBindPoints) {
       if (reaches(stages, point)) std::ranges::copy(values, bindings(point).push_constants + offset);

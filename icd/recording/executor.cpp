@@ -8,18 +8,20 @@
 #include "core/base/log.h"
 #include "core/base/settings.h"
 #include "core/common/error.h"
+#include "core/image/holes.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/recording/draw_stretch.h"
 #include "icd/resource/query_pool.h"
+#include "icd/resource/sparse_range.h"
 
 namespace scoria::icd {
 namespace {
 
-uint32_t index_of_extension(std::string_view name) {
-  const std::span offered = device_extensions();
-  const auto named = [&](const VkExtensionProperties& extension) { return name == extension.extensionName; };
-  return static_cast<uint32_t>(std::ranges::find_if(offered, named) - offered.begin());
+raster::Reduction default_reduction(const Device& device) {
+  if (device.extension_enabled(VK_NV_FRAMEBUFFER_MIXED_SAMPLES_EXTENSION_NAME)) return raster::Reduction::Merge;
+  return device.extension_enabled(VK_AMD_MIXED_ATTACHMENT_SAMPLES_EXTENSION_NAME) ? raster::Reduction::Truncate
+                                                                                  : raster::Reduction::Unstated;
 }
 
 // An observer looks at each command's results as it ends.
@@ -30,7 +32,12 @@ bool may_overlap(const Device& device) {
 }  // namespace
 
 Executor::Executor(Device& device, StandAside stand_aside)
-    : Replay(state_), device_(device), stand_aside_(stand_aside), context_(may_overlap(device)) {
+    : Replay(state_),
+      device_(device),
+      stand_aside_(stand_aside),
+      unrestricted_depth_(device.extension_enabled(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME)),
+      default_reduction_(default_reduction(device)),
+      context_(may_overlap(device)) {
   for (const std::unique_ptr<DeviceObserver>& source : device.observers()) {
     if (std::unique_ptr<QueueObserver> observer = source->observe(*this)) observers_.push_back(std::move(observer));
   }
@@ -52,10 +59,14 @@ void Executor::end_submit() {
 }
 
 void Executor::run(const CommandBuffer& commands) {
-  static const uint32_t unrestricted_depth = index_of_extension(VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME);
   position_ = {position_.submit, position_.command_buffer + 1};
   state_ = {};
-  state_.graphics.rasterization.unrestricted_depth = device_.extension_enabled(unrestricted_depth);
+  state_.graphics.rasterization.unrestricted_depth = unrestricted_depth_;
+  state_.graphics.multisample.mixed.by_default = default_reduction_;
+  reads_rate_image_ = false;
+  if (SparseRange::any_buffer_exists()) {
+    for (const BindPoint point : kBindPoints) state_.bindings(point).sets.holes = hole_map();
+  }
   active_queries_.clear();
   commands.execute(*this);
   if (rendering_) throw Error(VK_ERROR_DEVICE_LOST, "a command buffer ended inside a render pass instance");
@@ -88,6 +99,7 @@ void Executor::wait(FunctionRef<bool()> ready) {
 void Executor::begin_rendering(const raster::RenderTargets& targets) {
   ++position_.pass;
   position_.draw = 0;
+  if (reads_rate_image_) await_issued();
   perform([&] { context_.begin_rendering(targets); }, &QueueObserver::begin_rendering, targets);
   rendering_ = true;
   view_count_ = static_cast<uint32_t>(std::max(1, std::popcount(targets.view_mask)));
@@ -98,6 +110,7 @@ void Executor::begin_rendering(const raster::RenderTargets& targets) {
 
 void Executor::end_rendering() {
   perform([&] { context_.end_rendering(); }, &QueueObserver::end_rendering);
+  if (reads_rate_image_) await_issued();
   decode_block_writes();
   block_writes_.detach_all();
   rendering_ = false;
@@ -113,6 +126,8 @@ void Executor::flush() {
 
 void Executor::barrier(pipeline::Stages before, pipeline::Stages after, bool by_region) {
   context_.schedule().barrier(before, after);
+  // Footprints do not tell which sparse blocks share memory.
+  if (SparseRange::any_exists()) await_issued();
   if (!rendering_) return decode_block_writes();
   if (!by_region || !context_.schedule().overlaps() || BlockWrites::are_possible()) return flush();
   context_.pass().order_by_region();
@@ -126,6 +141,13 @@ void Executor::decode_block_writes() {
 
 void Executor::draw_stretch(const DrawStretch& stretch) {
   if (!rendering_ || !enqueue_stretch(stretch, *this, context_.pass())) Command::run_list(stretch.first, *this);
+}
+
+void Executor::bind_rate_image(const Surface* image) {
+  if (rendering_) await_issued();
+  reads_rate_image_ = true;
+  state_.graphics.viewport.rate_image.image = image;
+  state_.graphics.dirty |= pipeline::dirty::kViewport;
 }
 
 void Executor::clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect) {
@@ -170,7 +192,7 @@ void Executor::report(const GarbageReport& report) {
       "indirect parameters lie past the end of their buffer",
       "an indirect draw reads past the end of its index buffer",
       "an indirect workgroup count is past the device's limit",
-      "a generated command names a range outside device memory",
+      "a generated or indirect command names a range outside device memory",
       "a generated command names an unknown index type",
       "a generated command names an empty entry of its execution set",
   };

@@ -71,6 +71,8 @@ class Executor final : public Replay {
     schedule.add(pipeline::stage::kTransfer, footprint, 0, size, body);
   }
 
+  // `image` may be null.
+  void bind_rate_image(const Surface* image);
   void clear_attachment(const VkClearAttachment& attachment, const VkClearRect& rect);
 
   void draw(const pipeline::Draw& draw) override {
@@ -117,6 +119,8 @@ class Executor final : public Replay {
 
   Device& device_;
   const StandAside stand_aside_;
+  const bool unrestricted_depth_;
+  const raster::Reduction default_reduction_;
   CommandState state_;
   Position position_;
   BlockWrites block_writes_;
@@ -124,6 +128,7 @@ class Executor final : public Replay {
   pipeline::Context context_;
   std::vector<std::unique_ptr<QueueObserver>> observers_;
   bool rendering_ = false;
+  bool reads_rate_image_ = false;  // which no footprint holds
   uint32_t view_count_ = 1;
   std::vector<PendingQuery> pending_queries_;
   std::bitset<static_cast<size_t>(Garbage::Count)> reported_;

@@ -7,16 +7,33 @@
 #include "icd/resource/binding.h"
 #include "icd/resource/external_memory.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/replay_options.h"
+#include "icd/resource/sparse_range.h"
 
 namespace scoria::icd {
 
-Buffer::Buffer(const VkBufferCreateInfo& info) : size_(info.size) {
-  if (size_ > heap_size()) throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the buffer is larger than the heap");
+Buffer::Buffer(Device& device, const VkBufferCreateInfo& info) : size_(info.size) {
+  if (!(info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)) {
+    if (size_ > heap_size()) throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the buffer is larger than the heap");
+    return;
+  }
+  const bool replayable = (info.flags & (VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT |
+                                         VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)) != 0;
+  sparse_ = std::make_unique<SparseRange>(size_, replay_options(replayable, info.pNext),
+                                          (info.flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT) != 0);
+  data_ = sparse_->bytes().data();
+  tell_observers(&ObjectObserver::bound_buffer, *this);
+  device.addresses().add(sparse_->bytes());
+  addresses_ = &device.addresses();
+}
+
+Buffer::~Buffer() {
+  if (addresses_) addresses_->remove(sparse_->bytes());
 }
 
 VkResult entry::CreateBuffer(VkDevice device, const VkBufferCreateInfo* info, const VkAllocationCallbacks* callbacks,
                              VkBuffer* buffer) {
-  return create_child(device, callbacks, buffer, *info);
+  return create_child(device, callbacks, buffer, *from_handle(device), *info);
 }
 
 void entry::DestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
@@ -25,18 +42,19 @@ void entry::DestroyBuffer(VkDevice device, VkBuffer buffer, const VkAllocationCa
 
 void entry::GetBufferMemoryRequirements(VkDevice, VkBuffer buffer, VkMemoryRequirements* requirements) {
   VkMemoryRequirements2 chained{};
-  report_memory_requirements(from_handle(buffer)->size(), chained);
+  report_memory_requirements(from_handle(buffer)->size(), chained, from_handle(buffer)->sparse());
   *requirements = chained.memoryRequirements;
 }
 
 void entry::GetBufferMemoryRequirements2(VkDevice, const VkBufferMemoryRequirementsInfo2* info,
                                          VkMemoryRequirements2* requirements) {
-  report_memory_requirements(from_handle(info->buffer)->size(), *requirements);
+  report_memory_requirements(from_handle(info->buffer)->size(), *requirements, from_handle(info->buffer)->sparse());
 }
 
 void entry::GetDeviceBufferMemoryRequirements(VkDevice, const VkDeviceBufferMemoryRequirements* info,
                                               VkMemoryRequirements2* requirements) {
-  report_memory_requirements(info->pCreateInfo->size, *requirements);
+  report_memory_requirements(info->pCreateInfo->size, *requirements,
+                             info->pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
 }
 
 VkResult entry::BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -47,6 +65,7 @@ VkResult entry::BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemor
 VkResult entry::BindBufferMemory2(VkDevice, uint32_t count, const VkBindBufferMemoryInfo* infos) {
   return bind_each(std::span(infos, count), [](const VkBindBufferMemoryInfo& info) {
     Buffer& buffer = *from_handle(info.buffer);
+    if (buffer.sparse()) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a sparse buffer is bound only on a queue");
     buffer.bind(from_handle(info.memory)->place(info.memoryOffset, buffer.size()));
     tell_observers(&ObjectObserver::bound_buffer, buffer);
   });
@@ -56,8 +75,9 @@ VkDeviceAddress entry::GetBufferDeviceAddress(VkDevice, const VkBufferDeviceAddr
   return reinterpret_cast<uintptr_t>(from_handle(info->buffer)->data());
 }
 
-// A buffer's address follows from that of its memory, so it has nothing of its own to capture.
-uint64_t entry::GetBufferOpaqueCaptureAddress(VkDevice, const VkBufferDeviceAddressInfo*) { return 0; }
+uint64_t entry::GetBufferOpaqueCaptureAddress(VkDevice, const VkBufferDeviceAddressInfo* info) {
+  return from_handle(info->buffer)->capture_address();
+}
 
 void entry::GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice, const VkPhysicalDeviceExternalBufferInfo* info,
                                                       VkExternalBufferProperties* properties) {

@@ -9,9 +9,18 @@
 
 namespace scoria::icd {
 
+class AddressMap;
+class SparseRange;
+
 class Buffer : public Object {
  public:
-  explicit Buffer(const VkBufferCreateInfo& info);
+  Buffer(Device& device, const VkBufferCreateInfo& info);
+  ~Buffer();
+
+  // Null unless it is sparse.
+  SparseRange* sparse() const { return sparse_.get(); }
+  // The address of any other buffer follows from that of its memory, so it has nothing of its own to capture.
+  uint64_t capture_address() const { return sparse_ ? reinterpret_cast<uintptr_t>(data_) : 0; }
 
   // Null until memory is bound.
   std::byte* data() const { return data_; }
@@ -27,6 +36,8 @@ class Buffer : public Object {
  private:
   std::byte* data_ = nullptr;
   uint64_t size_;
+  std::unique_ptr<SparseRange> sparse_;
+  AddressMap* addresses_ = nullptr;  // where a sparse one is listed
 };
 
 }  // namespace scoria::icd

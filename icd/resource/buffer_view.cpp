@@ -8,7 +8,8 @@ namespace scoria::icd {
 
 BufferView::BufferView(const VkBufferViewCreateInfo& info) {
   const std::span<std::byte> range = from_handle(info.buffer)->range(info.offset, info.range);
-  descriptor_ = jit::make_texel_buffer_descriptor(range.data(), range.size(), info.format);
+  descriptor_ =
+      jit::make_texel_buffer_descriptor(range.data(), range.size(), info.format, from_handle(info.buffer)->sparse());
 }
 
 VkResult entry::CreateBufferView(VkDevice device, const VkBufferViewCreateInfo* info,

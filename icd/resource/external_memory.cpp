@@ -1,5 +1,6 @@
 #include "icd/resource/external_memory.h"
 
+#include "core/os/memory_file.h"
 #include "icd/base/chain.h"
 #include "shader_jit/abi/descriptor.h"
 
@@ -8,6 +9,9 @@ namespace scoria::icd {
 VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleTypeFlagBits type) {
   const auto itself = static_cast<VkExternalMemoryHandleTypeFlags>(type);
   switch (type) {
+    case VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT:
+      if (!can_make_dma_buffers()) return {0, 0, itself};
+      [[fallthrough]];
     case VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT:
       return {VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, itself, itself};
     case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT:
@@ -20,7 +24,9 @@ VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleType
 bool report_external_image_support(const VkPhysicalDeviceImageFormatInfo2& info, VkImageFormatProperties2& properties) {
   const auto* asked = find_in_chain<VkPhysicalDeviceExternalImageFormatInfo>(info.pNext);
   const bool external = asked && asked->handleType != 0;
-  const auto support = external ? external_memory_properties(asked->handleType) : VkExternalMemoryProperties{};
+  auto support = external ? external_memory_properties(asked->handleType) : VkExternalMemoryProperties{};
+  if (info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
+    support.externalMemoryFeatures = support.exportFromImportedHandleTypes = 0;
   if (auto* out = find_in_chain<VkExternalImageFormatProperties>(properties.pNext)) {
     out->externalMemoryProperties = support;
   }

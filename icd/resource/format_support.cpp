@@ -4,8 +4,11 @@
 
 #include "core/compressed/codec.h"
 #include "core/format/format.h"
+#include "core/os/memory_file.h"
 #include "icd/base/entry.h"
+#include "icd/resource/drm_modifier.h"
 #include "icd/resource/external_memory.h"
+#include "icd/resource/sparse_image.h"
 #include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
@@ -15,9 +18,9 @@ constexpr VkFormatFeatureFlags2 kAttachmentFeatures =
     VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT;
 constexpr VkFormatFeatureFlags2 kWithoutFormatFeatures =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
-constexpr VkFormatFeatureFlags2 kCopyFeatures = VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT |
-                                                VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
-                                                VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT;
+constexpr VkFormatFeatureFlags2 kCopyFeatures =
+    VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT |
+    VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT | VK_FORMAT_FEATURE_2_COPY_IMAGE_INDIRECT_DST_BIT_KHR;
 constexpr VkFormatFeatureFlags2 kCompressedFeatures =
     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
     VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT |
@@ -25,10 +28,10 @@ constexpr VkFormatFeatureFlags2 kCompressedFeatures =
 // The bits that VkFormatFeatureFlags has too.
 constexpr VkFormatFeatureFlags2 kNarrowFeatures = 0x7fffffff;
 
-constexpr VkImageCreateFlags kUnsupportedImageFlags =
-    VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT |
-    VK_IMAGE_CREATE_PROTECTED_BIT;
-
+constexpr VkFormatFeatureFlags2 kDepthCopyFeatures =
+    VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_COMPUTE_QUEUE_BIT_KHR | VK_FORMAT_FEATURE_2_DEPTH_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
+constexpr VkFormatFeatureFlags2 kStencilCopyFeatures = VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_COMPUTE_QUEUE_BIT_KHR |
+                                                       VK_FORMAT_FEATURE_2_STENCIL_COPY_ON_TRANSFER_QUEUE_BIT_KHR;
 constexpr VkFormatFeatureFlags2 kYcbcrFeatures =
     kCopyFeatures | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT |
     VK_FORMAT_FEATURE_2_MIDPOINT_CHROMA_SAMPLES_BIT | VK_FORMAT_FEATURE_2_COSITED_CHROMA_SAMPLES_BIT |
@@ -94,8 +97,27 @@ VkFormatFeatureFlags2 view_features(const VkPhysicalDeviceImageFormatInfo2& info
   return features;
 }
 
+bool flags_are_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
+  const auto has = [&](VkImageCreateFlags flags) { return (info.flags & flags) != 0; };
+  const FormatInfo& format = format_info(info.format);
+  if (has(VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV) &&
+      (info.type == VK_IMAGE_TYPE_1D || !format.is_color() || needs_conversion(info.format) ||
+       has(VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT))) {
+    return false;
+  }
+  if (has(VK_IMAGE_CREATE_SPARSE_BINDING_BIT) &&
+      (has(VK_IMAGE_CREATE_DISJOINT_BIT) || info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)) {
+    return false;
+  }
+  if (has(VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) && (!can_be_partly_resident(info.format, info.type, info.tiling))) {
+    return false;
+  }
+  return !has(VK_IMAGE_CREATE_PROTECTED_BIT);
+}
+
 bool is_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
-  if (image_features(info.format, info.tiling) == 0 || (info.flags & kUnsupportedImageFlags)) return false;
+  if (image_features(info.format, info.tiling) == 0 || !flags_are_supported(info) || !modifier_is_supported(info))
+    return false;
   const bool flat = info.type == VK_IMAGE_TYPE_2D && !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT);
   if (needs_conversion(info.format) && !flat) return false;
   const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(info.pNext);
@@ -111,9 +133,10 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
   const bool multisampled = !holds_rates && info.type == VK_IMAGE_TYPE_2D && info.tiling == VK_IMAGE_TILING_OPTIMAL &&
                             !(info.flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
                             (image_features(info.format, info.tiling) & kAttachmentFeatures);
+  const bool is_plain = info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT;
   return {.maxExtent = {size, info.type == VK_IMAGE_TYPE_1D ? 1 : size, volume ? size : 1},
-          .maxMipLevels = needs_conversion(info.format) ? 1 : static_cast<uint32_t>(std::bit_width(size)),
-          .maxArrayLayers = volume ? 1 : kMaxImageLayers,
+          .maxMipLevels = needs_conversion(info.format) || is_plain ? 1 : static_cast<uint32_t>(std::bit_width(size)),
+          .maxArrayLayers = volume || is_plain ? 1 : kMaxImageLayers,
           .sampleCounts = multisampled ? kImageSampleCounts : VkSampleCountFlags{VK_SAMPLE_COUNT_1_BIT},
           .maxResourceSize = jit::kMaxImageBytes};
 }
@@ -121,6 +144,7 @@ VkImageFormatProperties image_limits(const VkPhysicalDeviceImageFormatInfo2& inf
 }  // namespace
 
 VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
+  if (tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT && can_make_dma_buffers()) tiling = VK_IMAGE_TILING_LINEAR;
   const FormatInfo& info = format_info(format);
   const bool tiling_works = tiling == VK_IMAGE_TILING_OPTIMAL || (tiling == VK_IMAGE_TILING_LINEAR && info.is_color());
   if (!tiling_works || info.kind == FormatKind::Unknown || is_scaled(info)) return 0;
@@ -149,7 +173,8 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
          when(format == VK_FORMAT_R8G8_UNORM, VK_FORMAT_FEATURE_2_FRAGMENT_DENSITY_MAP_BIT_EXT) |
          when(jit::can_blend(format), VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BLEND_BIT) |
          when(!info.is_color(), VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT) |
-         when(info.has_depth(), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT);
+         when(info.has_depth(), VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT | kDepthCopyFeatures) |
+         when(info.aspects() & VK_IMAGE_ASPECT_STENCIL_BIT, kStencilCopyFeatures);
 }
 
 VkFormatFeatureFlags2 buffer_features(VkFormat format) {
@@ -180,6 +205,7 @@ void entry::GetPhysicalDeviceFormatProperties(VkPhysicalDevice, VkFormat format,
 void entry::GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physical_device, VkFormat format,
                                                VkFormatProperties2* properties) {
   GetPhysicalDeviceFormatProperties(physical_device, format, &properties->formatProperties);
+  report_modifiers(format, *properties);
   if (auto* resolve = find_in_chain<VkSubpassResolvePerformanceQueryEXT>(properties->pNext)) {
     resolve->optimal = (image_features(format, VK_IMAGE_TILING_OPTIMAL) & kAttachmentFeatures) != 0;
   }
@@ -212,23 +238,13 @@ VkResult entry::GetPhysicalDeviceImageFormatProperties2(VkPhysicalDevice, const 
     cubic->filterCubic = cubic->filterCubicMinmax =
         supported && (image_features(info->format, info->tiling) & VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_CUBIC_BIT);
   }
+  if (auto* subsampled = find_in_chain<VkSubsampledImageFormatPropertiesEXT>(properties->pNext)) {
+    subsampled->subsampledImageDescriptorCount = 1;
+  }
   if (auto* host_copy = find_in_chain<VkHostImageCopyDevicePerformanceQuery>(properties->pNext)) {
     host_copy->optimalDeviceAccess = host_copy->identicalMemoryLayout = VK_TRUE;
   }
   return supported ? VK_SUCCESS : VK_ERROR_FORMAT_NOT_SUPPORTED;
-}
-
-// No format can be sparse.
-void entry::GetPhysicalDeviceSparseImageFormatProperties(VkPhysicalDevice, VkFormat, VkImageType, VkSampleCountFlagBits,
-                                                         VkImageUsageFlags, VkImageTiling, uint32_t* count,
-                                                         VkSparseImageFormatProperties*) {
-  *count = 0;
-}
-
-void entry::GetPhysicalDeviceSparseImageFormatProperties2(VkPhysicalDevice,
-                                                          const VkPhysicalDeviceSparseImageFormatInfo2*,
-                                                          uint32_t* count, VkSparseImageFormatProperties2*) {
-  *count = 0;
 }
 
 }  // namespace scoria::icd

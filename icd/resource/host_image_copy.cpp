@@ -19,7 +19,7 @@ SurfaceCopy plan_host_upload(VkImage image, const Region& region) {
 // With VK_HOST_IMAGE_COPY_MEMCPY, a region is whole subresources, and the host keeps them as the image does.
 std::span<std::byte> stored_bytes(const SurfaceCopy& upload) {
   const Surface slices = slice_range(upload.target, upload.to.slice, upload.extent.depth);
-  return {slices.base, slices.slices * slices.slice_pitch};
+  return {slices.base, bytes_of_slices(slices)};
 }
 
 }  // namespace

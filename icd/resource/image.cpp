@@ -1,6 +1,7 @@
 #include "icd/resource/image.h"
 
 #include <algorithm>
+#include <bit>
 #include <span>
 #include <string>
 
@@ -10,9 +11,14 @@
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
+#include "icd/resource/drm_modifier.h"
 #include "icd/resource/external_memory.h"
 #include "icd/resource/format_support.h"
 #include "icd/resource/memory.h"
+#include "icd/resource/replay_options.h"
+#include "icd/resource/sparse_image.h"
+#include "icd/resource/sparse_range.h"
+#include "icd/resource/view_cache.h"
 #include "shader_jit/abi/descriptor.h"
 #include "shader_jit/texel/ycbcr_descriptor.h"
 
@@ -42,20 +48,33 @@ ImageShape checked_shape(const VkImageCreateInfo& info) {
   require("mipLevels", info.mipLevels, kMaxMipLevels);
   require("arrayLayers", info.arrayLayers, kMaxImageLayers);
   require("samples", info.samples, VK_SAMPLE_COUNT_8_BIT);
-  const bool optimal = info.tiling != VK_IMAGE_TILING_LINEAR && !jit::is_interleaved(info.format);
-  return {info.format,
-          info.extent,
-          info.mipLevels,
-          info.arrayLayers,
-          static_cast<uint32_t>(info.samples),
-          optimal && suits_blocks(info),
-          (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0,
-          optimal};
+  const bool optimal = info.tiling == VK_IMAGE_TILING_OPTIMAL && !jit::is_interleaved(info.format);
+  ImageShape shape = {info.format,
+                      info.extent,
+                      info.mipLevels,
+                      info.arrayLayers,
+                      static_cast<uint32_t>(info.samples),
+                      optimal && suits_blocks(info),
+                      (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0,
+                      optimal,
+                      (info.flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV) != 0};
+  apply_modifier(info, shape);
+  if (!(info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)) return shape;
+  if (!can_be_partly_resident(info.format, info.imageType, info.tiling) || !std::has_single_bit(shape.samples)) {
+    throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, std::string("such an image of ") + format.name + " cannot be sparse");
+  }
+  shape.tiled = false;
+  shape.blocks = block_shape_of(shape.samples, info.imageType == VK_IMAGE_TYPE_3D);
+  return shape;
+}
+
+bool is_sparse(const VkImageCreateInfo& info) {
+  return (info.flags & (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)) != 0;
 }
 
 // The host's writes to a linear image cannot be seen, so one that is compressed is only for copies.
 bool is_decoded(const VkImageCreateInfo& info) {
-  return info.tiling != VK_IMAGE_TILING_LINEAR && compressed::codec_of(info.format).decode;
+  return info.tiling == VK_IMAGE_TILING_OPTIMAL && compressed::codec_of(info.format).decode;
 }
 
 bool is_external(const VkImageCreateInfo& info) {
@@ -66,16 +85,17 @@ bool is_external(const VkImageCreateInfo& info) {
 // Also for an image that is too large to create.
 uint64_t required_size(const VkImageCreateInfo& info, VkImageAspectFlags plane) {
   const ImageLayout layout(checked_shape(info));
-  return layout.binding_size(plane) + external_image_padding(info);
+  return layout.binding_size(format_aspect(layout, plane)) + external_image_padding(info);
 }
 
 void describe_subresource(const ImageLayout& layout, const VkImageSubresource& subresource,
                           VkSubresourceLayout2& description) {
   const uint32_t level = std::min(subresource.mipLevel, layout.shape().levels - 1);
-  const Surface surface = layout.surface(nullptr, subresource.aspectMask, level);
-  const uint64_t size = surface.slice_pitch * layout.level_extent(level).depth;
+  const VkImageAspectFlags aspect = format_aspect(layout, subresource.aspectMask);
+  const Surface surface = layout.surface(nullptr, aspect, level);
+  const uint64_t size = bytes_of_slices(slice_range(surface, 0, layout.level_extent(level).depth));
   description.subresourceLayout = {
-      .offset = layout.offset(subresource.aspectMask, level) + subresource.arrayLayer * surface.slice_pitch,
+      .offset = layout.offset(aspect, level) + subresource.arrayLayer * surface.slice_pitch,
       .size = size,
       .rowPitch = surface.row_pitch,
       .arrayPitch = surface.slice_pitch,
@@ -92,12 +112,29 @@ Image::Image(const VkImageCreateInfo& info)
       is_decoded_(is_decoded(info)),
       is_mutable_((info.flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT) != 0),
       is_external_(is_external(info)),
-      views_write_blocks_(is_decoded_ &&
+      views_write_blocks_(is_decoded_ && !is_sparse(info) &&
                           (info.usage & (VK_IMAGE_USAGE_STORAGE_BIT | VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT))),
       may_be_input_((info.usage & VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT) != 0) {
   if (layout_.size() > jit::kMaxImageBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the image is larger than maxResourceSize");
   }
+  if (!is_sparse(info)) return;
+  if (layout_.shape().disjoint) throw Error(VK_ERROR_FORMAT_NOT_SUPPORTED, "a sparse image cannot be disjoint");
+  const bool replayable = (info.flags & VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT) != 0;
+  sparse_ = std::make_unique<SparseRange>(size(), replay_options(replayable, info.pNext), false);
+  bind(sparse_->bytes().data());
+}
+
+Image::~Image() = default;
+
+ImageLayout layout_of(const VkImageCreateInfo& info) { return ImageLayout(checked_shape(info)); }
+
+const ImageView& Image::view_like(const VkImageViewCreateInfo& info) {
+  static std::mutex mutex;
+  std::unique_lock lock(mutex);
+  if (!views_) views_ = std::make_unique<ViewCache>();
+  lock.unlock();
+  return views_->obtain(info);
 }
 
 Surface Image::surface(VkImageAspectFlags aspect, uint32_t level) const {
@@ -138,20 +175,22 @@ void entry::DestroyImage(VkDevice device, VkImage image, const VkAllocationCallb
 
 void entry::GetImageMemoryRequirements(VkDevice, VkImage image, VkMemoryRequirements* requirements) {
   VkMemoryRequirements2 chained{};
-  report_memory_requirements(from_handle(image)->size(), chained);
+  report_memory_requirements(from_handle(image)->size(), chained, from_handle(image)->sparse());
   *requirements = chained.memoryRequirements;
 }
 
 void entry::GetImageMemoryRequirements2(VkDevice, const VkImageMemoryRequirementsInfo2* info,
                                         VkMemoryRequirements2* requirements) {
   const auto* plane = find_in_chain<VkImagePlaneMemoryRequirementsInfo>(info->pNext);
-  report_memory_requirements(from_handle(info->image)->size(plane ? plane->planeAspect : VK_IMAGE_ASPECT_NONE),
-                             *requirements);
+  const Image& image = *from_handle(info->image);
+  report_memory_requirements(image.size(plane ? format_aspect(image.layout(), plane->planeAspect) : 0), *requirements,
+                             image.sparse());
 }
 
 void entry::GetDeviceImageMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements* info,
                                              VkMemoryRequirements2* requirements) {
-  report_memory_requirements(required_size(*info->pCreateInfo, info->planeAspect), *requirements);
+  report_memory_requirements(required_size(*info->pCreateInfo, info->planeAspect), *requirements,
+                             is_sparse(*info->pCreateInfo));
 }
 
 VkResult entry::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize offset) {
@@ -162,12 +201,13 @@ VkResult entry::BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory m
 VkResult entry::BindImageMemory2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
   return bind_each(std::span(infos, count), [](const VkBindImageMemoryInfo& info) {
     Image& image = *from_handle(info.image);
+    if (image.sparse()) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a sparse image is bound only on a queue");
     const auto* shared = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
     if (shared && shared->swapchain) {
       image.bind(SwapchainMemory::of(shared->swapchain).memory(shared->imageIndex).place(0, image.size()));
     } else {
       const auto* plane = find_in_chain<VkBindImagePlaneMemoryInfo>(info.pNext);
-      const VkImageAspectFlags aspect = plane ? plane->planeAspect : VK_IMAGE_ASPECT_NONE;
+      const VkImageAspectFlags aspect = plane ? format_aspect(image.layout(), plane->planeAspect) : 0;
       image.bind(from_handle(info.memory)->place(info.memoryOffset, image.size(aspect)), aspect);
     }
   });
@@ -188,21 +228,6 @@ void entry::GetImageSubresourceLayout2(VkDevice, VkImage image, const VkImageSub
 void entry::GetDeviceImageSubresourceLayout(VkDevice, const VkDeviceImageSubresourceInfo* info,
                                             VkSubresourceLayout2* layout) {
   describe_subresource(ImageLayout(checked_shape(*info->pCreateInfo)), info->pSubresource->imageSubresource, *layout);
-}
-
-// No image is sparse.
-void entry::GetImageSparseMemoryRequirements(VkDevice, VkImage, uint32_t* count, VkSparseImageMemoryRequirements*) {
-  *count = 0;
-}
-
-void entry::GetImageSparseMemoryRequirements2(VkDevice, const VkImageSparseMemoryRequirementsInfo2*, uint32_t* count,
-                                              VkSparseImageMemoryRequirements2*) {
-  *count = 0;
-}
-
-void entry::GetDeviceImageSparseMemoryRequirements(VkDevice, const VkDeviceImageMemoryRequirements*, uint32_t* count,
-                                                   VkSparseImageMemoryRequirements2*) {
-  *count = 0;
 }
 
 }  // namespace scoria::icd

@@ -14,11 +14,19 @@ class DecodedPlane;
 namespace scoria::icd {
 
 class Allocation;
+class SparseRange;
+class ViewCache;
 
 class Image : public Object {
  public:
   // Throws for an image that no limit of the device admits.
   explicit Image(const VkImageCreateInfo& info);
+  ~Image();
+
+  // Null unless it is sparse.
+  SparseRange* sparse() const { return sparse_.get(); }
+  // A view that lives as long as the image, for descriptors that are made without one. Thread-safe.
+  const ImageView& view_like(const VkImageViewCreateInfo& info);
 
   const ImageLayout& layout() const { return layout_; }
   // Of the memory that it needs: the layout, then any padding. `plane` counts only in a disjoint
@@ -55,7 +63,12 @@ class Image : public Object {
   std::array<std::byte*, kMaxPlanes> data_{};
   // For its own format and the other of its class. They may be one.
   std::array<std::shared_ptr<compressed::DecodedPlane>, 2> planes_;
+  std::unique_ptr<SparseRange> sparse_;
+  std::unique_ptr<ViewCache> views_;
 };
+
+// Throws for an image that no limit of the device admits.
+ImageLayout layout_of(const VkImageCreateInfo& info);
 
 // A swapchain, as vkBindImageMemory2 sees it.
 class SwapchainMemory : public Object {

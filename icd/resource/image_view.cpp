@@ -1,5 +1,6 @@
 #include "icd/resource/image_view.h"
 
+#include <new>
 #include <string>
 
 #include "core/format/format.h"
@@ -8,6 +9,7 @@
 #include "icd/device/device.h"
 #include "icd/resource/block_writes.h"
 #include "icd/resource/image.h"
+#include "icd/resource/replay_options.h"
 #include "icd/resource/ycbcr_conversion.h"
 #include "shader_jit/texel/compressed_view.h"
 
@@ -71,6 +73,9 @@ void check_view(const VkImageViewCreateInfo& info) {
     throw Error(VK_ERROR_VALIDATION_FAILED_EXT,
                 std::string("an image of format ") + stored.name + " cannot be viewed as " + viewed.name);
   }
+  if (image.layout().shape().blocks == BlockShape::Volume && info.viewType != VK_IMAGE_VIEW_TYPE_3D) {
+    throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a 2D view of a sparse 3D image needs image2DViewOf3DSparse");
+  }
   const Surface first = view_level(info, stored_aspect(info) | (stored.aspects() & VK_IMAGE_ASPECT_STENCIL_BIT), 0);
   if (image.data() && (!first.base || first.slices == 0)) {
     throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "the view's first level or layer is not in its image");
@@ -78,6 +83,29 @@ void check_view(const VkImageViewCreateInfo& info) {
 }
 
 }  // namespace
+
+struct ImageView::ReplayTables {
+  jit::LevelTable levels;
+  jit::LevelTable storage_levels;
+  jit::YcbcrPlanes planes;
+};
+
+void ImageView::Unmap::operator()(ReplayTables* tables) const {
+  unmap_pages({reinterpret_cast<std::byte*>(tables), sizeof *tables});
+}
+
+void ImageView::place_for_replay(const VkImageViewCreateInfo& info) {
+  if (!(info.flags & VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)) return;
+  const PageOptions options = replay_options(true, info.pNext);
+  std::byte* const pages = map_pages((sizeof(ReplayTables) + kPageBytes - 1) / kPageBytes * kPageBytes, options);
+  if (!pages && options.address != 0) {
+    throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS, "the captured address of the image view is in use");
+  }
+  if (!pages) throw std::bad_alloc();
+  replayed_.reset(new (pages) ReplayTables);
+}
+
+jit::LevelTable& ImageView::levels() { return replayed_ ? replayed_->levels : levels_; }
 
 ImageView::ImageView(const VkImageViewCreateInfo& info)
     : flags_(info.flags),
@@ -90,6 +118,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
       main_(view_level(info, stored_aspect(info), 0)),
       stencil_(view_level(info, VK_IMAGE_ASPECT_STENCIL_BIT, 0)) {
   check_view(info);
+  place_for_replay(info);
   if (const PlanarFormat* planar = jit::ycbcr_planes(info.format)) {
     describe_planes(info, *planar);
   } else if (format_info(info.format).kind == FormatKind::Compressed) {
@@ -98,26 +127,28 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
     describe_texels(info);
     describe_storage(info);
   }
+  descriptor_.key.corner_sampled = descriptor_.base && from_handle(info.image)->layout().shape().corner_sampled;
   tell_observers(&ObjectObserver::created_view, *this);
 }
 
 ImageView::~ImageView() = default;
 
 void ImageView::describe_texels(const VkImageViewCreateInfo& info) {
-  std::array<Surface, kMaxMipLevels> levels;
+  std::array<Surface, kMaxMipLevels> surfaces;
   uint32_t count = 0;
   for (; count < std::min(range_.levelCount, kMaxMipLevels); ++count) {
-    levels[count] = view_level(info, range_.aspectMask, count);
-    if (!levels[count].base) break;
+    surfaces[count] = view_level(info, range_.aspectMask, count);
+    if (!surfaces[count].base) break;
   }
   descriptor_ =
-      jit::make_image_descriptor({levels.data(), count}, info.viewType, info.components, levels_, min_lod_of(info));
+      jit::make_image_descriptor({surfaces.data(), count}, info.viewType, info.components, levels(), min_lod_of(info));
 }
 
 void ImageView::describe_blocks(const VkImageViewCreateInfo& info) {
   auto plane = from_handle(info.image)->decoded_plane(info.format);
   if (!plane) return;
-  compressed_ = std::make_unique<jit::CompressedView>(std::move(plane), info, levels_);
+  compressed_ =
+      std::make_unique<jit::CompressedView>(std::move(plane), info, levels(), from_handle(info.image)->sparse());
   descriptor_ = compressed_->describe(decoded_components(info), min_lod_of(info));
 }
 
@@ -130,12 +161,14 @@ void ImageView::describe_storage(const VkImageViewCreateInfo& info) {
 
   // Both kinds of view have one level.
   const Surface texels = sliced ? slice_range(main_, sliced->sliceOffset, sliced->sliceCount) : main_;
-  storage_ = std::make_unique<Storage>();
-  storage_->descriptor = jit::make_image_descriptor({&texels, 1}, info.viewType, info.components, storage_->levels);
-  if (!writes_blocks || !storage_->descriptor.base) return;
-  storage_->descriptor.key.reports_writes = 1;
+  if (!replayed_) storage_levels_ = std::make_unique<jit::LevelTable>();
+  jit::LevelTable& table = replayed_ ? replayed_->storage_levels : *storage_levels_;
+  storage_ = std::make_unique<jit::ImageDescriptor>(
+      jit::make_image_descriptor({&texels, 1}, info.viewType, info.components, table));
+  if (!writes_blocks || !storage_->base) return;
+  storage_->key.reports_writes = 1;
   blocks_ = std::make_unique<BlockView>(image, range_.baseMipLevel, volume ? 0 : range_.baseArrayLayer, main_.slices,
-                                        storage_->levels.written);
+                                        table.written);
 }
 
 void ImageView::describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format) {
@@ -147,8 +180,9 @@ void ImageView::describe_planes(const VkImageViewCreateInfo& info, const PlanarF
     surfaces[i] =
         jit::is_interleaved(info.format) ? jit::interleaved_plane(main_, i) : view_level(info, plane_aspect(i), 0);
   }
-  planes_ = std::make_unique<jit::YcbcrPlanes>();
-  descriptor_ = jit::make_ycbcr_descriptor(format, surfaces, from_handle(link->conversion)->info(), *planes_);
+  if (!replayed_) planes_ = std::make_unique<jit::YcbcrPlanes>();
+  descriptor_ = jit::make_ycbcr_descriptor(format, surfaces, from_handle(link->conversion)->info(),
+                                           replayed_ ? replayed_->planes : *planes_);
 }
 
 VkResult entry::CreateImageView(VkDevice device, const VkImageViewCreateInfo* info,

@@ -36,16 +36,21 @@ class ImageView : public Object {
 
   // Of the depth, when the view names both depth and stencil.
   const jit::ImageDescriptor& descriptor() const { return descriptor_; }
-  const jit::ImageDescriptor& storage_descriptor() const { return storage_ ? storage_->descriptor : descriptor_; }
+  const jit::ImageDescriptor& storage_descriptor() const { return storage_ ? *storage_ : descriptor_; }
   // Null unless the view can write the blocks of a compressed image that has decoded planes.
   const BlockView* blocks() const { return blocks_.get(); }
 
+  // Where the tables lie that its descriptors point to, if it was made for capture and replay.
+  uint64_t capture_address() const { return reinterpret_cast<uintptr_t>(replayed_.get()); }
+
  private:
-  struct Storage {
-    jit::LevelTable levels;
-    jit::ImageDescriptor descriptor;
+  struct ReplayTables;
+  struct Unmap {
+    void operator()(ReplayTables* tables) const;
   };
 
+  void place_for_replay(const VkImageViewCreateInfo& info);
+  jit::LevelTable& levels();
   void describe_planes(const VkImageViewCreateInfo& info, const PlanarFormat& format);
   void describe_texels(const VkImageViewCreateInfo& info);
   void describe_blocks(const VkImageViewCreateInfo& info);
@@ -60,9 +65,11 @@ class ImageView : public Object {
   Surface main_;
   Surface stencil_;
   jit::ImageDescriptor descriptor_;
-  std::unique_ptr<jit::YcbcrPlanes> planes_;  // only in a view of all planes of a planar image
-  std::unique_ptr<Storage> storage_;          // only where it differs from descriptor_
-  std::unique_ptr<BlockView> blocks_;         // refers to storage_
+  std::unique_ptr<ReplayTables, Unmap> replayed_;  // in place of the three kinds of table below
+  std::unique_ptr<jit::YcbcrPlanes> planes_;       // only in a view of all planes of a planar image
+  std::unique_ptr<jit::ImageDescriptor> storage_;  // only where it differs from descriptor_
+  std::unique_ptr<jit::LevelTable> storage_levels_;
+  std::unique_ptr<BlockView> blocks_;  // refers to storage_levels_
   alignas(64) jit::LevelTable levels_;
   std::unique_ptr<jit::CompressedView> compressed_;  // refers to levels_
 };

@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
+#include <mutex>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,8 @@
 #include "icd/device/capabilities.h"
 #include "icd/device/device.h"
 #include "icd/device/heap.h"
+#include "icd/resource/shared_twin.h"
+#include "icd/resource/sparse_range.h"
 #include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
@@ -45,12 +48,12 @@ void check_host_memory(VkExternalMemoryHandleTypeFlagBits type, const void* star
   }
 }
 
-bool can_place_maps(const Device& device) {
-  static const auto index =
-      std::ranges::find(device_extensions(), std::string_view(VK_EXT_MAP_MEMORY_PLACED_EXTENSION_NAME),
-                        &VkExtensionProperties::extensionName) -
-      device_extensions().begin();
-  return device.extension_enabled(static_cast<uint32_t>(index));
+bool needs_shared_pages(const Device& device, const VkMemoryAllocateInfo& info) {
+  return info.memoryTypeIndex == kSparseMemoryType || device.extension_enabled(VK_EXT_MAP_MEMORY_PLACED_EXTENSION_NAME);
+}
+
+bool is_dma_buffer(VkExternalMemoryHandleTypeFlagBits type) {
+  return type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT && can_make_dma_buffers();
 }
 
 VkMemoryAllocateFlags allocate_flags(const VkMemoryAllocateInfo& info) {
@@ -60,7 +63,7 @@ VkMemoryAllocateFlags allocate_flags(const VkMemoryAllocateInfo& info) {
 
 PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info) {
   const auto* replayed = find_in_chain<VkMemoryOpaqueCaptureAddressAllocateInfo>(info.pNext);
-  return {.shared = can_place_maps(device),
+  return {.shared = needs_shared_pages(device, info),
           .replayable = (allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT) != 0,
           .address = replayed ? replayed->opaqueCaptureAddress : 0};
 }
@@ -70,10 +73,14 @@ PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info)
 Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}, nullptr); }
 
 Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options, PagePool& pool)
-    : size_(info.allocationSize) {
+    : size_(info.allocationSize), is_shared_(options.shared) {
   const auto* file = find_in_chain<VkImportMemoryFdInfoKHR>(info.pNext);
   const auto* host = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
-  if (file && file->handleType != 0) {
+  if (file && is_dma_buffer(file->handleType)) {
+    file_ = MemoryFile::adopt_dma_buffer(file->fd, size_);
+    data_ = file_->data();
+    imported_ = true;
+  } else if (file && file->handleType != 0) {
     require_handle_type(file->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
     if (size_ > INT64_MAX) throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "no file is as large as allocationSize");
     // Taking the descriptor over comes last: it stays the application's if anything fails.
@@ -87,10 +94,13 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& opti
   } else if (host && host->handleType != 0) {
     check_host_memory(host->handleType, host->pHostPointer, size_);
     data_ = static_cast<std::byte*>(host->pHostPointer);
+    is_shared_ = false;
     imported_ = true;
   } else {
     const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
-    allocate(exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT), options, &pool);
+    constexpr VkExternalMemoryHandleTypeFlags kFiles =
+        VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+    allocate(exported && (exported->handleTypes & kFiles), options, &pool);
   }
 }
 
@@ -141,8 +151,12 @@ std::byte* Allocation::place(uint64_t offset, uint64_t size) const {
                                                   std::to_string(offset) + " of " + std::to_string(size_) + " bytes");
 }
 
+std::span<std::byte> Allocation::private_pages() const {
+  return {mapping_.get(), mapping_ && !is_shared() ? mapping_.get_deleter().mapped_bytes : 0};
+}
+
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info)
-    : Allocation(info, page_options(device, info), device.pages(can_place_maps(device))) {
+    : Allocation(info, page_options(device, info), device.pages(needs_shared_pages(device, info))) {
   tell_observers(&ObjectObserver::allocated, *this, info);
   if (!(allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) return;
   addresses_ = &device.addresses();
@@ -169,8 +183,25 @@ bool DeviceMemory::unmap(bool keep_reserved) noexcept {
   return true;
 }
 
-void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements) {
+std::byte* DeviceMemory::pages_to_bind(uint64_t offset, uint64_t bytes) {
+  if (offset % kSparseBlockBytes != 0 || offset > size() || bytes > size() - offset) {
+    throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "a sparse bind of " + std::to_string(bytes) +
+                                                    " bytes at memoryOffset " + std::to_string(offset) +
+                                                    " is not of whole blocks of its memory");
+  }
+  if (is_shared()) return data() + offset;
+  if (private_pages().empty()) {
+    throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "imported host memory cannot be bound to a sparse resource");
+  }
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  if (!twin_) twin_ = std::make_unique<SharedTwin>(private_pages());
+  return twin_->share(offset, bytes);
+}
+
+void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements, bool sparse) {
   requirements.memoryRequirements = {size, kMemoryAlignment, kMemoryTypeBits};
+  if (sparse) requirements.memoryRequirements = {whole_blocks_of(size), kSparseBlockBytes, 1u << kSparseMemoryType};
   if (auto* dedicated = find_in_chain<VkMemoryDedicatedRequirements>(requirements.pNext)) {
     dedicated->prefersDedicatedAllocation = dedicated->requiresDedicatedAllocation = VK_FALSE;
   }
@@ -178,9 +209,11 @@ void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requiremen
 
 void entry::GetPhysicalDeviceMemoryProperties(VkPhysicalDevice, VkPhysicalDeviceMemoryProperties* properties) {
   *properties = {};
-  properties->memoryTypeCount = properties->memoryHeapCount = 1;
+  properties->memoryHeapCount = 1;
+  properties->memoryTypeCount = 2;
   properties->memoryTypes[0].propertyFlags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT | VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT |
                                              VK_MEMORY_PROPERTY_HOST_COHERENT_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
+  properties->memoryTypes[kSparseMemoryType] = properties->memoryTypes[0];
   properties->memoryHeaps[0] = {heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
 }
 
@@ -202,22 +235,26 @@ void entry::FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocatio
 }
 
 VkResult entry::GetMemoryFdKHR(VkDevice, const VkMemoryGetFdInfoKHR* info, int* descriptor) {
-  require_handle_type(info->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
+  const bool as_dma_buffer = is_dma_buffer(info->handleType);
+  if (!as_dma_buffer) require_handle_type(info->handleType, VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT);
   const MemoryFile* file = from_handle(info->memory)->file();
   if (!file) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "the memory was not allocated for export");
-  *descriptor = file->duplicate();
+  *descriptor = as_dma_buffer ? file->export_dma_buffer() : file->duplicate();
   return VK_SUCCESS;
 }
 
-// This query is not for opaque descriptors, and there is no other kind.
-VkResult entry::GetMemoryFdPropertiesKHR(VkDevice, VkExternalMemoryHandleTypeFlagBits, int, VkMemoryFdPropertiesKHR*) {
-  return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+// This query is not for opaque descriptors.
+VkResult entry::GetMemoryFdPropertiesKHR(VkDevice, VkExternalMemoryHandleTypeFlagBits type, int descriptor,
+                                         VkMemoryFdPropertiesKHR* properties) {
+  if (!is_dma_buffer(type) || dma_buffer_bytes(descriptor) == 0) return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+  properties->memoryTypeBits = kMemoryTypeBits;
+  return VK_SUCCESS;
 }
 
 VkResult entry::GetMemoryHostPointerPropertiesEXT(VkDevice, VkExternalMemoryHandleTypeFlagBits type,
                                                   const void* pointer, VkMemoryHostPointerPropertiesEXT* properties) {
   check_host_memory(type, pointer, kPageBytes);
-  properties->memoryTypeBits = kMemoryTypeBits;
+  properties->memoryTypeBits = kMemoryTypeBits & ~(1u << kSparseMemoryType);
   return VK_SUCCESS;
 }
 

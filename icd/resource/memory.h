@@ -15,6 +15,7 @@ class PagePool;
 namespace scoria::icd {
 
 class AddressMap;
+class SharedTwin;
 
 // Zeroed, and followed by readable padding so that a vector load may start at its last byte. A large one takes up
 // physical pages only as they are touched.
@@ -41,6 +42,11 @@ class Allocation {
   // Null unless it can be exported.
   const MemoryFile* file() const { return file_.get(); }
 
+ protected:
+  // Empty unless the pages are the driver's own, and no other address can show them.
+  std::span<std::byte> private_pages() const;
+  bool is_shared() const { return is_shared_ || file_; }
+
  private:
   struct Release {
     size_t mapped_bytes;  // 0 for memory from the C heap
@@ -56,6 +62,7 @@ class Allocation {
   std::unique_ptr<std::byte, Release> mapping_{nullptr, Release{}};  // null when the file or the application maps it
   std::unique_ptr<MemoryFile> file_;
   bool imported_ = false;
+  bool is_shared_ = false;
 };
 
 class DeviceMemory : public Object, public Allocation {
@@ -67,13 +74,16 @@ class DeviceMemory : public Object, public Allocation {
   void* map_at(void* address, uint64_t offset, uint64_t bytes);
   // The memory's own address always stays mapped.
   bool unmap(bool keep_reserved) noexcept;
+  // The pages of some whole blocks, for a sparse resource to show. Thread-safe. Throws Error.
+  std::byte* pages_to_bind(uint64_t offset, uint64_t size);
 
  private:
   std::span<std::byte> placed_;
+  std::unique_ptr<SharedTwin> twin_;
   AddressMap* addresses_ = nullptr;  // where it is listed, if it has a device address
 };
 
 // Fills in `requirements` and its chain, for a resource of `size` bytes.
-void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements);
+void report_memory_requirements(uint64_t size, VkMemoryRequirements2& requirements, bool sparse = false);
 
 }  // namespace scoria::icd

@@ -1,16 +1,28 @@
 #include "icd/resource/sampler.h"
 
+#include <cstring>
+
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 
 namespace scoria::icd {
 
-Sampler::Sampler(const VkSamplerCreateInfo& info) {
-  const auto* reduction = find_in_chain<VkSamplerReductionModeCreateInfo>(info.pNext);
-  const auto* border = find_in_chain<VkSamplerCustomBorderColorCreateInfoEXT>(info.pNext);
-  descriptor_ = jit::make_sampler_descriptor(
-      info, reduction ? reduction->reductionMode : VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
-      border ? border->customBorderColor : VkClearColorValue{});
+static_assert(sizeof(VkSamplerCreateInfo) - offsetof(VkSamplerCreateInfo, flags) == sizeof SamplerState::members);
+
+SamplerState::SamplerState(const VkSamplerCreateInfo& info) {
+  std::memcpy(members.data(), reinterpret_cast<const std::byte*>(&info) + offsetof(VkSamplerCreateInfo, flags),
+              sizeof members);
+  if (const auto* given = find_in_chain<VkSamplerReductionModeCreateInfo>(info.pNext)) reduction = given->reductionMode;
+  if (const auto* given = find_in_chain<VkSamplerCustomBorderColorCreateInfoEXT>(info.pNext)) {
+    border = given->customBorderColor;
+  }
+}
+
+jit::SamplerDescriptor SamplerState::describe() const {
+  VkSamplerCreateInfo info{};
+  std::memcpy(reinterpret_cast<std::byte*>(&info) + offsetof(VkSamplerCreateInfo, flags), members.data(),
+              sizeof members);
+  return jit::make_sampler_descriptor(info, reduction, border);
 }
 
 VkResult entry::CreateSampler(VkDevice device, const VkSamplerCreateInfo* info, const VkAllocationCallbacks* callbacks,

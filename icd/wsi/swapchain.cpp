@@ -179,15 +179,17 @@ VkResult entry::AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageIn
 // All is queued in one step, so that running out of memory leaves the semaphores and images as they were.
 VkResult entry::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   const std::span swapchains(info->pSwapchains, info->swapchainCount);
-  const auto* ids = find_in_chain<VkPresentIdKHR>(info->pNext);
-  const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoEXT>(info->pNext);
+  const uint64_t* ids = nullptr;
+  if (const auto* given = find_in_chain<VkPresentIdKHR>(info->pNext)) ids = given->pPresentIds;
+  if (const auto* given = find_in_chain<VkPresentId2KHR>(info->pNext)) ids = given->pPresentIds;
+  const auto* fences = find_in_chain<VkSwapchainPresentFenceInfoKHR>(info->pNext);
   std::list<Batch> batches(1);
   for (VkSemaphore semaphore : std::span(info->pWaitSemaphores, info->waitSemaphoreCount)) {
     batches.front().waits.push_back({from_handle(semaphore), 0});
   }
   for (size_t i = 0; i < swapchains.size(); ++i) {
     Batch& batch = batches.emplace_back();
-    const uint64_t id = ids && ids->pPresentIds ? ids->pPresentIds[i] : 0;
+    const uint64_t id = ids ? ids[i] : 0;
     batch.work = from_handle(swapchains[i])->present_work(info->pImageIndices[i], id);
     batch.fence = fences ? from_handle(fences->pFences[i]) : nullptr;
   }
@@ -200,7 +202,7 @@ VkResult entry::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
     for (VkSwapchainKHR swapchain : swapchains) from_handle(swapchain)->cancel_present();
     throw;
   }
-  const auto* modes = find_in_chain<VkSwapchainPresentModeInfoEXT>(info->pNext);
+  const auto* modes = find_in_chain<VkSwapchainPresentModeInfoKHR>(info->pNext);
   FramePacer::Clock::duration pause{};
   VkResult overall = submitted;
   for (size_t i = 0; i < swapchains.size(); ++i) {
@@ -214,7 +216,7 @@ VkResult entry::QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR* info) {
   return overall;
 }
 
-VkResult entry::ReleaseSwapchainImagesEXT(VkDevice, const VkReleaseSwapchainImagesInfoEXT* info) {
+VkResult entry::ReleaseSwapchainImagesKHR(VkDevice, const VkReleaseSwapchainImagesInfoKHR* info) {
   for (const uint32_t index : std::span(info->pImageIndices, info->imageIndexCount)) {
     from_handle(info->swapchain)->release(index);
   }
@@ -224,5 +226,12 @@ VkResult entry::ReleaseSwapchainImagesEXT(VkDevice, const VkReleaseSwapchainImag
 VkResult entry::WaitForPresentKHR(VkDevice, VkSwapchainKHR swapchain, uint64_t id, uint64_t timeout_ns) {
   return from_handle(swapchain)->wait_for_present(id, timeout_ns);
 }
+
+VkResult entry::WaitForPresent2KHR(VkDevice, VkSwapchainKHR swapchain, const VkPresentWait2InfoKHR* info) {
+  return from_handle(swapchain)->wait_for_present(info->presentId, info->timeout);
+}
+
+// Every surface shows sRGB, to which this metadata does not apply.
+void entry::SetHdrMetadataEXT(VkDevice, uint32_t, const VkSwapchainKHR*, const VkHdrMetadataEXT*) {}
 
 }  // namespace scoria::icd

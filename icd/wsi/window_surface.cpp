@@ -79,6 +79,17 @@ VkResult entry::GetPhysicalDeviceSurfaceCapabilities2KHR(VkPhysicalDevice physic
   if (auto* protection = find_in_chain<VkSurfaceProtectedCapabilitiesKHR>(capabilities->pNext)) {
     protection->supportsProtected = VK_FALSE;
   }
+  if (auto* ids = find_in_chain<VkSurfaceCapabilitiesPresentId2KHR>(capabilities->pNext))
+    ids->presentId2Supported = VK_TRUE;
+  if (auto* waits = find_in_chain<VkSurfaceCapabilitiesPresentWait2KHR>(capabilities->pNext)) {
+    waits->presentWait2Supported = VK_TRUE;
+  }
+  if (auto* flags = find_in_chain<VkSwapchainFlagsSurfaceCapabilitiesEXT>(capabilities->pNext)) {
+    flags->swapchainSupportedFlags =
+        VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR | VK_SWAPCHAIN_CREATE_DEFERRED_MEMORY_ALLOCATION_BIT_KHR |
+        VK_SWAPCHAIN_CREATE_PRESENT_ID_2_BIT_KHR | VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR |
+        VK_SWAPCHAIN_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT;
+  }
   VkSurfaceCapabilitiesKHR& basic = capabilities->surfaceCapabilities;
   const VkResult result = GetPhysicalDeviceSurfaceCapabilitiesKHR(physical_device, info->surface, &basic);
   if (auto* scaling = find_in_chain<VkSurfacePresentScalingCapabilitiesEXT>(capabilities->pNext)) {

@@ -48,7 +48,10 @@ struct ImageKey {
   uint32_t reports_writes : 1 = 0;  // stores raise LevelTable::written
   uint32_t few_texels : 1 = 0;      // see LevelTable::texel_bytes
   uint32_t compressed : 1 = 0;      // the texels are those of LevelTable::decoded, and `format` is theirs
-  uint32_t reserved : 12 = 0;
+  uint32_t corner_sampled : 1 = 0;
+  uint32_t has_holes : 1 = 0;  // see ImageDescriptor::holes
+  uint32_t blocks : 3 = 0;     // a BlockShape
+  uint32_t reserved : 7 = 0;
 
   Swizzle swizzle(uint32_t component) const { return static_cast<Swizzle>((swizzles >> (3 * component)) & 7); }
   friend bool operator==(const ImageKey&, const ImageKey&) = default;
@@ -101,12 +104,12 @@ struct ImageDescriptor {
   uint32_t slices = 0;  // layers (6 for each cube), or depth
   uint32_t row_pitch = 0;
   uint32_t slice_pitch = 0;
-  uint32_t sample_pitch = 0;
+  uint32_t sample_pitch = 0;  // in a sparse volume, Surface::first_slice
   uint8_t level_count = 0;
   uint8_t samples = 0;
   uint16_t tag = 0;
-  float min_lod = 0;  // relative to the view's first level
-  uint64_t reserved = 0;
+  float min_lod = 0;                // relative to the view's first level
+  const uint32_t* holes = nullptr;  // hole_map(), in a sparse image or a sparse buffer's texels
 };
 
 struct SamplerKey {
@@ -164,7 +167,7 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
                                       const VkComponentMapping& components, LevelTable& table, float min_lod = 0,
                                       bool compressed = false);
 
-ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format);
+ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format, bool sparse = false);
 
 // Does not look at `info.pNext`. `custom_border` counts only with the two custom values of VkBorderColor.
 SamplerDescriptor make_sampler_descriptor(const VkSamplerCreateInfo& info,

@@ -57,6 +57,18 @@ struct CoarseQuad {
   Quad block[4];  // all of it, with only their own samples
   uint32_t rate;
   uint32_t first_quad;  // of those four, where the first fragment lies
+  uint16_t masks[4];    // only under a shading rate image: each fragment's samples, by coverage index
+};
+
+// Under a shading rate image, fragments are up to 4x4 pixels, and four of them may reach past the block. `rate` is then
+// log2(width) * 4 + log2(height), and `first_quad` is x + y * 256 of the first fragment's corner in the tile.
+inline constexpr uint32_t kMaxCoarseSamples = 16;
+inline constexpr uint32_t kImageRates = 11;
+
+// How the samples of a fragment of one such rate are numbered.
+struct SampleNumbers {
+  uint8_t indices[kMaxSamples][kLanes];  // for each sample of each pixel of a block
+  uint8_t places[kMaxCoarseSamples];     // by coverage index: x + y * 4 + sample * 16, within the fragment
 };
 
 // One colour attachment within the tile, always in the tiled layout.
@@ -106,6 +118,9 @@ struct FragmentArgs {
   void* late_tests_context;
   TileTarget colors[kMaxColorAttachments];
   FragmentTap tap;
+  const SampleNumbers* sample_numbers;  // by rate, with FragmentKey::kImageRate
+  const float* coverage_factors;        // kMaxSamples of them, with FragmentKey::kFactorTable
+  uint32_t group_samples;               // with FragmentKey::kSampleGroups
 };
 
 using FragmentFunction = void (*)(const FragmentArgs*);
@@ -132,6 +147,15 @@ struct ColorKey {
 
 // The state that a fragment routine is specialised on. Keys have no padding, and are compared and hashed as bytes.
 struct FragmentKey {
+  static constexpr uint8_t kSampleGroups = 2;  // a `sample_shading` of one invocation for each few samples
+  static constexpr uint8_t kImageRate = 2;     // a `coarse` for the fragments of a shading rate image
+  // The bits of `mixing`. The lowest two are a VkCoverageModulationModeNV.
+  static constexpr uint8_t kFactorTable = 4;
+  static constexpr uint8_t kTruncates = 8;
+
+  // How many of the samples there are for each of a colour attachment's.
+  uint32_t ratio(uint32_t attachment) const { return 1u << (ratios >> 2 * attachment & 3); }
+
   SlotSet vertex_slots;  // inputs in neither record read as 0
   SlotSet primitive_slots;
   ColorKey colors[kMaxColorAttachments];
@@ -152,7 +176,8 @@ struct FragmentKey {
   uint8_t corners = 3;               // of a primitive; 3 unless the shader can tell its vertices apart
   uint8_t tapped = 0;                // compute every output, and call FragmentArgs::tap
   uint8_t untested_sample_mask = 0;  // the SampleMask input comes from FragmentArgs::untested
-  uint8_t reserved[3] = {};
+  uint8_t mixing = 0;
+  uint16_t ratios = 0;
 };
 
 }  // namespace scoria::jit

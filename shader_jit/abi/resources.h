@@ -34,7 +34,9 @@ struct Watch;
 struct BoundSets {
   const std::byte* memory[kMaxDescriptorSets] = {};  // null: not bound
   const uint32_t* dynamic_offsets[kMaxDescriptorSets] = {};
-  const Watch* watch = nullptr;  // see watch.h
+  const Watch* watch = nullptr;     // see watch.h
+  const uint32_t* holes = nullptr;  // hole_map(), while any sparse buffer may have holes
+  uint32_t heap_bytes[2] = {};      // see heap_mapping.h
 };
 
 // Both pointers are always valid. What they point to does not change while a draw or dispatch can still read it.

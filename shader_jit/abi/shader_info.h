@@ -39,6 +39,9 @@ struct ShaderInfo {
   SlotSet outputs;
   SlotSet primitive_inputs;  // per-patch or per-primitive slots
   SlotSet primitive_outputs;
+  uint32_t instructions = 0;  // of the IR, weighted by their cost
+  uint32_t subgroup_size = 0;
+  uint32_t shared_bytes = 0;
   bool side_effects = false;  // stores or atomics to buffers or images
   bool uses_images = false;
   bool uses_addresses = false;  // of buffers

@@ -185,6 +185,12 @@ std::shared_ptr<const Executable> obtain_resumption(const Hash128& key, std::str
   return load(own_key, name, store, make);
 }
 
+std::vector<std::byte> obtain_bytes(const Hash128& key, CodeStore* store, std::span<const std::byte> offered) {
+  std::vector<std::byte> bytes = find_or_make(key, store, [&] { return MachineCode(offered.begin(), offered.end()); });
+  if (store != nullptr && !bytes.empty()) store->add(key, bytes);
+  return bytes;
+}
+
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body) {
   const Hash128 steps_key = Hasher().add_string("steps").add(with_options(key)).finish();
   std::vector<std::byte> steps = find_or_make(steps_key, store, [&] {

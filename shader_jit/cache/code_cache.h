@@ -22,6 +22,9 @@ std::shared_ptr<const Executable> obtain_routine(const Hash128& key, std::string
 std::shared_ptr<const Executable> find_routine(const Hash128& key, std::string_view name, CodeStore* store);
 // The routine's steps for the interpreter, through the same caches. Empty if it cannot be interpreted.
 std::vector<std::byte> obtain_steps(const Hash128& key, std::string_view name, CodeStore* store, RoutineBody body);
+// Any other bytes, through the same caches. Where none has them they are `offered`, which may be empty.
+std::vector<std::byte> obtain_bytes(const Hash128& key, CodeStore* store, std::span<const std::byte> offered);
+
 // The code of compile_resumption(), through the same caches.
 std::shared_ptr<const Executable> obtain_resumption(const Hash128& key, std::string_view name, CodeStore* store,
                                                     RoutineBody body, uint32_t step);

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "shader_jit/abi/descriptor.h"
+#include "shader_jit/abi/heap_mapping.h"
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 
@@ -43,6 +44,26 @@ Val Descriptors::set_pointer(size_t member, uint32_t set) const {
   });
 }
 
+Val Descriptors::heap_bytes(const ir::Resource& variable) const {
+  const Val sets = load_invariant(kPtr, resources_ + offsetof(Resources, sets));
+  return load_invariant(kU32, sets + (offsetof(BoundSets, heap_bytes) + variable.set * sizeof(uint32_t)));
+}
+
+// Zeros, if the descriptor does not lie within the heap.
+Val Descriptors::locate_in_heap(const ir::Resource& variable, Val offset) const {
+  using enum ir::DescriptorHome;
+  if (variable.home == EmbeddedSampler) return constant_memory(&variable.embedded, sizeof variable.embedded);
+  const uint32_t bytes = variable.home == SamplerHeap                       ? kHeapSamplerBytes
+                         : variable.kind <= ir::ResourceKind::StorageBuffer ? sizeof(BufferDescriptor)
+                                                                            : sizeof(ImageDescriptor);
+  const Val start = convert(as_unsigned(offset), kU64);
+  const Val address = select(start + bytes <= convert(heap_bytes(variable), kU64),
+                             set_pointer(offsetof(BoundSets, memory), variable.set) + start, null_descriptor());
+  if (variable.home != SamplerHeap) return address;
+  const Val sampler = load_invariant(kPtr, address);
+  return select(sampler != null_pointer(), sampler, null_descriptor());
+}
+
 DescriptorUse Descriptors::locate(ir::Value descriptor, Val index) const {
   DescriptorUse use;
   use.resource = &resource(descriptor);
@@ -50,6 +71,15 @@ DescriptorUse Descriptors::locate(ir::Value descriptor, Val index) const {
   use.resource_index = static_cast<uint32_t>(shader_[descriptor].imm);
   if (const auto known = known_bits(index); known && *known < use.layout->count)
     use.element = static_cast<uint32_t>(*known);
+  if (use.resource->home != ir::DescriptorHome::Set) {
+    use.element.reset();
+    use.address = locate_in_heap(*use.resource, index);
+    if (shader_.watching.checks) {
+      use.check = {constant(kU32, static_cast<uint32_t>(DescriptorState::Valid)), as_unsigned(index), descriptor,
+                   use.layout};
+    }
+    return use;
+  }
   if (shader_.watching.checks) {
     use.check = {{}, as_unsigned(index), descriptor, use.layout};
     use.address = resolve_descriptor(shader_, resources_, use.check);
@@ -69,6 +99,10 @@ BufferRange Descriptors::buffer(ir::Value descriptor, Val index) const {
             shader_.watching.checks ? locate(descriptor, index).check : DescriptorCheck()};
   }
   const DescriptorUse use = locate(descriptor, index);
+  if (use.resource->home == ir::DescriptorHome::HeapData) {
+    const Val start = min(as_unsigned(index), heap_bytes(*use.resource));
+    return {set_pointer(offsetof(BoundSets, memory), set) + start, heap_bytes(*use.resource) - start, false, use.check};
+  }
   const Val address = use.address;
   BufferRange range{load_invariant(kPtr, address + offsetof(BufferDescriptor, address)),
                     min(load_invariant(kU32, address + offsetof(BufferDescriptor, size)), kMaxBufferBytes), false,

@@ -29,11 +29,14 @@ class Descriptors {
   BufferRange buffer(ir::Value descriptor, Val index) const;
 
   Val push_constants() const;
+  Val holes() const { return set_pointer(offsetof(BoundSets, holes), 0); }
 
  private:
   const ir::Resource& resource(ir::Value descriptor) const {
     return shader_.reflection.resources[shader_[descriptor].imm];
   }
+  Val heap_bytes(const ir::Resource& variable) const;
+  Val locate_in_heap(const ir::Resource& variable, Val offset) const;
   // Element `set` of the array at `member` in BoundSets.
   Val set_pointer(size_t member, uint32_t set) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/hole_test.h"
 #include "shader_jit/emit/checks/checker.h"
 #include "shader_jit/emit/lane_ops.h"
 
@@ -222,12 +223,28 @@ Results InstructionEmitter::for_each_descriptor(ir::Value first, ir::Value secon
   return results;
 }
 
+// A write that straddles two blocks takes place if either has memory.
+Val InstructionEmitter::without_holes(ir::Value value, const BufferRange& buffer, Val lanes) const {
+  const ir::Inst& inst = shader_[value];
+  const ir::MemoryInfo info = inst.memory();
+  const bool is_physical = info.space == ir::Space::Physical;
+  if (!shader_.reflection.skips_holes || (!is_physical && info.space != ir::Space::Buffer)) return lanes;
+  const Val offset = convert(as_unsigned(values_.operand(value, 1)) + info.offset, kU64);
+  const Val first = (is_physical ? as_unsigned(values_.operand(value, 0)) : convert(buffer.address, kU64)) + offset;
+  Val dropped = is_in_hole(descriptors_.holes(), first);
+  if (inst.op == Op::Store && info.count > 1) {
+    const uint32_t last = (info.count - 1) * ir::bit_width(shader_.type(shader_.arg(value, 2))) / 8;
+    dropped &= is_in_hole(descriptors_.holes(), first + last);
+  }
+  return lanes & !dropped;
+}
+
 Results InstructionEmitter::memory(ir::Value value, Val mask) {
   const ir::Inst& inst = shader_[value];
   const auto access = [&](const BufferRange& buffer, Val lanes) {
     if (inst.op == Op::BufferSize) return Results{buffer.size};
     const bool reads = inst.op == Op::Load || inst.memory().space == ir::Space::Private;
-    return spaces_.emit(value, buffer, reads ? lanes : without_helpers(lanes));
+    return spaces_.emit(value, buffer, reads ? lanes : without_holes(value, buffer, without_helpers(lanes)));
   };
   if (body_.checker && inst.op != Op::BufferSize && inst.memory().space == ir::Space::Physical) {
     return body_.checker->guard_address(value, mask, [&](Val lanes) { return access({}, lanes); });

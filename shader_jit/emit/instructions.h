@@ -34,6 +34,7 @@ class InstructionEmitter {
   Val across_lanes(ir::Value value, Val mask) const;
   Val stage_interface(ir::Value value, Val mask) const;
   void prepare_descriptor(ir::Value descriptor);
+  Val without_holes(ir::Value value, const BufferRange& buffer, Val lanes) const;
   Results memory(ir::Value value, Val mask);
   Results image(ir::Value value, Val mask);
   // Runs `access` once for each distinct pair of array indices among the active lanes. `second` may be ir::kNone.

@@ -270,7 +270,8 @@ struct ImageInfo {
   bool arrayed = false;
   bool multisampled = false;
   bool is_signed = false;  // integer texels are sign-extended
-  uint8_t gather_component = 0;
+  uint8_t gather_component : 7 = 0;
+  uint8_t finds_holes : 1 = 0;  // each F32 result is 1 if it would read a texel that has no memory, and else 0
   AtomicOp atomic = AtomicOp::Load;
   uint8_t result_mask = 0xf;  // bit i: result i has an Extract
   bool is_volatile = false;

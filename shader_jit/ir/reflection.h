@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "shader_jit/abi/descriptor.h"
 #include "shader_jit/abi/interface.h"
 
 namespace scoria::ir {
@@ -101,6 +102,15 @@ enum class ResourceKind : uint8_t {
   InputAttachment,
 };
 
+// Where a resource's descriptor is. In a heap, the index of a Descriptor instruction counts bytes.
+enum class DescriptorHome : uint8_t {
+  Set,
+  Heap,
+  SamplerHeap,      // which holds the descriptor's address
+  HeapData,         // there is none: the buffer is the rest of the heap
+  EmbeddedSampler,  // in the Resource
+};
+
 // One variable in a descriptor set; several may alias one binding. The layout's descriptor type rules: an image or a
 // sampler may be bound as a combined image sampler.
 struct Resource {
@@ -119,6 +129,8 @@ struct Resource {
   bool aliased = false;    // a buffer that is declared to share memory with others
   VkFormat format = VK_FORMAT_UNDEFINED;                 // as a storage image declares it
   uint32_t input_attachment_index = kNoAttachmentIndex;  // of array element 0
+  DescriptorHome home = DescriptorHome::Set;
+  jit::SamplerDescriptor embedded = {};
 };
 
 // Fragment inputs only. PerVertex inputs are read with an element, 0 to 2.
@@ -181,6 +193,7 @@ struct Reflection {
   // Of one vector: 16, or more for a workgroup of wider subgroups. Past the front end, "subgroup" means one vector: it
   // has already turned operations on narrower subgroups into ones on clusters of lanes.
   uint32_t lanes = 16;
+  bool skips_holes = false;  // writes to buffers look their addresses up in BoundSets::holes
 
   // From the code that is left after optimisation; specialise() brings these up to date.
   // Index 1 is the second record: per-patch or per-primitive. A fragment shader's per-primitive inputs are flat and in

@@ -54,8 +54,9 @@ Hash128 hash_part(const ir::Shader& part, std::span<const SetLayout> set_layouts
     if (inst.op != ir::Op::Descriptor) continue;
     const ir::Resource& resource = part.reflection.resources[inst.imm];
     hasher.add(resource.set).add(resource.kind).add(resource.read_only).add(descriptors.layout(value));
+    hasher.add(resource.home).add_bytes(&resource.embedded, sizeof resource.embedded);
   }
-  return hasher.finish();
+  return hasher.add(part.reflection.skips_holes).finish();
 }
 
 void emit_part_routine(const ir::Shader& part, std::span<const SetLayout> set_layouts, ImageEmitter& images,

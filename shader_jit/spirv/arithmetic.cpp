@@ -201,7 +201,7 @@ bool Arithmetic::lower_arithmetic() {
 }
 
 bool Arithmetic::lower() {
-  return lowering_.floats.with_flushing([&] { return lower_arithmetic(); });
+  return lowering_.floats.with_flushing([&] { return lowering_.bfloats.lower() || lower_arithmetic(); });
 }
 
 }  // namespace scoria::spirv

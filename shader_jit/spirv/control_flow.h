@@ -16,6 +16,7 @@ class ControlFlow : public Family {
   // OpFunctionCall. The others of this family end a block, and are lowered with it.
   bool lower();
   void lower_entry_point(Id function);
+  Object inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result);
   uint32_t new_variable(const TypeInfo& type);
   Scalars load_variable(uint32_t variable);
   void store_variable(uint32_t variable, const Scalars& values);
@@ -33,7 +34,6 @@ class ControlFlow : public Family {
     Object result;
   };
 
-  Object inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result);
   void lower_from(Call& call, uint32_t node);
   uint32_t lower_body(Call& call, const FlowNode& node, size_t inner_joins);
   void open_joins(Call& call, std::span<const uint32_t> joins);

@@ -66,17 +66,6 @@ const TypeInfo& stored_type(const Types& types, const Instruction& variable) {
   return pointer.is_untyped && variable.size() > 3 ? types[variable[3]] : *pointer.element;
 }
 
-ir::ResourceKind image_kind(const TypeInfo& type) {
-  if (type.kind == Kind::Sampler) return ir::ResourceKind::Sampler;
-  if (type.kind == Kind::SampledImage) {
-    return type.element->dim == ir::ImageDim::Buffer ? ir::ResourceKind::SampledImage
-                                                     : ir::ResourceKind::CombinedImageSampler;
-  }
-  require(type.kind == Kind::Image, "the variable's type is not supported in its storage class");
-  if (type.dim == ir::ImageDim::Subpass) return ir::ResourceKind::InputAttachment;
-  return type.is_storage_image ? ir::ResourceKind::StorageImage : ir::ResourceKind::SampledImage;
-}
-
 }  // namespace
 
 void Declarations::find_entry_point() {
@@ -135,6 +124,15 @@ bool Declarations::declare_constant() {
       inst_ = outer;
       return true;
     }
+    case Op::OpConstantSizeOfEXT: {
+      const Kind kind = types_[inst_[2]].kind;
+      require(kind == Kind::Image || kind == Kind::Sampler || kind == Kind::Buffer, "the type is not a descriptor");
+      const uint32_t bytes = kind == Kind::Sampler  ? jit::kHeapSamplerBytes
+                             : kind == Kind::Buffer ? sizeof(jit::BufferDescriptor)
+                                                    : sizeof(jit::ImageDescriptor);
+      define({expr(builder_.constant(result_type().scalar, bytes))});
+      return true;
+    }
     case Op::OpUndef:
     case Op::OpConstantNull:
     case Op::OpConstantComposite:
@@ -153,7 +151,7 @@ void Declarations::declare_globals() {
   for (const Instruction& inst : module_.globals()) {
     inst_ = inst;
     if (inst.opcode == Op::OpTypeCooperativeMatrixKHR) lowering_.matrices.declare_cooperative_matrix();
-    if (types_.declare(inst, inst.opcode == Op::OpTypeArray ? constant_operand(2) : 0) || !declare_constant()) continue;
+    if (types_.declare(inst, [&](Id id) { return integer_constant(id); }) || !declare_constant()) continue;
     if (module_.decoration({inst[1]}, Decoration::BuiltIn) == static_cast<uint32_t>(spv::BuiltIn::WorkgroupSize)) {
       workgroup_size = inst[1];
     }
@@ -307,12 +305,13 @@ uint32_t Declarations::allocate_shared(uint32_t bytes) {
   return offset;
 }
 
-uint32_t Declarations::declare_resource(Id id, const TypeInfo& type, StorageClass storage, Root& root) {
+void Declarations::declare_resource(Id id, const TypeInfo& type, StorageClass storage, Root& root) {
   const TypeInfo& element = type.without_arrays();
   require(!type.is_array() || type.element == &element, "a descriptor array has more than one dimension");
-  ir::Resource resource = {.set = module_.decoration({id}, Decoration::DescriptorSet).value_or(0),
-                           .binding = module_.decoration({id}, Decoration::Binding).value_or(0),
-                           .array_size = type.is_array() ? type.count : 1};
+  ir::Resource resource = storage == StorageClass::UniformConstant ? describe_handle(element) : ir::Resource();
+  resource.set = module_.decoration({id}, Decoration::DescriptorSet).value_or(0);
+  resource.binding = module_.decoration({id}, Decoration::Binding).value_or(0);
+  resource.array_size = type.is_array() ? type.count : 1;
   const auto members_with = [&](Decoration kind) {
     if (module_.has({id}, kind)) return std::max<size_t>(element.members.size(), 1);
     size_t count = 0;
@@ -322,15 +321,8 @@ uint32_t Declarations::declare_resource(Id id, const TypeInfo& type, StorageClas
   budget_.spend(element.members.size());
   root.is_volatile = members_with(Decoration::Volatile) + members_with(Decoration::Coherent) != 0;
   if (storage == StorageClass::UniformConstant) {
-    const TypeInfo& image = element.kind == Kind::SampledImage ? *element.element : element;
     root.home = Home::Handle;
     if (facts_.handles.insert(id).second) facts_.stale |= facts_.handles_relied_on;
-    resource.kind = image_kind(element);
-    resource.dim = image.dim;
-    resource.arrayed = image.arrayed;
-    resource.multisampled = image.multisampled;
-    resource.format = image.format;
-    resource.read_only = !image.is_storage_image;
     resource.input_attachment_index =
         module_.decoration({id}, Decoration::InputAttachmentIndex).value_or(ir::Resource::kNoAttachmentIndex);
   } else {
@@ -344,7 +336,11 @@ uint32_t Declarations::declare_resource(Id id, const TypeInfo& type, StorageClas
   }
   if (options_.checks) shader_.watching.resource_names.push_back(lowering_.inspections.variable_name(id, type));
   reflection_.resources.push_back(resource);
-  return static_cast<uint32_t>(reflection_.resources.size() - 1);
+  root.index = static_cast<uint32_t>(reflection_.resources.size() - 1);
+  if (options_.heaps.enabled) {
+    lowering_.heaps.map_resource(root,
+                                 members_with(Decoration::NonWritable) == std::max<size_t>(element.members.size(), 1));
+  }
 }
 
 void Declarations::declare_variable(const Instruction& variable) {
@@ -387,7 +383,8 @@ void Declarations::declare_variable(const Instruction& variable) {
     case StorageClass::Uniform:
     case StorageClass::StorageBuffer:
     case StorageClass::UniformConstant:
-      root.index = declare_resource(id, *type, storage, root);
+      if (lowering_.heaps.declare_heap(root)) break;
+      declare_resource(id, *type, storage, root);
       if (type->is_array()) type = &types_.with_element_index(*type);
       break;
     case StorageClass::PushConstant:

@@ -21,7 +21,7 @@ class Declarations : public Family {
   bool declare_constant();
   std::optional<uint64_t> specialisation(Id id) const;
   void apply_execution_mode();
-  uint32_t declare_resource(Id id, const TypeInfo& type, spv::StorageClass storage, Root& root);
+  void declare_resource(Id id, const TypeInfo& type, spv::StorageClass storage, Root& root);
   uint32_t allocate_shared(uint32_t bytes);
   void clear_shared_memory();
 

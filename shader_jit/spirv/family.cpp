@@ -41,8 +41,11 @@ Object Family::object(Id id) {
     const Instruction& definition = module_.definition(id);
     const bool is_global =
         is_variable(definition.opcode) && definition.as<spv::StorageClass>(2) != spv::StorageClass::Function;
-    require(is_global, "an operand is not a value, or is used before its definition");
-    lowering_.declarations.declare_variable(definition);
+    const bool is_view = definition.opcode == spv::Op::OpTypeImage || definition.opcode == spv::Op::OpTypeSampler ||
+                         definition.opcode == spv::Op::OpTypePointer ||
+                         definition.opcode == spv::Op::OpTypeUntypedPointerKHR;
+    require(is_global || is_view, "an operand is not a value, or is used before its definition");
+    is_global ? lowering_.declarations.declare_variable(definition) : lowering_.heaps.declare_view(id);
   }
   const LoweringState::Definition& definition = state_.definitions[id];
   Object result = {definition.type, Scalars(definition.type->scalars), definition.pointee};
@@ -66,8 +69,10 @@ Scalars Family::scalars(size_t index, size_t count) {
   return values;
 }
 
-uint64_t Family::constant_operand(size_t index) {
-  const Expr value = scalar(index);
+uint64_t Family::integer_constant(Id id) {
+  const Scalars values = object(id).scalars;
+  require(values.size() == 1, "an operand has the wrong number of components");
+  const Expr value = values[0];
   require(builder_.is_constant(value.value) && ir::is_integer(value.type()), "an operand is not an integer constant");
   return builder_.bits(value.value);
 }

@@ -36,6 +36,11 @@ struct Root {
   bool is_output = false;
   std::vector<InterfaceCell> cells = {};  // also of a Local that stands for an output
   std::optional<uint32_t> mirror = {};    // where shared memory holds a copy of a built-in output that is read back
+  // With descriptor heaps.
+  bool is_heap = false;
+  const jit::HeapMapping* mapping = nullptr;
+  uint32_t first_element = 0;            // the variable's, among those of its mapping
+  std::optional<uint32_t> sampler = {};  // the resource that goes with a combined image sampler's
 };
 
 // Offsets count cells in Local and Interface roots, and bytes elsewhere.
@@ -110,7 +115,8 @@ class Family {
   Expr scalar(size_t index) { return scalars(index, 1)[0]; }
   // An integer operand as I32.
   Expr word_operand(size_t index) { return scalar(index).resize(ir::Type::I32); }
-  uint64_t constant_operand(size_t index);
+  uint64_t integer_constant(Id id);
+  uint64_t constant_operand(size_t index) { return integer_constant(inst_[index]); }
   const TypeInfo& result_type() const { return types_[inst_[0]]; }
   Scalars zeros(const TypeInfo& type);
   void check_scalars(const TypeInfo& type, const Scalars& values) const;

@@ -43,6 +43,35 @@ Expr multiply_toward_zero(Expr a, Expr b) {
   return undo_rounding(a, b, product, fma(smaller, larger, -(product * scale)));
 }
 
+// The rounded sum, and what rounding took from it.
+std::pair<Expr, Expr> exact_sum(Expr a, Expr b) {
+  const Expr sum = a + b;
+  const Expr from_b = sum - a;
+  return {sum, (a - (sum - from_b)) + (b - from_b)};
+}
+
+// The terms are brought near 1, where the error of the fused result can be found exactly (Boldo and Muller, 2011). One
+// that is far below the other keeps only its sign's effect.
+Expr double_fma_toward_zero(Expr a, Expr b, Expr c) {
+  constexpr double kNegligible = -200;
+  const auto [x, x_exponent] = frexp(a);
+  const auto [y_alone, y_exponent] = frexp(b);
+  const auto [z_alone, z_exponent] = frexp(c);
+  const Expr product_exponent = x_exponent + y_exponent;
+  const Expr exponent = select(equal(c, 0), product_exponent, max(product_exponent, z_exponent));
+  const Expr y = ldexp(y_alone, max(product_exponent - exponent, kNegligible));
+  const Expr z = ldexp(z_alone, max(z_exponent - exponent, kNegligible));
+
+  const Expr nearest = fma(x, y, z);
+  const Expr product = x * y;
+  const auto [low, lowest] = exact_sum(z, fma(x, y, -product));
+  const auto [high, middle] = exact_sum(product, low);
+  const Expr scaled = undo_rounding(x, y, nearest, ((high - nearest) + middle) + lowest);
+  const Expr is_ordinary =
+      not_equal(a, 0) & not_equal(b, 0) & (abs(a) < kInfinity) & (abs(b) < kInfinity) & (abs(c) < kInfinity);
+  return select(is_ordinary, ldexp_toward_zero(scaled, exponent), fma(a, b, c));
+}
+
 }  // namespace
 
 Expr flush_denormal(Expr x) {
@@ -57,6 +86,17 @@ Expr apply_toward_zero(Op op, Expr a, Expr b) {
     return convert_float(apply_toward_zero(op, wide, convert_float(b, Type::F32)), Type::F16, ir::Rounding::TowardZero);
   }
   return op == Op::FMul ? multiply_toward_zero(a, b) : add_toward_zero(a, op == Op::FSub ? -b : b);
+}
+
+// A double holds the product of two narrower floats exactly.
+Expr fused_multiply_add(Expr a, Expr b, Expr c, bool toward_zero) {
+  const Type type = a.type();
+  if (type != Type::F16 && !toward_zero) return fma(a, b, c);
+  if (type == Type::F64) return double_fma_toward_zero(a, b, c);
+  const Expr product = convert_float(a, Type::F64) * convert_float(b, Type::F64);
+  const Expr term = convert_float(c, Type::F64);
+  if (!toward_zero) return convert_float(product + term, type);
+  return convert_float(add_toward_zero(product, term), type, ir::Rounding::TowardZero);
 }
 
 Expr ldexp_toward_zero(Expr x, Expr exponent) {

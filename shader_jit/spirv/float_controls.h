@@ -26,6 +26,8 @@ ir::Expr flush_denormal(ir::Expr x);
 
 // FAdd, FSub or FMul, of any float type.
 ir::Expr apply_toward_zero(ir::Op op, ir::Expr a, ir::Expr b);
+// a * b + c with one rounding, of any float type.
+ir::Expr fused_multiply_add(ir::Expr a, ir::Expr b, ir::Expr c, bool toward_zero);
 // Of F32 or F64.
 ir::Expr ldexp_toward_zero(ir::Expr x, ir::Expr exponent);
 // The I32 or I64 nearest toward zero whose conversion to `to` rounds nothing away.

@@ -17,7 +17,9 @@ bool Images::may_be_chosen(const Object& image, size_t slot, const TypeInfo& dec
   if (offered.kind != Kind::Image) return false;
   // A texel pointer tells only the type of its texel.
   const TypeInfo& wanted = *image_of(image.type);
-  if (wanted.kind != Kind::Image) return offered.is_storage_image && offered.element->scalar == wanted.element->scalar;
+  if (wanted.kind != Kind::Image) {
+    return offered.is_storage_image && (wanted.is_untyped || offered.element->scalar == wanted.element->scalar);
+  }
   return offered.dim == wanted.dim && offered.arrayed == wanted.arrayed &&
          offered.multisampled == wanted.multisampled && offered.is_storage_image == wanted.is_storage_image &&
          offered.element->scalar == wanted.element->scalar;

@@ -1,5 +1,6 @@
 #include "shader_jit/spirv/images.h"
 
+#include <algorithm>
 #include <array>
 #include <utility>
 
@@ -51,6 +52,20 @@ std::optional<ImageForm> form_of(Op opcode) {
   }
 }
 
+// The instruction that a sparse one is, but for its residency code.
+Op without_residency(Op opcode) {
+  constexpr std::pair<Op, Op> kPairs[] = {{Op::OpImageSparseSampleImplicitLod, Op::OpImageSampleImplicitLod},
+                                          {Op::OpImageSparseSampleExplicitLod, Op::OpImageSampleExplicitLod},
+                                          {Op::OpImageSparseSampleDrefImplicitLod, Op::OpImageSampleDrefImplicitLod},
+                                          {Op::OpImageSparseSampleDrefExplicitLod, Op::OpImageSampleDrefExplicitLod},
+                                          {Op::OpImageSparseFetch, Op::OpImageFetch},
+                                          {Op::OpImageSparseGather, Op::OpImageGather},
+                                          {Op::OpImageSparseDrefGather, Op::OpImageDrefGather},
+                                          {Op::OpImageSparseRead, Op::OpImageRead}};
+  const auto* pair = std::ranges::find(kPairs, opcode, &std::pair<Op, Op>::first);
+  return pair != std::end(kPairs) ? pair->second : opcode;
+}
+
 uint32_t dimensions(ImageDim dim) {
   return dim == ImageDim::D1 || dim == ImageDim::Buffer ? 1 : dim == ImageDim::D3 || dim == ImageDim::Cube ? 3 : 2;
 }
@@ -100,6 +115,20 @@ struct Images::ImageAccess {
   Expr result(ir::Op op, Type type, uint32_t index) const {
     return {builder, ir::Builder::result(emit(op, type), index)};
   }
+  Scalars results(ir::Op op, Type type, uint32_t count) {
+    const ir::Value inst = gather_offsets.empty() ? emit(op, type) : ir::kNone;
+    Scalars values;
+    for (uint32_t i = 0; i < count; ++i) {
+      if (inst != ir::kNone) {
+        values.push_back({builder, ir::Builder::result(inst, i)});
+        continue;
+      }
+      // The last result of a gather is the texel at the offset itself.
+      set_vector(ImageArg::OffsetX, {gather_offsets[size_t{2} * i], gather_offsets[size_t{2} * i + 1]}, as_word);
+      values.push_back(result(op, type, 3));
+    }
+    return values;
+  }
   ir::Value emit(ir::Op op, Type type) const { return builder->emit(op, type, args, std::bit_cast<uint64_t>(info)); }
 };
 
@@ -135,7 +164,7 @@ Images::ImageAccess Images::begin_image_access(const Object& image) {
     const Root& sampler = find_root(kHandleScalars);
     const ir::ResourceKind kind = reflection_.resources[sampler.index].kind;
     if (kind == ir::ResourceKind::Sampler || kind == ir::ResourceKind::CombinedImageSampler) {
-      access[ImageArg::Sampler] = lowering_.memory.descriptor(sampler, image.scalars[3]).value;
+      access[ImageArg::Sampler] = lowering_.memory.descriptor(sampler, image.scalars[3], true).value;
     }
   }
   return access;
@@ -170,7 +199,8 @@ void Images::read_image_operands(ImageAccess& access, size_t index) {
 }
 
 Scalars Images::lower_image_access(const Object& image) {
-  const ImageForm form = form_of(inst_.opcode).value_or(ImageForm{});
+  const Op opcode = without_residency(inst_.opcode);
+  const ImageForm form = form_of(opcode).value_or(ImageForm{});
   const bool writes = form.op == ir::Op::ImageWrite;
   size_t index = writes ? 1 : 3;
   ImageAccess access = begin_image_access(image);
@@ -199,8 +229,7 @@ Scalars Images::lower_image_access(const Object& image) {
         {lowering_.stage_io.builtin(ir::Builtin::PixelX), lowering_.stage_io.builtin(ir::Builtin::PixelY)}, false);
     access[ImageArg::Layer] = lowering_.stage_io.builtin(ir::Builtin::AttachmentLayer).value;
   }
-  if (inst_.opcode == Op::OpImageGather)
-    access.info.gather_component = static_cast<uint8_t>(constant_operand(index++) & 3);
+  if (opcode == Op::OpImageGather) access.info.gather_component = static_cast<uint8_t>(constant_operand(index++) & 3);
   const Scalars texel = writes ? scalars(index++) : Scalars();
   read_image_operands(access, index);
 
@@ -221,24 +250,24 @@ Scalars Images::lower_image_access(const Object& image) {
     return {};
   }
 
-  const TypeInfo& result = result_type();
+  const bool sparse = opcode != inst_.opcode;
+  const TypeInfo& result = sparse ? *result_type().child(1).type : result_type();
   const Type type = texel_type(result.scalar);
   const uint32_t count = form.op == ir::Op::ImageLod ? 2 : form.op == ir::Op::ImageSample && form.has_dref ? 1 : 4;
   require(result.scalars <= count && (type == Type::F32 || (count == 4 && !form.has_dref)), "the result type is wrong");
-  const bool four_gathers = !access.gather_offsets.empty();
-  require(!four_gathers || (form.op == ir::Op::ImageGather && dim == ImageDim::D2),
+  require(access.gather_offsets.empty() || (form.op == ir::Op::ImageGather && dim == ImageDim::D2),
           "only a 2D gather has four offsets");
-  const ir::Value inst = four_gathers ? ir::kNone : access.emit(form.op, type);
-  Scalars values;
-  for (uint32_t i = 0; i < result.scalars; ++i) {
-    if (four_gathers) {
-      access.set_vector(ImageArg::OffsetX,
-                        {access.gather_offsets[size_t{2} * i], access.gather_offsets[size_t{2} * i + 1]}, as_word);
-    }
-    // The last result of a gather is the texel at the offset itself.
-    const Expr value = four_gathers ? access.result(form.op, type, 3) : expr(ir::Builder::result(inst, i));
-    values.push_back(convert_texel(value, result.scalar, false));
+  Scalars values = access.results(form.op, type, result.scalars);
+  for (Expr& value : values) value = convert_texel(value, result.scalar, false);
+  if (!sparse) return values;
+
+  access.info.finds_holes = 1;
+  access[ImageArg::Dref] = ir::kNone;
+  Expr code = word(0);
+  for (const Expr hole : access.results(form.op, Type::F32, form.op == ir::Op::ImageGather ? 4 : 1)) {
+    code = code | hole.as_integer();
   }
+  values.insert(values.begin(), code.resize(result_type().child(0).type->scalar));
   return values;
 }
 
@@ -282,20 +311,26 @@ bool Images::lower() {
       define(with_known_image(operand(2), zeros(result_type()),
                               [&](const Object& image) { return lower_image_query(image); }));
       return true;
-    case Op::OpImageTexelPointer: {
-      const Pointer image = lowering_.memory.pointer(2);
+    case Op::OpImageTexelPointer:
+    case Op::OpUntypedImageTexelPointerEXT: {
+      const size_t first = inst_.opcode == Op::OpImageTexelPointer ? 2 : 3;
+      Pointer image = lowering_.memory.pointer(first);
+      if (first == 3) image = lowering_.heaps.descriptor_at(image, types_[inst_[2]].id);
       Scalars parts = {image.root, image.element};
-      for (const Expr coordinate : scalars(3)) parts.push_back(as_word(coordinate));
+      for (const Expr coordinate : scalars(first + 1)) parts.push_back(as_word(coordinate));
       parts.resize(kTexelPointerScalars - 1, word(0));
-      parts.push_back(word_operand(4));
+      parts.push_back(word_operand(first + 2));
       define(parts);
       return true;
     }
+    case Op::OpImageSparseTexelsResident:
+      define({equal(scalar(2), 0)});
+      return true;
     case Op::OpImageWrite:
       with_known_image(operand(0), {}, [&](const Object& image) { return lower_image_access(image); });
       return true;
     default:
-      if (!form_of(inst_.opcode)) return false;
+      if (!form_of(without_residency(inst_.opcode))) return false;
       define(with_known_image(operand(2), zeros(result_type()),
                               [&](const Object& image) { return lower_image_access(image); }));
       return true;

@@ -7,6 +7,7 @@
 #include <span>
 #include <string_view>
 
+#include "shader_jit/abi/heap_mapping.h"
 #include "shader_jit/ir/ir.h"
 
 namespace scoria::spirv {
@@ -19,6 +20,7 @@ struct Options {
   bool view_index_is_device_index = false;
   bool checks = false;  // see ir::Watching
   bool deadline = false;
+  jit::HeapUse heaps = {};
 };
 
 // Throws Error, with one line that names the stage and the instruction, when the module is malformed, unsupported or

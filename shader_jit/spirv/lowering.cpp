@@ -19,9 +19,11 @@ constexpr Lower kAtomics = lower_with<&Lowering::atomics>;
 constexpr Lower kCalls = lower_with<&Lowering::control_flow>;
 constexpr Lower kComposites = lower_with<&Lowering::composites>;
 constexpr Lower kExtended = lower_with<&Lowering::extended>;
+constexpr Lower kHeaps = lower_with<&Lowering::heaps>;
 constexpr Lower kImages = lower_with<&Lowering::images>;
 constexpr Lower kLines = lower_with<&Lowering::lines>;
 constexpr Lower kMatrices = lower_with<&Lowering::matrices>;
+constexpr Lower kMatrixFunctions = lower_with<&Lowering::matrix_functions>;
 constexpr Lower kMemory = lower_with<&Lowering::memory>;
 constexpr Lower kStageIo = lower_with<&Lowering::stage_io>;
 constexpr Lower kSubgroups = lower_with<&Lowering::subgroups>;
@@ -57,7 +59,9 @@ constexpr Opcodes kTable[] = {
     {kAtomics, OpAtomicLoad, OpAtomicXor},
     {kIgnored, OpLoopMerge, OpSelectionMerge},
     {kStageIo, OpKill},
+    {kImages, OpImageSparseSampleImplicitLod, OpImageSparseTexelsResident},
     {kLines, OpNoLine},
+    {kImages, OpImageSparseRead},
     {kSubgroups, OpGroupNonUniformElect, OpGroupNonUniformQuadSwap},
     {kComposites, OpCopyLogical},
     {kMemory, OpPtrEqual, OpPtrDiff},
@@ -66,6 +70,7 @@ constexpr Opcodes kTable[] = {
     {kSubgroups, OpSubgroupBallotKHR, OpSubgroupFirstInvocationKHR},
     {kMemory, OpUntypedPtrAccessChainKHR, OpUntypedArrayLengthKHR},
     {kIgnored, OpUntypedPrefetchKHR},
+    {kArithmetic, OpFmaKHR},
     {kSubgroups, OpSubgroupAllKHR, OpSubgroupReadInvocationKHR},
     {kExtended, OpExtInstWithForwardRefsKHR},
     {kArithmetic, OpSDot, OpSUDotAccSat},
@@ -73,9 +78,16 @@ constexpr Opcodes kTable[] = {
     {kComposites, OpConstantCompositeReplicateEXT, OpCompositeConstructReplicateEXT},
     {kStageIo, OpReadClockKHR},
     {kSubgroups, OpGroupNonUniformQuadAllKHR, OpGroupNonUniformQuadAnyKHR},
-    {kStageIo, OpEmitMeshTasksEXT, OpWritePackedPrimitiveIndices4x8NV},
+    {kHeaps, OpBufferPointerEXT},
+    {kImages, OpUntypedImageTexelPointerEXT},
+    {kMatrixFunctions, OpCooperativeMatrixConvertNV},
+    {kStageIo, OpEmitMeshTasksEXT, OpSetMeshOutputsEXT},
+    {kSubgroups, OpGroupNonUniformPartitionEXT},
+    {kStageIo, OpWritePackedPrimitiveIndices4x8NV},
     {kStageIo, OpBeginInvocationInterlockEXT, OpEndInvocationInterlockEXT},
+    {kMatrixFunctions, OpCooperativeMatrixReduceNV, OpCooperativeMatrixPerElementOpNV},
     {kStageIo, OpDemoteToHelperInvocation, OpIsHelperInvocationEXT},
+    {kMatrixFunctions, OpCooperativeMatrixTransposeNV},
     {kAtomics, OpAtomicFMinEXT, OpAtomicFMaxEXT},
     {kIgnored, OpAssumeTrueKHR},
     {kComposites, OpExpectKHR},

@@ -18,6 +18,12 @@ bool counts_cells(const Root* root) {
   return root != nullptr && (root->home == Home::Local || root->home == Home::Interface);
 }
 
+bool is_heap(const Root* root) { return root != nullptr && root->is_heap; }
+
+bool is_mapped_to(const Root& root, VkDescriptorMappingSourceEXT source) {
+  return root.mapping != nullptr && root.mapping->source == static_cast<uint32_t>(source);
+}
+
 // Whether one instruction can move all of a value of this type.
 bool is_contiguous(const Pointer& pointer) {
   const TypeInfo& type = *pointer.type;
@@ -59,7 +65,7 @@ Pointer Memory::reinterpreted(Pointer p, const TypeInfo& target) {
   if (p.type->id == target.id) return p;
   require(!counts_cells(root_of(p)), "the storage class does not allow untyped pointers");
   const bool holds_blocks = target.is_array() && module_.has({target.element->id}, spv::Decoration::Block);
-  p.type = holds_blocks && !is_physical(p) ? &types_.with_element_index(target) : &target;
+  p.type = holds_blocks && !is_physical(p) && !is_heap(root_of(p)) ? &types_.with_element_index(target) : &target;
   p.strides.reset();
   return p;
 }
@@ -167,13 +173,20 @@ void Memory::lower_pointer_comparison() {
   define({inst_.opcode == Op::OpPtrEqual ? same : ~same});
 }
 
-Expr Memory::descriptor(const Root& root, Expr element) {
-  if (reflection_.resources[root.index].array_size == 1) element = word(0);
+Expr Memory::descriptor(const Root& root, Expr element, bool of_sampler) {
+  of_sampler = of_sampler && root.sampler.has_value();
+  const uint32_t resource = of_sampler ? root.sampler.value_or(0) : root.index;
+  if (reflection_.resources[resource].array_size == 1) element = word(0);
   // The decoration may sit on any of several instructions on the way here, and compilers differ in which.
   const bool non_uniform =
       !constant_of(element) && (module_.has_non_uniform_decoration() || module_.has_variable_pointers());
+  if (reflection_.resources[resource].home == ir::DescriptorHome::EmbeddedSampler) {
+    element = word(0);
+  } else if (root.mapping != nullptr) {
+    element = lowering_.heaps.heap_offset(root, element, of_sampler);
+  }
   return expr(
-      builder_.emit(ir::Op::Descriptor, Type::Handle, {element.value}, root.index, non_uniform ? ir::kNonUniform : 0));
+      builder_.emit(ir::Op::Descriptor, Type::Handle, {element.value}, resource, non_uniform ? ir::kNonUniform : 0));
 }
 
 // Calls access(root) for the buffer that the pointer is in. For a variable pointer, that is a test of every buffer.
@@ -233,6 +246,16 @@ Scalars Memory::access_memory(ir::Op op, const Pointer& p, Type type, ir::Memory
     own.is_volatile |= root.is_volatile;
     require(op == ir::Op::Load || reflection_.resources[root.index].kind == ir::ResourceKind::StorageBuffer,
             "a uniform buffer cannot be written");
+    if (is_mapped_to(root, VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_DATA_EXT)) {
+      own.space = ir::Space::PushConstant;
+      return access(ir::kNone, p.offset + root.mapping->resource.push_offset, own);
+    }
+    if (is_mapped_to(root, VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT) ||
+        is_mapped_to(root, VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT)) {
+      const Expr offset = (p.offset + std::exchange(own.offset, 0)).resize(Type::I64);
+      own.space = ir::Space::Physical;
+      return access((lowering_.heaps.address_of(root) + offset).value, word(0), own);
+    }
     return access(descriptor(root, p.element).value, p.offset, own);
   });
 }
@@ -252,6 +275,11 @@ void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
     for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(lowering_.stage_io.load_interface(p, i));
   } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
+  } else if (home != Home::Handle && options_.heaps.enabled &&
+             (type.kind == Kind::Image || type.kind == Kind::Sampler)) {
+    const Pointer view = lowering_.heaps.descriptor_at(p, type.id);
+    require(root_of(view) != nullptr && root_of(view)->home == Home::Handle, "the type cannot be in memory");
+    values.insert(values.end(), {view.root, view.element});
   } else if (home == Home::Handle) {
     for (uint32_t i = 0; i < type.scalars; i += kHandleScalars) values.insert(values.end(), {p.root, p.element});
   } else {

@@ -27,7 +27,7 @@ class Memory : public Family {
   void store(const Pointer& pointer, bool is_volatile, std::span<const Expr> values);
   Scalars access_memory(ir::Op op, const Pointer& pointer, ir::Type type, ir::MemoryInfo info,
                         const ir::Values& values);
-  Expr descriptor(const Root& root, Expr element);
+  Expr descriptor(const Root& root, Expr element, bool of_sampler = false);
   // They keep their addresses.
   const std::deque<Root>& roots() const { return roots_; }
   void add_root(Root root) { roots_.push_back(std::move(root)); }

@@ -65,15 +65,17 @@ void Module::note(const Instruction& inst) {
     require(definitions_[id] == 0, "the result id is already defined");
     definitions_[id] = static_cast<uint32_t>(instructions_.size());
   }
-  if (inst.opcode == Op::OpDecorate) {
+  if (inst.opcode == Op::OpDecorate || inst.opcode == Op::OpDecorateId) {
     decorations_.push_back({inst[0], Target::kWhole, inst.as<spv::Decoration>(1), inst.size() > 2 ? inst[2] : 0});
     non_uniform_ |= decorations_.back().kind == spv::Decoration::NonUniform;
-  } else if (inst.opcode == Op::OpMemberDecorate) {
+  } else if (inst.opcode == Op::OpMemberDecorate || inst.opcode == Op::OpMemberDecorateIdEXT) {
     decorations_.push_back({inst[0], inst[1], inst.as<spv::Decoration>(2), inst.size() > 3 ? inst[3] : 0});
   } else if (inst.opcode == Op::OpName) {
     names_[inst[0]] = inst.string(1);
   } else if (inst.opcode == Op::OpCapability) {
     variable_pointers_ |= inst.as<spv::Capability>(0) == spv::Capability::VariablePointers;
+    // With heaps, any descriptor may differ between invocations.
+    non_uniform_ |= inst.as<spv::Capability>(0) == spv::Capability::DescriptorHeapEXT;
   }
 }
 

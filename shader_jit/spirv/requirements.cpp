@@ -41,7 +41,9 @@ bool is_supported(spv::Capability capability) {
     UniformTexelBufferArrayDynamicIndexing, UniformTexelBufferArrayNonUniformIndexing, UntypedPointersKHR,
     VariablePointers, VariablePointersStorageBuffer, VulkanMemoryModel, VulkanMemoryModelDeviceScope,
     WorkgroupMemoryExplicitLayout16BitAccessKHR, WorkgroupMemoryExplicitLayout8BitAccessKHR,
-    WorkgroupMemoryExplicitLayoutKHR, kClusterCullingCapability};
+    WorkgroupMemoryExplicitLayoutKHR, BFloat16CooperativeMatrixKHR, BFloat16DotProductKHR, BFloat16TypeKHR,
+    CooperativeMatrixConversionsNV, CooperativeMatrixPerElementOperationsNV, CooperativeMatrixReductionsNV,
+    DescriptorHeapEXT, FMAKHR, GroupNonUniformPartitionedEXT, SparseResidency, kClusterCullingCapability};
   return std::ranges::count(kSupported, capability) != 0;
 }
 
@@ -63,7 +65,9 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_storage_buffer_storage_class", "SPV_KHR_subgroup_rotate", "SPV_KHR_subgroup_uniform_control_flow",
     "SPV_KHR_subgroup_vote", "SPV_KHR_terminate_invocation", "SPV_KHR_untyped_pointers", "SPV_KHR_variable_pointers",
     "SPV_KHR_vulkan_memory_model", "SPV_KHR_workgroup_memory_explicit_layout", "SPV_NV_compute_shader_derivatives",
-    "SPV_NV_fragment_shader_barycentric", "SPV_NV_mesh_shader", "SPV_NV_shading_rate"};
+    "SPV_NV_fragment_shader_barycentric", "SPV_NV_mesh_shader", "SPV_NV_shading_rate", "SPV_EXT_descriptor_heap",
+    "SPV_EXT_shader_subgroup_partitioned", "SPV_KHR_bfloat16", "SPV_KHR_fma", "SPV_NV_cooperative_matrix2",
+    "SPV_NV_shader_subgroup_partitioned"};
 
 bool is_harmless(spv::ExecutionMode mode) {
   using enum spv::ExecutionMode;

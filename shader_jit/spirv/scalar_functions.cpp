@@ -218,6 +218,8 @@ ScalarFunction core_function(spv::Op opcode) {
       return direct<Op::SRem>;
     case OpSMod:
       return signed_modulo;
+    case OpFmaKHR:
+      return [](X x) { return fused_multiply_add(x.a, x.b, x.c, (x.flags & kTowardZero) != 0); };
     case OpFAdd:
       return fusable<Op::FAdd>;
     case OpFSub:

@@ -107,17 +107,26 @@ void Subgroups::define_moved(size_t value_index, std::optional<Expr> invocation)
   define(values);
 }
 
-void Subgroups::lower_group_arithmetic(ir::GroupOp op) {
-  const auto operation = inst_.as<GroupOperation>(3);
-  require(operation <= GroupOperation::ClusteredReduce, "the group operation is not supported");
-  const uint64_t cluster = operation == GroupOperation::ClusteredReduce ? constant_operand(5) : options_.subgroup_size;
-  require(std::has_single_bit(cluster), "the cluster size is not a power of two");
+// Runs `work` once for each set of invocations that agree in `keys`, with just those active. A NaN agrees with nothing.
+Scalars Subgroups::in_partitions(const Scalars& keys, FunctionRef<Scalars()> work) {
+  const uint32_t variable = lowering_.control_flow.new_variable(result_type());
+  const ir::Value done = builder_.begin_block();
+  builder_.begin_loop();
+  Expr agrees = expr(builder_.boolean(true));
+  for (const Expr key : keys) agrees = agrees & equal(as_number(key), broadcast_first(as_number(key)));
+  const Expr own = subgroup_invocation();
+  builder_.begin_if((agrees | equal(own, broadcast_first(own))).value);
+  lowering_.control_flow.store_variable(variable, work());
+  builder_.break_to(done);
+  builder_.end_if();
+  builder_.end_loop();
+  builder_.end_block();
+  return lowering_.control_flow.load_variable(variable);
+}
+
+Scalars Subgroups::combine(Scalars values, ir::Op form, ir::GroupOp op, uint64_t cluster) {
   const auto span = static_cast<uint32_t>(std::min<uint64_t>(cluster, options_.subgroup_size));
   const ir::GroupInfo info = {op, span < reflection_.lanes ? span : 0};
-  const ir::Op form = operation == GroupOperation::InclusiveScan   ? ir::Op::InclusiveScan
-                      : operation == GroupOperation::ExclusiveScan ? ir::Op::ExclusiveScan
-                                                                   : ir::Op::Reduce;
-  Scalars values = scalars(4);
   for (Expr& value : values) {
     require(ir::is_float(value.type()) == (op >= ir::GroupOp::FAdd), "the operand has the wrong type");
     if (cluster == 1) continue;
@@ -127,27 +136,51 @@ void Subgroups::lower_group_arithmetic(ir::GroupOp op) {
             : value.type() == Type::F16 ? convert_float(result, Type::F16)
                                         : result;
   }
-  define(values);
+  return values;
+}
+
+void Subgroups::lower_group_arithmetic(ir::GroupOp op) {
+  using enum GroupOperation;
+  const auto operation = inst_.as<GroupOperation>(3);
+  const bool partitioned = operation >= PartitionedReduceEXT && operation <= PartitionedExclusiveScanEXT;
+  require(operation <= ClusteredReduce || partitioned, "the group operation is not supported");
+  const uint64_t cluster = operation == ClusteredReduce ? constant_operand(5) : options_.subgroup_size;
+  require(std::has_single_bit(cluster), "the cluster size is not a power of two");
+  const ir::Op form = operation == InclusiveScan || operation == PartitionedInclusiveScanEXT   ? ir::Op::InclusiveScan
+                      : operation == ExclusiveScan || operation == PartitionedExclusiveScanEXT ? ir::Op::ExclusiveScan
+                                                                                               : ir::Op::Reduce;
+  const Scalars values = scalars(4);
+  const auto work = [&] { return combine(values, form, op, cluster); };
+  if (!partitioned) return define(work());
+  const Expr active = invocation_set(5) & ballot(expr(builder_.boolean(true)));
+  define(in_partitions({active.resize(options_.subgroup_size <= 32 ? Type::I32 : Type::I64)}, work));
+}
+
+Expr Subgroups::invocation_set(size_t index) {
+  const Scalars words = scalars(index, 4);
+  const Expr set = words[0].resize(Type::I64) | (words[1].resize(Type::I64) << 32);
+  return set & set.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
+}
+
+Scalars Subgroups::ballot_words(Expr condition) {
+  const Expr set = ballot(condition);
+  return {set.resize(Type::I32), (set >> 32).resize(Type::I32), word(0), word(0)};
 }
 
 // The instructions that make or read a set of lanes.
 bool Subgroups::lower_ballot() {
   // The older instructions have no scope operand.
   const size_t first = inst_.opcode >= Op::OpSubgroupBallotKHR ? 2 : 3;
-  const auto lanes = [&](size_t index) {
-    const Scalars words = scalars(index, 4);
-    const Expr set = words[0].resize(Type::I64) | (words[1].resize(Type::I64) << 32);
-    return set & set.pattern(~uint64_t{0} >> (64 - options_.subgroup_size));
-  };
   const auto in_quad = [&](Expr set) { return (set >> (subgroup_invocation() & -4).resize(Type::I64)) & 0xf; };
   Expr result;
   switch (inst_.opcode) {
     case Op::OpGroupNonUniformBallot:
-    case Op::OpSubgroupBallotKHR: {
-      const Expr set = ballot(scalar(first));
-      define({set.resize(Type::I32), (set >> 32).resize(Type::I32), word(0), word(0)});
+    case Op::OpSubgroupBallotKHR:
+      define(ballot_words(scalar(first)));
       return true;
-    }
+    case Op::OpGroupNonUniformPartitionEXT:
+      define(in_partitions(scalars(2), [&] { return ballot_words(expr(builder_.boolean(true))); }));
+      return true;
     case Op::OpGroupNonUniformElect: {
       const Expr lane = subgroup_invocation();
       result = equal(lane, broadcast_first(lane));
@@ -178,17 +211,17 @@ bool Subgroups::lower_ballot() {
       break;
     }
     case Op::OpGroupNonUniformInverseBallot: {
-      const Expr set = lanes(3);
+      const Expr set = invocation_set(3);
       result = not_equal(set & subgroup_mask(spv::BuiltIn::SubgroupEqMask), 0);
       break;
     }
     case Op::OpGroupNonUniformBallotBitExtract: {
-      const Expr set = lanes(3);
+      const Expr set = invocation_set(3);
       result = not_equal((set >> scalar(4).resize(Type::I64)) & 1, 0);
       break;
     }
     case Op::OpGroupNonUniformBallotBitCount: {
-      Expr set = lanes(4);
+      Expr set = invocation_set(4);
       if (inst_.as<GroupOperation>(3) == GroupOperation::InclusiveScan)
         set = set & subgroup_mask(spv::BuiltIn::SubgroupLeMask);
       if (inst_.as<GroupOperation>(3) == GroupOperation::ExclusiveScan)
@@ -198,10 +231,10 @@ bool Subgroups::lower_ballot() {
       break;
     }
     case Op::OpGroupNonUniformBallotFindLSB:
-      result = lanes(3).apply(ir::Op::TrailingZeros).resize(result_type().scalar);
+      result = invocation_set(3).apply(ir::Op::TrailingZeros).resize(result_type().scalar);
       break;
     case Op::OpGroupNonUniformBallotFindMSB:
-      result = (63 - lanes(3).apply(ir::Op::LeadingZeros)).resize(result_type().scalar);
+      result = (63 - invocation_set(3).apply(ir::Op::LeadingZeros)).resize(result_type().scalar);
       break;
     default:
       return false;

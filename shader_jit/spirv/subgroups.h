@@ -18,6 +18,11 @@ class Subgroups : public Family {
 
  private:
   bool lower_ballot();
+  Scalars in_partitions(const Scalars& keys, FunctionRef<Scalars()> work);
+  Scalars combine(Scalars values, ir::Op form, ir::GroupOp op, uint64_t cluster);
+  // The I64 of a ballot operand.
+  Expr invocation_set(size_t index);
+  Scalars ballot_words(Expr condition);
   void lower_group_arithmetic(ir::GroupOp op);
   void define_moved(size_t value_index, std::optional<Expr> invocation);
   Expr ballot(Expr condition);

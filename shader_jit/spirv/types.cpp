@@ -100,7 +100,16 @@ TypeInfo& Types::copy(const TypeInfo& type) {
   return storage_.emplace_back(type);
 }
 
-bool Types::declare(const Instruction& inst, uint64_t array_length) {
+const TypeInfo& Types::untyped_pointer(spv::StorageClass storage) {
+  TypeInfo& type = storage_.emplace_back();
+  set_scalars(type, Kind::Pointer, Type::I32, kPointerScalars);
+  type.storage = storage;
+  type.is_untyped = true;
+  type.element = &storage_.emplace_back();
+  return type;
+}
+
+bool Types::declare(const Instruction& inst, ConstantOf constant) {
   TypeInfo type;
   switch (inst.opcode) {
     case Op::OpTypeVoid:
@@ -115,6 +124,11 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
       type.is_signed = inst[2] != 0;
       break;
     case Op::OpTypeFloat:
+      if (inst[1] == 16 && inst.size() == 3 && inst.as<spv::FPEncoding>(2) == spv::FPEncoding::BFloat16KHR) {
+        set_scalars(type, Kind::Scalar, Type::I16, 1);
+        type.is_bfloat = true;
+        break;
+      }
       require((inst[1] == 16 || inst[1] == 32 || inst[1] == 64) && inst.size() == 2, "the float type is not supported");
       set_scalars(type, Kind::Scalar, inst[1] == 16 ? Type::F16 : inst[1] == 32 ? Type::F32 : Type::F64, 1);
       break;
@@ -125,13 +139,13 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
       declare_sequence(type, Kind::Matrix, inst[1], inst[2]);
       break;
     case Op::OpTypeArray:
-      declare_sequence(type, Kind::Array, inst[1], array_length);
+      declare_sequence(type, Kind::Array, inst[1], constant(inst[2]));
       break;
     case Op::OpTypeRuntimeArray:
       declare_sequence(type, Kind::RuntimeArray, inst[1], 0);
       break;
     case Op::OpTypeStruct:
-      declare_struct(type, inst);
+      declare_struct(type, inst, constant);
       break;
     case Op::OpTypePointer:
     case Op::OpTypeForwardPointer:
@@ -144,6 +158,9 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
     case Op::OpTypeSampler:
       set_scalars(type, Kind::Sampler, Type::I32, kHandleScalars);
       break;
+    case Op::OpTypeBufferEXT:
+      set_scalars(type, Kind::Buffer, Type::I32, kHandleScalars);
+      break;
     case Op::OpTypeSampledImage:
       set_scalars(type, Kind::SampledImage, Type::I32, 2 * kHandleScalars);
       type.element = &(*this)[inst[1]];
@@ -155,6 +172,9 @@ bool Types::declare(const Instruction& inst, uint64_t array_length) {
   type.id = inst[0];
   ir::require_within(type.depth, ir::kMaxTypeDepth, "types are nested too deeply");
   if (type.is_array()) type.stride = module_.decoration({type.id}, spv::Decoration::ArrayStride).value_or(type.stride);
+  if (const auto id = module_.decoration({type.id}, spv::Decoration::ArrayStrideIdEXT); id && type.is_array()) {
+    type.stride = saturate(constant(*id));
+  }
   if (type.is_composite()) update_size(type);
   by_id_[inst[0]] = &storage_.emplace_back(std::move(type));
   return true;
@@ -183,12 +203,13 @@ void Types::declare_sequence(TypeInfo& type, Kind kind, Id element_id, uint64_t 
   type.count = static_cast<uint32_t>(count);
   type.scalar = element.scalar;
   type.is_signed = element.is_signed;
+  type.is_bfloat = element.is_bfloat;
   type.scalars = saturate(count * element.scalars);
   type.stride = element.size;
   type.depth = element.depth + 1;
 }
 
-void Types::declare_struct(TypeInfo& type, const Instruction& inst) {
+void Types::declare_struct(TypeInfo& type, const Instruction& inst, ConstantOf constant) {
   type.kind = Kind::Struct;
   for (uint32_t i = 0; i + 1 < inst.size(); ++i) {
     const Target target = {inst[0], i};
@@ -198,6 +219,9 @@ void Types::declare_struct(TypeInfo& type, const Instruction& inst) {
       member = &with_matrix_layout(*member, *stride, module_.has(target, spv::Decoration::RowMajor));
     }
     type.members.push_back({member, type.scalars, module_.decoration(target, spv::Decoration::Offset).value_or(0)});
+    if (const auto id = module_.decoration(target, spv::Decoration::OffsetIdEXT)) {
+      type.members.back().offset = saturate(constant(*id));
+    }
     type.scalar = i == 0 || type.scalar == member->scalar ? member->scalar : Type::Void;
     type.scalars = saturate(uint64_t{type.scalars} + member->scalars);
     type.depth = std::max(type.depth, member->depth + 1);
@@ -258,6 +282,25 @@ void Types::declare_image(TypeInfo& type, const Instruction& inst) {
   type.is_storage_image = inst[6] == 2;
   require(inst[7] < kImageFormats.size(), "the image format is not known");
   type.format = kImageFormats[inst[7]];
+}
+
+ir::Resource describe_handle(const TypeInfo& type) {
+  using enum ir::ResourceKind;
+  if (type.kind == Kind::Sampler) return {.kind = Sampler, .read_only = true};
+  const bool is_sampled = type.kind == Kind::SampledImage;
+  const TypeInfo& image = is_sampled ? *type.element : type;
+  require(image.kind == Kind::Image, "the variable's type is not supported in its storage class");
+  const ir::ResourceKind alone = image.dim == ir::ImageDim::Subpass ? InputAttachment
+                                 : image.is_storage_image           ? StorageImage
+                                                                    : SampledImage;
+  return {.kind = !is_sampled                         ? alone
+                  : image.dim == ir::ImageDim::Buffer ? SampledImage
+                                                      : CombinedImageSampler,
+          .dim = image.dim,
+          .arrayed = image.arrayed,
+          .multisampled = image.multisampled,
+          .read_only = !image.is_storage_image,
+          .format = image.format};
 }
 
 MatrixStrides matrix_strides(const TypeInfo& type) {

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/common/function_ref.h"
 #include "shader_jit/ir/ir.h"
 #include "shader_jit/spirv/module.h"
 
@@ -24,7 +25,8 @@ enum class Kind : uint8_t {
   Pointer,
   Image,
   Sampler,
-  SampledImage
+  SampledImage,
+  Buffer,  // its descriptor, in a heap
 };
 
 struct TypeInfo;
@@ -46,6 +48,7 @@ struct TypeInfo {
   Id id = 0;
   ir::Type scalar = ir::Type::Void;  // of every scalar in it, or Void if they differ
   bool is_signed = false;
+  bool is_bfloat = false;  // its scalars, which are held as I16
   // The array of a descriptor binding, or of an interface's vertices or primitives: its index is not an offset.
   bool indexes_elements = false;
   bool is_untyped = false;  // a pointer, whose `element` is void
@@ -88,6 +91,9 @@ struct MatrixStrides {
 };
 MatrixStrides matrix_strides(const TypeInfo& type);
 
+// Of a variable that holds images or samplers of this type.
+ir::Resource describe_handle(const TypeInfo& type);
+
 // A Bool takes four bytes.
 constexpr uint32_t byte_size(ir::Type type) { return type == ir::Type::Bool ? 4 : ir::bit_width(type) / 8; }
 
@@ -95,8 +101,11 @@ class Types {
  public:
   Types(const Module& module, ir::WorkBudget& budget) : module_(module), budget_(budget) {}
 
-  // Returns false if `inst` declares no type. `array_length` is that of an OpTypeArray.
-  bool declare(const Instruction& inst, uint64_t array_length);
+  using ConstantOf = FunctionRef<uint64_t(Id)>;
+
+  // Returns false if `inst` declares no type.
+  bool declare(const Instruction& inst, ConstantOf constant);
+  const TypeInfo& untyped_pointer(spv::StorageClass storage);
   void declare_cooperative_matrix(const Instruction& inst, uint32_t columns, uint32_t held);
   const TypeInfo& operator[](Id id) const;
 
@@ -113,7 +122,7 @@ class Types {
  private:
   TypeInfo& copy(const TypeInfo& type);
   void declare_sequence(TypeInfo& type, Kind kind, Id element, uint64_t count);
-  void declare_struct(TypeInfo& type, const Instruction& inst);
+  void declare_struct(TypeInfo& type, const Instruction& inst, ConstantOf constant);
   void declare_pointer(const Instruction& inst);
   void declare_image(TypeInfo& type, const Instruction& inst);
   const TypeInfo& with_matrix_layout(const TypeInfo& type, uint32_t stride, bool row_major);

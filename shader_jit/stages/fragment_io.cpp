@@ -45,15 +45,15 @@ Point FragmentIo::position(const Point& in_pixel) const {
 Point FragmentIo::offset_position(Val x, Val y) const {
   const Point in_pixel{x + pixel_centre().x, y + pixel_centre().y};
   if (!fragments_.coarse) return in_pixel;
-  const FragmentArea& area = fragments_.coarse->area;
+  const CoarseFragments& area = *fragments_.coarse;
   return {in_pixel.x * convert(as_signed(area.width()), kF32), in_pixel.y * convert(as_signed(area.height()), kF32)};
 }
 
 // In a fragment of several pixels, `sample` is a coverage index.
 Point FragmentIo::sample_position(Val sample) const {
-  const Point in_pixel = position_in_pixel(sample);
-  if (!fragments_.coarse) return in_pixel;
-  const Point pixel = fragments_.coarse->area.pixel_of(as_unsigned(sample));
+  if (!fragments_.coarse) return position_in_pixel(sample);
+  const auto [pixel, number] = fragments_.coarse->place_of(as_unsigned(sample));
+  const Point in_pixel = position_in_pixel(number);
   return {pixel.x + in_pixel.x, pixel.y + in_pixel.y};
 }
 
@@ -70,12 +70,12 @@ Point FragmentIo::position_in_pixel(Val sample) const {
 // The fragment's centre where all samples are covered or none is, and else the first covered sample.
 Point FragmentIo::centroid() const {
   if (const std::optional<CoarseFragments>& coarse = fragments_.coarse) {
-    const Val mask = coarse->area.sample_mask(coarse->quad_words);
+    const Val mask = coarse->sample_mask();
     const Point first = sample_position(trailing_zeros(mask));
-    const Val centred = (mask == 0) | (mask == coarse->area.all_samples());
+    const Val centred = (mask == 0) | (mask == coarse->all_samples());
     return {select(centred, in_pixel_.x, first.x), select(centred, in_pixel_.y, first.y)};
   }
-  if (key_.samples == 1 || fragments_.sample.present()) return in_pixel_;
+  if (key_.samples == 1 || key_.sample_shading == 1) return in_pixel_;
   const Coverage& coverage = fragments_.coverage;
   Point point = pixel_centre();
   for (uint32_t s = key_.samples; s-- > 0;) {
@@ -119,12 +119,15 @@ Val FragmentIo::load_builtin(Builtin builtin) {
     case Builtin::SamplePositionY:
       return in_pixel_.y;
     case Builtin::ShadingRate:
-      return coarse ? coarse->area.rate_flags() : zero(kU32);
+      return coarse ? coarse->rate_flags() : zero(kU32);
     case Builtin::FragSizeX:
-      return coarse ? coarse->area.width() : constant(kU32, 1);
+      return coarse ? coarse->width() : constant(kU32, 1);
     case Builtin::FragSizeY:
-      return coarse ? coarse->area.height() : constant(kU32, 1);
+      return coarse ? coarse->height() : constant(kU32, 1);
     case Builtin::FragInvocationCount:
+      if (key_.sample_shading == FragmentKey::kSampleGroups) {
+        return constant(kU32, key_.samples) / arg(offsetof(FragmentArgs, group_samples));
+      }
       return constant(kU32, fragments_.sample.present() ? key_.samples : 1);
     case Builtin::FullyCovered:
       return key_.marks_full_coverage ? setup_word(offsetof(PrimitiveSetup, fully_covered)) != 0 : zero(kBool);
@@ -138,7 +141,7 @@ Val FragmentIo::load_builtin(Builtin builtin) {
       return fragments_.sample.present() ? fragments_.sample : zero(kU32);
     case Builtin::SampleMaskIn:
       if (fragments_.sample_mask.present()) return fragments_.sample_mask;
-      return coarse ? coarse->area.sample_mask(coarse->quad_words) : fragments_.coverage.sample_mask(key_.samples);
+      return coarse ? coarse->sample_mask() : fragments_.coverage.sample_mask(key_.samples);
     case Builtin::Layer:
       return arg(offsetof(FragmentArgs, layer));
     case Builtin::ViewIndex:

@@ -52,15 +52,61 @@ void FragmentOutput::write(const OutputPixels& pixels, const ShaderOutputs& outp
       sources.color[0] = coverage_as_color(pixels, coverage, format);
     }
     const Val target = stage_.args + (offsetof(FragmentArgs, colors) + attachment.index * sizeof(TileTarget));
-    emit_color_write({target, places, key_.samples, pixels.sample}, attachment.blender, sources, coverage);
+    if (key_.ratio(attachment.index) == 1) {
+      emit_color_write({target, places, key_.samples, pixels.sample}, attachment.blender, sources, coverage);
+    } else {
+      write_reduced({target, places}, attachment, sources, coverage);
+    }
   }
+}
+
+void FragmentOutput::write_reduced(ColorWrite write, const Attachment& attachment, const BlendSources& sources,
+                                   const Coverage& coverage) const {
+  const uint32_t ratio = key_.ratio(attachment.index);
+  const uint32_t merged = (key_.mixing & FragmentKey::kTruncates) != 0 ? 1 : ratio;
+  const uint32_t modulation = attachment.blender.format().is_integer() ? 0 : key_.mixing & 3;
+  static_assert(VK_COVERAGE_MODULATION_MODE_RGB_NV == 1 && VK_COVERAGE_MODULATION_MODE_ALPHA_NV == 2);
+  const Val mask = coverage.sample_mask(key_.samples);
+  write.samples = key_.samples / ratio;
+  for_range(0u, write.samples, 1u, [&](Val sample) {
+    const Val count = bit_count(mask >> sample * merged & ((1u << merged) - 1));
+    Val factor = convert(as_signed(count), kF32) * (1.0f / static_cast<float>(merged));
+    if ((key_.mixing & FragmentKey::kFactorTable) != 0) {
+      const Val table = stage_.field(kPtr, offsetof(FragmentArgs, coverage_factors));
+      factor = permute(load_invariant(kF32[kMaxSamples], table), count - 1);
+    }
+    BlendSources modulated = sources;
+    for (uint32_t c = 0; c < 4; ++c) {
+      if ((modulation & (c < 3 ? 1 : 2)) == 0) continue;
+      modulated.color[c] *= factor;
+      modulated.second_color[c] *= factor;
+    }
+    write.only_sample = sample;
+    emit_color_write(write, attachment.blender, modulated,
+                     Coverage(constant(kU32[kLanes], ~0u)).only_lanes(count != 0));
+  });
+}
+
+Val FragmentOutput::sample_numbers() const {
+  return key_.coarse == FragmentKey::kImageRate ? stage_.field(kPtr, offsetof(FragmentArgs, sample_numbers)) : Val();
+}
+
+Val FragmentOutput::pixel_mask(const OutputPixels& pixels, Val fragment_mask) const {
+  if (!pixels.rate.present()) return fragment_mask;
+  if (key_.coarse != FragmentKey::kImageRate) return fragment_mask >> area_of(pixels).first_coverage_index();
+  return NumberedBlock(sample_numbers(), pixels.rate, key_.samples).pixel_mask(fragment_mask);
+}
+
+Val FragmentOutput::fragment_mask(const OutputPixels& pixels, const Coverage& coverage) const {
+  if (!pixels.rate.present()) return coverage.sample_mask(key_.samples);
+  if (key_.coarse != FragmentKey::kImageRate) return area_of(pixels).sample_mask(per_quad(coverage.quad_words(), 1, 0));
+  return NumberedBlock(sample_numbers(), pixels.rate, key_.samples).fragment_mask(coverage.sample_mask(key_.samples));
 }
 
 Coverage FragmentOutput::apply_masks(const OutputPixels& pixels, const ShaderOutputs& outputs) const {
   Coverage coverage = pixels.coverage;
   if (const Val mask = outputs.builtin_output(BuiltinOutput::SampleMask); mask.present()) {
-    coverage = coverage.only_samples(pixels.rate.present() ? mask >> area_of(pixels).first_coverage_index() : mask,
-                                     key_.samples);
+    coverage = coverage.only_samples(pixel_mask(pixels, mask), key_.samples);
   }
   if (const Val alpha = key_.alpha_to_coverage ? outputs.color(0, 3, false) : Val(); alpha.present()) {
     const Val count = round_to_int(clamp(bitcast(alpha, kF32), 0.0f, 1.0f) * static_cast<float>(key_.samples));
@@ -128,8 +174,7 @@ Val FragmentOutput::line_coverage(Val quads) const {
 // The mask is cut to the channel, where an ordinary colour would be clamped.
 Val FragmentOutput::coverage_as_color(const OutputPixels& pixels, const Coverage& coverage,
                                       const FormatInfo& format) const {
-  const Val mask = pixels.rate.present() ? area_of(pixels).sample_mask(per_quad(coverage.quad_words(), 1, 0))
-                                         : coverage.sample_mask(key_.samples);
+  const Val mask = fragment_mask(pixels, coverage);
   const uint32_t spare_bits = 32 - format.channels[0].bits;
   return bitcast(mask << spare_bits, channel_type(format)) >> spare_bits;
 }

@@ -44,6 +44,8 @@ class FragmentOutput {
   // The shader outputs that have an effect, by record.
   std::array<SlotSet, 2> live_slots() const;
   void write(const OutputPixels& pixels, const ShaderOutputs& outputs) const;
+  // Absent unless the fragments are those of a shading rate image.
+  Val sample_numbers() const;
 
  private:
   struct Attachment {
@@ -53,6 +55,11 @@ class FragmentOutput {
   };
 
   FragmentArea area_of(const OutputPixels& pixels) const { return {pixels.rate, lane_numbers() & 3, key_.samples}; }
+  Val pixel_mask(const OutputPixels& pixels, Val fragment_mask) const;
+  Val fragment_mask(const OutputPixels& pixels, const Coverage& coverage) const;
+  // To an attachment that has fewer samples than the coverage.
+  void write_reduced(ColorWrite write, const Attachment& attachment, const BlendSources& sources,
+                     const Coverage& coverage) const;
   Coverage apply_masks(const OutputPixels& pixels, const ShaderOutputs& outputs) const;
   Coverage run_late_tests(Val quads, const ShaderOutputs& outputs, const Coverage& coverage) const;
   BlendSources blend_sources(const ShaderOutputs& outputs, const Attachment& attachment) const;

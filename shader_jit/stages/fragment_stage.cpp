@@ -123,19 +123,13 @@ class FragmentRoutine {
     const Val untested =
         stage_.field(kPtr, offsetof(FragmentArgs, untested)) + (convert(group, kU64) - convert(quad_list(), kU64));
     if (!key_.coarse) return Coverage(quad_coverage(untested)).sample_mask(key_.samples);
-    const CoarseFragments coarse = CoarseFragments::load(untested, key_.samples);
-    return coarse.area.sample_mask(coarse.quad_words);
+    return CoarseFragments(untested, key_.samples, output_.sample_numbers()).sample_mask();
   }
 
   Fragments fragments_of(Val group) const {
     if (key_.coarse) {
-      const CoarseFragments coarse = CoarseFragments::load(group, key_.samples);
-      return {pixel_corners(coarse.places, coarse.pixel),
-              pixel_offset_,
-              coarse.coverage(),
-              {},
-              coarse,
-              untested_sample_mask(group)};
+      const CoarseFragments coarse(group, key_.samples, output_.sample_numbers());
+      return {coarse.corner(), pixel_offset_, coarse.coverage(), {}, coarse, untested_sample_mask(group)};
     }
     const Point in_tile = key_.whole_blocks ? block_corner(quad_field(group, offsetof(Quad, place)))
                                             : pixel_corners(quad_places(group), zero(kU32));
@@ -148,9 +142,22 @@ class FragmentRoutine {
       shade(group, inputs, pixels);
       return;
     }
+    if (key_.sample_shading == FragmentKey::kSampleGroups) return shade_sample_groups(group, inputs, pixels);
     for_range(0u, uint32_t{key_.samples}, 1u, [&](Val sample) {
       when(any(pixels.coverage.has_sample(sample)),
            [&] { shade(group, inputs, {pixels.in_tile, pixel_offset_, pixels.coverage.only_sample(sample), sample}); });
+    });
+  }
+
+  // Each is shaded at its first sample.
+  void shade_sample_groups(Val group, const Interpolator& inputs, const Fragments& pixels) {
+    const Val count = stage_.field(kU32, offsetof(FragmentArgs, group_samples));
+    for_range(0u, uint32_t{key_.samples}, count, [&](Val first) {
+      const Val samples = ((constant(kU32, 1) << count) - 1) << first;
+      const Coverage own = pixels.coverage.only_samples(samples, key_.samples);
+      const Val untested = pixels.sample_mask.present() ? pixels.sample_mask & samples : Val();
+      when(any(own.any_sample()),
+           [&] { shade(group, inputs, {pixels.in_tile, pixel_offset_, own, first, {}, untested}); });
     });
   }
 
@@ -183,7 +190,8 @@ class FragmentRoutine {
   void finish_live(Val group, const FragmentIo& io, const Fragments& fragments, Val live) const {
     if (key_.coarse) return finish_coarse(group, io, live);
     const auto write = [&](const Coverage& coverage) {
-      output_.write({group, key_.whole_blocks != 0, coverage, fragments.sample}, ShaderOutputs(io));
+      output_.write({group, key_.whole_blocks != 0, coverage, key_.sample_shading == 1 ? fragments.sample : Val()},
+                    ShaderOutputs(io));
     };
     if (!shader_.reflection.demotes) return write(fragments.coverage);
     when(any(live), [&] { write(fragments.coverage.only_lanes(live)); });
@@ -194,7 +202,9 @@ class FragmentRoutine {
     for_range(0u, 4u, 1u, [&](Val number) {
       const Val quad = group + number * uint32_t{sizeof(CoarseQuad)};
       const Val rate = load_invariant(kU32, quad + offsetof(CoarseQuad, rate));
-      const Val lanes = shading_lanes(number, rate);
+      const Val lanes = key_.coarse == FragmentKey::kImageRate
+                            ? shading_lanes(number, rate, quad_field(quad, offsetof(Quad, place)))
+                            : shading_lanes(number, rate);
       Coverage coverage(quad_coverage(quad));
       if (shader_.reflection.demotes)
         coverage = coverage.only_lanes(((mask_bits(broadcast(live, kLanes)) >> lanes) & 1) != 0);

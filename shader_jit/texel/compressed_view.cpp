@@ -7,6 +7,7 @@
 
 #include "core/compressed/codec.h"
 #include "core/format/format.h"
+#include "core/image/holes.h"
 #include "shader_jit/texel/cube.h"
 
 namespace scoria::jit {
@@ -21,9 +22,10 @@ std::atomic_ref<T> shared(T& value) {
 }  // namespace
 
 CompressedView::CompressedView(std::shared_ptr<compressed::DecodedPlane> plane, const VkImageViewCreateInfo& info,
-                               LevelTable& table)
+                               LevelTable& table, bool sparse)
     : plane_(std::move(plane)),
       table_(table),
+      sparse_(sparse),
       type_(info.viewType),
       format_(compressed::codec_of(info.format).decoded),
       first_level_(info.subresourceRange.baseMipLevel),
@@ -51,14 +53,16 @@ ImageDescriptor CompressedView::describe(const VkComponentMapping& components, f
     texels.slices = blocks.slices;
     is_addressable_ = offset - offset_ + texels.slices * texels.slice_pitch <= kMaxImageBytes;
   }
-  const ImageDescriptor descriptor = make_image_descriptor(levels, type_, components, table_, min_lod, true);
+  ImageDescriptor descriptor = make_image_descriptor(levels, type_, components, table_, min_lod, true);
+  descriptor.key.has_holes = sparse_;
+  if (sparse_) descriptor.key.few_texels = 0;
   table_.decoded = {.by_layer = by_layer_.data(), .view = this, .request = request, .read_blocks = read_blocks};
   return descriptor;
 }
 
 uint32_t CompressedView::request(CompressedView* view, const uint32_t* levels, const uint32_t* layers, uint32_t lanes,
                                  uint32_t span) noexcept {
-  if (!view->is_addressable_) return 0;
+  if (!view->is_addressable_ || view->sparse_) return 0;
   for (uint32_t lane = 0; lane < lanes; ++lane) {
     const bool repeats = lane != 0 && levels[lane] == levels[lane - 1] && layers[lane] == layers[lane - 1];
     if (!repeats && !view->request_levels(levels[lane], layers[lane], span)) return 0;
@@ -116,6 +120,7 @@ void CompressedView::read_blocks(CompressedView* view, BlockReads* reads, uint32
     std::memcpy(words.data(), reads->texels[place] + texel * texel_bytes, texel_bytes);
     reads->words[0][lane] = words[0];
     reads->words[1][lane] = words[1];
+    reads->in_hole[lane] = view->sparse_ && is_hole(block) ? 1 : 0;
   }
 }
 

@@ -23,13 +23,15 @@ struct BlockReads {
   uint32_t x[kMaxLanes];
   uint32_t y[kMaxLanes];
   uint32_t words[2][kMaxLanes];  // the result
+  uint32_t in_hole[kMaxLanes];
   std::byte texels[kKeptBlocks][compressed::kMaxBlockTexels * sizeof(compressed::Rgba16)];
 };
 
 class CompressedView final : compressed::DecodedFlags {
  public:
-  // `table` must outlive it.
-  CompressedView(std::shared_ptr<compressed::DecodedPlane> plane, const VkImageViewCreateInfo& info, LevelTable& table);
+  // `table` must outlive it. The blocks of a `sparse` image change with every binding, and are never decoded ahead.
+  CompressedView(std::shared_ptr<compressed::DecodedPlane> plane, const VkImageViewCreateInfo& info, LevelTable& table,
+                 bool sparse);
   ~CompressedView() { withdraw(); }
   CompressedView(const CompressedView&) = delete;
   CompressedView& operator=(const CompressedView&) = delete;
@@ -47,6 +49,7 @@ class CompressedView final : compressed::DecodedFlags {
 
   std::shared_ptr<compressed::DecodedPlane> plane_;
   LevelTable& table_;
+  bool sparse_;
   VkImageViewType type_;
   VkFormat format_;  // of the texels
   uint32_t first_level_;

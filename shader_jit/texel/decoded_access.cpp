@@ -93,6 +93,9 @@ TexelWords read_from_blocks(const ImageRequest& request, Val level, Val slice, V
   }
   call(kVoid, pointer_field(request, offsetof(DecodedTexels, read_blocks)),
        {pointer_field(request, offsetof(DecodedTexels, view)), reads, constant(kU32, lanes)});
+  if (request.operation.finds_holes) {
+    return ImageRequest::hole_words(load(kU32[lanes], reads + offsetof(BlockReads, in_hole)) != 0);
+  }
   TexelWords words;
   for (uint32_t i = 0; i < texel_words(request.format()); ++i) {
     words[i] = load(kU32[lanes], reads + (offsetof(BlockReads, words) + i * sizeof BlockReads::words[0]));

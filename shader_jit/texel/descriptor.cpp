@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "core/format/format.h"
+#include "core/image/holes.h"
 #include "shader_jit/texel/wide_texels.h"
 
 namespace scoria::jit {
@@ -79,7 +80,8 @@ bool can_write(const FormatInfo& info) {
 // Returns whether the view is small enough to test, at each sample, for being all of one colour.
 bool mark_texel_bytes(std::span<const Surface> levels, uint64_t end, LevelTable& table) {
   const Surface& first = levels[0];
-  if (end > 8 * sizeof table.texel_bytes || first.tiled || first.texel_bytes > 4 || first.texel_bytes == 3)
+  if (end > 8 * sizeof table.texel_bytes || first.tiled || first.is_sparse() || first.texel_bytes > 4 ||
+      first.texel_bytes == 3)
     return false;
   for (const Surface& level : levels) {
     for (uint32_t row = 0; row < level.height * level.slices; ++row) {
@@ -147,12 +149,16 @@ ImageDescriptor make_image_descriptor(std::span<const Surface> levels, VkImageVi
   image.row_pitch = first.row_pitch;
   image.slice_pitch = static_cast<uint32_t>(first.slice_pitch);
   image.sample_pitch = static_cast<uint32_t>(first.sample_pitch);
+  if (first.blocks == BlockShape::Volume) image.sample_pitch = first.first_slice;
+  image.key.blocks = static_cast<uint32_t>(first.blocks) & 7;
+  image.holes = first.is_sparse() ? hole_map() : nullptr;
+  image.key.has_holes = image.holes != nullptr;
   image.samples = static_cast<uint8_t>(first.samples);
   image.min_lod = std::min(std::max(0.0f, min_lod), kLodLimit);
   return image;
 }
 
-ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format) {
+ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, VkFormat format, bool sparse) {
   const FormatInfo& info = format_info(format);
   if (address == nullptr || !can_access(info)) return {};
   ImageDescriptor image;
@@ -161,6 +167,8 @@ ImageDescriptor make_texel_buffer_descriptor(std::byte* address, uint64_t size, 
   image.key.one_level = 1;
   image.base = address;
   image.width = static_cast<uint32_t>(std::min<uint64_t>(size / info.texel_bytes, kMaxTexelBufferElements));
+  image.holes = sparse ? hole_map() : nullptr;
+  image.key.has_holes = image.holes != nullptr;
   image.height = image.slices = 1;
   image.level_count = image.samples = 1;
   return image;

@@ -43,7 +43,7 @@ TexelPlace locate(const ImageRequest& request) {
   }
   for (const Val& slice : {request.arg(ImageArg::Z), request.arg(ImageArg::Layer)}) {
     if (!slice.present()) continue;
-    start += as_unsigned(slice) * level.slice_pitch;
+    start += request.slice_offset(slice, level.slice_pitch);
     in_range &= is_below(slice, level.size[2]);
   }
   if (const Val sample = request.arg(ImageArg::Sample); sample.present()) {
@@ -53,6 +53,13 @@ TexelPlace locate(const ImageRequest& request) {
   return {start + offset, in_range, level_index};
 }
 
+// A Bool for each lane.
+Val writing_lanes(const ImageRequest& request, const TexelPlace& place) {
+  Val mask = request.mask & place.in_range;
+  if (request.state.image.has_holes) mask &= !request.is_hole(place.offset);
+  return broadcast(mask, request.lanes());
+}
+
 // Texels out of range are zeros.
 TexelWords load_texel_words(const ImageRequest& request, const TexelPlace& place) {
   const Val offsets = request.gather_offsets(select(place.in_range, place.offset, 0u));
@@ -60,7 +67,8 @@ TexelWords load_texel_words(const ImageRequest& request, const TexelPlace& place
   TexelWords words =
       request.operation.from_blocks
           ? read_from_blocks(request, place.level, slice, request.arg(ImageArg::X), request.arg(ImageArg::Y))
-          : gather_texels(request.format(), request.base(), offsets);
+      : request.operation.finds_holes ? ImageRequest::hole_words(request.is_hole(offsets))
+                                      : gather_texels(request.format(), request.base(), offsets);
   for (uint32_t i = 0; i < texel_words(request.format()); ++i) words[i] = select(place.in_range, words[i], 0u);
   return words;
 }
@@ -125,8 +133,7 @@ void write_texel(const ImageRequest& request) {
   Channels data;
   for (uint32_t i = 0; i < 4; ++i) data[i] = request.arg(ImageArg::Data0, i);
   const TexelPlace place = locate(request);
-  const Val mask = broadcast(request.mask & place.in_range, request.lanes());
-  scatter_texels(format, request.base(), place.offset, encode(format, data), mask);
+  scatter_texels(format, request.base(), place.offset, encode(format, data), writing_lanes(request, place));
   if (request.state.image.reports_writes) {
     atomic_store(request.image_field(kPtr, offsetof(ImageDescriptor, levels)) + offsetof(LevelTable, written),
                  constant(kU32, 1));
@@ -154,7 +161,7 @@ Channels update_texel_atomically(const ImageRequest& request) {
   const Val values = save(operand(ImageArg::Data0));
   const Val comparators = save(operand(ImageArg::Data1));
   const Val results = save(zero(type));
-  for_each_lane(broadcast(request.mask & place.in_range, lanes), [&](Val lane) {
+  for_each_lane(writing_lanes(request, place), [&](Val lane) {
     const auto own = [&](Val memory) { return load(type, memory + lane * type.bytes()); };
     const Val address = request.base() + load(kU32, offsets + lane * 4);
     store(results + lane * type.bytes(),

@@ -79,6 +79,7 @@ Filter::Value Filter::mix_srgb_words(Val a, Val b, Val weight) const {
 }
 
 Val Filter::border_channel(uint32_t channel) const {
+  if (request_.operation.finds_holes) return zero(kF32);
   if (request_.operation.high_half) {
     const Val red = request_.sampler_field(channel_type(format_), offsetof(SamplerDescriptor, border));
     return red.type().is_signed() ? red >> 31 : zero(red.type());

@@ -23,7 +23,7 @@ Val slice_of(const Footprint& footprint, Val face) {
 Val row_start(const ImageRequest& request, const Footprint& footprint, Val face, Val y) {
   Val start = footprint.level.offset;
   if (const Val slice = slice_of(footprint, face); slice.present())
-    start += as_unsigned(slice) * footprint.level.slice_pitch;
+    start += request.slice_offset(slice, footprint.level.slice_pitch);
   return y.present() ? start + request.row_offset(y, footprint.level.row_pitch) : start;
 }
 
@@ -32,6 +32,7 @@ TexelWords gather_at(const ImageRequest& request, const Footprint& footprint, co
     return read_from_blocks(request, footprint.level.index, slice_of(footprint, texel.face), texel.x, texel.y);
   }
   const Val offsets = row_start(request, footprint, texel.face, texel.y) + request.column_offset(texel.x);
+  if (request.operation.finds_holes) return ImageRequest::hole_words(request.is_hole(offsets));
   return (seldom ? gather_texels_compactly : gather_texels)(request.format(), request.base(),
                                                             request.gather_offsets(offsets));
 }
@@ -106,8 +107,9 @@ TapWords load_within_face(const ImageRequest& request, const Footprint& footprin
 }  // namespace
 
 bool has_rows_of_pairs(const ImageRequest& request, const Footprint& footprint) {
-  return footprint.x.count() == 2 && !request.state.image.tiled && !request.operation.from_blocks &&
-         !footprint.quarter && !target_is_interpreter() && std::has_single_bit(request.format().texel_bytes);
+  return footprint.x.count() == 2 && !request.state.image.tiled && !request.state.image.has_holes &&
+         !request.operation.from_blocks && !footprint.quarter && !target_is_interpreter() &&
+         std::has_single_bit(request.format().texel_bytes);
 }
 
 std::array<Val, 2> pair_offsets(const ImageRequest& request, const Footprint& footprint) {

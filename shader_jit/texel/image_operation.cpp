@@ -14,6 +14,7 @@ ImageOperation::ImageOperation(ir::Op opcode, const ir::ImageInfo& info, uint32_
     : op(opcode),
       dim(info.dim),
       atomic(info.atomic),
+      finds_holes(info.finds_holes),
       lanes(static_cast<uint8_t>(lane_count)),
       operands(operand_bits & ((1u << ir::kImageArgCount) - 1)),
       result_mask(info.result_mask & 0xfu),

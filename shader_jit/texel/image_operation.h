@@ -26,8 +26,9 @@ struct ImageOperation {
   ir::Op op = ir::Op::ImageSample;
   ir::ImageDim dim : 4 = ir::ImageDim::D2;
   ir::AtomicOp atomic : 4 = ir::AtomicOp::Load;
-  uint8_t scalars =
-      0;  // of a shared routine: the groups of operands, by scalar_group(), that are the same in all lanes
+  // Of a shared routine: the groups of operands, by scalar_group(), that are the same in all lanes.
+  uint8_t scalars : 7 = 0;
+  uint8_t finds_holes : 1 = 0;  // see ir::ImageInfo
   uint8_t lanes = 0;
   uint32_t operands : ir::kImageArgCount = 0;  // a bit for each ir::ImageArg that is present
   uint32_t result_mask : 4 = 0;

@@ -1,13 +1,22 @@
 #include "shader_jit/texel/image_request.h"
 
+#include <bit>
 #include <cstddef>
 #include <vector>
 
 #include "shader_jit/abi/resources.h"
 #include "shader_jit/codegen/control.h"
+#include "shader_jit/codegen/hole_test.h"
 #include "shader_jit/codegen/memory.h"
 
 namespace scoria::jit {
+namespace {
+
+std::array<uint32_t, 3> block_extent(const ImageRequest& request) {
+  return scoria::block_extent(static_cast<BlockShape>(request.state.image.blocks), request.texel_bytes());
+}
+
+}  // namespace
 
 Val ImageRequest::image_field(Type type, size_t offset) const { return load_invariant(type, image + offset); }
 
@@ -30,7 +39,16 @@ std::array<Val, 3> ImageRequest::level_size(Val index) const {
   if (!index.present()) return size;
   const bool may_be_null = state.image.format == VK_FORMAT_UNDEFINED;
   for (uint32_t axis = 0; axis < operation.axes(); ++axis) {
-    size[axis] = max(size[axis] >> index, may_be_null ? min(size[axis], 1) : constant(kI32, 1));
+    const Val whole = size[axis];
+    const auto between_corners = [&] { return max(((whole - 1) >> index) + 1, 2); };
+    size[axis] =
+        state.image.corner_sampled ? between_corners() : max(whole >> index, may_be_null ? min(whole, 1) : Val(1));
+    // A query is not specialised on the key.
+    if (operation.reads_only_descriptor()) {
+      const auto bit = std::bit_cast<uint64_t>(ImageKey{.corner_sampled = 1});
+      size[axis] =
+          select((image_field(kU64, offsetof(ImageDescriptor, key)) & bit) != 0, between_corners(), size[axis]);
+    }
   }
   return size;
 }
@@ -83,15 +101,38 @@ Level ImageRequest::level(Val index, bool by_quad) const {
 
 Val ImageRequest::column_offset(Val x) const {
   x = as_unsigned(x);
+  if (state.image.blocks != 0) {
+    const uint32_t width = block_extent(*this)[0];
+    return (x & -width) * (kSparseBlockBytes / width) + (x & (width - 1)) * texel_bytes();
+  }
   if (state.image.tiled) x = x + (x & ~1u) + ((x & ~3u) << 1);
-  return x * uint32_t{format().texel_bytes};
+  return x * texel_bytes();
 }
 
 Val ImageRequest::row_offset(Val y, Val row_pitch) const {
   y = as_unsigned(y);
+  if (state.image.blocks != 0) {
+    const auto [width, height, depth] = block_extent(*this);
+    return (y & -height) * row_pitch + (y & (height - 1)) * (width * texel_bytes());
+  }
   if (!state.image.tiled) return y * row_pitch;
   return (y >> 2) * row_pitch + ((y & 3) + (y & 2)) * (2u * format().texel_bytes);
 }
+
+Val ImageRequest::slice_offset(Val slice, Val slice_pitch) const {
+  slice = as_unsigned(slice);
+  if (static_cast<BlockShape>(state.image.blocks) != BlockShape::Volume) return slice * slice_pitch;
+  slice += image_field(kU32, offsetof(ImageDescriptor, sample_pitch));
+  const uint32_t depth = block_extent(*this)[2];
+  return (slice & -depth) * slice_pitch + (slice & (depth - 1)) * (kSparseBlockBytes / depth);
+}
+
+Val ImageRequest::is_hole(Val offsets) const {
+  return is_in_hole(image_field(kPtr, offsetof(ImageDescriptor, holes)),
+                    convert(base(), kU64) + convert(as_unsigned(offsets), kU64));
+}
+
+TexelWords ImageRequest::hole_words(Val is_hole) { return {bitcast(convert(is_hole, kF32), kU32)}; }
 
 Val ImageRequest::swizzled(const Channels& channels, uint32_t component) const {
   const Swizzle source = state.image.swizzle(component);

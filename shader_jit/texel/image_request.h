@@ -27,11 +27,13 @@ struct ImageRequest {
   Val sampler;                               // Ptr to the SamplerDescriptor, or absent
   std::array<Val, ir::kImageArgCount> args;  // as in ImageAccess
   Val mask;
-  Val prefetches;   // a scalar Bool, or absent for false: see prefetch.h
-  Val texels;       // Ptr to those of a compressed image
-  Val block_reads;  // Ptr to the BlockReads of an operation `from_blocks`
+  Val prefetches;             // a scalar Bool, or absent for false: see prefetch.h
+  Val texels;                 // Ptr to those of a compressed image
+  Val block_reads;            // Ptr to the BlockReads of an operation `from_blocks`
+  uint32_t stored_bytes = 0;  // of a texel, in an operation that `finds_holes`, whose format is that of its results
 
   const FormatInfo& format() const { return format_info(state.image.format); }
+  uint32_t texel_bytes() const { return operation.finds_holes ? stored_bytes : format().texel_bytes; }
   uint32_t lanes() const { return operation.lanes; }
   // Whether the values that are filtered can be infinite or NaN.
   bool filters_floats() const {
@@ -55,6 +57,11 @@ struct ImageRequest {
   // A texel's U32 offset within its slice is the sum of these two.
   Val column_offset(Val x) const;
   Val row_offset(Val y, Val row_pitch) const;
+  Val slice_offset(Val slice, Val slice_pitch) const;
+  // A Bool, for U32 offsets from base(). Only with ImageKey::has_holes.
+  Val is_hole(Val offsets) const;
+  // The words of such an operation's texels.
+  static TexelWords hole_words(Val is_hole);
   Val base() const;
   // U32 offsets as gathers take them: signed where they fit, which is twice as fast.
   Val gather_offsets(Val offsets) const { return state.image.large ? offsets : as_signed(offsets); }

@@ -89,7 +89,7 @@ bool can_inline(const ImageOperation& operation) {
 
 uint32_t sampler_offset(const ir::Resource& resource, const BindingLayout* layout) {
   const bool combined =
-      layout != nullptr &&
+      layout != nullptr && resource.home == ir::DescriptorHome::Set &&
       (layout->type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER ||
        (layout->type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT && resource.kind == ir::ResourceKind::CombinedImageSampler));
   return combined ? offsetof(CombinedDescriptor, sampler) : 0;

@@ -47,12 +47,17 @@ Coordinates derivative(const ImageRequest& request, const CubeProjection* cube, 
   return cube != nullptr ? cube->derivative(result) : result;
 }
 
+// The F32 texels from coordinate 0 to 1.
+Val scale_of(const ImageRequest& request, Val size) {
+  return convert(request.state.image.corner_sampled ? size - 1 : size, kF32);
+}
+
 // In texels of the first level.
 Val squared_length(const ImageRequest& request, const Coordinates& vector) {
   const std::array<Val, 3> size = request.level_size({});
   Val sum;
   for (uint32_t axis = 0; axis < request.operation.axes(); ++axis) {
-    const Val texels = vector[axis] * convert(size[axis], kF32);
+    const Val texels = vector[axis] * scale_of(request, size[axis]);
     sum = axis == 0 ? texels * texels : sum + texels * texels;
   }
   return sum;
@@ -68,7 +73,7 @@ std::array<Val, 2> squared_quad_lengths(const ImageRequest& request) {
       shuffle(s, t, lanes, [&](int lane) { return (lane & ~3) + 1 + (lane & 2) / 2 + (lane & 1) * count; });
   const Val origin = shuffle(s, t, lanes, [&](int lane) { return (lane & ~3) + (lane & 1) * count; });
   const Val extent = bitcast(broadcast(request.image_field(kU64, offsetof(ImageDescriptor, width)), lanes / 2), kI32);
-  const Val texels = (moved - origin) * convert(extent, kF32);
+  const Val texels = (moved - origin) * scale_of(request, extent);
   const Val squares = texels * texels;
   const Val lengths = squares + shuffle(squares, lanes, [](int lane) { return lane ^ 1; });
   return {quad_lane(lengths, 0), quad_lane(lengths, 2)};

@@ -82,8 +82,11 @@ Sampling::Sampling(const ImageRequest& request) : request_(request), axis_count_
   }
   for (uint32_t i = 0; i < axis_count_; ++i) {
     axes_[i] = {seamless_ ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER : sampler.address_mode(i),
-                sampler.unnormalized != 0, request.state.image.power_of_two != 0, request.arg(ImageArg::OffsetX, i),
-                request.operation.op == ir::Op::ImageSample && !sampler.mag_cubic && !sampler.min_cubic};
+                sampler.unnormalized != 0,
+                request.state.image.power_of_two != 0,
+                request.arg(ImageArg::OffsetX, i),
+                request.operation.op == ir::Op::ImageSample && !sampler.mag_cubic && !sampler.min_cubic,
+                request.state.image.corner_sampled != 0};
   }
   if (const Val layer = request.arg(ImageArg::Layer); layer.present()) {
     const Val slices = request.level_size({})[2];

@@ -185,12 +185,12 @@ std::array<Val, 4> call_image_routine(const ImageRequest& request, Val frame) {
   ImageOperation operation = request.operation;
   const uint32_t lanes = operation.lanes;
   uint8_t vectors = 0;
+  uint8_t scalars = operation.scalars;
   for (uint32_t i = kFirstValueOperand; i < ir::kImageArgCount; ++i) {
     if (request.args[i].present())
-      (request.args[i].is_vector() ? vectors : operation.scalars) |= scalar_group(static_cast<ImageArg>(i));
+      (request.args[i].is_vector() ? vectors : scalars) |= scalar_group(static_cast<ImageArg>(i));
   }
-  operation.scalars &= ~vectors;
-
+  operation.scalars = scalars & ~vectors & 0x7f;
   store(frame + offsetof(CallHeader, image), request.image);
   store(frame + offsetof(CallHeader, sampler), operation.uses_sampler() ? request.sampler : null_pointer());
   store(frame + offsetof(CallHeader, operation), constant(kU64, std::bit_cast<uint64_t>(operation)));

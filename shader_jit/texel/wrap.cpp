@@ -71,7 +71,9 @@ Val reduce_coordinate(const Axis& axis, Val coordinate) {
 
 AxisTaps find_taps(const Axis& axis, Val reduced, Val size, Val sub_texels, Val linear) {
   const std::optional<uint64_t> known_linear = known_bits(linear);
-  Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : sub_texels);
+  const Val extent = axis.corner_sampled ? sub_texels - kSubTexels : sub_texels;
+  Val scaled = reduced * (axis.unnormalized ? constant(kF32, kSubTexels) : extent);
+  if (axis.corner_sampled) scaled += kSubTexels / 2;
   if (axis.mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE && axis.weighted && known_linear &&
       (*known_linear != 0 || !axis.offset.present())) {
     return find_clamped_taps(axis, scaled, sub_texels, *known_linear != 0);

@@ -15,6 +15,7 @@ struct Axis {
   bool power_of_two = false;
   Val offset;             // I32 texels, or absent
   bool weighted = false;  // the second tap counts only by its weight, and may be any texel where that is 0
+  bool corner_sampled = false;
 };
 
 // The indices are within the image whatever the coordinate was, NaN included.

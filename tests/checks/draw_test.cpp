@@ -126,9 +126,9 @@ TEST_F(IndirectCheck, AGeneratedRangeMustBeInMemory) {
   draw_from(draws.address);
   EXPECT_THAT(findings(), IsEmpty());
   draw_from(4096);
-  EXPECT_THAT(findings(),
-              ::testing::Contains(AllOf(StartsWith("indirect-parameters: a generated command names a range"),
-                                        HasSubstr("draw 1 (vkCmdExecuteGeneratedCommandsEXT)"))));
+  EXPECT_THAT(findings(), ::testing::Contains(
+                              AllOf(StartsWith("indirect-parameters: a generated or indirect command names a range"),
+                                    HasSubstr("draw 1 (vkCmdExecuteGeneratedCommandsEXT)"))));
 }
 
 TEST_F(OutputCheck, OnlyTheLastStagesPositionMustBeFinite) {

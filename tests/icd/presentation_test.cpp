@@ -24,7 +24,8 @@ class Presentation : public DeviceTest {
  protected:
   void SetUp() override {
     open({.extensions = {VK_KHR_SWAPCHAIN_EXTENSION_NAME, VK_EXT_SWAPCHAIN_MAINTENANCE_1_EXTENSION_NAME,
-                         VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME},
+                         VK_KHR_PRESENT_ID_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_EXTENSION_NAME,
+                         VK_KHR_PRESENT_ID_2_EXTENSION_NAME, VK_KHR_PRESENT_WAIT_2_EXTENSION_NAME},
           .instance_extensions = {VK_KHR_SURFACE_EXTENSION_NAME, VK_EXT_HEADLESS_SURFACE_EXTENSION_NAME,
                                   VK_KHR_XCB_SURFACE_EXTENSION_NAME, VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME,
                                   VK_EXT_SURFACE_MAINTENANCE_1_EXTENSION_NAME},
@@ -43,6 +44,7 @@ class Presentation : public DeviceTest {
   void create_swapchain() {
     VkSwapchainCreateInfoKHR info{};
     info.sType = VK_STRUCTURE_TYPE_SWAPCHAIN_CREATE_INFO_KHR;
+    info.flags = VK_SWAPCHAIN_CREATE_PRESENT_ID_2_BIT_KHR | VK_SWAPCHAIN_CREATE_PRESENT_WAIT_2_BIT_KHR;
     info.surface = surface_;
     info.minImageCount = 3;
     info.imageFormat = VK_FORMAT_B8G8R8A8_UNORM;
@@ -119,7 +121,10 @@ class Presentation : public DeviceTest {
                          nullptr, 0, nullptr, 1, &barrier);
   }
 
-  VkPhysicalDevicePresentIdFeaturesKHR ids_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR};
+  VkPhysicalDevicePresentId2FeaturesKHR ids2_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_2_FEATURES_KHR};
+  VkPhysicalDevicePresentWait2FeaturesKHR waits2_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_2_FEATURES_KHR,
+                                                     &ids2_};
+  VkPhysicalDevicePresentIdFeaturesKHR ids_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_ID_FEATURES_KHR, &waits2_};
   VkPhysicalDevicePresentWaitFeaturesKHR waits_ = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRESENT_WAIT_FEATURES_KHR, &ids_};
   VkPhysicalDeviceSwapchainMaintenance1FeaturesEXT maintenance_ = {
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SWAPCHAIN_MAINTENANCE_1_FEATURES_EXT, &waits_};
@@ -176,6 +181,17 @@ TEST_F(HeadlessPresentation, APresentSignalsItsFenceAndEndsWaitsUpToItsId) {
   EXPECT_EQ(wait_for_present(id - 1, 0), VK_SUCCESS);
   EXPECT_EQ(wait_for_present(id, 0), VK_SUCCESS);
   EXPECT_EQ(wait_for_present(id + 1, 1000), VK_TIMEOUT);
+}
+
+TEST_F(HeadlessPresentation, TheSecondFormsOfIdsAndWaitsDoTheSame) {
+  uint32_t index = 0;
+  ASSERT_EQ(acquire(0, index), VK_SUCCESS);
+  VkPresentWait2InfoKHR wait = {VK_STRUCTURE_TYPE_PRESENT_WAIT_2_INFO_KHR, nullptr, 7, 0};
+  const VkPresentId2KHR ids = {VK_STRUCTURE_TYPE_PRESENT_ID_2_KHR, nullptr, 1, &wait.presentId};
+  ASSERT_EQ(present(index, 0, &ids), VK_SUCCESS);
+  EXPECT_EQ(KIT_PROC(device(), vkWaitForPresent2KHR)(device(), swapchain_, &wait), VK_SUCCESS);
+  ++wait.presentId;
+  EXPECT_EQ(KIT_PROC(device(), vkWaitForPresent2KHR)(device(), swapchain_, &wait), VK_TIMEOUT);
 }
 
 TEST_F(HeadlessPresentation, AShortListOfCompatibleModesHoldsTheOneAskedAbout) {

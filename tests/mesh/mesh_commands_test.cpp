@@ -123,6 +123,35 @@ TEST_F(MeshCommandsExt, DrawMeshTasksIndirectCount) {
   expect_first(1, [&](kit::Commands& commands) { draw(commands, draws, kStride, counts, 8, 1, kStride); });
 }
 
+class MeshByAddress : public MeshCommandsExt {
+ protected:
+  MeshByAddress() {
+    open({.extensions = {VK_KHR_DEVICE_ADDRESS_COMMANDS_EXTENSION_NAME}, .more_features = &features_});
+    stored_ = indirect_buffer(draws_);
+  }
+
+  VkStridedDeviceAddressRangeKHR draws() const { return {stored_.address + kStride, stored_.size - kStride, kStride}; }
+
+ private:
+  kit::Buffer stored_;
+  VkPhysicalDeviceDeviceAddressCommandsFeaturesKHR features_{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_ADDRESS_COMMANDS_FEATURES_KHR};
+};
+
+TEST_F(MeshByAddress, DrawMeshTasksIndirect) {
+  const VkDrawIndirect2InfoKHR info = {VK_STRUCTURE_TYPE_DRAW_INDIRECT_2_INFO_KHR, nullptr, draws(), 0, 4};
+  expect_first(4,
+               [&](kit::Commands& commands) { KIT_PROC(device(), vkCmdDrawMeshTasksIndirect2EXT)(commands, &info); });
+}
+
+TEST_F(MeshByAddress, DrawMeshTasksIndirectCount) {
+  const kit::Buffer counts = count_buffer();
+  const VkDrawIndirectCount2InfoKHR info = {
+      VK_STRUCTURE_TYPE_DRAW_INDIRECT_COUNT_2_INFO_KHR, nullptr, draws(), 0, {counts.address + 4, 4}, 0, 4};
+  expect_first(
+      2, [&](kit::Commands& commands) { KIT_PROC(device(), vkCmdDrawMeshTasksIndirectCount2EXT)(commands, &info); });
+}
+
 TEST_F(MeshCommandsNv, DrawMeshTasks) {
   expect_first(1, [&](kit::Commands& commands) { KIT_PROC(device(), vkCmdDrawMeshTasksNV)(commands, 35, 5); });
 }

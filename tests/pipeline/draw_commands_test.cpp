@@ -193,6 +193,78 @@ TEST_F(DrawCommands, DrawIndirectByteCount) {
   });
 }
 
+class DrawByAddress : public DrawCommands {
+ protected:
+  DrawByAddress() {
+    open({.extensions = {VK_KHR_DEVICE_ADDRESS_COMMANDS_EXTENSION_NAME}, .more_features = &features_});
+  }
+
+  VkStridedDeviceAddressRangeKHR draws(Indexed indexed) const {
+    return {indirect_.address + offset_of(indexed), indirect_.size - offset_of(indexed), sizeof(Draw)};
+  }
+
+  void expect_all(PFN_vkCmdDrawIndirect2KHR draw, Indexed indexed) {
+    const VkDrawIndirect2InfoKHR info = {VK_STRUCTURE_TYPE_DRAW_INDIRECT_2_INFO_KHR, nullptr, draws(indexed), 0,
+                                         kDraws};
+    expect_first(kDraws, indexed, [&](kit::Commands& commands) { draw(commands, &info); });
+  }
+
+  void expect_some(PFN_vkCmdDrawIndirectCount2KHR draw, Indexed indexed) {
+    for (uint32_t slot = 0; slot < 3; ++slot) {
+      const VkDrawIndirectCount2InfoKHR info = {.sType = VK_STRUCTURE_TYPE_DRAW_INDIRECT_COUNT_2_INFO_KHR,
+                                                .addressRange = draws(indexed),
+                                                .countAddressRange = {counts_.address + sizeof(uint32_t) * slot, 4},
+                                                .maxDrawCount = 20};
+      expect_first(std::min(counts_.as<uint32_t>()[slot], 20U), indexed,
+                   [&](kit::Commands& commands) { draw(commands, &info); });
+    }
+  }
+
+ private:
+  VkPhysicalDeviceDeviceAddressCommandsFeaturesKHR features_{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEVICE_ADDRESS_COMMANDS_FEATURES_KHR};
+};
+
+TEST_F(DrawByAddress, DrawIndirect) { expect_all(KIT_PROC(device(), vkCmdDrawIndirect2KHR), Indexed::No); }
+
+TEST_F(DrawByAddress, DrawIndexedIndirect) {
+  expect_all(KIT_PROC(device(), vkCmdDrawIndexedIndirect2KHR), Indexed::Yes);
+}
+
+TEST_F(DrawByAddress, DrawIndirectCount) { expect_some(KIT_PROC(device(), vkCmdDrawIndirectCount2KHR), Indexed::No); }
+
+TEST_F(DrawByAddress, DrawIndexedIndirectCount) {
+  expect_some(KIT_PROC(device(), vkCmdDrawIndexedIndirectCount2KHR), Indexed::Yes);
+}
+
+TEST_F(DrawByAddress, DrawIndirectByteCount) {
+  draws_[0].indexed = {16, kInstances, 0, 0, kFirstInstance};
+  const VkBindTransformFeedbackBuffer2InfoEXT counter = {
+      VK_STRUCTURE_TYPE_BIND_TRANSFORM_FEEDBACK_BUFFER_2_INFO_EXT, nullptr, {counts_.address + 8, 4}};
+  expect_first(1, Indexed::No, [&](kit::Commands& commands) {
+    KIT_PROC(device(), vkCmdDrawIndirectByteCount2EXT)(commands, kInstances, kFirstInstance, &counter, 200, 48);
+  });
+}
+
+TEST_F(DrawByAddress, BindIndicesAndVertices) {
+  const kit::Buffer indices = buffer(indices_);
+  const kit::Buffer vertices = vertex_buffer(pass_, vertices_);
+  const VkBindIndexBuffer3InfoKHR index_range = {VK_STRUCTURE_TYPE_BIND_INDEX_BUFFER_3_INFO_KHR,
+                                                 nullptr,
+                                                 {indices.address, indices.size},
+                                                 0,
+                                                 VK_INDEX_TYPE_UINT16};
+  const VkBindVertexBuffer3InfoKHR vertex_range = {
+      VK_STRUCTURE_TYPE_BIND_VERTEX_BUFFER_3_INFO_KHR, nullptr, VK_FALSE, {vertices.address, vertices.size}};
+  expect_first(kDraws, Indexed::Yes, [&](kit::Commands& commands) {
+    commands.bind_indices(counts_);
+    commands.bind_vertices(counts_);
+    KIT_PROC(device(), vkCmdBindIndexBuffer3KHR)(commands, &index_range);
+    KIT_PROC(device(), vkCmdBindVertexBuffers3KHR)(commands, 0, 1, &vertex_range);
+    vkCmdDrawIndexedIndirect(commands, indirect_, offset_of(Indexed::Yes), kDraws, sizeof(Draw));
+  });
+}
+
 TEST_F(DrawCommands, ExecuteGeneratedCommands) {
   REQUIRE_FEATURE(generated_commands.deviceGeneratedCommands);
   for (const Indexed indexed : {Indexed::No, Indexed::Yes}) {

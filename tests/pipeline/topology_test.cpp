@@ -43,6 +43,7 @@ constexpr uint32_t kRestart = 0xFFFFFFFF;
 class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
  protected:
   void SetUp() override {
+    open({.extensions = {VK_EXT_PRIMITIVE_RESTART_INDEX_EXTENSION_NAME}, .more_features = &features_});
     if (GetParam().topology > VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN) {
       REQUIRE_FEATURE(core.geometryShader);
     }
@@ -89,7 +90,7 @@ class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
     List run;
     for (const uint32_t index : indices) {
       run.push_back(index);
-      if (index == kRestart) run.clear();
+      if (index == restart_) run.clear();
       if (run.size() < rule.first || (run.size() - rule.first) % rule.step != 0) continue;
       const auto i = static_cast<uint32_t>((run.size() - rule.first) / rule.step);
       const List corners = rule.vertices(i);
@@ -105,11 +106,14 @@ class Topology : public PaintTest, public ::testing::WithParamInterface<Rule> {
   List indices_with_restarts() {
     List indices;
     for (uint32_t i = 0; i < 3000; ++i) {
-      indices.push_back(random_.below(i < 1500 ? 9 : 400) == 0 ? kRestart : random_.below(3002));
+      indices.push_back(random_.below(i < 1500 ? 9 : 400) == 0 ? restart_ : random_.below(3002));
     }
     return indices;
   }
 
+  VkPhysicalDevicePrimitiveRestartIndexFeaturesEXT features_ = {
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRIMITIVE_RESTART_INDEX_FEATURES_EXT};
+  uint32_t restart_ = kRestart;
   kit::Random random_{3};
   Vertices vertices_;
 };
@@ -126,6 +130,15 @@ TEST_P(Topology, CanTakeTheLastVertexAsProvoking) {
 TEST_P(Topology, BeginsAnewAtEachRestart) {
   REQUIRE_FEATURE(list_restart.primitiveTopologyListRestart);
   expect_as_list(indices_with_restarts(), {.restart = true});
+}
+
+TEST_P(Topology, RestartsAtTheIndexThatIsSet) {
+  restart_ = 77;
+  expect_as_list(indices_with_restarts(), {.restart = true, .dynamic = {VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY}},
+                 [&](kit::Commands& commands) {
+                   vkCmdSetPrimitiveTopology(commands, GetParam().topology);
+                   KIT_PROC(device(), vkCmdSetPrimitiveRestartIndexEXT)(commands, restart_);
+                 });
 }
 
 TEST_P(Topology, CanBeSetDynamicallyAlongWithRestart) {

@@ -2,7 +2,10 @@
 
 #include <sys/mman.h>
 
+#include <array>
 #include <atomic>
+#include <charconv>
+#include <cstdio>
 #include <cstring>
 
 namespace scoria {
@@ -11,6 +14,7 @@ namespace {
 // Far from the program, its heap, and the libraries and mappings at the top of the address space.
 constexpr uint64_t kReplayStart = uint64_t{0x2c} << 40;
 constexpr uint64_t kReplayBytes = uint64_t{1} << 44;
+constexpr int kUnreserved = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
 
 // Huge pages matter: the rows of one tile lie on many small pages.
 std::byte* map_private(size_t bytes) {
@@ -50,6 +54,34 @@ std::byte* map_pages(size_t bytes, const PageOptions& options) {
   return static_cast<std::byte*>(mapping);
 }
 
+std::span<std::byte> reserve_pages(size_t bytes, size_t alignment, const PageOptions& options) {
+  const size_t spare = options.address != 0 ? 0 : alignment - kPageBytes;
+  const uint64_t hint =
+      options.address == 0 && options.replayable ? next_replayable_address(bytes + spare) : options.address;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  void* mapping = mmap(reinterpret_cast<void*>(hint), bytes + spare, PROT_READ | PROT_WRITE, kUnreserved, -1, 0);
+  if (mapping == MAP_FAILED) return {};
+  auto* start = static_cast<std::byte*>(mapping);
+  const size_t before = -reinterpret_cast<uintptr_t>(start) % alignment;
+  if (options.address != 0 && (reinterpret_cast<uintptr_t>(start) != options.address || before != 0)) {
+    munmap(start, bytes);
+    return {};
+  }
+  if (before != 0) munmap(start, before);
+  if (before != spare) munmap(start + before + bytes, spare - before);
+  madvise(start + before, bytes, MADV_NOHUGEPAGE);
+  return {start + before, bytes};
+}
+
+bool replace_pages(std::span<std::byte> pages) {
+  if (mmap(pages.data(), pages.size(), PROT_READ | PROT_WRITE, kUnreserved | MAP_FIXED, -1, 0) == MAP_FAILED) {
+    return false;
+  }
+  // Only mappings with the same advice are joined.
+  madvise(pages.data(), pages.size(), MADV_NOHUGEPAGE);
+  return true;
+}
+
 void unmap_pages(std::span<std::byte> pages) { munmap(pages.data(), pages.size()); }
 
 // This form of msync does nothing but check.
@@ -77,6 +109,17 @@ bool unmap_alias(std::span<std::byte> alias, bool keep_reserved) {
   if (!keep_reserved) return munmap(alias.data(), alias.size()) == 0;
   constexpr int kFlags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
   return mmap(alias.data(), alias.size(), PROT_NONE, kFlags, -1, 0) != MAP_FAILED;
+}
+
+uint32_t mapping_limit() {
+  constexpr uint32_t kDefault = 65530;
+  uint32_t limit = 0;
+  if (FILE* file = std::fopen("/proc/sys/vm/max_map_count", "re")) {
+    std::array<char, 16> text{};
+    std::from_chars(text.data(), text.data() + std::fread(text.data(), 1, text.size(), file), limit);
+    std::fclose(file);
+  }
+  return limit != 0 ? limit : kDefault;
 }
 
 }  // namespace scoria

@@ -1,6 +1,8 @@
 #include "core/os/memory_file.h"
 
 #include <fcntl.h>
+#include <linux/udmabuf.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,6 +13,7 @@
 
 #include "core/common/error.h"
 #include "core/os/host_limits.h"
+#include "core/os/host_pages.h"
 
 namespace scoria {
 namespace {
@@ -20,14 +23,19 @@ namespace {
   throw Error(result, std::string("cannot ") + action + ": " + std::generic_category().message(reason));
 }
 
+int open_dma_device() { return open("/dev/udmabuf", O_RDWR | O_CLOEXEC); }
+
+size_t whole_pages(size_t bytes) { return (bytes + kPageBytes - 1) / kPageBytes * kPageBytes; }
+
 }  // namespace
 
 std::unique_ptr<MemoryFile> MemoryFile::create(const char* name, size_t bytes) {
-  if (!file_size_allowed(bytes)) throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "RLIMIT_FSIZE is too low to share memory");
+  if (!file_size_allowed(whole_pages(bytes)))
+    throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "RLIMIT_FSIZE is too low to share memory");
   auto file = std::make_unique<MemoryFile>();
   const int descriptor = file->descriptor_ = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
   if (descriptor < 0) fail_with_errno(VK_ERROR_TOO_MANY_OBJECTS, "create a file for shared memory");
-  if (ftruncate(descriptor, static_cast<off_t>(bytes)) != 0 ||
+  if (ftruncate(descriptor, static_cast<off_t>(whole_pages(bytes))) != 0 ||
       fcntl(descriptor, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL) != 0 || !file->map(descriptor, bytes)) {
     fail_with_errno(VK_ERROR_OUT_OF_DEVICE_MEMORY, "allocate shared memory");
   }
@@ -52,6 +60,52 @@ std::unique_ptr<MemoryFile> MemoryFile::adopt(int descriptor, size_t bytes) {
   file->descriptor_ = descriptor;
   fcntl(descriptor, F_SETFD, FD_CLOEXEC);
   return file;
+}
+
+std::unique_ptr<MemoryFile> MemoryFile::adopt_dma_buffer(int descriptor, size_t bytes) {
+  if (bytes == 0 || dma_buffer_bytes(descriptor) < bytes) {
+    throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE,
+                "file descriptor " + std::to_string(descriptor) + " is not a dma-buf as large as allocationSize");
+  }
+  auto file = std::make_unique<MemoryFile>();
+  const std::span<std::byte> pages = reserve_pages(whole_pages(bytes) + kPageBytes, kPageBytes, {});
+  if (pages.empty()) throw std::bad_alloc();
+  file->data_ = pages.data();
+  file->bytes_ = pages.size();
+  if (mmap(pages.data(), bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, descriptor, 0) == MAP_FAILED) {
+    fail_with_errno(VK_ERROR_INVALID_EXTERNAL_HANDLE, "map the imported dma-buf");
+  }
+  file->descriptor_ = descriptor;
+  file->is_dma_buffer_ = true;
+  fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+  return file;
+}
+
+int MemoryFile::export_dma_buffer() const {
+  if (is_dma_buffer_) return duplicate();
+  const int device = open_dma_device();
+  if (device < 0) fail_with_errno(VK_ERROR_TOO_MANY_OBJECTS, "open /dev/udmabuf");
+  udmabuf_create request = {static_cast<uint32_t>(descriptor_), UDMABUF_FLAGS_CLOEXEC, 0, whole_pages(bytes_)};
+  const int buffer = ioctl(device, UDMABUF_CREATE, &request);
+  const int reason = errno;
+  close(device);
+  errno = reason;
+  if (buffer < 0) fail_with_errno(VK_ERROR_OUT_OF_HOST_MEMORY, "make a dma-buf");
+  return buffer;
+}
+
+bool can_make_dma_buffers() {
+  static const bool allowed = [] {
+    const int device = open_dma_device();
+    return device >= 0 && close(device) == 0;
+  }();
+  return allowed;
+}
+
+size_t dma_buffer_bytes(int descriptor) {
+  const off_t end = lseek(descriptor, 0, SEEK_END);
+  lseek(descriptor, 0, SEEK_SET);
+  return end > 0 ? static_cast<size_t>(end) : 0;
 }
 
 MemoryFile::~MemoryFile() {

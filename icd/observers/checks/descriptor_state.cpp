@@ -1,8 +1,10 @@
 #include "icd/observers/checks/descriptor_state.h"
 
 #include <algorithm>
+#include <atomic>
 #include <cstring>
 
+#include "core/image/holes.h"
 #include "icd/observers/checks/inspector.h"
 #include "shader_jit/ir/reflection.h"
 
@@ -143,6 +145,7 @@ uint64_t resolve_descriptor(const jit::BoundSets* sets, const jit::Site* site, u
   const void* address = verdict.descriptor;
   if (verdict.state == State::Null || verdict.state > State::Undefined) {
     const bool is_image = static_cast<ResourceKind>(site->resource) > ResourceKind::Sampler;
+    std::atomic_ref(stand_in.descriptor.image.holes).store(hole_map(), std::memory_order_relaxed);
     address = is_image && verdict.state != State::Null ? static_cast<const void*>(&stand_in.descriptor) : kZeros;
   }
   return reinterpret_cast<uint64_t>(address) | static_cast<uint64_t>(verdict.state) << jit::kDescriptorStateShift;

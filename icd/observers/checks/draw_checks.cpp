@@ -37,7 +37,7 @@ Highest highest_vertex(const pipeline::IndexStream& stream) {
   for (uint32_t i = 0; i < stream.readable; ++i) {
     Index index;
     std::memcpy(&index, stream.data + size_t{i} * sizeof index, sizeof index);
-    const bool counts = !stream.restart || index != static_cast<Index>(~Index{});
+    const bool counts = !stream.restart || index != stream.restart_index;
     highest.vertex = std::max(highest.vertex, counts ? index + stream.offset : 0);
     counted |= counts ? 1 : 0;
   }

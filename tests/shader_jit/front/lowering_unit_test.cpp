@@ -62,7 +62,7 @@ TEST(Lowering, RefusesACapabilityExtensionOrModeByItsName) {
         AssembledKernel{.capabilities = capabilities, .modes = "OpExecutionMode %main LocalSize 1 1 1\n" + modes}
             .assemble());
   };
-  EXPECT_THAT(with("OpCapability SparseResidency"), HasSubstr("the capability SparseResidency"));
+  EXPECT_THAT(with("OpCapability Kernel"), HasSubstr("the capability Kernel"));
   EXPECT_THAT(with("OpCapability !77777"), HasSubstr("the capability 77777"));
   EXPECT_THAT(with("OpExtension \"SPV_AMD_gcn_shader\""), HasSubstr("the extension SPV_AMD_gcn_shader"));
   EXPECT_THAT(with("", "OpExecutionMode %main SubgroupSize 8"), HasSubstr("the execution mode SubgroupSize"));

@@ -15,17 +15,11 @@ constexpr uint32_t kOpVariable = 4418;
 constexpr uint32_t kOpAccessChain = 4419;
 constexpr uint32_t kOpArrayLength = 4425;
 
-// The Vulkan headers may be older than the extension.
-struct Features {
-  VkStructureType type = static_cast<VkStructureType>(1000387000);
-  void* next = nullptr;
-  VkBool32 untyped_pointers = VK_FALSE;
-};
-
 TEST_F(UntypedPointers, EachInstructionBringsItsOwnViewOfTheBytes) {
-  Features features;
+  VkPhysicalDeviceShaderUntypedPointersFeaturesKHR features = {
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_UNTYPED_POINTERS_FEATURES_KHR};
   open({.extensions = {"VK_KHR_shader_untyped_pointers"}, .more_features = &features});
-  ASSERT_TRUE(features.untyped_pointers);
+  ASSERT_TRUE(features.shaderUntypedPointers);
   std::vector<uint32_t> words(12);
   std::iota(words.begin(), words.end(), 0u);
   const kit::Buffer data = buffer(words);
