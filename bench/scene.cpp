@@ -6,6 +6,8 @@
 namespace bench {
 namespace {
 
+bool has_ray_queries(const kit::Features& features) { return features.ray_query.rayQuery != VK_FALSE; }
+
 constexpr Scene kScenes[] = {
     {"fill", "8 blended full-screen layers", fill_scene},
     {"texture", "3 textured, blended layers", texture_scene},
@@ -35,6 +37,11 @@ constexpr Scene kScenes[] = {
     {"interface", "windows with shadows, icons and text", interface_scene},
     {"quantised", "products of vectors with matrices of 4-bit and 8-bit weights", quantised_scene,
      [](const kit::Features& f) { return f.v11.storageBuffer16BitAccess && f.v12.storageBuffer8BitAccess; }},
+    {"ray_query", "camera, shadow and scattered rays through ten million instanced triangles", ray_query_scene,
+     has_ray_queries},
+    {"ray_pipeline", "camera and scattered rays that meet 32 materials", ray_pipeline_scene,
+     [](const kit::Features& f) { return f.ray_tracing.rayTracingPipeline != VK_FALSE; }},
+    {"ray_build", "a build and a refit of 160,000 triangles", ray_build_scene, has_ray_queries},
     {.name = "raymarch_2x2",
      .description = "ray marching at a 2x2 shading rate",
      .set_up = raymarch_scene,

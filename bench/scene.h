@@ -94,6 +94,11 @@ Frame quantised_scene(Setup& setup);
 Frame forward_scene(Setup& setup);
 Frame bindless_scene(Setup& setup);
 
+// ray_scenes.cpp
+Frame ray_query_scene(Setup& setup);
+Frame ray_pipeline_scene(Setup& setup);
+Frame ray_build_scene(Setup& setup);
+
 // interface_scenes.cpp
 Frame interface_scene(Setup& setup);
 

@@ -169,6 +169,16 @@ class QueueRecorder final : public Recorder {
                                    time_ns});
   }
 
+  void other_work(Identity identity, std::span<jit::Shader* const> shaders,
+                  std::span<const std::pair<const char*, uint64_t>> parameters, FunctionRef<void()> run) override {
+    Dispatch event = {origin_with(identity), identity.command, identity.place,
+                      shaders.empty() ? "" : shortened(identity.pipeline)};
+    event.time_ns = time_of(run).count();
+    for (jit::Shader* shader : shaders) event.shaders.push_back(shader_id(session_, *shader));
+    for (const auto& [name, value] : parameters) event.parameters.push_back({name, static_cast<int64_t>(value)});
+    session_.writer().add(std::move(event));
+  }
+
   void abandon(const std::string& place) override {
     layout_.reset();
     session_.writer().add(Note{"device-lost", "the device was lost in or after " + place});

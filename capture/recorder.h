@@ -45,6 +45,9 @@ class Recorder {
   virtual void end_rendering() = 0;
   virtual void dispatch(Identity identity, jit::Shader& shader, const pipeline::Bindings& bindings,
                         const pipeline::Dispatch& dispatch, FunctionRef<void()> run) = 0;
+  // A trace of rays, or a command on acceleration structures. It is listed as a dispatch.
+  virtual void other_work(Identity identity, std::span<jit::Shader* const> shaders,
+                          std::span<const std::pair<const char*, uint64_t>> parameters, FunctionRef<void()> run) = 0;
   // The submit has failed, and `place` is the last that it reached.
   virtual void abandon(const std::string& place) = 0;
 };

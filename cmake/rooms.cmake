@@ -1,7 +1,7 @@
 # Rooms are the driver's layers. Each is a static library that can include only itself and the rooms below it.
 
 # From the bottom up.
-set(SCORIA_ROOMS core shader_jit rasterizer pipeline mesh capture icd)
+set(SCORIA_ROOMS core shader_jit ray_tracing rasterizer pipeline mesh capture icd)
 
 # scoria_expose_folder(<target> <folder>)
 # Lets <target> and its users include "<folder>/file.h". The include root holds a link to that one top-level folder,

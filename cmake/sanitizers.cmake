@@ -25,7 +25,7 @@ endif()
 cmake_language(DEFER CALL target_link_options vulkan_scoria PRIVATE LINKER:-z,undefs)
 
 if(SCORIA_FUZZ)
-  foreach(target IN ITEMS scoria_shader_jit scoria_capture scoria_tools)
+  foreach(target IN ITEMS scoria_shader_jit scoria_ray_tracing scoria_capture scoria_tools)
     cmake_language(EVAL CODE "cmake_language(DEFER CALL target_compile_options ${target} PRIVATE -fsanitize=fuzzer-no-link)")
   endforeach()
 endif()

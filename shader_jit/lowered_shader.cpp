@@ -58,6 +58,7 @@ std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, co
   lowered->images = ImagePlan(lowered->shader, lowered->set_layouts);
   lowered->info = describe_shader(lowered->shader, lowered->set_layouts);
   lowered->info.id = id_of(hash);
+  lowered->info.source_hash = hash.low;
   lowered->weight = weight_of(lowered->shader);
   lowered->info.instructions = lowered->weight;
   lowered->info.subgroup_size = subgroup_size_of(source);

@@ -38,6 +38,7 @@ struct NoKey {
 
 void emit_task(const Stage& stage, const NoKey& /*key*/) { emit_task_routine(stage); }
 void emit_cluster_culling(const Stage& stage, const NoKey& /*key*/) { emit_cluster_culling_routine(stage); }
+void emit_rays(const Stage& stage, const NoKey& /*key*/) { emit_ray_routine(stage); }
 void emit_compute(const Stage& stage, const NoKey& /*key*/) {
   emit_compute_routine(stage.shader, stage.set_layouts, stage.images, stage.args);
 }
@@ -84,6 +85,7 @@ class ShaderVariants final : public Shader, public std::enable_shared_from_this<
   Routine& compute_routine(const BoundSets& sets, bool second) override {
     return routine<emit_compute>(VK_SHADER_STAGE_COMPUTE_BIT, NoKey(), sets, second);
   }
+  Routine& ray_routine(const BoundSets& sets) override { return routine<emit_rays>(info().stage, NoKey(), sets); }
 
   std::string listing() const override { return ir::print(lowered_->shader); }
 

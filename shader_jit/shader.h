@@ -124,6 +124,8 @@ class Shader {
   virtual Routine& fragment_routine(const FragmentKey& key, const BoundSets& sets) = 0;
   // The second routine is for when the first is hot.
   virtual Routine& compute_routine(const BoundSets& sets, bool second = false) = 0;
+  // For any of the ray-tracing stages.
+  virtual Routine& ray_routine(const BoundSets& sets) = 0;
 };
 
 }  // namespace scoria::jit

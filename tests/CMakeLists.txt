@@ -41,7 +41,7 @@ foreach(folder IN LISTS folders)
     scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
     add_dependencies(${folder}_tests vulkan_scoria)
     # Tests are small, so their shaders are interpreted. Those of the draw path run once more as machine code.
-    if(folder MATCHES "^(decoding|mesh|pipeline|rasterizer|same_bits|shader_jit)$")
+    if(folder MATCHES "^(decoding|mesh|pipeline|rasterizer|ray_tracing|same_bits|shader_jit)$")
       add_test(NAME ${folder}_tests_compiled COMMAND ${folder}_tests --gtest_brief=1)
       set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT 900
                            ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_COMPILE=set:always")
@@ -53,6 +53,12 @@ foreach(threads IN ITEMS 1 16)
   add_test(NAME scheduling_tests_on_${threads} COMMAND scheduling_tests --gtest_brief=1)
   set_tests_properties(scheduling_tests_on_${threads} PROPERTIES TIMEOUT 900
                        ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_THREADS=set:${threads}")
+endforeach()
+
+foreach(setting IN ITEMS ISA=set:sse4 ISA=set:avx2 THREADS=set:1 THREADS=set:7)
+  string(REGEX REPLACE ".*:" "ray_tracing_tests_on_" name ${setting})
+  add_test(NAME ${name} COMMAND ray_tracing_tests --gtest_brief=1 --gtest_filter=*SameOrderEverywhere)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_${setting}")
 endforeach()
 
 if(TARGET shader_jit_unit_tests)

@@ -25,6 +25,7 @@ constexpr Picture kPictures[] = {
     {"meshlets", meshlets, [](const kit::Features& f) { return f.mesh.taskShader && f.mesh.meshShader; }},
     {"terrain", terrain, [](const kit::Features& f) { return f.core.tessellationShader != VK_FALSE; }},
     {"city", city, [](const kit::Features& f) { return f.generated_commands.deviceGeneratedCommands != VK_FALSE; }},
+    {"path_traced", path_traced, [](const kit::Features& f) { return f.ray_tracing.rayTracingPipeline != VK_FALSE; }},
 };
 
 void print_usage(std::ostream& out) {

@@ -35,6 +35,7 @@ inline kit::Image render(const kit::Device& device, const kit::Pass& pass, const
 
 kit::Image still_life(const kit::Device& device);
 kit::Image topologies(const kit::Device& device);
+kit::Image path_traced(const kit::Device& device);
 
 // procedural.cpp
 kit::Image ember(const kit::Device& device);

@@ -51,6 +51,11 @@ struct Features {
   VkPhysicalDeviceVulkan12Features v12{};
   VkPhysicalDeviceVulkan13Features v13{};
   VkPhysicalDeviceVulkan14Features v14{};
+  VkPhysicalDeviceAccelerationStructureFeaturesKHR acceleration{};
+  VkPhysicalDeviceRayQueryFeaturesKHR ray_query{};
+  VkPhysicalDeviceRayTracingPipelineFeaturesKHR ray_tracing{};
+  VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR ray_maintenance{};
+  VkPhysicalDeviceRayTracingPositionFetchFeaturesKHR position_fetch{};
   VkPhysicalDeviceConditionalRenderingFeaturesEXT conditional_rendering{};
   VkPhysicalDeviceDeviceGeneratedCommandsFeaturesEXT generated_commands{};
   VkPhysicalDevicePrimitiveTopologyListRestartFeaturesEXT list_restart{};

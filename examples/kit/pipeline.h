@@ -33,11 +33,15 @@ struct Binding {
   VkFormat format = VK_FORMAT_UNDEFINED;
   // Elements 1, 2, ... of the array. They share the sampler.
   std::vector<Image> more_images{};
+  Structure structure{};
 };
 
 inline Binding uniform(const Buffer& buffer) { return {.type = VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, .buffer = buffer}; }
 inline Binding storage(const Buffer& buffer) { return {.type = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, .buffer = buffer}; }
 inline Binding storage(const Image& image) { return {.type = VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .image = image}; }
+inline Binding traced(const Structure& structure) {
+  return {.type = VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR, .structure = structure};
+}
 inline Binding sampled(const Image& image, const Sampler& sampler) {
   return {.type = VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .image = image, .sampler = sampler};
 }

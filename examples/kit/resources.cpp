@@ -17,6 +17,11 @@ VkBufferUsageFlags buffer_usage(const Device& device) {
                              VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
   if (features.v12.bufferDeviceAddress) usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
   if (features.conditional_rendering.conditionalRendering) usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
+  if (features.acceleration.accelerationStructure) {
+    usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+             VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR;
+  }
+  if (features.ray_tracing.rayTracingPipeline) usage |= VK_BUFFER_USAGE_SHADER_BINDING_TABLE_BIT_KHR;
   if (features.transform_feedback.transformFeedback) {
     usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT;
     usage |= VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;

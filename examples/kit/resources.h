@@ -37,6 +37,14 @@ Buffer make_buffer(const Device& device, const std::vector<T>& contents) {
   return make_buffer(device, contents.size() * sizeof(T), contents.data());
 }
 
+// An acceleration structure, which fills its buffer.
+struct Structure {
+  VkAccelerationStructureKHR handle = VK_NULL_HANDLE;
+  VkDeviceAddress address = 0;
+  Buffer buffer{};
+  Owner owner{};
+};
+
 struct ImageDesc {
   VkFormat format = VK_FORMAT_R8G8B8A8_UNORM;
   uint32_t width = 1;

@@ -59,6 +59,8 @@ SCORIA_HANDLE(VkQueryPool, QueryPool);
 SCORIA_HANDLE(VkDeviceMemory, DeviceMemory);
 SCORIA_HANDLE(VkBuffer, Buffer);
 SCORIA_HANDLE(VkBufferView, BufferView);
+SCORIA_HANDLE(VkAccelerationStructureKHR, AccelerationStructure);
+SCORIA_HANDLE(VkDeferredOperationKHR, DeferredOperation);
 SCORIA_HANDLE(VkImage, Image);
 SCORIA_HANDLE(VkImageView, ImageView);
 SCORIA_HANDLE(VkSampler, Sampler);

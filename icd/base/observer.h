@@ -46,6 +46,7 @@ class ObjectObserver {
  public:
   virtual void allocated(const DeviceMemory&, const VkMemoryAllocateInfo&) {}
   virtual void bound_buffer(const Buffer&) {}
+  virtual void placed_structure(const AccelerationStructure&, std::span<const std::byte>) {}
   virtual void created_view(const ImageView&) {}
   virtual void created_set(DescriptorSet&) {}
   virtual void created_shader(const jit::Shader&, const jit::ShaderSource&) {}
@@ -88,13 +89,32 @@ void tell_observers(Hook hook, Args&&... args) {
 }
 
 // The ways in which parameters that shaders wrote can be out of range.
-enum class Garbage : uint8_t { Parameters, Indices, Workgroups, Address, IndexType, ExecutionSet, Count };
+enum class Garbage : uint8_t {
+  Parameters,
+  Indices,
+  Workgroups,
+  Address,
+  IndexType,
+  ExecutionSet,
+  Launch,
+  Structure,
+  Count
+};
 
 struct GarbageReport {
   Garbage kind;
   uint64_t value = 0;
   uint64_t most = 0;
-  uint32_t axis = 0;  // of a workgroup count
+  uint32_t axis = 0;             // of a workgroup count
+  const char* reason = nullptr;  // why a command on an acceleration structure has failed
+};
+
+// A trace of rays, or a command on acceleration structures.
+struct RayWork {
+  using Parameter = std::pair<const char*, uint64_t>;
+
+  std::span<jit::Shader* const> shaders = {};  // only a trace has any
+  std::span<const Parameter> parameters = {};
 };
 
 // Stands round the work of one queue, on that queue's thread. A hook that is given `next` calls it to have the command
@@ -117,6 +137,7 @@ class QueueObserver {
   virtual void draw(const pipeline::Draw& draw, Next next) = 0;
   virtual void draw_groups(const mesh::GroupDraw& draw, Next next) = 0;
   virtual void dispatch(const pipeline::Dispatch& dispatch, Next next) = 0;
+  virtual void ray_work(const RayWork& work, Next next) = 0;
 
   // Round a wait for an event or a query, which ends early if the device's monitor is notified and `interrupts()`.
   virtual void wait(Next next) { next(); }

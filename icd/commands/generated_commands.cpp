@@ -89,6 +89,8 @@ class Interpreter {
         return run_many<VkDrawMeshTasksIndirectCommandNV>(data);
       case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT:
         return run_one<VkDispatchIndirectCommand>(data);
+      case VK_INDIRECT_COMMANDS_TOKEN_TYPE_TRACE_RAYS2_EXT:
+        return run_one<VkTraceRaysIndirectCommand2KHR>(data);
       default:
         throw Error(VK_ERROR_DEVICE_LOST, "generated commands hold a token that is not supported");
     }

@@ -33,6 +33,7 @@ void run_indirect(Executor& executor, const VkDrawIndexedIndirectCommand& comman
 void run_indirect(Executor& executor, const VkDrawMeshTasksIndirectCommandEXT& command, uint32_t draw_index);
 void run_indirect(Executor& executor, const VkDrawMeshTasksIndirectCommandNV& command, uint32_t draw_index);
 void run_indirect(Executor& executor, const VkDispatchIndirectCommand& command, uint32_t draw_index);
+void run_indirect(Executor& executor, const VkTraceRaysIndirectCommand2KHR& command, uint32_t draw_index);
 
 template <typename Command>
 void run_indirect_array(Executor& executor, const IndirectArray& array) {

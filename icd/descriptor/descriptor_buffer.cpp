@@ -81,6 +81,8 @@ void entry::GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* info
       return write_buffer(target, range_of(device, data.pUniformBuffer));
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
       return write_buffer(target, range_of(device, data.pStorageBuffer));
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
+      return write_buffer(target, device.addresses().find(data.accelerationStructure, VK_WHOLE_SIZE));
     default:
       throw Error(VK_ERROR_UNKNOWN, "vkGetDescriptorEXT is given a type that a descriptor buffer cannot hold");
   }

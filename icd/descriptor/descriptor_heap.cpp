@@ -52,6 +52,12 @@ void write_resource(Device& device, const VkResourceDescriptorInfoEXT& info, con
       return put(target, jit::make_texel_buffer_descriptor(memory.data(), memory.size(), texels->format,
                                                            SparseRange::any_holds(memory.data())));
     }
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+      // Its size may be given as 0.
+      const VkDeviceAddressRangeKHR* range = info.data.pAddressRange;
+      const std::span memory = device.addresses().find(range ? range->address : 0, VK_WHOLE_SIZE);
+      return put(target, jit::make_buffer_descriptor(memory.data(), memory.size()));
+    }
     default: {
       if (!is_buffer(info.type)) throw Error(VK_ERROR_UNKNOWN, "a resource heap cannot hold this type of descriptor");
       const std::span memory = memory_of(info.data.pAddressRange);

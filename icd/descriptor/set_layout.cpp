@@ -87,6 +87,7 @@ uint32_t descriptor_bytes(VkDescriptorType type) {
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
     case VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC:
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC:
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
       return sizeof(jit::BufferDescriptor);
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK:
       return 1;

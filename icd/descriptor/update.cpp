@@ -8,6 +8,7 @@
 #include "icd/descriptor/descriptor_set.h"
 #include "icd/descriptor/pipeline_layout.h"
 #include "icd/device/device.h"
+#include "icd/resource/acceleration_structure.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/buffer_view.h"
 #include "icd/resource/image_view.h"
@@ -63,6 +64,12 @@ void write_one(const DescriptorRun& run, std::byte* target, const std::byte* sou
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
       store_descriptor_of(target, load<VkBufferView>(source));
       break;
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+      const AccelerationStructure* structure = from_handle(load<VkAccelerationStructureKHR>(source));
+      const std::span memory = structure ? structure->memory() : std::span<std::byte>();
+      store(target, jit::make_buffer_descriptor(memory.data(), memory.size()));
+      break;
+    }
     default: {
       const auto info = load<VkDescriptorBufferInfo>(source);
       const auto range =
@@ -114,6 +121,11 @@ Source source_of(const VkWriteDescriptorSet& write) {
     case VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK: {
       const auto* block = find_in_chain<VkWriteDescriptorSetInlineUniformBlock>(write.pNext);
       return {block ? block->pData : nullptr, 1};
+    }
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+      const auto* given = find_in_chain<VkWriteDescriptorSetAccelerationStructureKHR>(write.pNext);
+      return {given ? static_cast<const void*>(given->pAccelerationStructures) : nullptr,
+              sizeof(VkAccelerationStructureKHR)};
     }
     default:
       return {write.pImageInfo, sizeof(VkDescriptorImageInfo)};

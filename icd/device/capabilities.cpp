@@ -20,6 +20,8 @@
 #include "mesh/mesh_draw.h"
 #include "pipeline/tessellation/tessellator.h"
 #include "rasterizer/rate_image.h"
+#include "ray_tracing/launch.h"
+#include "ray_tracing/structure.h"
 #include "shader_jit/abi/descriptor.h"
 #include "shader_jit/abi/geometry.h"
 #include "shader_jit/abi/heap_mapping.h"
@@ -165,6 +167,8 @@ std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offer
   }
   return selected;
 }
+
+Hash128 driver_uuid() { return uuid_of("driver " + version_text()); }
 
 void fill_features(VkPhysicalDeviceFeatures2& features) {
   for (auto* link = reinterpret_cast<VkBaseOutStructure*>(&features); link; link = link->pNext) {

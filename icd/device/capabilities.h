@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "core/base/hash.h"
+
 namespace scoria::icd {
 
 std::span<const VkExtensionProperties> instance_extensions();
@@ -15,6 +17,8 @@ std::vector<VkExtensionProperties> available_device_extensions();
 
 // A flag for each of `offered`. Throws Error for a name that is not among them.
 std::vector<bool> select_extensions(std::span<const VkExtensionProperties> offered, std::span<const char* const> names);
+
+Hash128 driver_uuid();
 
 // These fill in the whole chain.
 void fill_features(VkPhysicalDeviceFeatures2& features);

@@ -14,6 +14,7 @@
 #include "icd/device/address_map.h"
 #include "icd/device/heap_samplers.h"
 #include "icd/device/shader_table.h"
+#include "icd/device/structure_table.h"
 
 namespace scoria::icd {
 
@@ -33,6 +34,7 @@ class Device : public Object {
   Monitor& monitor() { return monitor_; }
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
+  StructureTable& structures() { return structures_; }
   HeapSamplers& heap_samplers() { return heap_samplers_; }
   PagePool& pages(bool shared) { return shared ? shared_pages_ : private_pages_; }
   // In the order in which they hear of a command.
@@ -68,6 +70,7 @@ class Device : public Object {
   Monitor monitor_;
   ShaderTable shaders_;
   AddressMap addresses_;
+  StructureTable structures_;
   HeapSamplers heap_samplers_;
   PagePool private_pages_;
   PagePool shared_pages_{true};

@@ -40,6 +40,7 @@ ShaderTable::Found ShaderTable::obtain(const jit::ShaderSource& source) {
   const FloatMode float_mode;  // constants are folded on the application's thread
   std::shared_ptr<jit::Shader> shader = jit::Shader::create(source);
   if (source.stage == VK_SHADER_STAGE_COMPUTE_BIT) shader->anticipate(shader->compute_routine({}));
+  if (source.stage & jit::kRayStages) shader->anticipate(shader->ray_routine({}));
   tell_observers(&ObjectObserver::created_shader, *shader, source);
 
   const std::lock_guard lock(mutex_);

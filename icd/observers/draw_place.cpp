@@ -51,7 +51,7 @@ std::string describe_position(const Position& position, Action action) {
   std::string text;
   if (action == Action::Draw) {
     text = "draw " + to_string(position.draw) + command + " of pass " + to_string(position.pass) + ", ";
-  } else if (action == Action::Dispatch) {
+  } else if (is_dispatch(action)) {
     text = "dispatch " + to_string(position.dispatch) + command + " of ";
   }
   return text + "command buffer " + to_string(position.command_buffer) + ", submit " + to_string(position.submit);
@@ -71,6 +71,7 @@ const char* object_type_name(VkObjectType type) {
       {VK_OBJECT_TYPE_IMAGE, "image"},
       {VK_OBJECT_TYPE_IMAGE_VIEW, "image view"},
       {VK_OBJECT_TYPE_SAMPLER, "sampler"},
+      {VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, "acceleration structure"},
   };
   for (const auto& [known, name] : kNames) {
     if (known == type) return name;

@@ -14,9 +14,13 @@ namespace scoria::icd {
 
 class Executor;
 
-enum class Action : uint8_t { Draw, Dispatch, Other };
+enum class Action : uint8_t { Draw, Dispatch, Rays, Other };
+
+// Work with rays is numbered with the dispatches.
+constexpr bool is_dispatch(Action action) { return action == Action::Dispatch || action == Action::Rays; }
 
 constexpr BindPoint bind_point_of(Action action) {
+  if (action == Action::Rays) return BindPoint::RayTracing;
   return action == Action::Dispatch ? BindPoint::Compute : BindPoint::Graphics;
 }
 

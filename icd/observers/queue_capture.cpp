@@ -66,6 +66,10 @@ class QueueCapture final : public QueueObserver {
     recorder_->dispatch(identify(Action::Dispatch), *compute.shader, compute.bindings, dispatch, next);
   }
 
+  void ray_work(const RayWork& work, Next next) override {
+    capturing_ ? recorder_->other_work(identify(Action::Rays), work.shaders, work.parameters, next) : next();
+  }
+
  private:
   capture::Identity identify(Action action) {
     last_action_ = action;

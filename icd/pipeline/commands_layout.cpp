@@ -40,6 +40,8 @@ uint32_t token_bytes(const VkIndirectCommandsLayoutTokenEXT& token) {
       return sizeof(VkDrawIndirectCommand);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DISPATCH_EXT:
       return sizeof(VkDispatchIndirectCommand);
+    case VK_INDIRECT_COMMANDS_TOKEN_TYPE_TRACE_RAYS2_EXT:
+      return sizeof(VkTraceRaysIndirectCommand2KHR);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_EXT:
       return sizeof(VkDrawMeshTasksIndirectCommandEXT);
     case VK_INDIRECT_COMMANDS_TOKEN_TYPE_DRAW_MESH_TASKS_NV_EXT:

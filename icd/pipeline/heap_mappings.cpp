@@ -7,7 +7,7 @@
 namespace scoria::icd {
 namespace {
 
-// The four sources that name a descriptor in a heap call their members alike, and each lacks some.
+// The five sources that name a descriptor in a heap call their members alike, and each lacks some.
 template <typename Source>
 void read_heap_source(const Source& source, jit::HeapMapping& mapping, std::vector<SamplerState>& samplers) {
   mapping.resource.heap_offset = source.heapOffset;
@@ -19,6 +19,12 @@ void read_heap_source(const Source& source, jit::HeapMapping& mapping, std::vect
   if constexpr (requires { source.pushOffset; }) {
     mapping.resource.push_offset = source.pushOffset;
     mapping.sampler.push_offset = source.samplerPushOffset;
+  }
+  if constexpr (requires { source.shaderRecordOffset; }) {
+    mapping.resource.address_offset = source.shaderRecordOffset;
+    mapping.sampler.address_offset = source.samplerShaderRecordOffset;
+  }
+  if constexpr (requires { source.heapIndexStride; }) {
     mapping.resource.index_stride = source.heapIndexStride;
     mapping.sampler.index_stride = source.samplerHeapIndexStride;
     mapping.shares_index = source.useCombinedImageSamplerIndex;
@@ -63,6 +69,15 @@ jit::HeapMapping read_mapping(const VkDescriptorSetAndBindingMappingEXT& given, 
     case VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT:
       mapping.resource = {.push_offset = data.indirectAddress.pushOffset,
                           .address_offset = data.indirectAddress.addressOffset};
+      break;
+    case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_SHADER_RECORD_INDEX_EXT:
+      read_heap_source(data.shaderRecordIndex, mapping, samplers);
+      break;
+    case VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_DATA_EXT:
+      mapping.resource.address_offset = data.shaderRecordDataOffset;
+      break;
+    case VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_ADDRESS_EXT:
+      mapping.resource.address_offset = data.shaderRecordAddressOffset;
       break;
     default:
       break;  // refused if a variable uses it

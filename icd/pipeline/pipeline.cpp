@@ -4,6 +4,7 @@
 #include "icd/base/entry.h"
 #include "icd/base/failure.h"
 #include "icd/base/observer.h"
+#include "icd/device/deferred_operation.h"
 #include "icd/device/device.h"
 #include "icd/pass/render_pass.h"
 #include "icd/pipeline/pipeline_cache.h"
@@ -156,6 +157,11 @@ Pipeline::Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info
 
 std::vector<pipeline::Prediction> Pipeline::predict_routines() const {
   if (bind_point() == BindPoint::Compute) return {{first_shader(), &first_shader()->compute_routine({})}};
+  if (bind_point() == BindPoint::RayTracing) {
+    std::vector<pipeline::Prediction> predictions;
+    for (const auto& shader : shaders_) predictions.push_back({shader.get(), &shader->ray_routine({})});
+    return predictions;
+  }
   const FloatMode mode;
   DrawState state;
   patch_.apply(state);
@@ -196,6 +202,12 @@ VkResult entry::CreateComputePipelines(VkDevice device, VkPipelineCache cache, u
                                        const VkComputePipelineCreateInfo* infos, const VkAllocationCallbacks* callbacks,
                                        VkPipeline* pipelines) {
   return create_pipelines(device, cache, std::span(infos, count), callbacks, pipelines);
+}
+
+VkResult entry::CreateRayTracingPipelinesKHR(VkDevice device, VkDeferredOperationKHR operation, VkPipelineCache cache,
+                                             uint32_t count, const VkRayTracingPipelineCreateInfoKHR* infos,
+                                             const VkAllocationCallbacks* callbacks, VkPipeline* pipelines) {
+  return not_deferred(operation, create_pipelines(device, cache, std::span(infos, count), callbacks, pipelines));
 }
 
 void entry::DestroyPipeline(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks* callbacks) {

@@ -13,6 +13,10 @@
 #include "icd/pipeline/state_patch.h"
 #include "pipeline/prediction.h"
 
+namespace scoria::rays {
+class ShaderGroups;
+}
+
 namespace scoria::icd {
 
 class StageLoader;
@@ -21,11 +25,13 @@ class Pipeline : public Object {
  public:
   Pipeline(StageLoader& loader, const VkComputePipelineCreateInfo& info);
   Pipeline(StageLoader& loader, const VkGraphicsPipelineCreateInfo& info);
+  Pipeline(StageLoader& loader, const VkRayTracingPipelineCreateInfoKHR& info);
 
   BindPoint bind_point() const { return bind_point_of(stages_); }
-  // What binding it sets: the first for graphics, and the second otherwise.
+  // What binding it sets: for graphics, for compute, and for ray tracing.
   const StatePatch& patch() const { return patch_; }
   jit::Shader* first_shader() const { return shaders_.front().get(); }
+  const rays::ShaderGroups& groups() const;
   std::span<const std::shared_ptr<jit::Shader>> shaders() const { return shaders_; }
   // Dynamic state counts with its initial values.
   std::vector<pipeline::Prediction> predict_routines() const;
@@ -46,6 +52,7 @@ class Pipeline : public Object {
   std::shared_ptr<const raster::CoarseSampleOrders> sample_orders_;  // which the patch points to
   std::optional<pipeline::AttachmentFormats> formats_;
   bool is_predictable_ = true;  // no state that routines depend on is dynamic
+  std::shared_ptr<const rays::ShaderGroups> groups_;
   std::vector<std::byte> captured_;
 };
 

@@ -21,6 +21,8 @@ void set_key(VkPipelineBinaryKeyKHR& key, const Hash128& hash) {
 std::span<const VkPipelineShaderStageCreateInfo> stages_of(const VkPipelineCreateInfoKHR& info) {
   if (const auto* compute = find_in_chain<VkComputePipelineCreateInfo>(info.pNext)) return {&compute->stage, 1};
   if (const auto* graphics = find_in_chain<VkGraphicsPipelineCreateInfo>(info.pNext)) return own_stages(*graphics);
+  if (const auto* rays = find_in_chain<VkRayTracingPipelineCreateInfoKHR>(info.pNext))
+    return {rays->pStages, rays->stageCount};
   throw Error(VK_ERROR_UNKNOWN, "vkGetPipelineKeyKHR is given a kind of pipeline that is not supported");
 }
 

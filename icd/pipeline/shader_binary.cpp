@@ -154,7 +154,7 @@ PipelineCode parse_pipeline_code(std::span<const std::byte> bytes) {
     std::vector<std::byte> form;
     for (const uint32_t stage : stages) {
       reader.array(form);
-      code[static_cast<VkShaderStageFlagBits>(stage & VK_SHADER_STAGE_ALL)] = parse(form);
+      code[stage] = parse(form);
     }
     return code;
   } catch (const Error&) {

@@ -36,7 +36,11 @@ struct ShaderBinary {
   std::vector<SamplerState> embedded_samplers;
 };
 
-using PipelineCode = std::map<VkShaderStageFlagBits, ShaderBinary>;
+// By the stage's bit. A ray-tracing pipeline may have many shaders of one stage, so there its index is above that bit.
+using PipelineCode = std::map<uint32_t, ShaderBinary>;
+constexpr uint32_t code_key(VkShaderStageFlagBits stage, uint32_t index) {
+  return stage & jit::kRayStages ? stage | index << 14 : stage;
+}
 
 std::vector<std::byte> serialise(const PipelineCode& code);
 // Throws Error(VK_ERROR_INITIALIZATION_FAILED) for bytes that are stale or damaged.

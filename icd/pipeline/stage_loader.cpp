@@ -51,11 +51,11 @@ VkPipelineCreationFeedback StageLoader::feedback_since(Clock::time_point start, 
   return {flags, static_cast<uint64_t>(std::chrono::nanoseconds(Clock::now() - start).count())};
 }
 
-ShaderBinary StageLoader::code_of(const VkPipelineShaderStageCreateInfo& stage) const {
+ShaderBinary StageLoader::code_of(const VkPipelineShaderStageCreateInfo& stage, uint32_t key) const {
   if (binaries_ && binaries_->binaryCount != 0) {
     const PipelineCode& code = from_handle(binaries_->pPipelineBinaries[0])->code();
-    if (!code.contains(stage.stage)) throw Error(VK_ERROR_INITIALIZATION_FAILED, "the pipeline binary lacks a stage");
-    return code.at(stage.stage);
+    if (!code.contains(key)) throw Error(VK_ERROR_INITIALIZATION_FAILED, "the pipeline binary lacks a stage");
+    return code.at(key);
   }
   jit::CodeStore* const store = cache_ ? cache_->store().get() : nullptr;
   std::span spirv = spirv_of(stage);
@@ -79,7 +79,8 @@ std::vector<std::byte> StageLoader::captured() const {
 std::shared_ptr<jit::Shader> StageLoader::load(const VkPipelineShaderStageCreateInfo& stage, uint32_t index,
                                                VkPipelineLayout layout) {
   const Clock::time_point start = Clock::now();
-  ShaderBinary code = code_of(stage);
+  const uint32_t key = code_key(stage.stage, index);
+  ShaderBinary code = code_of(stage, key);
   const jit::ShaderSource source = {
       .stage = stage.stage,
       .set_layouts = layout ? from_handle(layout)->bindings() : std::span<const jit::SetLayout* const>(),
@@ -89,7 +90,7 @@ std::shared_ptr<jit::Shader> StageLoader::load(const VkPipelineShaderStageCreate
       .heaps = {(flags_ & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT) != 0},
   };
   ShaderTable::Found found = code.obtain(device_.shaders(), source);
-  if (flags_ & VK_PIPELINE_CREATE_2_CAPTURE_DATA_BIT_KHR) captured_[stage.stage] = std::move(code);
+  if (flags_ & VK_PIPELINE_CREATE_2_CAPTURE_DATA_BIT_KHR) captured_[key] = std::move(code);
   all_reused_ = all_reused_ && found.existed;
   if (feedback_ && index < feedback_->pipelineStageCreationFeedbackCount) {
     feedback_->pPipelineStageCreationFeedbacks[index] = feedback_since(start, found.existed);

@@ -33,7 +33,7 @@ class StageLoader {
  private:
   using Clock = std::chrono::steady_clock;
 
-  ShaderBinary code_of(const VkPipelineShaderStageCreateInfo& stage) const;
+  ShaderBinary code_of(const VkPipelineShaderStageCreateInfo& stage, uint32_t key) const;
   VkPipelineCreationFeedback feedback_since(Clock::time_point start, bool reused) const;
 
   Device& device_;

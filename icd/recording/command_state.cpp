@@ -15,7 +15,7 @@ void CommandState::bind(const Pipeline& pipeline) {
   objects.pipelines[point] = &pipeline;
   if (point == BindPoint::Graphics) {
     pipeline.patch().apply(graphics);
-  } else {
+  } else if (point == BindPoint::Compute) {
     launches[point].shader = pipeline.first_shader();
   }
 }

@@ -14,6 +14,7 @@
 #include "icd/recording/draw_stretch.h"
 #include "icd/resource/query_pool.h"
 #include "icd/resource/sparse_range.h"
+#include "ray_tracing/queries.h"
 
 namespace scoria::icd {
 namespace {
@@ -64,6 +65,7 @@ void Executor::run(const CommandBuffer& commands) {
   state_.graphics.rasterization.unrestricted_depth = unrestricted_depth_;
   state_.graphics.multisample.mixed.by_default = default_reduction_;
   reads_rate_image_ = false;
+  for (const BindPoint point : kBindPoints) state_.bindings(point).sets.rays = &rays::query_host();
   if (SparseRange::any_buffer_exists()) {
     for (const BindPoint point : kBindPoints) state_.bindings(point).sets.holes = hole_map();
   }
@@ -173,6 +175,12 @@ void Executor::dispatch(const pipeline::Dispatch& dispatch) {
   perform(work, &QueueObserver::dispatch, dispatch);
 }
 
+void Executor::run_ray_work(const RayWork& work, FunctionRef<void()> body) {
+  ++position_.dispatch;
+  await_issued();
+  perform(body, &QueueObserver::ray_work, work);
+}
+
 void Executor::finish_query(QueryPool& pool, uint32_t query) {
   for (uint32_t view = 0; view < view_count_; ++view) pending_queries_.push_back({&pool, query + view});
   if (!rendering_) publish_queries();
@@ -195,15 +203,18 @@ void Executor::report(const GarbageReport& report) {
       "a generated or indirect command names a range outside device memory",
       "a generated command names an unknown index type",
       "a generated command names an empty entry of its execution set",
+      "a trace of rays has more invocations than the device's limit",
+      "a command on an acceleration structure has failed",
   };
   static_assert(std::size(kWhat) == static_cast<size_t>(Garbage::Count));
   const auto index = static_cast<size_t>(report.kind);
+  const char* const what = report.reason ? report.reason : kWhat[index];
   for (const auto& observer : observers_) {
-    if (observer->report(report, kWhat[index])) return;
+    if (observer->report(report, what)) return;
   }
   if (reported_[index]) return;
   reported_[index] = true;
-  log_message(LogLevel::Warn, "%s; the command is cut short", kWhat[index]);
+  log_message(LogLevel::Warn, "%s; the command is cut short", what);
 }
 
 }  // namespace scoria::icd

@@ -88,6 +88,8 @@ class Executor final : public Replay {
   void draw_mesh_tasks(const mesh::GroupDraw& draw) { draw_groups(draw, mesh::draw_mesh_tasks); }
   void draw_clusters(const mesh::GroupDraw& draw) { draw_groups(draw, mesh::draw_clusters); }
   void dispatch(const pipeline::Dispatch& dispatch);
+  // Runs `body` after all earlier work, and before any later. It is numbered with the dispatches.
+  void run_ray_work(const RayWork& work, FunctionRef<void()> body);
 
   // Makes the query available, with those of the other views, once the work before it is complete.
   void finish_query(QueryPool& pool, uint32_t query);

@@ -9,6 +9,7 @@
 #include "icd/resource/drm_modifier.h"
 #include "icd/resource/external_memory.h"
 #include "icd/resource/sparse_image.h"
+#include "ray_tracing/geometry.h"
 #include "shader_jit/abi/descriptor.h"
 
 namespace scoria::icd {
@@ -181,6 +182,7 @@ VkFormatFeatureFlags2 buffer_features(VkFormat format) {
   const FormatInfo& info = format_info(format);
   if (!info.is_color() || needs_conversion(format)) return 0;
   return when(jit::can_fetch_vertex(format) && !info.is_srgb(), VK_FORMAT_FEATURE_2_VERTEX_BUFFER_BIT) |
+         when(rays::is_position_format(format), VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR) |
          when(jit::can_sample(format) && !is_scaled(info), VK_FORMAT_FEATURE_2_UNIFORM_TEXEL_BUFFER_BIT) |
          when(jit::can_store(format), VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_BIT | kWithoutFormatFeatures) |
          when(jit::can_use_atomics(format), VK_FORMAT_FEATURE_2_STORAGE_TEXEL_BUFFER_ATOMIC_BIT);

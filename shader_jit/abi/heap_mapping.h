@@ -22,7 +22,7 @@ inline constexpr uint32_t kHeapSamplerBytes = sizeof(const SamplerDescriptor*);
 struct HeapPlace {
   uint32_t heap_offset = 0;
   uint32_t push_offset = 0;
-  uint32_t address_offset = 0;
+  uint32_t address_offset = 0;  // or the offset in a shader record
   uint32_t index_stride = 0;
   uint32_t array_stride = 0;
 };

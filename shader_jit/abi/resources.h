@@ -29,6 +29,7 @@ struct BindingLayout {
 
 using SetLayout = std::vector<BindingLayout>;  // sorted by binding
 
+struct RayHost;
 struct Watch;
 
 struct BoundSets {
@@ -36,6 +37,7 @@ struct BoundSets {
   const uint32_t* dynamic_offsets[kMaxDescriptorSets] = {};
   const Watch* watch = nullptr;     // see watch.h
   const uint32_t* holes = nullptr;  // hole_map(), while any sparse buffer may have holes
+  const RayHost* rays = nullptr;    // see rays.h
   uint32_t heap_bytes[2] = {};      // see heap_mapping.h
 };
 

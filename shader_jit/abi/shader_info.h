@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "shader_jit/abi/interface.h"
+#include "shader_jit/abi/rays.h"
 #include "shader_jit/abi/resources.h"
 #include "shader_jit/abi/tessellation.h"
 
@@ -33,7 +34,8 @@ struct ResourceUse {
 };
 
 struct ShaderInfo {
-  uint32_t id = 0;  // names the shader in messages, traces and dumps, with any settings
+  uint32_t id = 0;           // names the shader in messages, traces and dumps, with any settings
+  uint64_t source_hash = 0;  // the same, where two must not be taken for one
   VkShaderStageFlagBits stage = VK_SHADER_STAGE_VERTEX_BIT;
   SlotSet inputs;  // per-vertex slots that are read
   SlotSet outputs;
@@ -82,6 +84,11 @@ struct ShaderInfo {
   bool indexed_clusters = false;           // cluster culling: IndexCountHUAWEI is written
 
   uint32_t workgroup_size[3] = {1, 1, 1};
+
+  // The ray-tracing stages, whose caller owns their private memory.
+  uint32_t private_bytes = 0;
+  uint32_t ray_queries = 0;
+  RayInterface rays;
 };
 
 }  // namespace scoria::jit

@@ -22,6 +22,18 @@ const char* stage_name(VkShaderStageFlagBits stage) {
       return "mesh";
     case VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI:
       return "cluster culling";
+    case VK_SHADER_STAGE_RAYGEN_BIT_KHR:
+      return "ray generation";
+    case VK_SHADER_STAGE_INTERSECTION_BIT_KHR:
+      return "intersection";
+    case VK_SHADER_STAGE_ANY_HIT_BIT_KHR:
+      return "any-hit";
+    case VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR:
+      return "closest-hit";
+    case VK_SHADER_STAGE_MISS_BIT_KHR:
+      return "miss";
+    case VK_SHADER_STAGE_CALLABLE_BIT_KHR:
+      return "callable";
     default:
       return "unsupported";
   }

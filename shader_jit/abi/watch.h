@@ -41,6 +41,7 @@ enum class SiteKind : uint8_t {
   MeshIndex,    // not below `scalar`. Row: the vertex that a primitive names. Site::detail: its corners.
   TaskCounts,   // every launch. Rows: x, y, z.
   Print,        // Rows: the words of the arguments.
+  RayFault,     // Rows: a RayFault, its value and its bound.
   WorkgroupStart,
   WorkgroupEnd,
   Barrier,
@@ -101,7 +102,7 @@ struct alignas(64) Probe {
   uint64_t range[2];  // an access of the site's size is valid at the range[1] addresses from range[0] on
   uint32_t lanes;
   // Vertex: VertexIndex, InstanceIndex. Control and geometry: PrimitiveId, InvocationId. Evaluation: PrimitiveId and
-  // TessCoord. Fragment: the pixel. Else: WorkgroupId. They are not set for a deadline.
+  // TessCoord. Fragment: the pixel. Else: WorkgroupId or LaunchId. They are not set for a deadline.
   alignas(64) Row ids[3];
 
   const Row& row(size_t index) const { return reinterpret_cast<const Row*>(this + 1)[index]; }
@@ -116,6 +117,8 @@ struct Watch {
   const std::atomic<uint32_t>* expired;
   // Entered in the routine's place after a visit for the deadline, and throws.
   void (*stop)(const void* args);
+  // Null without the checks.
+  bool (*structure_exists)(uint64_t address) noexcept;
 };
 
 }  // namespace scoria::jit

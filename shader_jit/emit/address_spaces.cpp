@@ -47,21 +47,27 @@ struct SharedLayout {
   size_t size() const { return size_t{3} * lead + run_bytes; }
 };
 
+// A part's memory is its caller's.
+PrivateMemory private_memory_of(const Body& body, uint32_t lanes, const Subgroup& subgroup) {
+  const ir::Shader& shader = *body.shader;
+  if (body.private_memory.present()) return {shader.private_bytes, lanes, body.private_memory};
+  if (body.part_frame.present()) {
+    return {shader.private_bytes, lanes, load(kPtr, body.part_frame + offsetof(PartHeader, private_memory))};
+  }
+  return {shader, lanes, shader.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index};
+}
+
 }  // namespace
 
 AddressSpaces::AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup,
-                             Val task_payload, Val part_frame)
+                             const Body& body)
     : values_(values),
       shader_(values.shader()),
       descriptors_(descriptors),
       facts_(values, subgroup.count),
-      private_(part_frame.present()
-                   ? PrivateMemory(shader_.private_bytes, values.lanes(),
-                                   load(kPtr, part_frame + offsetof(PartHeader, private_memory)))
-                   : PrivateMemory(shader_.private_bytes, values.lanes(),
-                                   shader_.reflection.uses_barrier ? std::max(subgroup.count, 1u) : 1, subgroup.index)),
-      task_payload_(task_payload) {
-  if (part_frame.present()) shared_ = load(kPtr, part_frame + offsetof(PartHeader, shared_memory));
+      private_(private_memory_of(body, values.lanes(), subgroup)),
+      task_payload_(body.task_payload) {
+  if (body.part_frame.present()) shared_ = load(kPtr, body.part_frame + offsetof(PartHeader, shared_memory));
   if (shader_.reflection.shared_bytes != 0 && subgroup.count != 0) {
     const SharedLayout layout(shader_.reflection.shared_bytes, values.lanes());
     const Val variables = shared_memory() + (layout.run_bytes + layout.lead);

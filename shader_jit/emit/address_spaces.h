@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "shader_jit/emit/address_facts.h"
+#include "shader_jit/emit/body.h"
 #include "shader_jit/emit/descriptors.h"
 #include "shader_jit/emit/memory_access.h"
 #include "shader_jit/emit/private_memory.h"
@@ -23,9 +24,7 @@ struct Subgroup {
 
 class AddressSpaces {
  public:
-  // `part_frame` is absent unless the routine is a part, whose memory is its caller's.
-  AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup, Val task_payload,
-                Val part_frame);
+  AddressSpaces(const ValueTable& values, const Descriptors& descriptors, const Subgroup& subgroup, const Body& body);
 
   // Ptr values for the parts that the routine calls.
   Val shared_memory();

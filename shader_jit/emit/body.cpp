@@ -70,4 +70,21 @@ void emit_workgroup(const Body& body, uint32_t invocations) {
   if (checker) checker->end_workgroup();
 }
 
+void emit_batch(const Body& body, Val invocations, Val frames) {
+  const ir::Shader& shader = *body.shader;
+  Body shaped_body = body;
+  shaped_body.shapes[ir::Builtin::SubgroupInvocation] = shaped(ir::Shape::Linear, 1);
+  std::optional<Checker> checker;
+  if (shader.watching.on()) shaped_body.checker = &checker.emplace(shaped_body, 0);
+  const auto run = [&](Val index) {
+    body.io->begin_subgroup(index);
+    shaped_body.private_memory =
+        frames + convert(index, kU64) * private_memory_bytes(shader.private_bytes, shader.ray_queries, kLanes);
+    emit_regions(shaped_body, {kMaxRayVectors, index},
+                 lane_indices(kI32[kLanes]) < as_signed(invocations - index * kLanes), {});
+  };
+  const Val vectors = (invocations + (kLanes - 1)) / kLanes;
+  shader.reflection.uses_barrier ? interleave(vectors, kMaxRayVectors, run) : for_range(0u, vectors, 1u, run);
+}
+
 }  // namespace scoria::jit

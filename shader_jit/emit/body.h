@@ -47,7 +47,8 @@ class StageIo {
   virtual void set_mesh_outputs(Val vertex_count, Val primitive_count);
   virtual void emit_mesh_tasks(Val x, Val y, Val z);
   virtual void dispatch_cluster(Val mask);
-  // Within emit_workgroup(): called each time a subgroup starts, with its U32 number, which later callbacks may use.
+  // Within emit_workgroup() and emit_batch(): called each time a subgroup starts, with its U32 number, which later
+  // callbacks may use.
   virtual void begin_subgroup(Val /*subgroup*/) {}
 };
 
@@ -60,6 +61,7 @@ struct Body {
   StageIo* io = nullptr;
   ImageEmitter* images = nullptr;
   Val task_payload;            // Ptr to task_payload_bytes, and 64 more that can be read
+  Val private_memory;          // Ptr, if the routine's caller supplies it
   Checker* checker = nullptr;  // filled in for a watched shader
   // Only for a part of a shader.
   Val part_frame;  // Ptr to its PartHeader
@@ -74,5 +76,8 @@ Val emit_body(const Body& body, Val active = {}, Val live = {});
 
 // Runs all `invocations` of one workgroup or patch, a subgroup at a time, with its barriers and shared memory.
 void emit_workgroup(const Body& body, uint32_t invocations);
+
+// Runs U32 `invocations` of a ray-tracing stage in the same way. `frames` is RayArgs::frames.
+void emit_batch(const Body& body, Val invocations, Val frames);
 
 }  // namespace scoria::jit

@@ -18,7 +18,7 @@ InstructionEmitter::InstructionEmitter(const Body& body, ValueTable& values, con
       subgroup_(subgroup),
       live_(live),
       descriptors_(shader_, body.set_layouts, body.resources),
-      spaces_(values, descriptors_, subgroup, body.task_payload, body.part_frame),
+      spaces_(values, descriptors_, subgroup, body),
       calls_(body, values, spaces_),
       hoisted_(shader_.insts.size()) {
   find_hoisted(ir::kRootRegion);
@@ -58,7 +58,7 @@ void InstructionEmitter::emit(ir::Value value, Val mask) {
 void InstructionEmitter::check(ir::Value value, Val mask) {
   body_.checker->before(value, mask);
   const Op op = shader_[value].op;
-  if (op < Op::Load || op > Op::BufferSize) return;
+  if (op < Op::Load || op > Op::BufferAddress) return;
   const auto known = buffers_.find(shader_.arg(value, 0));
   if (known != buffers_.end()) body_.checker->check_buffer(value, known->second, mask);
 }
@@ -76,6 +76,7 @@ Results InstructionEmitter::generate(ir::Value value, Val mask) {
     case Op::Store:
     case Op::Atomic:
     case Op::BufferSize:
+    case Op::BufferAddress:
       return memory(value, mask);
     case Op::Barrier:
       if (subgroup_.count > 1) suspend();
@@ -87,6 +88,9 @@ Results InstructionEmitter::generate(ir::Value value, Val mask) {
       return {cycle_count()};
     case Op::Inspect:
       return {body_.checker->inspect(value, mask)};
+    case Op::RayCall:
+      call_ray_host(static_cast<RayCall>(inst.imm), mask);
+      return {};
     case Op::LoadBuiltin:
       return {builtin(inst.builtin())};
     case Op::Demote:
@@ -183,6 +187,16 @@ Val InstructionEmitter::stage_interface(ir::Value value, Val mask) const {
   return {};
 }
 
+void InstructionEmitter::call_ray_host(RayCall which, Val mask) const {
+  const Val sets = entry_value([&] { return load_invariant(kPtr, body_.resources + offsetof(Resources, sets)); });
+  const Val host = load_invariant(kPtr, sets + offsetof(BoundSets, rays));
+  const Val rows = spaces_.private_memory();
+  const uint32_t lanes = values_.lanes();
+  call(kVoid, load_invariant(kPtr, host + offsetof(RayHost, call)),
+       {sets, constant(kU32, static_cast<uint32_t>(which)), rows, constant(kU32, lanes), convert(mask_bits(mask), kU64),
+        rows + private_row_bytes(shader_.private_bytes, lanes)});
+}
+
 void InstructionEmitter::prepare_descriptor(ir::Value descriptor) {
   const ir::ResourceKind kind = shader_.reflection.resources[shader_[descriptor].imm].kind;
   const Val index = values_.operand(descriptor, 0);
@@ -243,13 +257,14 @@ Results InstructionEmitter::memory(ir::Value value, Val mask) {
   const ir::Inst& inst = shader_[value];
   const auto access = [&](const BufferRange& buffer, Val lanes) {
     if (inst.op == Op::BufferSize) return Results{buffer.size};
+    if (inst.op == Op::BufferAddress) return Results{convert(buffer.address, kU64)};
     const bool reads = inst.op == Op::Load || inst.memory().space == ir::Space::Private;
     return spaces_.emit(value, buffer, reads ? lanes : without_holes(value, buffer, without_helpers(lanes)));
   };
-  if (body_.checker && inst.op != Op::BufferSize && inst.memory().space == ir::Space::Physical) {
+  if (body_.checker && !ir::is_buffer_query(inst.op) && inst.memory().space == ir::Space::Physical) {
     return body_.checker->guard_address(value, mask, [&](Val lanes) { return access({}, lanes); });
   }
-  if (inst.op != Op::BufferSize && inst.memory().space != ir::Space::Buffer) return access({}, mask);
+  if (!ir::is_buffer_query(inst.op) && inst.memory().space != ir::Space::Buffer) return access({}, mask);
 
   const ir::Value descriptor = shader_.arg(value, 0);
   if (const auto known = buffers_.find(descriptor); known != buffers_.end()) {

@@ -33,6 +33,7 @@ class InstructionEmitter {
   Val builtin(ir::Builtin which) const;
   Val across_lanes(ir::Value value, Val mask) const;
   Val stage_interface(ir::Value value, Val mask) const;
+  void call_ray_host(RayCall which, Val mask) const;
   void prepare_descriptor(ir::Value descriptor);
   Val without_holes(ir::Value value, const BufferRange& buffer, Val lanes) const;
   Results memory(ir::Value value, Val mask);

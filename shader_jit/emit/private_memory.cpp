@@ -4,12 +4,12 @@
 
 namespace scoria::jit {
 
-PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, uint32_t subgroups, Val subgroup)
-    : words_(lane_bytes / 4 + 1), lanes_(lanes) {
-  const size_t bytes = size_t{words_} * lanes * 4;
+PrivateMemory::PrivateMemory(const ir::Shader& shader, uint32_t lanes, uint32_t subgroups, Val subgroup)
+    : words_(shader.private_bytes / 4 + 1), lanes_(lanes) {
+  const size_t bytes = private_memory_bytes(shader.private_bytes, shader.ray_queries, lanes);
   base_ = stack_memory(bytes * subgroups);
   if (subgroups > 1) base_ += convert(subgroup, kU64) * bytes;
-  if (lane_bytes != 0) fill_zero(base_, bytes);
+  if (shader.private_bytes != 0) fill_zero(base_, private_row_bytes(shader.private_bytes, lanes));
 }
 
 PrivateMemory::PrivateMemory(uint32_t lane_bytes, uint32_t lanes, Val base)

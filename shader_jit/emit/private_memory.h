@@ -6,13 +6,14 @@
 #include <cstdint>
 
 #include "shader_jit/codegen/value.h"
+#include "shader_jit/ir/ir.h"
 
 namespace scoria::jit {
 
 class PrivateMemory {
  public:
   // For each of `subgroups` vectors that are under way at once; `subgroup` is the one that this object serves.
-  PrivateMemory(uint32_t lane_bytes, uint32_t lanes, uint32_t subgroups, Val subgroup);
+  PrivateMemory(const ir::Shader& shader, uint32_t lanes, uint32_t subgroups, Val subgroup);
   // Memory that another routine owns.
   PrivateMemory(uint32_t lane_bytes, uint32_t lanes, Val base);
 

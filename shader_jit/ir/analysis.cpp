@@ -201,6 +201,7 @@ class Analysis {
     switch (inst.op) {
       case Op::Descriptor:
       case Op::BufferSize:
+      case Op::BufferAddress:
         return from_operands(value, true);
       case Op::Load:
         return load_shape(value);

@@ -213,6 +213,7 @@ bool Builder::is_repeatable(Op op, std::span<const Value> args, uint64_t imm) co
     }
     case Op::Descriptor:
     case Op::BufferSize:
+    case Op::BufferAddress:
     case Op::ImageSample:
     case Op::ImageGather:
     case Op::ImageFetch:

@@ -13,6 +13,7 @@ struct Inspection {
     Index,     // (I32) -> I32: the operand if it is below the operation's number, and else `substitute`
     Argument,  // (I32 or F32): the word of the next Print that has the operation's number
     Print,
+    RayFault,  // after three Arguments
     SubgroupBarrier,
     Release,
   };

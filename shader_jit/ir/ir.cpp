@@ -12,6 +12,7 @@ bool has_side_effect(Op op) {
     case Op::MemoryFence:
     case Op::ReadClock:
     case Op::Inspect:
+    case Op::RayCall:
     case Op::ImageWrite:
     case Op::ImageAtomic:
     case Op::StoreOutput:
@@ -101,10 +102,12 @@ const char* op_name(Op op) {
                                            "store",
                                            "atomic",
                                            "buffer_size",
+                                           "buffer_address",
                                            "barrier",
                                            "memory_fence",
                                            "read_clock",
                                            "inspect",
+                                           "ray_call",
                                            "parameter",
                                            "call",
                                            "image_sample",

@@ -130,15 +130,17 @@ enum class Op : uint8_t {
   // Space::Buffer, an I64 for Space::Physical, and kNone otherwise; `offset` is I32, unsigned, and a constant 0 when
   // there is none (always, for Physical). The two offsets add modulo 2^32. Any offset may be out of bounds, in every
   // space. Bool is never in memory.
-  Descriptor,   // (I32 array index) -> Handle; imm: index into Reflection::resources; may have kNonUniform
-  Load,         // (base, offset): memory().count neighbouring values of the instruction's type, read by Extract
-  Store,        // (base, offset, values...): memory().count neighbouring values of one type
-  Atomic,       // (base, offset, value, comparator) -> the old value; memory().atomic. Absent operands are kNone.
-  BufferSize,   // (Descriptor) -> I32: the bytes in the bound range
-  Barrier,      // (): all invocations of the workgroup or patch meet. Narrower barriers leave no instruction.
-  MemoryFence,  // (): orders this invocation's memory accesses for other workgroups
-  ReadClock,    // () -> I64: a count that never falls, in units of the CPU's choice
-  Inspect,      // (value or kNone); imm: an InspectInfo. Only with SCORIA_CHECK.
+  Descriptor,     // (I32 array index) -> Handle; imm: index into Reflection::resources; may have kNonUniform
+  Load,           // (base, offset): memory().count neighbouring values of the instruction's type, read by Extract
+  Store,          // (base, offset, values...): memory().count neighbouring values of one type
+  Atomic,         // (base, offset, value, comparator) -> the old value; memory().atomic. Absent operands are kNone.
+  BufferSize,     // (Descriptor) -> I32: the bytes in the bound range
+  BufferAddress,  // (Descriptor) -> I64: the start of the bound range
+  Barrier,        // (): all invocations of the workgroup or patch meet. Narrower barriers leave no instruction.
+  MemoryFence,    // (): orders this invocation's memory accesses for other workgroups
+  ReadClock,      // () -> I64: a count that never falls, in units of the CPU's choice
+  Inspect,        // (value or kNone); imm: an InspectInfo. Only with SCORIA_CHECK.
+  RayCall,        // (); imm: a jit::RayCall, whose operands and results are in Space::Private
 
   // Only in a shader that was split into parts (shader_jit/parts/split.h).
   Parameter,  // (); imm: index into Shader::parameters. The root region opens with them.
@@ -371,6 +373,7 @@ struct Shader {
   std::vector<std::vector<Value>> regions;
   std::vector<uint8_t> constant_data;
   uint32_t private_bytes = 0;
+  uint32_t ray_queries = 0;
   Reflection reflection;
   // Empty after optimise(). The types of the scalar cells of each variable that has no place yet; see VariableRef.
   std::vector<std::vector<Type>> variables;
@@ -398,6 +401,7 @@ struct Shader {
 // From Const to FToU: the result depends on the same lane's operands alone.
 constexpr bool is_arithmetic(Op op) { return op <= Op::FToU; }
 constexpr bool is_image(Op op) { return op >= Op::ImageSample && op <= Op::ImageLod; }
+constexpr bool is_buffer_query(Op op) { return op == Op::BufferSize || op == Op::BufferAddress; }
 constexpr bool has_body(Op op) { return op >= Op::If && op <= Op::Loop; }
 // Whether the instruction must run even if nothing uses its result. False for control.
 bool has_side_effect(Op op);

@@ -57,6 +57,7 @@ std::string detail_text(const Shader& shader, const Inst& inst) {
     case Op::Carried:
     case Op::Parameter:
     case Op::Call:
+    case Op::RayCall:
     case Op::Extract:
     case Op::LoadBuiltin:
     case Op::StoreBuiltin:

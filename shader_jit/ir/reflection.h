@@ -11,6 +11,7 @@
 
 #include "shader_jit/abi/descriptor.h"
 #include "shader_jit/abi/interface.h"
+#include "shader_jit/abi/rays.h"
 
 namespace scoria::ir {
 
@@ -59,7 +60,7 @@ enum class Builtin : uint8_t {
   WorkgroupIdX,
   WorkgroupIdY,
   WorkgroupIdZ,
-  NumWorkgroupsX,
+  NumWorkgroupsX,  // or LaunchSize
   NumWorkgroupsY,
   NumWorkgroupsZ,
   // LocalInvocationIndex is SubgroupId * Reflection::lanes + SubgroupInvocation; the front end computes it so. When the
@@ -93,7 +94,7 @@ constexpr size_t kBuiltinOutputCount = static_cast<size_t>(BuiltinOutput::Cluste
 enum class ImageDim : uint8_t { D1, D2, D3, Cube, Buffer, Subpass };
 
 enum class ResourceKind : uint8_t {
-  UniformBuffer,  // or an inline uniform block
+  UniformBuffer,  // or an inline uniform block, or an acceleration structure
   StorageBuffer,
   Sampler,
   SampledImage,  // or a uniform texel buffer, by `dim`
@@ -123,10 +124,11 @@ struct Resource {
   ImageDim dim = ImageDim::D2;
   bool arrayed = false;
   bool multisampled = false;
-  bool used = false;       // some Descriptor instruction names it
-  bool written = false;    // by this shader
-  bool read_only = false;  // nothing changes it while the shader runs, so loads may be merged and hoisted
-  bool aliased = false;    // a buffer that is declared to share memory with others
+  bool used = false;          // some Descriptor instruction names it
+  bool written = false;       // by this shader
+  bool read_only = false;     // nothing changes it while the shader runs, so loads may be merged and hoisted
+  bool aliased = false;       // a buffer that is declared to share memory with others
+  bool is_structure = false;  // an acceleration structure
   VkFormat format = VK_FORMAT_UNDEFINED;                 // as a storage image declares it
   uint32_t input_attachment_index = kNoAttachmentIndex;  // of array element 0
   DescriptorHome home = DescriptorHome::Set;
@@ -243,6 +245,8 @@ struct Reflection {
   std::array<uint32_t, 3> workgroup_size = {1, 1, 1};
   uint32_t shared_bytes = 0;
   uint32_t task_payload_bytes = 0;
+
+  jit::RayInterface rays;
 
   bool reads(Builtin builtin) const { return builtins_read[static_cast<size_t>(builtin)]; }
   bool writes(BuiltinOutput output) const { return builtins_written[static_cast<size_t>(output)]; }

@@ -141,6 +141,7 @@ class Outliner::Copier {
     if (inst.op == Op::Descriptor) imm = copy_resource(inst.imm);
     if (inst.op == Op::Call) imm = adopt_part(source_.parts[inst.imm]);
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) use_space(inst.memory().space);
+    if (inst.op == Op::RayCall) use_space(ir::Space::Private);
     part_.insts[copy].imm = imm;
     return copy;
   }

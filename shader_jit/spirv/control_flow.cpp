@@ -81,6 +81,12 @@ void ControlFlow::lower_entry_point(Id function) {
   builder_.end_block();
 }
 
+void ControlFlow::end_shader_if(Expr condition) {
+  builder_.begin_if(condition.value);
+  builder_.break_to(shader_exit_);
+  builder_.end_if();
+}
+
 bool ControlFlow::lower() {
   std::vector<Object> arguments;
   for (size_t i = 3; i < inst_.size(); ++i) arguments.push_back(operand(i));
@@ -235,7 +241,9 @@ uint32_t ControlFlow::lower_terminator(Call& call, const FlowNode& node) {
     case Op::OpKill:
     case Op::OpTerminateInvocation:
     case Op::OpEmitMeshTasksEXT:
-      lowering_.stage_io.lower();
+    case Op::OpIgnoreIntersectionKHR:
+    case Op::OpTerminateRayKHR:
+      lowering_.lower_instruction();
       exit = shader_exit_;
       break;
     default:

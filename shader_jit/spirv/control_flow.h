@@ -16,6 +16,7 @@ class ControlFlow : public Family {
   // OpFunctionCall. The others of this family end a block, and are lowered with it.
   bool lower();
   void lower_entry_point(Id function);
+  void end_shader_if(Expr condition);
   Object inline_function(Id function, const std::vector<Object>& arguments, const TypeInfo& result);
   uint32_t new_variable(const TypeInfo& type);
   Scalars load_variable(uint32_t variable);

@@ -41,6 +41,18 @@ VkShaderStageFlags stage_of(spv::ExecutionModel model) {
     case MeshNV:
     case MeshEXT:
       return VK_SHADER_STAGE_MESH_BIT_EXT;
+    case RayGenerationKHR:
+      return VK_SHADER_STAGE_RAYGEN_BIT_KHR;
+    case IntersectionKHR:
+      return VK_SHADER_STAGE_INTERSECTION_BIT_KHR;
+    case AnyHitKHR:
+      return VK_SHADER_STAGE_ANY_HIT_BIT_KHR;
+    case ClosestHitKHR:
+      return VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR;
+    case MissKHR:
+      return VK_SHADER_STAGE_MISS_BIT_KHR;
+    case CallableKHR:
+      return VK_SHADER_STAGE_CALLABLE_BIT_KHR;
     default:
       return 0;
   }
@@ -126,10 +138,11 @@ bool Declarations::declare_constant() {
     }
     case Op::OpConstantSizeOfEXT: {
       const Kind kind = types_[inst_[2]].kind;
-      require(kind == Kind::Image || kind == Kind::Sampler || kind == Kind::Buffer, "the type is not a descriptor");
-      const uint32_t bytes = kind == Kind::Sampler  ? jit::kHeapSamplerBytes
-                             : kind == Kind::Buffer ? sizeof(jit::BufferDescriptor)
-                                                    : sizeof(jit::ImageDescriptor);
+      require(kind >= Kind::Image && kind <= Kind::Structure && kind != Kind::SampledImage,
+              "the type is not a descriptor");
+      const uint32_t bytes = kind == Kind::Sampler ? jit::kHeapSamplerBytes
+                             : kind != Kind::Image ? sizeof(jit::BufferDescriptor)
+                                                   : sizeof(jit::ImageDescriptor);
       define({expr(builder_.constant(result_type().scalar, bytes))});
       return true;
     }
@@ -320,7 +333,9 @@ void Declarations::declare_resource(Id id, const TypeInfo& type, StorageClass st
   };
   budget_.spend(element.members.size());
   root.is_volatile = members_with(Decoration::Volatile) + members_with(Decoration::Coherent) != 0;
-  if (storage == StorageClass::UniformConstant) {
+  if (resource.is_structure) {
+    root.home = Home::Buffer;
+  } else if (storage == StorageClass::UniformConstant) {
     root.home = Home::Handle;
     if (facts_.handles.insert(id).second) facts_.stale |= facts_.handles_relied_on;
     resource.input_attachment_index =
@@ -357,6 +372,10 @@ void Declarations::declare_variable(const Instruction& variable) {
   switch (storage) {
     case StorageClass::Function:
     case StorageClass::Private:
+      if (type->without_arrays().kind == Kind::RayQuery) {
+        offset = lowering_.ray_queries.declare(root, *type);
+        break;
+      }
       root.home = Home::Local;
       root.index = lowering_.control_flow.new_variable(*type);
       break;
@@ -369,7 +388,8 @@ void Declarations::declare_variable(const Instruction& variable) {
       const VkShaderStageFlags sharing =
           VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT | VK_SHADER_STAGE_TASK_BIT_EXT | VK_SHADER_STAGE_MESH_BIT_EXT;
       if (root.is_output && (options_.stage & sharing) == 0) {
-        require(options_.stage != VK_SHADER_STAGE_COMPUTE_BIT && !layout.arrayed, "the stage has no such output");
+        require((options_.stage & (VK_SHADER_STAGE_COMPUTE_BIT | jit::kRayStages)) == 0 && !layout.arrayed,
+                "the stage has no such output");
         root.home = Home::Local;
         root.index = builder_.add_variable(types_.scalar_types(*type));
         lowering_.stage_io.promote_output(static_cast<uint32_t>(lowering_.memory.roots().size()));
@@ -406,6 +426,17 @@ void Declarations::declare_variable(const Instruction& variable) {
       type = &types_.packed(*type);
       ir::require_within(type->size, ir::kMaxSharedBytes, "the task payload is too large", " bytes");
       reflection_.task_payload_bytes = std::max(reflection_.task_payload_bytes, (type->size + 3) / 4 * 4);
+      break;
+    case StorageClass::RayPayloadKHR:
+    case StorageClass::IncomingRayPayloadKHR:
+    case StorageClass::CallableDataKHR:
+    case StorageClass::IncomingCallableDataKHR:
+    case StorageClass::HitAttributeKHR:
+      type = &types_.packed(*type);
+      offset = lowering_.ray_stages.declare(root, *type, storage);
+      break;
+    case StorageClass::ShaderRecordBufferKHR:
+      root.space = ir::Space::Physical;
       break;
     default:
       refuse("a variable's storage class is not supported");

@@ -43,6 +43,7 @@ Object Family::object(Id id) {
         is_variable(definition.opcode) && definition.as<spv::StorageClass>(2) != spv::StorageClass::Function;
     const bool is_view = definition.opcode == spv::Op::OpTypeImage || definition.opcode == spv::Op::OpTypeSampler ||
                          definition.opcode == spv::Op::OpTypePointer ||
+                         definition.opcode == spv::Op::OpTypeAccelerationStructureKHR ||
                          definition.opcode == spv::Op::OpTypeUntypedPointerKHR;
     require(is_global || is_view, "an operand is not a value, or is used before its definition");
     is_global ? lowering_.declarations.declare_variable(definition) : lowering_.heaps.declare_view(id);

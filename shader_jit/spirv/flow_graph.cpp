@@ -10,7 +10,7 @@ using spv::Op;
 
 bool is_terminator(Op opcode) {
   return (opcode >= Op::OpBranch && opcode <= Op::OpUnreachable) || opcode == Op::OpTerminateInvocation ||
-         opcode == Op::OpEmitMeshTasksEXT;
+         opcode == Op::OpEmitMeshTasksEXT || opcode == Op::OpIgnoreIntersectionKHR || opcode == Op::OpTerminateRayKHR;
 }
 
 }  // namespace

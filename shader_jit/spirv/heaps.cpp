@@ -16,6 +16,7 @@ constexpr uint32_t kImageIndexBits = 20;
 
 VkSpirvResourceTypeFlagsEXT kind_flag(const ir::Resource& resource, bool non_writable, bool is_combined) {
   if (is_combined) return VK_SPIRV_RESOURCE_TYPE_COMBINED_SAMPLED_IMAGE_BIT_EXT;
+  if (resource.is_structure) return VK_SPIRV_RESOURCE_TYPE_ACCELERATION_STRUCTURE_BIT_EXT;
   switch (resource.kind) {
     case ResourceKind::UniformBuffer:
       return VK_SPIRV_RESOURCE_TYPE_UNIFORM_BUFFER_BIT_EXT;
@@ -72,7 +73,8 @@ void Heaps::map_resource(Root& root, bool non_writable) {
   move_to_heap(resource);
   const bool is_buffer = resource.kind <= ResourceKind::StorageBuffer;
   require(found->source <= VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_ARRAY_EXT ||
-              (is_buffer && found->source <= VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT),
+              found->source == VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_SHADER_RECORD_INDEX_EXT ||
+              (is_buffer && found->source <= VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_ADDRESS_EXT),
           "the mapping's source does not suit its variable");
   if (found->source == VK_DESCRIPTOR_MAPPING_SOURCE_RESOURCE_HEAP_DATA_EXT) resource.home = DescriptorHome::HeapData;
   if (!is_combined && resource.kind != ResourceKind::Sampler) return;
@@ -117,8 +119,8 @@ void Heaps::declare_view(Id type) {
     if (facts_.storage_buffers.insert(type).second) facts_.stale |= facts_.buffers_relied_on;
   } else {
     resource = describe_handle(declared);
-    root.home = Root::Home::Handle;
-    if (facts_.handles.insert(type).second) facts_.stale |= facts_.handles_relied_on;
+    root.home = resource.is_structure ? Root::Home::Buffer : Root::Home::Handle;
+    if (!resource.is_structure && facts_.handles.insert(type).second) facts_.stale |= facts_.handles_relied_on;
   }
   move_to_heap(resource);
   root.index = add_resource(resource, "a descriptor of the heap");
@@ -183,6 +185,9 @@ Expr Heaps::heap_offset(const Root& root, Expr element, bool sampler) {
     case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_INDIRECT_INDEX_ARRAY_EXT:
       index = indirect(element);
       break;
+    case VK_DESCRIPTOR_MAPPING_SOURCE_HEAP_WITH_SHADER_RECORD_INDEX_EXT:
+      index = read_memory(Type::I32, lowering_.ray_stages.record_address() + indexed.address_offset);
+      break;
     default:
       break;
   }
@@ -190,11 +195,21 @@ Expr Heaps::heap_offset(const Root& root, Expr element, bool sampler) {
   return index * place.index_stride + element * place.array_stride + place.heap_offset;
 }
 
-Expr Heaps::address_of(const Root& root) {
+std::optional<Expr> Heaps::address_of(const Root& root) {
+  if (root.mapping == nullptr) return std::nullopt;
   const jit::HeapPlace& place = root.mapping->resource;
-  const Expr pushed = push_data(Type::I64, place.push_offset);
-  if (root.mapping->source == VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT) return pushed;
-  return read_memory(Type::I64, pushed + place.address_offset);
+  switch (root.mapping->source) {
+    case VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT:
+      return push_data(Type::I64, place.push_offset);
+    case VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT:
+      return read_memory(Type::I64, push_data(Type::I64, place.push_offset) + place.address_offset);
+    case VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_DATA_EXT:
+      return lowering_.ray_stages.record_address() + place.address_offset;
+    case VK_DESCRIPTOR_MAPPING_SOURCE_SHADER_RECORD_ADDRESS_EXT:
+      return read_memory(Type::I64, lowering_.ray_stages.record_address() + place.address_offset);
+    default:
+      return std::nullopt;
+  }
 }
 
 }  // namespace scoria::spirv

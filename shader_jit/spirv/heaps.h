@@ -23,8 +23,8 @@ class Heaps : public Family {
 
   // The byte in its heap of an element of a mapped variable, or of that element's sampler.
   Expr heap_offset(const Root& root, Expr element, bool sampler);
-  // The I64 address of a buffer that is mapped to one.
-  Expr address_of(const Root& root);
+  // The I64 address of a buffer or acceleration structure, if it is mapped to one.
+  std::optional<Expr> address_of(const Root& root);
 
  private:
   uint32_t add_resource(const ir::Resource& resource, std::string name);

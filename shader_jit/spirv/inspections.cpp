@@ -65,6 +65,11 @@ void Inspections::inspect_order(size_t semantics) {
   if ((constant_of(scalar(semantics)).value_or(kReleases) & kReleases) != 0) inspect({What::Release}, {}, 0);
 }
 
+void Inspections::inspect_ray_fault(const Scalars& notes) {
+  for (uint32_t i = 0; i < notes.size(); ++i) inspect({What::Argument}, notes[i], i);
+  inspect({What::RayFault}, {}, 0);
+}
+
 void Inspections::lower_print() {
   if (!shader_.watching.checks || inst_[3] != NonSemanticDebugPrintfDebugPrintf) return;
   const Instruction& format = module_.definition(inst_[4]);

@@ -16,6 +16,8 @@ class Inspections : public Family {
   Expr inspect_index(const Pointer& base, Expr index);
   // For a barrier or atomic; `semantics` is the place of that operand.
   void inspect_order(size_t semantics);
+  // The first three words of a jit::RayNotes.
+  void inspect_ray_fault(const Scalars& notes);
   void lower_print();
 
  private:

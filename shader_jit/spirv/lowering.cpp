@@ -25,6 +25,8 @@ constexpr Lower kLines = lower_with<&Lowering::lines>;
 constexpr Lower kMatrices = lower_with<&Lowering::matrices>;
 constexpr Lower kMatrixFunctions = lower_with<&Lowering::matrix_functions>;
 constexpr Lower kMemory = lower_with<&Lowering::memory>;
+constexpr Lower kRayQueries = lower_with<&Lowering::ray_queries>;
+constexpr Lower kRayStages = lower_with<&Lowering::ray_stages>;
 constexpr Lower kStageIo = lower_with<&Lowering::stage_io>;
 constexpr Lower kSubgroups = lower_with<&Lowering::subgroups>;
 
@@ -73,9 +75,11 @@ constexpr Opcodes kTable[] = {
     {kArithmetic, OpFmaKHR},
     {kSubgroups, OpSubgroupAllKHR, OpSubgroupReadInvocationKHR},
     {kExtended, OpExtInstWithForwardRefsKHR},
+    {kRayStages, OpTraceRayKHR, OpTerminateRayKHR},
     {kArithmetic, OpSDot, OpSUDotAccSat},
     {kMatrices, OpCooperativeMatrixLoadKHR, OpCooperativeMatrixLengthKHR},
     {kComposites, OpConstantCompositeReplicateEXT, OpCompositeConstructReplicateEXT},
+    {kRayQueries, OpRayQueryInitializeKHR, OpRayQueryGetIntersectionTypeKHR},
     {kStageIo, OpReadClockKHR},
     {kSubgroups, OpGroupNonUniformQuadAllKHR, OpGroupNonUniformQuadAnyKHR},
     {kHeaps, OpBufferPointerEXT},
@@ -84,6 +88,8 @@ constexpr Opcodes kTable[] = {
     {kStageIo, OpEmitMeshTasksEXT, OpSetMeshOutputsEXT},
     {kSubgroups, OpGroupNonUniformPartitionEXT},
     {kStageIo, OpWritePackedPrimitiveIndices4x8NV},
+    {kRayStages, OpReportIntersectionKHR},
+    {kRayQueries, OpRayQueryGetIntersectionTriangleVertexPositionsKHR},
     {kStageIo, OpBeginInvocationInterlockEXT, OpEndInvocationInterlockEXT},
     {kMatrixFunctions, OpCooperativeMatrixReduceNV, OpCooperativeMatrixPerElementOpNV},
     {kStageIo, OpDemoteToHelperInvocation, OpIsHelperInvocationEXT},
@@ -91,6 +97,7 @@ constexpr Opcodes kTable[] = {
     {kAtomics, OpAtomicFMinEXT, OpAtomicFMaxEXT},
     {kIgnored, OpAssumeTrueKHR},
     {kComposites, OpExpectKHR},
+    {kRayQueries, OpRayQueryGetRayTMinKHR, OpRayQueryGetIntersectionWorldToObjectKHR},
     {kAtomics, OpAtomicFAddEXT},
     {kStageIo, kOpDispatchCluster},
 };
@@ -114,6 +121,7 @@ void Lowering::run() {
   shader.watching.checks = options.checks;
   shader.watching.deadline = options.deadline;
 
+  ray_stages.begin();
   declarations.find_entry_point();
   declarations.declare_globals();
   declarations.initialise_globals();

@@ -15,6 +15,8 @@
 #include "shader_jit/spirv/inspections.h"
 #include "shader_jit/spirv/matrix_functions.h"
 #include "shader_jit/spirv/memory.h"
+#include "shader_jit/spirv/ray_queries.h"
+#include "shader_jit/spirv/ray_stages.h"
 #include "shader_jit/spirv/source_lines.h"
 #include "shader_jit/spirv/stage_io.h"
 #include "shader_jit/spirv/subgroups.h"
@@ -47,6 +49,8 @@ class Lowering {
   CooperativeMatrices matrices{*this, state_};
   MatrixFunctions matrix_functions{*this, state_};
   Memory memory{*this, state_};
+  RayQueries ray_queries{*this, state_};
+  RayStages ray_stages{*this, state_};
   StageIo stage_io{*this, state_};
   Subgroups subgroups{*this, state_};
 };

@@ -235,10 +235,18 @@ Scalars Memory::access_memory(ir::Op op, const Pointer& p, Type type, ir::Memory
     info.space = ir::Space::Physical;
     return access(address, word(0), info);
   }
+  const auto access_at = [&](Expr address, ir::MemoryInfo own) {
+    const Expr offset = (p.offset + std::exchange(own.offset, 0)).resize(Type::I64);
+    own.space = ir::Space::Physical;
+    return access((address + offset).value, word(0), own);
+  };
   const Root* known = root_of(p);
+  if (known != nullptr && known->space == ir::Space::Physical)
+    return access_at(lowering_.ray_stages.record_address(), info);
   if (known != nullptr ? known->home == Home::Memory
                        : p.storage == StorageClass::Workgroup && reflection_.shared_bytes != 0) {
     info.space = known != nullptr ? known->space : ir::Space::Shared;
+    require(op != ir::Op::Atomic || info.space != ir::Space::Private, "a payload cannot be accessed atomically");
     return access(ir::kNone, p.offset, info);
   }
   return with_buffer(p, type, results, [&](const Root& root) {
@@ -250,14 +258,18 @@ Scalars Memory::access_memory(ir::Op op, const Pointer& p, Type type, ir::Memory
       own.space = ir::Space::PushConstant;
       return access(ir::kNone, p.offset + root.mapping->resource.push_offset, own);
     }
-    if (is_mapped_to(root, VK_DESCRIPTOR_MAPPING_SOURCE_PUSH_ADDRESS_EXT) ||
-        is_mapped_to(root, VK_DESCRIPTOR_MAPPING_SOURCE_INDIRECT_ADDRESS_EXT)) {
-      const Expr offset = (p.offset + std::exchange(own.offset, 0)).resize(Type::I64);
-      own.space = ir::Space::Physical;
-      return access((lowering_.heaps.address_of(root) + offset).value, word(0), own);
-    }
+    if (const std::optional<Expr> address = lowering_.heaps.address_of(root)) return access_at(*address, own);
     return access(descriptor(root, p.element).value, p.offset, own);
   });
+}
+
+Expr Memory::structure_at(Pointer p) {
+  if (options_.heaps.enabled) p = lowering_.heaps.descriptor_at(p, p.type->id);
+  const Root* const root = root_of(p);
+  require(root != nullptr && root->home == Home::Buffer && reflection_.resources[root->index].is_structure,
+          "the type cannot be in memory");
+  if (const std::optional<Expr> address = lowering_.heaps.address_of(*root)) return *address;
+  return emit(ir::Op::BufferAddress, Type::I64, {descriptor(*root, p.element).value});
 }
 
 void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
@@ -275,6 +287,8 @@ void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
     for (uint32_t i = 0; i < type.scalars; ++i) values.push_back(lowering_.stage_io.load_interface(p, i));
   } else if (!is_contiguous(p)) {
     for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
+  } else if (type.kind == Kind::Structure) {
+    values.push_back(structure_at(p));
   } else if (home != Home::Handle && options_.heaps.enabled &&
              (type.kind == Kind::Image || type.kind == Kind::Sampler)) {
     const Pointer view = lowering_.heaps.descriptor_at(p, type.id);
@@ -429,7 +443,8 @@ bool Memory::lower() {
       return true;
     case Op::OpControlBarrier: {
       lower_barrier(1);
-      const VkShaderStageFlags lone = VK_SHADER_STAGE_ALL_GRAPHICS & ~VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT;
+      const VkShaderStageFlags lone =
+          (VK_SHADER_STAGE_ALL_GRAPHICS | jit::kRayStages) & ~VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT;
       if (constant_operand(0) <= static_cast<uint32_t>(spv::Scope::Workgroup) && (options_.stage & lone) == 0) {
         emit(ir::Op::Barrier, Type::Void);
       }

@@ -36,6 +36,7 @@ class Memory : public Family {
   // Where the operand's type is untyped, the pointer is to `target`.
   Pointer pointer_to(size_t index, const TypeInfo& target);
   Pointer step(Pointer pointer, Expr index);
+  Expr structure_at(Pointer pointer);
   void lower_access_chain(bool has_element, bool untyped);
   void lower_pointer_comparison();
   void lower_array_length(bool untyped);

@@ -43,7 +43,9 @@ bool is_supported(spv::Capability capability) {
     WorkgroupMemoryExplicitLayout16BitAccessKHR, WorkgroupMemoryExplicitLayout8BitAccessKHR,
     WorkgroupMemoryExplicitLayoutKHR, BFloat16CooperativeMatrixKHR, BFloat16DotProductKHR, BFloat16TypeKHR,
     CooperativeMatrixConversionsNV, CooperativeMatrixPerElementOperationsNV, CooperativeMatrixReductionsNV,
-    DescriptorHeapEXT, FMAKHR, GroupNonUniformPartitionedEXT, SparseResidency, kClusterCullingCapability};
+    DescriptorHeapEXT, FMAKHR, GroupNonUniformPartitionedEXT, SparseResidency, RayCullMaskKHR, RayQueryKHR,
+    RayQueryPositionFetchKHR, RayTracingKHR, RayTracingPositionFetchKHR, RayTraversalPrimitiveCullingKHR,
+    kClusterCullingCapability};
   return std::ranges::count(kSupported, capability) != 0;
 }
 
@@ -67,7 +69,8 @@ constexpr std::string_view kExtensions[] = {
     "SPV_KHR_vulkan_memory_model", "SPV_KHR_workgroup_memory_explicit_layout", "SPV_NV_compute_shader_derivatives",
     "SPV_NV_fragment_shader_barycentric", "SPV_NV_mesh_shader", "SPV_NV_shading_rate", "SPV_EXT_descriptor_heap",
     "SPV_EXT_shader_subgroup_partitioned", "SPV_KHR_bfloat16", "SPV_KHR_fma", "SPV_NV_cooperative_matrix2",
-    "SPV_NV_tensor_addressing", "SPV_NV_shader_subgroup_partitioned"};
+    "SPV_NV_tensor_addressing", "SPV_NV_shader_subgroup_partitioned", "SPV_KHR_ray_cull_mask", "SPV_KHR_ray_query", "SPV_KHR_ray_tracing",
+    "SPV_KHR_ray_tracing_position_fetch"};
 
 bool is_harmless(spv::ExecutionMode mode) {
   using enum spv::ExecutionMode;

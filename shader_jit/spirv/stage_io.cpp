@@ -113,6 +113,7 @@ Expr StageIo::local_invocation_id(uint32_t axis) {
 }
 
 Expr StageIo::system_value(BuiltIn which, uint32_t component) {
+  if (const std::optional<Expr> value = lowering_.ray_stages.system_value(which, component)) return *value;
   if (which == BuiltIn::ViewIndex && options_.view_index_is_device_index) which = BuiltIn::DeviceIndex;
   for (const ProvidedValue& provided : kProvidedValues) {
     if (provided.spirv != which) continue;

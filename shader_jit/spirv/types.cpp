@@ -161,6 +161,13 @@ bool Types::declare(const Instruction& inst, ConstantOf constant) {
     case Op::OpTypeBufferEXT:
       set_scalars(type, Kind::Buffer, Type::I32, kHandleScalars);
       break;
+    case Op::OpTypeAccelerationStructureKHR:
+      set_scalars(type, Kind::Structure, Type::I64, 1);
+      break;
+    case Op::OpTypeRayQueryKHR:
+      set_scalars(type, Kind::RayQuery, Type::I32, 1);
+      type.size = sizeof(jit::RayQuery);
+      break;
     case Op::OpTypeSampledImage:
       set_scalars(type, Kind::SampledImage, Type::I32, 2 * kHandleScalars);
       type.element = &(*this)[inst[1]];
@@ -287,6 +294,7 @@ void Types::declare_image(TypeInfo& type, const Instruction& inst) {
 ir::Resource describe_handle(const TypeInfo& type) {
   using enum ir::ResourceKind;
   if (type.kind == Kind::Sampler) return {.kind = Sampler, .read_only = true};
+  if (type.kind == Kind::Structure) return {.kind = UniformBuffer, .read_only = true, .is_structure = true};
   const bool is_sampled = type.kind == Kind::SampledImage;
   const TypeInfo& image = is_sampled ? *type.element : type;
   require(image.kind == Kind::Image, "the variable's type is not supported in its storage class");

@@ -26,7 +26,9 @@ enum class Kind : uint8_t {
   Image,
   Sampler,
   SampledImage,
-  Buffer,  // its descriptor, in a heap
+  Buffer,     // its descriptor, in a heap
+  Structure,  // an acceleration structure, by its address
+  RayQuery,   // it is never a value
 };
 
 struct TypeInfo;
@@ -91,7 +93,7 @@ struct MatrixStrides {
 };
 MatrixStrides matrix_strides(const TypeInfo& type);
 
-// Of a variable that holds images or samplers of this type.
+// Of a variable that holds images, samplers or acceleration structures of this type.
 ir::Resource describe_handle(const TypeInfo& type);
 
 // A Bool takes four bytes.

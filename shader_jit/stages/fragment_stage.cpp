@@ -21,7 +21,7 @@ bool strays_without_mask(const ir::Shader& shader, ir::RegionId region = ir::kRo
   return std::ranges::any_of(shader.regions[region], [&](ir::Value value) {
     const ir::Inst& inst = shader[value];
     if (inst.op == ir::Op::Load) return inst.memory().space == ir::Space::Physical;
-    if (inst.op == ir::Op::Loop) return true;
+    if (inst.op == ir::Op::Loop || inst.op == ir::Op::RayCall) return true;
     if (inst.op == ir::Op::Call) return strays_without_mask(*shader.parts[inst.imm]);
     if (inst.op == ir::Op::If && strays_without_mask(shader, inst.else_body())) return true;
     return ir::has_body(inst.op) && strays_without_mask(shader, inst.body());

@@ -24,7 +24,7 @@ bool is_wrong_kind(ir::ResourceKind kind, VkDescriptorType type) {
   if (type == VK_DESCRIPTOR_TYPE_MUTABLE_EXT) return false;
   const bool holds_buffer =
       (type >= VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER && type <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) ||
-      type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+      type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK || type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR;
   const bool holds_sampler = type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
   switch (kind) {
     case ir::ResourceKind::UniformBuffer:
@@ -120,7 +120,7 @@ void describe_resources(const ir::Shader& shader, std::span<const SetLayout> set
   }
   for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {
     const bool is_access = inst.op == ir::Op::Load || inst.op == ir::Op::Store || inst.op == ir::Op::Atomic;
-    info.uses_addresses |= is_access && inst.memory().space == ir::Space::Physical;
+    info.uses_addresses |= (is_access && inst.memory().space == ir::Space::Physical) || inst.op == ir::Op::RayCall;
   });
 }
 
@@ -174,6 +174,9 @@ ShaderInfo describe_shader(const ir::Shader& shader, std::span<const SetLayout> 
   info.push_constant_bytes = push_constant_bytes(shader);
   info.reads_primitive_id = r.reads(Builtin::PrimitiveId);
   info.payload_bytes = r.task_payload_bytes;
+  info.private_bytes = shader.private_bytes;
+  info.ray_queries = shader.ray_queries;
+  info.rays = r.rays;
   std::ranges::copy(r.workgroup_size, info.workgroup_size);
   std::ranges::copy(r.xfb_strides, info.feedback_strides);
   for (const ir::XfbOutput& out : r.xfb_outputs) {

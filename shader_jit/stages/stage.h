@@ -1,4 +1,5 @@
-// The generators of the routines round a shader's body, one for each graphics stage, and what they have in common.
+// The generators of the routines round a shader's body, one for each graphics or ray-tracing stage, and what they have
+// in common.
 #pragma once
 
 #include <cstddef>
@@ -46,5 +47,6 @@ void emit_task_routine(const Stage& stage);
 void emit_mesh_routine(const Stage& stage, const MeshKey& key);
 void emit_cluster_culling_routine(const Stage& stage);
 void emit_fragment_routine(const Stage& stage, const FragmentKey& key);
+void emit_ray_routine(const Stage& stage);
 
 }  // namespace scoria::jit

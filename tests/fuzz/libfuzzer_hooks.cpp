@@ -23,6 +23,7 @@ struct Target {
 };
 constexpr Target kTargets[] = {{"--target=spirv", try_spirv, mutate_spirv, 15},
                                {"--target=cache", try_cache, nullptr, 0},
+                               {"--target=structure", try_structure, nullptr, 0},
                                {"--target=capture", try_capture, mutate_capture, 8}};
 
 const Target* target = nullptr;
@@ -39,7 +40,7 @@ extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
     if (found != std::end(kTargets)) target = found;
   }
   if (target != nullptr) return 0;
-  std::fputs("usage: scoria-fuzz --target=spirv|cache|capture [LIBFUZZER_ARGUMENT...]\n", stderr);
+  std::fputs("usage: scoria-fuzz --target=spirv|cache|structure|capture [LIBFUZZER_ARGUMENT...]\n", stderr);
   std::exit(2);
 }
 

@@ -38,6 +38,11 @@ VkShaderStageFlagBits stage_of(spv::ExecutionModel model) {
   if (model == spirv::kClusterCullingModel) return VK_SHADER_STAGE_CLUSTER_CULLING_BIT_HUAWEI;
   if (model == TaskNV || model == TaskEXT) return VK_SHADER_STAGE_TASK_BIT_EXT;
   if (model == MeshNV || model == MeshEXT) return VK_SHADER_STAGE_MESH_BIT_EXT;
+  constexpr spv::ExecutionModel kRayModels[] = {RayGenerationKHR, AnyHitKHR,       ClosestHitKHR,
+                                                MissKHR,          IntersectionKHR, CallableKHR};
+  if (const auto* found = std::ranges::find(kRayModels, model); found != std::end(kRayModels)) {
+    return static_cast<VkShaderStageFlagBits>(VK_SHADER_STAGE_RAYGEN_BIT_KHR << (found - kRayModels));
+  }
   return static_cast<VkShaderStageFlagBits>(1u << std::min(static_cast<uint32_t>(model), 5u));
 }
 
@@ -114,6 +119,7 @@ void emit_stage(const jit::Stage& stage, const jit::ShaderInfo& info, SpirvChoic
   const SlotSet inputs = vertex_record(info.inputs);
   const SlotSet outputs = vertex_record(info.outputs);
   const uint32_t patch_size = info.tessellation.output_vertices != 0 ? info.tessellation.output_vertices : 3;
+  if ((info.stage & jit::kRayStages) != 0) return emit_ray_routine(stage);
   switch (info.stage) {
     case VK_SHADER_STAGE_VERTEX_BIT: {
       jit::VertexKey key{.outputs = outputs};

@@ -54,6 +54,10 @@ struct CacheHead {
   uint8_t damaged_byte[2] = {};
 };
 
+// A byte, then a serialised acceleration structure. If the byte is odd, the checksum is made right first. What is
+// accepted is traced and updated.
+bool try_structure(Input input);
+
 // A capture file, or the payloads of its records with kRecordMark before each. Those that open with '{' are events.
 bool try_capture(Input input);
 // Replaces a number in an event.

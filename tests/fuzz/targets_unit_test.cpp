@@ -69,6 +69,23 @@ TEST(Fuzz, DamageToAnyByteOfStoredCodeIsNoticed) {
   }
 }
 
+TEST(Fuzz, ADamagedStructureWithARightChecksumIsRefusedOrHarmless) {
+  for (const char* level : {"bottom", "top"}) {
+    std::ifstream file(std::string(test::kSourceFolder) + "/tests/ray_tracing/stored/version-1-" + level,
+                       std::ios::binary);
+    Bytes input{std::istreambuf_iterator<char>(file), {}};
+    input.insert(input.begin(), 1);
+    ASSERT_TRUE(try_structure(input));
+    size_t refused = 0;
+    for (size_t bit = 8; bit < 8 * input.size(); ++bit) {
+      Bytes damaged = input;
+      damaged[bit / 8] ^= 1 << bit % 8;
+      refused += try_structure(damaged) ? 0 : 1;
+    }
+    EXPECT_GT(refused, 500U);
+  }
+}
+
 TEST(Fuzz, ACaptureThatIsCutShortIsRefused) {
   std::ifstream file(std::string(test::kSourceFolder) + "/tests/tools/stored/version-1.scoria", std::ios::binary);
   const Bytes capture{std::istreambuf_iterator<char>(file), {}};

@@ -31,7 +31,7 @@ def can_include(room, header):
 
 class Rooms(unittest.TestCase):
     def test_a_room_sees_only_itself_and_the_rooms_below(self):
-        rooms = ["core", "shader_jit", "rasterizer", "pipeline", "mesh", "capture", "icd"]
+        rooms = ["core", "shader_jit", "ray_tracing", "rasterizer", "pipeline", "mesh", "capture", "icd"]
         for level, room in enumerate(rooms):
             if any((SOURCE / room).rglob("*.cpp")):
                 visible = [other for other in rooms if can_include(room, f'"{other}/CMakeLists.txt"')]

@@ -31,6 +31,18 @@ const char* stage_name(VkShaderStageFlagBits stage) {
       return "frag";
     case VK_SHADER_STAGE_COMPUTE_BIT:
       return "comp";
+    case VK_SHADER_STAGE_RAYGEN_BIT_KHR:
+      return "rgen";
+    case VK_SHADER_STAGE_INTERSECTION_BIT_KHR:
+      return "rint";
+    case VK_SHADER_STAGE_ANY_HIT_BIT_KHR:
+      return "rahit";
+    case VK_SHADER_STAGE_CLOSEST_HIT_BIT_KHR:
+      return "rchit";
+    case VK_SHADER_STAGE_MISS_BIT_KHR:
+      return "rmiss";
+    case VK_SHADER_STAGE_CALLABLE_BIT_KHR:
+      return "rcall";
     default:
       throw std::invalid_argument("GLSL has no such shader stage");
   }
@@ -62,7 +74,8 @@ std::vector<uint32_t> compile(std::vector<std::string> command, std::string_view
   return code;
 }
 
-kit::Shader glsl_by(const char* compiler, VkShaderStageFlagBits stage, std::string_view source, std::string_view target) {
+kit::Shader glsl_by(const char* compiler, VkShaderStageFlagBits stage, std::string_view source,
+                    std::string_view target) {
   std::string text(source);
   if (text.find("#version") == std::string::npos) text.insert(0, "#version 460\n#line 1\n");
   return {stage, compile({compiler, "-V", "--target-env", std::string(target), "-S", stage_name(stage)}, text)};

@@ -5,6 +5,7 @@
 #include <cstdlib>
 #include <thread>
 
+#include "tests/ray_tracing/ray_fixture.h"
 #include "tests/support/fixture.h"
 #include "tests/support/validation.h"
 
@@ -124,6 +125,20 @@ INSTANTIATE_TEST_SUITE_P(Stages, GraphicsTimeout,
                                            Stage{VK_SHADER_STAGE_MESH_BIT_EXT, "mesh"},
                                            Stage{VK_SHADER_STAGE_FRAGMENT_BIT, "fragment"}),
                          [](const auto& test) { return test.param.name; });
+
+TEST_F(Timeout, StopsAShaderThatARayHasCalled) {
+  const kit::RayPipeline pipeline = kit::make_ray_pipeline(
+      device(),
+      {.generation = rgen(R"(layout(location = 0) rayPayloadEXT float x;
+        void main() { traceRayEXT(scene, 0, 0xff, 0, 0, 0, vec3(0), 0, kAhead, 9, 0); })"),
+       .hits = {{{rchit("layout(location = 0) rayPayloadInEXT float x; void main() { while (x >= 0) x += 1; }")}}},
+       .bindings = {kit::traced(walls(device(), 1)), kit::storage(zeroed_buffer(4))}});
+  const auto record = [&](kit::Commands& commands) {
+    commands.bind(pipeline);
+    pipeline.trace(commands, 100, 100);
+  };
+  expect_timeout(record, "closest-hit shader", "(vkCmdTraceRaysKHR)");
+}
 
 TEST_F(Timeout, StopsALoopThatHasBarriers) {
   const kit::Pipeline pipeline = kit::make_compute(device(), comp(R"(

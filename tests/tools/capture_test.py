@@ -55,6 +55,15 @@ class Capturing(CommandTest):
             captured = self.folder / "captured" / picture.name
             self.assertTrue(picture.read_bytes() == captured.read_bytes(), picture.name)
 
+    def test_builds_and_traces_of_rays_are_listed(self):
+        self.scoria("capture", "--", BUILD / "bin/scoria-gallery", "out", "path_traced")
+        *builds, trace = self.events("dispatch")
+        self.assertEqual([build["command"] for build in builds], ["vkCmdBuildAccelerationStructuresKHR"] * 4)
+        self.assertEqual(builds[0]["parameters"], {"structures": 1, "updates": 0, "primitives": 20480})
+        self.assertEqual(trace["command"], "vkCmdTraceRaysKHR")
+        self.assertEqual(trace["parameters"], {"width": 960, "height": 540, "depth": 1})
+        self.assertIn("closest-hit", [shader["stage"] for shader in self.events("shader")])
+
     def test_each_classic_mistake_gets_its_true_cause(self):
         for mistake, cause in (("none", None), ("wrong-winding", "inside-out"), ("depth-cleared-to-0", "depth-test"),
                                ("empty-scissor", "empty-scissor"), ("zero-write-mask", "write-mask"),

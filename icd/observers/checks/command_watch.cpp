@@ -1,5 +1,6 @@
 #include "icd/observers/checks/command_watch.h"
 
+#include "core/base/hash.h"
 #include "icd/observers/checks/draw_checks.h"
 #include "icd/observers/checks/tracking.h"
 
@@ -24,7 +25,7 @@ Finding describe_garbage(const GarbageReport& report, const char* what) {
   if (report.kind == Garbage::Workgroups) return describe_workgroups(report);
   Finding finding = {.check = "indirect-parameters", .value = std::to_string(report.value)};
   finding.message = std::string(what) + ": " + finding.value;
-  if (report.kind <= Garbage::Address) {
+  if (report.kind <= Garbage::Address || report.kind == Garbage::Launch) {
     finding.bound = std::to_string(report.most);
     finding.message +=
         (report.kind == Garbage::Address ? " bytes, of which it has " : ", where the most is ") + finding.bound;
@@ -92,6 +93,12 @@ void CommandWatch::dispatch(const pipeline::Dispatch&, Next next) {
   next();
 }
 
+void CommandWatch::ray_work(const RayWork&, Next next) {
+  inspector_.forget_actions();
+  inspector_.begin_action(Action::Rays);
+  next();
+}
+
 // The wait may never end, so what has been found is told first.
 void CommandWatch::wait(Next next) {
   inspector_.publish();
@@ -101,6 +108,11 @@ void CommandWatch::wait(Next next) {
 
 bool CommandWatch::report(const GarbageReport& report, const char* what) {
   if (!checks_enabled()) return false;
+  if (report.kind == Garbage::Structure) {
+    inspector_.note_command(Action::Rays, Hasher().add_string(what).finish().low,
+                            {.check = "structure-command", .message = what});
+    return true;
+  }
   if (report.kind == Garbage::Indices && inspector_.device_robustness().indices) return true;
   inspector_.note_next_command(targets_ ? Action::Draw : Action::Dispatch, static_cast<uint64_t>(report.kind),
                                describe_garbage(report, what));

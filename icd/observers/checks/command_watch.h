@@ -22,6 +22,7 @@ class CommandWatch final : public QueueObserver {
   void draw(const pipeline::Draw& draw, Next next) override;
   void draw_groups(const mesh::GroupDraw& draw, Next next) override;
   void dispatch(const pipeline::Dispatch& dispatch, Next next) override;
+  void ray_work(const RayWork& work, Next next) override;
 
   void wait(Next next) override;
   bool interrupts() const override { return inspector_.expired(); }

@@ -138,6 +138,14 @@ DescriptorVerdict judge_descriptor(const jit::BoundSets& sets, const jit::Site& 
   return verdict;
 }
 
+bool structure_exists(uint64_t address) noexcept {
+  return remembered(address | uint64_t{1} << 61, [&] {
+           const Bytes start = {std::bit_cast<const std::byte*>(address), 1};
+           return Inventory::Reader()->holder(VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, start) ? State::Valid
+                                                                                                : State::Destroyed;
+         }) == State::Valid;
+}
+
 uint64_t resolve_descriptor(const jit::BoundSets* sets, const jit::Site* site, uint32_t index) noexcept {
   alignas(16) static constexpr std::byte kZeros[2 * sizeof(jit::CombinedDescriptor)] = {};
   static StandIn stand_in;

@@ -30,5 +30,7 @@ DescriptorVerdict judge_descriptor(const jit::BoundSets& sets, const jit::Site& 
 
 // A jit::Watch::resolve.
 uint64_t resolve_descriptor(const jit::BoundSets* sets, const jit::Site* site, uint32_t index) noexcept;
+// Watch::structure_exists.
+bool structure_exists(uint64_t address) noexcept;
 
 }  // namespace scoria::icd

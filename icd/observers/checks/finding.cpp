@@ -45,7 +45,7 @@ std::string describe_line(std::string_view file, uint32_t line) {
 std::string describe_object(const NamedObject& object) {
   const std::string type = object_type_name(object.type);
   if (!object.name.empty()) return type + " " + quote(object.name);
-  return (object.type == VK_OBJECT_TYPE_DEVICE_MEMORY ? "" : type[0] == 'i' ? "an " : "a ") + type;
+  return (object.type == VK_OBJECT_TYPE_DEVICE_MEMORY ? "" : type[0] == 'i' || type[0] == 'a' ? "an " : "a ") + type;
 }
 
 void publish_finding(Device& device, const Finding& finding, uint64_t id, uint64_t count) {

@@ -51,7 +51,7 @@ void add_places(Json& line, const ShaderPlace& shader, const DrawPlace& place) {
   where["submit"] = position.submit;
   where["command_buffer"] = position.command_buffer;
   if (place.action != Action::Other) where["command"] = position.command;
-  if (place.action == Action::Dispatch) where["dispatch"] = position.dispatch;
+  if (is_dispatch(place.action)) where["dispatch"] = position.dispatch;
   if (place.action == Action::Draw) {
     where["pass"] = position.pass;
     where["draw"] = position.draw;

@@ -151,7 +151,8 @@ const DrawWatch& Inspector::begin_action(Action action) {
   throw_if_expired();
   jit::BoundSets& sets = executor_.state().bindings(bind_point_of(action)).sets;
   DrawWatch& watch = watches_.emplace_back();
-  static_cast<jit::Watch&>(watch) = {visit_site, resolve_descriptor, &deadline_.expired(), stop};
+  static_cast<jit::Watch&>(watch) = {visit_site, resolve_descriptor, &deadline_.expired(), stop,
+                                     checks_enabled() ? structure_exists : nullptr};
   watch.inspector = this;
   watch.scope = current_scope(action);
   watch.position = executor_.position();

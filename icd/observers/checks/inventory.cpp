@@ -81,7 +81,8 @@ void Inventory::place(const std::shared_ptr<Record>& record, Bytes bytes) {
   placed.largest = std::max(placed.largest, bytes.size());
   record->bytes = bytes;
   record->since = version_;
-  if (record->object.type == VK_OBJECT_TYPE_BUFFER) changed();
+  if (record->object.type == VK_OBJECT_TYPE_BUFFER || record->object.type == VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR)
+    changed();
 }
 
 std::shared_ptr<const Record> Inventory::holder(VkObjectType type, Bytes bytes) const {

@@ -6,6 +6,7 @@
 #include "icd/base/failure.h"
 #include "icd/observers/checks/draw_checks.h"
 #include "icd/observers/checks/print_format.h"
+#include "icd/observers/checks/ray_findings.h"
 #include "icd/observers/checks/resource_findings.h"
 #include "icd/observers/checks/site_visit.h"
 #include "icd/observers/checks/workgroup_watch.h"
@@ -196,6 +197,8 @@ void dispatch_visit(const SiteVisit& visit) {
       return visit_task_counts(visit);
     case SiteKind::Print:
       return visit_print(visit);
+    case SiteKind::RayFault:
+      return visit_ray_fault(visit);
     case SiteKind::WorkgroupStart:
       new (visit.probe.workgroup) WorkgroupWatch(visit.site, visit.probe.lanes);
       return;

@@ -18,6 +18,7 @@ std::string triple(uint32_t x, uint32_t y, uint32_t z) {
 std::string describe_invocation(const SiteVisit& visit) {
   const auto id = [&](size_t row) { return visit.probe.ids[row][visit.lane()]; };
   const uint32_t local = visit.vector * visit.probe.lanes + visit.lane();
+  if (visit.site.stage & jit::kRayStages) return "launch id " + triple(id(0), id(1), id(2));
   switch (visit.site.stage) {
     case VK_SHADER_STAGE_VERTEX_BIT:
       return "vertex " + to_string(id(0)) + " of instance " + to_string(id(1));
@@ -52,6 +53,7 @@ Order SiteVisit::order() const {
   const uint32_t local = vector * probe.lanes + lane();
   if (is_fragment || site.stage == VK_SHADER_STAGE_VERTEX_BIT) return {draw, id(1), id(0)};
   if (site.stage == VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT) return {draw, id(0), id(2) << 32 | id(1)};
+  if (site.stage & jit::kRayStages) return {draw, id(2) << 32 | id(1), id(0)};
   if (site.workgroup_size[0] == 0) return {draw, id(0), id(1)};
   if (site.stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) return {draw, id(0), local};
   return {draw, id(2) << 32 | id(1), id(0) << 32 | local};

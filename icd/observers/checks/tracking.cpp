@@ -11,6 +11,7 @@
 #include "icd/observers/checks/inventory.h"
 #include "icd/pipeline/pipeline.h"
 #include "icd/pipeline/shader_module.h"
+#include "icd/resource/acceleration_structure.h"
 #include "icd/resource/buffer.h"
 #include "icd/resource/buffer_view.h"
 #include "icd/resource/image.h"
@@ -104,6 +105,14 @@ void ObjectTracker::bound_buffer(const Buffer& buffer) {
   inventory->place(record, {buffer.data(), buffer.size()});
 }
 
+void ObjectTracker::placed_structure(const AccelerationStructure& structure, Bytes bytes) {
+  if (!checks_enabled()) return;
+  const Inventory::Writer inventory;
+  const std::shared_ptr<Record> record = inventory->record(VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, structure);
+  record->needs = {inventory->holder(VK_OBJECT_TYPE_DEVICE_MEMORY, bytes)};
+  inventory->place(record, bytes);
+}
+
 void ObjectTracker::created_view(const ImageView& view) {
   if (!checks_enabled()) return;
   const Image& image = *from_handle(view.image());
@@ -183,6 +192,12 @@ void ObjectTracker::wrote_descriptor(VkDescriptorType type, std::byte* descripto
     case VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER:
     case VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER:
       return tag_view(VK_OBJECT_TYPE_BUFFER_VIEW, from_handle(read<VkBufferView>(source)), descriptor);
+    case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
+      const AccelerationStructure* structure = from_handle(read<VkAccelerationStructureKHR>(source));
+      if (!structure) return write(descriptor, kNullMark);
+      return tag_whole(VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, *structure,
+                       descriptor + offsetof(jit::BufferDescriptor, tag));
+    }
     default: {
       const Buffer* buffer = from_handle(read<VkDescriptorBufferInfo>(source).buffer);
       if (!buffer) return write(descriptor, kNullMark);

@@ -16,6 +16,7 @@ class ObjectTracker final : public ObjectObserver {
  public:
   void allocated(const DeviceMemory& memory, const VkMemoryAllocateInfo& info) override;
   void bound_buffer(const Buffer& buffer) override;
+  void placed_structure(const AccelerationStructure& structure, std::span<const std::byte> bytes) override;
   void created_view(const ImageView& view) override;
   void created_set(DescriptorSet& set) override;
   void created_pipeline(const Pipeline& pipeline, std::span<const VkPipelineShaderStageCreateInfo> stages,

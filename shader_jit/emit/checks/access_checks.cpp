@@ -30,7 +30,7 @@ Site Checker::access_site(ir::Value value, SiteKind kind) const {
   result.access = access_of(inst);
   if (ir::is_image(inst.op)) {
     result.detail = static_cast<uint8_t>(inst.image().dim) | (inst.image().arrayed ? Site::kArrayed : 0);
-  } else if (inst.op != Op::BufferSize) {
+  } else if (!ir::is_buffer_query(inst.op)) {
     const ir::Type type = inst.op == Op::Store ? shader_.type(shader_.arg(value, 2)) : inst.type;
     result.bytes = inst.memory().count * ir::bit_width(type) / 8;
   }
@@ -52,7 +52,7 @@ void Checker::check_descriptor(ir::Value value, const DescriptorCheck& check, Va
 // A faulty descriptor has an empty range, so one test finds both.
 void Checker::check_buffer(ir::Value value, const BufferRange& buffer, Val mask) const {
   if (!shader_.watching.checks) return;
-  if (shader_[value].op == Op::BufferSize) return check_descriptor(value, buffer.check, mask);
+  if (ir::is_buffer_query(shader_[value].op)) return check_descriptor(value, buffer.check, mask);
   Site place = access_site(value, SiteKind::Buffer);
   const std::string_view name = buffer.check.describe(shader_, place);
   const Val limit =

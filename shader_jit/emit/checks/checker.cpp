@@ -190,6 +190,10 @@ void Checker::before(ir::Value value, Val mask) {
     case Op::Barrier:
       if (invocations_ != 0) visit(value, site(value, SiteKind::Barrier), mask);
       break;
+    case Op::RayCall:
+      // Other vectors have had the probe meanwhile.
+      if (static_cast<RayCall>(inst.imm) == RayCall::Await) store_ids();
+      break;
     case Op::SetMeshOutputs:
       when(vector_ == 0, [&] { check_mesh_counts(value, mask); });
       break;
@@ -229,6 +233,9 @@ Val Checker::inspect(ir::Value value, Val mask) const {
     case What::Print:
       probe_.visit(store_site(shader_, value, site(value, SiteKind::Print), inspection.text, inspection.types),
                    without_helpers(mask), vector_);
+      break;
+    case What::RayFault:
+      visit(value, site(value, SiteKind::RayFault), without_helpers(mask));
       break;
     case What::SubgroupBarrier:
     case What::Release:

@@ -1,0 +1,1 @@
+scoria_add_room(ray_tracing)
