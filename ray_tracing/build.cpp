@@ -122,6 +122,17 @@ Box refit_leaf(const BuildInput& input, Target target, Link leaf) {
   return box;
 }
 
+void prefetch_indices(const BuildInput& input, Target target, const Node& node) {
+  if (input.content != Content::Triangles || input.geometries.size() != 1) return;
+  const Geometry& geometry = input.geometries[0];
+  for (const Link link : node.links) {
+    for (uint32_t i = 0; i < count_of(link); i += 2) {
+      const size_t at = size_t{3} * geometry.index_bytes * primitive_of(names_of(input.content, target, link)[i]);
+      if (at < geometry.indices.size()) __builtin_prefetch(&geometry.indices[at]);
+    }
+  }
+}
+
 // The triangle test rounds in proportion to a corner's distance from the ray's origin. Traversal allows for the part of
 // that which is the distance to the box, and this margin for the rest.
 Box with_margin(const Box& box) {
@@ -144,6 +155,7 @@ void refit(const BuildInput& input, Target target) {
   std::vector<Box> totals(nodes.size());
   for_runs(target.header().nodes, kTaskNodes, "refit", [&](uint32_t first, uint32_t end) {
     for (uint32_t number = first; number < end; ++number) {
+      if (number + 1 < end) prefetch_indices(input, target, nodes[number + 1]);
       for (uint32_t child = 0; child < kWidth; ++child) {
         const Link link = nodes[number].links[child];
         const Box box = count_of(link) != 0 ? with_margin(refit_leaf(input, target, link)) : Box();

@@ -21,10 +21,7 @@ const std::byte* element_at(Bytes bytes, uint64_t index, uint64_t stride, size_t
 template <typename T>
 std::optional<T> read_element(Bytes bytes, uint64_t index, uint64_t stride) {
   const std::byte* const source = element_at(bytes, index, stride, sizeof(T));
-  if (source == nullptr) return std::nullopt;
-  T value;
-  std::memcpy(&value, source, sizeof value);
-  return value;
+  return source != nullptr ? std::optional(load<T>(source)) : std::nullopt;
 }
 
 Float4 read_position(const Geometry& geometry, uint64_t vertex) {
@@ -109,12 +106,12 @@ bool is_position_format(VkFormat format) {
   return std::ranges::count(kFormats, format) != 0;
 }
 
-Triangle read_triangle(const Geometry& geometry, uint32_t index) {
+Triangle read_any_triangle(const Geometry& geometry, uint32_t index) {
   Triangle triangle;
   Float4 finite = {};  // stays 0 unless it becomes NaN
   for (uint32_t corner = 0; corner < 3; ++corner) {
     const std::optional vertex = index < geometry.count ? read_index(geometry, 3 * index + corner) : std::nullopt;
-    Float4 position = vertex ? read_position(geometry, uint64_t{*vertex} + geometry.first_vertex) : splat(kNan);
+    Float4 position = vertex ? read_position(geometry, *vertex) : splat(kNan);
     if (geometry.transform) position = transformed(*geometry.transform, position);
     finite += position * 0;
     triangle[corner] = position;

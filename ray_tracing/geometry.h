@@ -8,6 +8,7 @@
 #include <span>
 
 #include "core/common/function_ref.h"
+#include "core/common/unaligned.h"
 #include "ray_tracing/box.h"
 
 namespace scoria::rays {
@@ -26,7 +27,6 @@ struct Geometry {
   VkFormat format = VK_FORMAT_R32G32B32_SFLOAT;
   Bytes indices;
   uint32_t index_bytes = 0;  // 0: there are none
-  uint32_t first_vertex = 0;
   std::optional<VkTransformMatrixKHR> transform;
 
   bool holds_addresses = false;
@@ -41,7 +41,31 @@ struct References {
 using Triangle = std::array<Float4, 3>;
 
 // The corners of an inactive triangle, and of one that is not finite, are all NaN.
-Triangle read_triangle(const Geometry& geometry, uint32_t index);
+Triangle read_any_triangle(const Geometry& geometry, uint32_t index);
+
+// The same, and quicker for three floats that have a word after them.
+[[gnu::always_inline]] inline Triangle read_triangle(const Geometry& geometry, uint32_t index) {
+  if (geometry.format != VK_FORMAT_R32G32B32_SFLOAT || geometry.transform || index >= geometry.count ||
+      geometry.index_bytes == 1 || (index + uint64_t{1}) * 3 * geometry.index_bytes > geometry.indices.size()) {
+    return read_any_triangle(geometry, index);
+  }
+  Triangle triangle;
+  Float4 finite = {};
+  for (size_t corner = 0; corner < 3; ++corner) {
+    const size_t at = 3 * size_t{index} + corner;
+    const uint64_t vertex = geometry.index_bytes == 4   ? load<uint32_t>(&geometry.indices[4 * at])
+                            : geometry.index_bytes == 2 ? load<uint16_t>(&geometry.indices[2 * at])
+                                                        : at;
+    const uint64_t offset = vertex * geometry.stride;
+    if (offset >= geometry.elements.size() || geometry.elements.size() - offset < sizeof(Float4)) {
+      return read_any_triangle(geometry, index);
+    }
+    triangle[corner] = std::bit_cast<Float4>(load<Int4>(&geometry.elements[offset]) & Int4{-1, -1, -1, 0});
+    finite += triangle[corner] * 0;
+  }
+  return is_finite(finite) ? triangle : read_any_triangle(geometry, index);
+}
+
 // Empty if it is inactive.
 Box read_box(const Geometry& geometry, uint32_t index);
 // `structure` is 0 if it is inactive.

@@ -1,10 +1,11 @@
-// A node grows by splitting its largest child in two, until it has eight. A split sorts the centres into bins along
-// each axis, and moves the boxes to the other of two buffers. Large ranges are cut into chunks, which changes no
-// result: bins hold only counts and extremes, and a move keeps the order.
+// A node grows by splitting its largest child in two, until it has eight. A split sorts the centres of a sample into
+// bins along each axis, and moves the boxes to the other of two buffers. How a range is sampled and cut into chunks
+// depends on its length alone.
 #include "ray_tracing/hierarchy.h"
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <optional>
 
 #include "core/tasks/scheduler.h"
@@ -13,6 +14,7 @@ namespace scoria::rays {
 namespace {
 
 constexpr int kMostBins = 16;
+constexpr uint32_t kMostSamples = 1024;
 constexpr uint32_t kChunkBoxes = 8192;
 constexpr uint32_t kBoxesWorthATask = 2048;
 // From here on ranges are halved, and ten more levels of that hold any number of primitives.
@@ -39,7 +41,7 @@ class Grid {
   }
 
   int bins() const { return bins_; }
-  Int4 bin_of(const Box& box) const { return __builtin_convertvector((centre_of(box) - origin_) * scale_, Int4); }
+  Float4 place_of(const Box& box) const { return (centre_of(box) - origin_) * scale_; }
 
  private:
   int bins_;
@@ -50,8 +52,23 @@ class Grid {
 struct Cut {
   int axis = 0;
   int bin = 0;  // the first on the right
-  uint32_t left_count = 0;
   std::array<float, 2> areas = {};
+};
+
+struct Plane {
+  Grid grid;
+  Float4 limits = splat(std::numeric_limits<float>::quiet_NaN());  // only its own axis has one
+  std::array<float, 2> areas;
+
+  Plane(const Grid& bins, const Cut& cut) : grid(bins), areas(cut.areas) {
+    limits[cut.axis] = static_cast<float>(cut.bin);
+  }
+
+  // 1 on the right, and 0 on the left.
+  uint32_t side_of(const Box& box) const {
+    const auto past = std::bit_cast<std::array<uint64_t, 2>>(grid.place_of(box) >= limits);
+    return (past[0] | past[1]) != 0 ? 1 : 0;
+  }
 };
 
 class Bins {
@@ -62,21 +79,9 @@ class Bins {
       counts_[bin] = Int4{};
     }
     for (const Box box : boxes) {
-      const Int4 bin = grid.bin_of(box);
-      for (int axis = 0; axis < 3; ++axis) add(bin[axis], axis, box, 1);
+      const Int4 bin = __builtin_convertvector(grid.place_of(box), Int4);
+      for (int axis = 0; axis < 3; ++axis) add(bin[axis], axis, box);
     }
-  }
-
-  void merge(const Bins& other, const Grid& grid) {
-    for (int bin = 0; bin < grid.bins(); ++bin) {
-      for (int axis = 0; axis < 3; ++axis) add(bin, axis, other.box(bin, axis), other.counts_[bin][axis]);
-    }
-  }
-
-  uint32_t count_left_of(const Cut& cut) const {
-    int32_t count = 0;
-    for (int bin = 0; bin < cut.bin; ++bin) count += counts_[bin][cut.axis];
-    return static_cast<uint32_t>(count);
   }
 
   // None if all centres are in one bin.
@@ -93,7 +98,7 @@ class Bins {
       for (int axis = 0; axis < 3; ++axis) {
         if (!(costs[axis] < least)) continue;
         least = costs[axis];
-        best = {axis, bin, static_cast<uint32_t>(sweep.counts[axis]), {left.area[axis], rights[bin].area[axis]}};
+        best = {axis, bin, {left.area[axis], rights[bin].area[axis]}};
       }
     }
     return best;
@@ -117,10 +122,10 @@ class Bins {
 
   Box box(int bin, int axis) const { return {bins_[bin][axis].low, bins_[bin][axis].high}; }
 
-  void add(int bin, int axis, const Box& added, int32_t count) {
+  void add(int bin, int axis, const Box& added) {
     Bin& target = bins_[bin][axis];
     target = {lesser(target.low, added.low), greater(target.high, added.high)};
-    counts_[bin][axis] += count;
+    ++counts_[bin][axis];
   }
 
   // A leaf is tested all at once, so what counts is how many leaves a side needs.
@@ -153,16 +158,59 @@ Box centres_of(std::span<const Box> boxes) {
   return centres[0];
 }
 
-void move_apart(std::span<const Box> boxes, const Grid& grid, const Cut& cut, Box* left, Box* right) {
-  Int4 limits = {kMostBins, kMostBins, kMostBins, kMostBins};
-  limits[cut.axis] = cut.bin;
-  for (const Box box : boxes) {
-    const auto below = std::bit_cast<std::array<uint64_t, 2>>(grid.bin_of(box) >= limits);
-    const size_t goes_right = (below[0] | below[1]) != 0 ? 1 : 0;
-    *(goes_right != 0 ? right : left) = box;
-    left += 1 - goes_right;
-    right += goes_right;
+std::optional<Plane> best_plane(std::span<const Box> boxes, uint32_t leaf_size) {
+  const Grid grid(centres_of(boxes), static_cast<uint32_t>(boxes.size()));
+  Bins bins;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  bins.fill(boxes, grid);
+  const std::optional<Cut> cut = bins.best_cut(grid, leaf_size);
+  return cut ? std::optional(Plane(grid, *cut)) : std::nullopt;
+}
+
+// Neither side is empty. The sample has one box of each stretch, at an uneven place, since meshes are often regular.
+std::optional<Plane> choose_plane(std::span<const Box> boxes, uint32_t leaf_size) {
+  const size_t stretch = boxes.size() / std::min<size_t>(kMostSamples, 24 + boxes.size() / 16);
+  if (stretch < 2) return best_plane(boxes, leaf_size);
+  std::vector<Box> sample;
+  sample.reserve(boxes.size() / stretch);
+  uint32_t noise = 0;
+  for (size_t first = 0; first + stretch <= boxes.size(); first += stretch) {
+    noise += 0x9e3779b9;
+    sample.push_back(boxes[first + (noise * stretch >> 32)]);
   }
+  const std::optional<Plane> plane = best_plane(sample, 1);
+  return plane ? plane : best_plane(boxes, leaf_size);
+}
+
+// Fills one side upward from `left`, and the other downward from `right_end`. Returns how many went left.
+uint32_t move_apart(std::span<const Box> boxes, const Plane plane, Box* const left, Box* right_end) {
+  Box* left_end = left;
+  for (const Box box : boxes) {
+    const size_t side = plane.side_of(box);
+    right_end -= side;
+    *(side != 0 ? right_end : left_end) = box;
+    left_end += 1 - side;
+  }
+  return static_cast<uint32_t>(left_end - left);
+}
+
+uint32_t move_apart_in_chunks(std::span<const Box> boxes, const Plane& plane, Box* target) {
+  const auto chunks = static_cast<uint32_t>((boxes.size() - 1) / kChunkBoxes + 1);
+  const auto chunk = [&](size_t i) {
+    return boxes.subspan(i * kChunkBoxes, std::min<size_t>(kChunkBoxes, boxes.size() - i * kChunkBoxes));
+  };
+  std::vector<uint32_t> right_before(chunks + 1);
+  const auto count = [&](uint32_t i, uint32_t /*worker*/) {
+    uint32_t right = 0;
+    for (const Box& box : chunk(i)) right += plane.side_of(box);
+    right_before[i + 1] = right;
+  };
+  parallel_for(chunks, count, "hierarchy");
+  std::partial_sum(right_before.begin(), right_before.end(), right_before.begin());
+  const auto move = [&](uint32_t i, uint32_t /*worker*/) {
+    move_apart(chunk(i), plane, target + (i * kChunkBoxes - right_before[i]), target + boxes.size() - right_before[i]);
+  };
+  parallel_for(chunks, move, "hierarchy");
+  return static_cast<uint32_t>(boxes.size()) - right_before.back();
 }
 
 class Builder {
@@ -212,64 +260,28 @@ class Builder {
     for (; count < kWidth; ++count) {
       Range& largest = *std::ranges::max_element(std::span(children).first(count), {}, urgency);
       if (largest.count <= leaf_size_) break;
-      const bool is_plain = halves || (largest.count == 2);
-      const std::optional<Cut> cut = is_plain                          ? std::nullopt
-                                     : largest.count > 2 * kChunkBoxes ? split_in_chunks(largest)
-                                                                       : split(largest);
-      const Cut made =
-          cut.value_or(Cut{.left_count = largest.count / 2, .areas = {largest.area / 2, largest.area / 2}});
-      const uint32_t buffer = largest.buffer ^ (cut ? 1 : 0);
-      children[count] = {largest.first + made.left_count, largest.count - made.left_count, buffer, made.areas[1]};
-      largest = {largest.first, made.left_count, buffer, made.areas[0]};
+      children[count] = halves || largest.count == 2 ? halve(largest) : split(largest);
     }
     return count;
   }
 
-  std::optional<Cut> split(const Range& range) const {
-    const std::span boxes = boxes_of(range);
-    const Grid grid(centres_of(boxes), range.count);
-    Bins bins;  // NOLINT(cppcoreguidelines-pro-type-member-init)
-    bins.fill(boxes, grid);
-    const std::optional<Cut> cut = bins.best_cut(grid, leaf_size_);
-    Box* const target = buffers_[range.buffer ^ 1] + range.first;
-    if (cut) move_apart(boxes, grid, *cut, target, target + cut->left_count);
-    return cut;
+  // These two shorten `range` to its left part, and return the right.
+  static Range halve(Range& range) {
+    const Range whole = range;
+    range = {whole.first, whole.count / 2, whole.buffer, whole.area / 2};
+    return {whole.first + range.count, whole.count - range.count, whole.buffer, range.area};
   }
 
-  std::optional<Cut> split_in_chunks(const Range& range) const {
-    struct Chunk {
-      std::span<const Box> boxes;
-      Box centres;
-      Bins bins;
-      uint32_t left_before = 0;
-    };
-    std::vector<Chunk> chunks((range.count - 1) / kChunkBoxes + 1);
-    const auto for_chunks = [&](FunctionRef<void(Chunk&, uint32_t first)> body) {
-      parallel_for(
-          static_cast<uint32_t>(chunks.size()), [&](uint32_t i, uint32_t) { body(chunks[i], i * kChunkBoxes); },
-          "hierarchy");
-    };
-    for_chunks([&](Chunk& chunk, uint32_t first) {
-      chunk.boxes = boxes_of(range).subspan(first, std::min(kChunkBoxes, range.count - first));
-      chunk.centres = centres_of(chunk.boxes);
-    });
-    Box centres;
-    for (const Chunk& chunk : chunks) centres.add(chunk.centres);
-    const Grid grid(centres, range.count);
-    for_chunks([&](Chunk& chunk, uint32_t /*first*/) { chunk.bins.fill(chunk.boxes, grid); });
-    Bins all = chunks[0].bins;
-    for (const Chunk& chunk : std::span(chunks).subspan(1)) all.merge(chunk.bins, grid);
-    const std::optional<Cut> cut = all.best_cut(grid, leaf_size_);
-    if (!cut) return cut;
-    for (size_t i = 1; i < chunks.size(); ++i) {
-      chunks[i].left_before = chunks[i - 1].left_before + chunks[i - 1].bins.count_left_of(*cut);
-    }
+  Range split(Range& range) const {
+    const std::span boxes = boxes_of(range);
+    const std::optional<Plane> plane = choose_plane(boxes, leaf_size_);
+    if (!plane) return halve(range);
     Box* const target = buffers_[range.buffer ^ 1] + range.first;
-    for_chunks([&](Chunk& chunk, uint32_t first) {
-      move_apart(chunk.boxes, grid, *cut, target + chunk.left_before,
-                 target + cut->left_count + (first - chunk.left_before));
-    });
-    return cut;
+    const uint32_t left = range.count > 4 * kChunkBoxes ? move_apart_in_chunks(boxes, *plane, target)
+                                                        : move_apart(boxes, *plane, target, target + range.count);
+    const Range right = {range.first + left, range.count - left, range.buffer ^ 1, plane->areas[1]};
+    range = {range.first, left, right.buffer, plane->areas[0]};
+    return right;
   }
 
   std::array<Box*, 2> buffers_;

@@ -6,6 +6,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "core/common/unaligned.h"
+
 namespace scoria::compressed {
 
 inline constexpr uint32_t kMaxBlockTexels = 12 * 12;
@@ -22,13 +24,6 @@ using Rgba8 = std::array<uint8_t, 4>;
 using Rgba16 = std::array<uint16_t, 4>;
 
 inline constexpr uint16_t kHalfOne = 0x3c00;
-
-template <typename T>
-T load(const std::byte* bytes) {
-  T value;
-  std::memcpy(&value, bytes, sizeof value);
-  return value;
-}
 
 template <typename T>
 void store(std::byte* elements, size_t index, const T& value) {

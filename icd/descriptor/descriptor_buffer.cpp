@@ -82,7 +82,7 @@ void entry::GetDescriptorEXT(VkDevice handle, const VkDescriptorGetInfoEXT* info
     case VK_DESCRIPTOR_TYPE_STORAGE_BUFFER:
       return write_buffer(target, range_of(device, data.pStorageBuffer));
     case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR:
-      return write_buffer(target, device.addresses().find(data.accelerationStructure, VK_WHOLE_SIZE));
+      return write_buffer(target, device.structure_at(data.accelerationStructure));
     default:
       throw Error(VK_ERROR_UNKNOWN, "vkGetDescriptorEXT is given a type that a descriptor buffer cannot hold");
   }

@@ -55,7 +55,7 @@ void write_resource(Device& device, const VkResourceDescriptorInfoEXT& info, con
     case VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR: {
       // Its size may be given as 0.
       const VkDeviceAddressRangeKHR* range = info.data.pAddressRange;
-      const std::span memory = device.addresses().find(range ? range->address : 0, VK_WHOLE_SIZE);
+      const std::span memory = device.structure_at(range ? range->address : 0);
       return put(target, jit::make_buffer_descriptor(memory.data(), memory.size()));
     }
     default: {

@@ -35,6 +35,11 @@ class Device : public Object {
   ShaderTable& shaders() { return shaders_; }
   AddressMap& addresses() { return addresses_; }
   StructureTable& structures() { return structures_; }
+  // By an address or a handle. Translation layers compute addresses from those of buffers. Empty if there is none.
+  std::span<std::byte> structure_at(uint64_t reference) {
+    const std::span memory = addresses().find(reference, VK_WHOLE_SIZE);
+    return memory.empty() ? structures_.find(reference) : memory;
+  }
   HeapSamplers& heap_samplers() { return heap_samplers_; }
   PagePool& pages(bool shared) { return shared ? shared_pages_ : private_pages_; }
   // In the order in which they hear of a command.

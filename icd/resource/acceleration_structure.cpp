@@ -6,6 +6,7 @@
 #include "icd/base/observer.h"
 #include "icd/device/device.h"
 #include "icd/resource/buffer.h"
+#include "icd/resource/replay_options.h"
 #include "icd/resource/structure_commands.h"
 #include "ray_tracing/build.h"
 #include "ray_tracing/serial_form.h"
@@ -17,7 +18,8 @@ AccelerationStructure::AccelerationStructure(Device& device, const VkAcceleratio
       offset_(info.offset),
       size_(info.size),
       memory_(from_handle(info.buffer)->range(offset_, size_)) {
-  if (!from_handle(info.buffer)->data()) unbound_ = from_handle(info.buffer);
+  place_for_replay(info.createFlags, info.pNext, info.size, info.deviceAddress);
+  if (!replayed_ && !from_handle(info.buffer)->data()) unbound_ = from_handle(info.buffer);
   if (info.deviceAddress != 0 && !unbound_ && info.deviceAddress != reinterpret_cast<uintptr_t>(memory_.data())) {
     throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
                 "an acceleration structure's buffer is not at its captured address");
@@ -27,10 +29,29 @@ AccelerationStructure::AccelerationStructure(Device& device, const VkAcceleratio
 
 AccelerationStructure::AccelerationStructure(Device& device, const VkAccelerationStructureCreateInfo2KHR& info)
     : device_(device), memory_(device.addresses().find(info.addressRange.address, info.addressRange.size)) {
+  place_for_replay(info.createFlags, info.pNext, info.addressRange.size, 0);
   place(memory_);
 }
 
 AccelerationStructure::~AccelerationStructure() { device_.structures().remove(handle()); }
+
+void AccelerationStructure::Unmap::operator()(std::byte* pages) const { unmap_pages({pages, bytes}); }
+
+// Its descriptor is its address, which must repeat even if that of its buffer does not. So it gets pages of its own.
+void AccelerationStructure::place_for_replay(VkAccelerationStructureCreateFlagsKHR flags, const void* next,
+                                             uint64_t size, uint64_t address) {
+  if (!(flags & VK_ACCELERATION_STRUCTURE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)) return;
+  PageOptions options = replay_options(true, next);
+  if (options.address == 0) options.address = address;
+  const size_t bytes = (size / kPageBytes + 1) * kPageBytes;
+  replayed_ = {map_pages(bytes, options), Unmap{bytes}};
+  if (!replayed_ && options.address != 0) {
+    throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
+                "the captured address of the acceleration structure is in use");
+  }
+  if (!replayed_) throw std::bad_alloc();
+  memory_ = {replayed_.get(), size};
+}
 
 void AccelerationStructure::place(std::span<std::byte> memory) const {
   if (reinterpret_cast<uintptr_t>(memory.data()) % alignof(rays::Header) != 0) {
@@ -77,10 +98,11 @@ VkDeviceAddress entry::GetAccelerationStructureDeviceAddressKHR(
   return reinterpret_cast<uintptr_t>(from_handle(info->accelerationStructure)->memory().data());
 }
 
-// Its address follows from that of its buffer.
 VkResult entry::GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
-    VkDevice, const VkAccelerationStructureCaptureDescriptorDataInfoEXT*, void* data) {
-  std::memset(data, 0, sizeof(uint64_t));
+    VkDevice, const VkAccelerationStructureCaptureDescriptorDataInfoEXT* info, void* data) {
+  const AccelerationStructure* const structure = from_handle(info->accelerationStructure);
+  const uint64_t address = structure ? structure->capture_address() : 0;
+  std::memcpy(data, &address, sizeof address);
   return VK_SUCCESS;
 }
 

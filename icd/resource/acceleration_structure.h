@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 
 #include "icd/base/object.h"
@@ -16,10 +17,17 @@ class AccelerationStructure : public Object {
 
   // Empty until its buffer has memory.
   std::span<std::byte> memory() const;
+  uint64_t capture_address() const { return reinterpret_cast<uintptr_t>(replayed_.get()); }
   // What a query of this type gives.
   uint64_t property(VkQueryType type) const;
 
  private:
+  struct Unmap {
+    size_t bytes;
+    void operator()(std::byte* pages) const;
+  };
+
+  void place_for_replay(VkAccelerationStructureCreateFlagsKHR flags, const void* next, uint64_t size, uint64_t address);
   uint64_t handle() const { return reinterpret_cast<uintptr_t>(static_cast<const Object*>(this)); }
   void place(std::span<std::byte> memory) const;
 
@@ -28,6 +36,7 @@ class AccelerationStructure : public Object {
   uint64_t offset_ = 0;
   uint64_t size_ = 0;
   std::span<std::byte> memory_;
+  std::unique_ptr<std::byte, Unmap> replayed_{nullptr, Unmap{}};
 };
 
 }  // namespace scoria::icd

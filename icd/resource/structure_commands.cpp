@@ -46,12 +46,6 @@ std::span<std::byte> StructureCommands::memory_at(uint64_t address, uint64_t off
                   : device_.addresses().find(address + offset, VK_WHOLE_SIZE);
 }
 
-// Translation layers compute addresses from those of buffers.
-rays::Bytes StructureCommands::structure_at(uint64_t reference) const {
-  const rays::Bytes memory = device_.addresses().find(reference, VK_WHOLE_SIZE);
-  return memory.empty() ? device_.structures().find(reference) : memory;
-}
-
 rays::Geometry StructureCommands::describe(const VkAccelerationStructureGeometryKHR& given,
                                            const BuildRange& range) const {
   rays::Geometry geometry = {.count = range.primitiveCount,
@@ -71,10 +65,11 @@ rays::Geometry StructureCommands::describe(const VkAccelerationStructureGeometry
     }
     geometry.format = triangles.vertexFormat;
     geometry.stride = triangles.vertexStride;
-    geometry.first_vertex = range.firstVertex;
     geometry.index_bytes = bytes_of(triangles.indexType);
     const bool is_indexed = geometry.index_bytes != 0;
-    geometry.elements = memory_at(triangles.vertexData.deviceAddress, is_indexed ? 0 : range.primitiveOffset);
+    // The address itself may lie before the buffer.
+    geometry.elements = memory_at(triangles.vertexData.deviceAddress, range.firstVertex * triangles.vertexStride +
+                                                                          (is_indexed ? 0 : range.primitiveOffset));
     if (is_indexed) geometry.indices = memory_at(triangles.indexData.deviceAddress, range.primitiveOffset);
     const rays::Bytes transform = memory_at(triangles.transformData.deviceAddress, range.transformOffset);
     if (transform.size() >= sizeof(VkTransformMatrixKHR)) {
@@ -89,7 +84,7 @@ rays::Geometry StructureCommands::describe(const VkAccelerationStructureGeometry
 void StructureCommands::build(const BuildInfo& info, const BuildRange* ranges) const {
   const std::span target = memory_of(info.dstAccelerationStructure);
   const auto instance = [this](uint64_t address) -> rays::Bytes { return memory_at(address); };
-  const auto structure = [this](uint64_t reference) { return structure_at(reference); };
+  const auto structure = [this](uint64_t reference) -> rays::Bytes { return device_.structure_at(reference); };
   const rays::References references = {instance, structure};
   try {
     std::vector<rays::Geometry> geometries(info.geometryCount);
@@ -118,7 +113,7 @@ void StructureCommands::copy(const VkCopyAccelerationStructureToMemoryInfoKHR& i
 
 void StructureCommands::copy(const VkCopyMemoryToAccelerationStructureInfoKHR& info) const {
   rays::deserialise(memory_at(info.src.deviceAddress), memory_of(info.dst),
-                    [this](uint64_t reference) { return structure_at(reference); });
+                    [this](uint64_t reference) -> rays::Bytes { return device_.structure_at(reference); });
 }
 
 VkResult entry::BuildAccelerationStructuresKHR(VkDevice device, VkDeferredOperationKHR operation, uint32_t count,

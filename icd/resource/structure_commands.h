@@ -30,7 +30,6 @@ class StructureCommands {
  private:
   // To the end of its allocation; empty for no address.
   std::span<std::byte> memory_at(uint64_t address, uint64_t offset = 0) const;
-  rays::Bytes structure_at(uint64_t reference) const;
   rays::Geometry describe(const VkAccelerationStructureGeometryKHR& given, const BuildRange& range) const;
 
   Device& device_;

@@ -4,10 +4,29 @@
 #include <set>
 
 #include "shader_jit/spirv/lowering.h"
+#include "shader_jit/spirv/scalar_functions.h"
 
 namespace scoria::spirv {
 
 using spv::Op;
+
+namespace {
+
+// glslang leaves a change of the components' type to the transposition.
+Expr converted(Expr value, const TypeInfo& from, const TypeInfo& to) {
+  if (from.scalar == to.scalar && from.is_bfloat == to.is_bfloat) return value;
+  if (from.is_bfloat) value = from_bfloat(value);
+  const ir::Type type = to.is_bfloat ? ir::Type::F32 : to.scalar;
+  const Op opcode = ir::is_float(value.type()) ? (ir::is_float(type) ? Op::OpFConvert
+                                                  : to.is_signed     ? Op::OpConvertFToS
+                                                                     : Op::OpConvertFToU)
+                    : ir::is_float(type)       ? (from.is_signed ? Op::OpConvertSToF : Op::OpConvertUToF)
+                                               : (from.is_signed ? Op::OpSConvert : Op::OpUConvert);
+  value = core_function(opcode)({.a = value, .result = type});
+  return to.is_bfloat ? to_bfloat(value) : value;
+}
+
+}  // namespace
 
 // What each invocation needs for scalar `e` of the result. `source` turns the number of a component of the result into
 // that of one of `matrix`, both as a number and as an Expr.
@@ -45,7 +64,8 @@ void MatrixFunctions::lower_transpose() {
   const uint32_t rows = result_type().columns;
   Scalars values;
   for (uint32_t e = 0; e < result_type().count; ++e) {
-    values.push_back(component(matrix.scalars, e, [&](auto index) { return index % rows * columns + index / rows; }));
+    const Expr moved = component(matrix.scalars, e, [&](auto index) { return index % rows * columns + index / rows; });
+    values.push_back(converted(moved, *matrix.type->element, *result_type().element));
   }
   define(values);
 }

@@ -289,6 +289,8 @@ void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
     for (uint32_t i = 0; i < type.child_count(); ++i) load(step(p, word(i)), is_volatile, values);
   } else if (type.kind == Kind::Structure) {
     values.push_back(structure_at(p));
+  } else if (type.kind == Kind::RayQuery) {
+    values.push_back(word(0));  // some compilers load one to pass it, and nothing can use the value
   } else if (home != Home::Handle && options_.heaps.enabled &&
              (type.kind == Kind::Image || type.kind == Kind::Sampler)) {
     const Pointer view = lowering_.heaps.descriptor_at(p, type.id);

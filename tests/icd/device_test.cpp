@@ -57,7 +57,7 @@ TEST_F(Device, TheFeaturesOfAnExtensionThatIsNotOfferedAreIgnored) {
 }
 
 TEST_F(Device, AnUnknownExtensionFailsCreation) {
-  EXPECT_EQ(try_device(nullptr, "VK_KHR_ray_query"), VK_ERROR_EXTENSION_NOT_PRESENT);
+  EXPECT_EQ(try_device(nullptr, "VK_KHR_video_queue"), VK_ERROR_EXTENSION_NOT_PRESENT);
 }
 
 TEST_F(Device, CommandsExistOnlyUnderEnabledNames) {

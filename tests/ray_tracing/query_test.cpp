@@ -145,7 +145,7 @@ TEST_F(RayQuery, CandidatesComeInTheSameOrderEverywhere) {
     results[i] = sum % 1000003;)",
                                         1024, 1024);
   EXPECT_LT(std::ranges::count(results, 0), 600);
-  EXPECT_EQ(digest_of(results), "b72d74bf670f617e");
+  EXPECT_EQ(digest_of(results), "fc8797d1949b933e");
 }
 
 }  // namespace

@@ -107,6 +107,14 @@ TEST_F(Structures, AnIndirectBuildReadsItsRange) {
   EXPECT_EQ(distance_to(build.structure()), 3);
 }
 
+TEST_F(Structures, TheVertexAddressMayLieBeforeItsBuffer) {
+  kit::RayGeometry triangles = kit::ray_triangles(device(), wall_corners(1));
+  VkAccelerationStructureGeometryTrianglesDataKHR& data = triangles.info.geometry.triangles;
+  triangles.range.firstVertex = 1 << 20;
+  data.vertexData.deviceAddress -= triangles.range.firstVertex * data.vertexStride;
+  EXPECT_EQ(distance_to(kit::build_structure(device(), {triangles})), 1);
+}
+
 TEST_F(Structures, TheHostBuildsFromPointersAndHandles) {
   const std::vector corners = wall_corners(3);
   kit::RayGeometry triangles = kit::ray_triangles(device(), corners);

@@ -3,6 +3,7 @@
 
 #include "tests/shader_jit/front/assembled_kernel.h"
 #include "tests/support/fixture.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -64,6 +65,29 @@ TEST_F(CooperativeMatrix, AProductOfRowsAndColumnsMatchesTheScalarSum) {
     values[576 + i] = -sum;
   }
   EXPECT_EQ(data.to_vector<float>(), values);
+}
+
+TEST_F(CooperativeMatrix, ATranspositionMayChangeTheType) {
+  GIVES_BAD_INPUT("glslang's form of a transposition with a conversion");
+  std::vector<int32_t> numbers(512);
+  std::iota(numbers.begin(), numbers.end(), -100);
+  const kit::Buffer data = buffer(numbers);
+  dispatch(recent_glsl(VK_SHADER_STAGE_COMPUTE_BIT, R"(
+    #extension GL_KHR_cooperative_matrix : require
+    #extension GL_NV_cooperative_matrix2 : require
+    #extension GL_KHR_memory_scope_semantics : require
+    layout(local_size_x = 64) in;
+    layout(binding = 0) buffer Data { int numbers[256]; float turned[256]; };
+    void main() {
+      coopmat<int, gl_ScopeSubgroup, 16, 16, gl_MatrixUseAccumulator> a;
+      coopmat<float, gl_ScopeSubgroup, 16, 16, gl_MatrixUseB> b;
+      coopMatLoad(a, numbers, 0, 16, gl_CooperativeMatrixLayoutRowMajor);
+      coopMatTransposeNV(b, a);
+      coopMatStore(b, turned, 0, 16, gl_CooperativeMatrixLayoutRowMajor);
+    })"),
+           {kit::storage(data)});
+  for (size_t i = 0; i < 256; ++i)
+    ASSERT_EQ(data.as<float>()[256 + i], static_cast<float>(numbers[i % 16 * 16 + i / 16])) << i;
 }
 
 TEST_F(CooperativeMatrix, ItsRowsRunThroughTheVectorsOfASharedArray) {
