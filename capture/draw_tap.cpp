@@ -24,13 +24,13 @@ Interval interval_of(const Extremes<float>& values) {
 void DrawTap::begin_pass(Writer& writer, const PassLayout& layout) {
   writer_ = &writer;
   layout_ = &layout;
-  fragments_ = std::make_unique<TableSink>(writer, layout.row_bytes, Content::Fragments);
-  shapes_ = std::make_unique<TableSink>(writer, sizeof(ShapeRow), Content::Fragments);
+  fragments_ = std::make_unique<TableSink>(writer, layout.row_bytes, Tier::Fragments);
+  shapes_ = std::make_unique<TableSink>(writer, sizeof(ShapeRow), Tier::Fragments);
 }
 
 void DrawTap::begin_draw(const DrawTraits& traits) {
   traits_ = traits;
-  keeps_rows_ = writer_->accepts(Content::Fragments);
+  keeps_rows_ = writer_->accepts(Tier::Fragments);
   tally_ = {};
   batches_.clear();
   first_primitive_ = UINT64_MAX;
@@ -51,7 +51,12 @@ void DrawTap::end_draw(Draw& draw) {
                    interval_of(tally_.stored_depth),
                    interval_of(tally_.stored_stencil),
                    first_positions_};
+  if (const uint64_t place = tally_.first_nan; counts.written_nan != 0) {
+    draw.evidence.first_nan = {static_cast<uint16_t>(place), static_cast<uint16_t>(place >> 16),
+                               static_cast<uint16_t>(place >> 32)};
+  }
   draw.outputs = tally_.outputs;
+  draw.digest = Hash128{tally_.digest, tally_.digest}.hex().substr(0, 16);
   if (!tally_.x.empty()) {
     draw.bounds = {tally_.x.least, tally_.y.least, tally_.x.greatest - tally_.x.least + 1,
                    tally_.y.greatest - tally_.y.least + 1};

@@ -42,6 +42,50 @@ void list_fields(auto& io, Is<Origin> auto& e) {
   io("labels", e.labels);
 }
 
+void list_fields(auto& io, Is<Traffic> auto& e) {
+  io("reads", e.reads);
+  io("writes", e.writes);
+}
+
+void list_fields(auto& io, Is<Constant> auto& e) {
+  io("id", e.id);
+  io("bytes", e.bytes);
+}
+
+void list_fields(auto& io, Is<Content> auto& e) {
+  io("id", e.id);
+  io("hash", e.hash);
+  io("size", e.size);
+  io("words", e.words);
+  io("image", e.image);
+}
+
+void list_fields(auto& io, Is<Element> auto& e) {
+  io("index", e.index);
+  io("name", e.name);
+  io("absence", e.absence);
+  io("contents", e.contents);
+  io("offset", e.offset);
+  io("view", e.view);
+  io("sampler", e.sampler);
+  io("written_by", e.written_by);
+}
+
+void list_fields(auto& io, Is<Binding> auto& e) {
+  io("id", e.id);
+  io("role", e.role);
+  io("set", e.set);
+  io("binding", e.binding);
+  io("elements", e.elements);
+}
+
+void list_fields(auto& io, Is<Transfer> auto& e) {
+  io("id", e.id);
+  list_fields(io, e.origin);
+  io("kind", e.kind);
+  list_fields(io, e.traffic);
+}
+
 void list_fields(auto& io, Is<Start> auto& e) {
   io("driver_version", e.driver_version);
   io("program", e.program);
@@ -54,6 +98,12 @@ void list_fields(auto& io, Is<Shader> auto& e) {
   io("hash", e.hash);
   io("file", e.file);
   io("source", e.source);
+  io("spirv", e.spirv);
+  io("entry_point", e.entry_point);
+  io("constants", e.constants);
+  io("subgroup_size", e.subgroup_size);
+  io("view_index_is_device_index", e.view_index_is_device_index);
+  io("uses_heaps", e.uses_heaps);
 }
 
 void list_fields(auto& io, Is<State> auto& e) {
@@ -68,6 +118,7 @@ void list_fields(auto& io, Is<Attachment> auto& e) {
   io("store", e.store);
   io("clear", e.clear);
   io("before", e.before);
+  io("written_by", e.written_by);
 }
 
 void list_fields(auto& io, Is<PassBegin> auto& e) {
@@ -93,6 +144,7 @@ void list_fields(auto& io, Is<Evidence> auto& e) {
   io("stored_depth", e.stored_depth);
   io("stored_stencil", e.stored_stencil);
   io("first_positions", e.first_positions);
+  io("first_nan", e.first_nan);
 }
 
 void list_fields(auto& io, Is<Draw> auto& e) {
@@ -115,6 +167,9 @@ void list_fields(auto& io, Is<Draw> auto& e) {
   io("left_out", e.left_out);
   io("fragments", e.fragments);
   io("shapes", e.shapes);
+  list_fields(io, e.traffic);
+  io("has_effects", e.has_effects);
+  io("digest", e.digest);
 }
 
 void list_fields(auto& io, Is<Clear> auto& e) {
@@ -129,6 +184,7 @@ void list_fields(auto& io, Is<Clear> auto& e) {
 void list_fields(auto& io, Is<PassEnd> auto& e) {
   io("pass", e.pass);
   io("after", e.after);
+  list_fields(io, e.traffic);
 }
 
 void list_fields(auto& io, Is<Dispatch> auto& e) {
@@ -139,6 +195,9 @@ void list_fields(auto& io, Is<Dispatch> auto& e) {
   io("shaders", e.shaders);
   io("parameters", e.parameters);
   io("time_ns", e.time_ns);
+  io("id", e.id);
+  io("push_constants", e.push_constants);
+  list_fields(io, e.traffic);
 }
 
 void list_fields(auto& io, Is<Present> auto& e) {
@@ -338,6 +397,12 @@ Json to_json(const Event& event, Defaults defaults) {
       },
       event);
   return std::move(encoder.object);
+}
+
+Json fields_to_json(const Fields& fields) {
+  Encoder encoder(Defaults::Keep);
+  encoder("fields", fields);
+  return std::move(encoder.object["fields"]);
 }
 
 std::string encode_event(const Event& event) {

@@ -14,6 +14,7 @@ using Json = nlohmann::ordered_json;
 enum class Defaults : uint8_t { Keep, Omit };
 
 Json to_json(const Event& event, Defaults defaults);
+Json fields_to_json(const Fields& fields);
 // The shortest number that reads back as `value`, or "nan", "inf" or "-inf".
 Json float_to_json(float value);
 

@@ -28,6 +28,7 @@ constexpr std::array<CountField, sizeof(Counts) / sizeof(uint64_t)> kCountFields
     {"masked", &Counts::masked},
     {"written", &Counts::written},
     {"written_transparent", &Counts::written_transparent},
+    {"written_nan", &Counts::written_nan},
     {"changed_color", &Counts::changed_color},
     {"changed_depth", &Counts::changed_depth},
     {"changed_stencil", &Counts::changed_stencil},

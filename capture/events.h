@@ -25,6 +25,8 @@ struct Group {
 };
 using Groups = std::vector<Group>;
 
+inline constexpr size_t kMaxNameBytes = 1024;
+
 using Box = std::array<uint32_t, 4>;  // x, y, width and height, in pixels
 using Interval = std::array<float, 2>;
 
@@ -59,6 +61,11 @@ struct Start {
   uint64_t limit_bytes = 0;
 };
 
+struct Constant {
+  uint32_t id = 0;
+  std::vector<uint32_t> bytes;
+};
+
 struct Shader {
   static constexpr const char* kType = "shader";
   uint32_t id = 0;
@@ -66,6 +73,51 @@ struct Shader {
   std::string hash;
   std::string file;
   std::string source;
+  Table spirv;  // a word to a row
+  std::string entry_point;
+  std::vector<Constant> constants;
+  uint32_t subgroup_size = 0;
+  bool view_index_is_device_index = false;
+  bool uses_heaps = false;
+};
+
+// Part of a buffer, or some slices of one level of an image, at one time.
+struct Content {
+  static constexpr const char* kType = "content";
+  uint32_t id = 0;
+  std::string hash;
+  uint64_t size = 0;  // of a buffer
+  Table words;        // empty if it was left out
+  Image image;        // no format: it is a buffer
+
+  bool is_image() const { return !image.format.empty(); }
+};
+
+// One descriptor, or the one resource of another role.
+struct Element {
+  uint32_t index = 0;
+  std::string name;
+  std::string absence;             // why it has no contents, if it should
+  std::vector<uint32_t> contents;  // one, or one for each level
+  uint64_t offset = 0;             // of a buffer's content within what is bound, or its device address
+  Fields view;
+  Fields sampler;
+  std::string written_by;  // such as "pass 3"
+};
+
+struct Binding {
+  static constexpr const char* kType = "binding";
+  uint32_t id = 0;
+  std::string role;
+  uint32_t set = 0;
+  uint32_t binding = 0;
+  std::vector<Element> elements;
+};
+
+// Ids of bindings, as they were before and after a command.
+struct Traffic {
+  std::vector<uint32_t> reads;
+  std::vector<uint32_t> writes;
 };
 
 struct State {
@@ -81,6 +133,7 @@ struct Attachment {
   std::string store;
   std::vector<float> clear;  // if that is the load operation
   Image before;              // after the load operation
+  std::string written_by;
 };
 
 struct PassBegin {
@@ -131,6 +184,7 @@ struct Counts {
   uint64_t masked = 0;
   uint64_t written = 0;
   uint64_t written_transparent = 0;
+  uint64_t written_nan = 0;
   uint64_t changed_color = 0;
   uint64_t changed_depth = 0;
   uint64_t changed_stencil = 0;
@@ -156,6 +210,7 @@ struct Evidence {
   Interval stored_depth{};
   Interval stored_stencil{};
   std::vector<std::array<float, 4>> first_positions;  // of one primitive, in clip space
+  std::array<uint32_t, 3> first_nan{};                // x, y and layer
 };
 
 struct Draw {
@@ -179,6 +234,9 @@ struct Draw {
   bool left_out = false;  // the size limit left its tables out
   Table fragments;
   Table shapes;
+  Traffic traffic;
+  bool has_effects = false;  // it may write memory, or count for a query
+  std::string digest;        // of its fragments
 };
 
 struct Clear {
@@ -195,6 +253,7 @@ struct PassEnd {
   static constexpr const char* kType = "pass_end";
   uint32_t pass = 0;
   std::vector<Image> after;  // by attachment
+  Traffic traffic;           // its resolves
 };
 
 struct Dispatch {
@@ -206,6 +265,18 @@ struct Dispatch {
   std::vector<uint32_t> shaders;
   Fields parameters;
   uint64_t time_ns = 0;
+  uint32_t id = 0;  // where a file has none, the reader counts
+  std::vector<uint32_t> push_constants;
+  Traffic traffic;
+};
+
+// One region of a copy, blit, resolve, clear, fill or update.
+struct Transfer {
+  static constexpr const char* kType = "transfer";
+  uint32_t id = 0;
+  Origin origin;
+  std::string kind;
+  Traffic traffic;
 };
 
 struct Present {
@@ -222,7 +293,7 @@ struct Note {
 };
 
 // The first alternative stands for an event of a later release.
-using Event =
-    std::variant<std::monostate, Start, Shader, State, PassBegin, Draw, Clear, PassEnd, Dispatch, Present, Note>;
+using Event = std::variant<std::monostate, Start, Shader, State, PassBegin, Draw, Clear, PassEnd, Dispatch, Present,
+                           Note, Content, Binding, Transfer>;
 
 }  // namespace scoria::capture

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 
+#include "core/common/unaligned.h"
 #include "core/format/texel_codec.h"
 #include "shader_jit/shader.h"
 
@@ -57,6 +58,17 @@ bool drops_survivors(const raster::DrawSetup& setup) {
 template <typename T>
 bool passes(VkCompareOp op, T incoming, T stored) {
   return (op & (incoming < stored ? 1 : incoming == stored ? 2 : 4)) != 0;
+}
+
+uint64_t mixed(uint64_t digest, uint64_t word) {
+  const uint64_t product = (digest ^ word) * 0x9e3779b97f4a7c15;
+  return (product ^ product >> 29) * 0xbf58476d1ce4e5b9;
+}
+
+uint64_t mixed(uint64_t digest, std::span<const std::byte> bytes) {
+  for (; bytes.size() >= 4; bytes = bytes.subspan(4)) digest = mixed(digest, load<uint32_t>(bytes.data()));
+  for (const std::byte byte : bytes) digest = mixed(digest, std::to_integer<uint64_t>(byte));
+  return digest;
 }
 
 // A depth as the attachment would hold it.
@@ -218,9 +230,20 @@ void FragmentTracer::conclude(Sample& sample, const std::byte* before) {
   }
   tally_.x.add(sample.head.x);
   tally_.y.add(sample.head.y);
+  const FragmentHead& head = sample.head;
+  const uint64_t place = uint64_t{head.layer} << 32 | uint64_t{head.y} << 16 | head.x;
+  uint64_t digest = mixed(0, place << 16 | head.sample << 8 | static_cast<uint8_t>(head.fate));
   bool changed_color = false;
+  bool has_nan = false;
   for (const Plane& plane : job_->layout.planes) {
-    const bool changed = std::memcmp(before, texel(plane, sample.head), plane.texel_bytes) != 0;
+    const std::byte* const after = texel(plane, head);
+    const bool changed = std::memcmp(before, after, plane.texel_bytes) != 0;
+    if (head.fate == Fate::Written && plane.is_color()) {
+      for (const uint32_t word : sample.outputs[plane.target])
+        has_nan |= plane.holds_floats && std::isnan(std::bit_cast<float>(word));
+    }
+    // What a draw leaves alone may be undefined.
+    if (changed || (head.fate == Fate::Written && plane.is_color())) digest = mixed(digest, {after, plane.texel_bytes});
     before += plane.texel_bytes;
     if (plane.is_color()) {
       changed_color |= changed;
@@ -229,6 +252,10 @@ void FragmentTracer::conclude(Sample& sample, const std::byte* before) {
     }
   }
   counts.changed_color += changed_color ? 1 : 0;
+  tally_.digest += digest;
+  if (!has_nan) return;
+  ++counts.written_nan;
+  tally_.first_nan = std::min(tally_.first_nan, place);
 }
 
 void FragmentTracer::append_row(const Sample& sample) {

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes name_of() for each enumeration that a capture spells out, from the Vulkan registry."""
+"""Writes names_of() for each enumeration that a capture spells out, from the Vulkan registry."""
 
 import argparse
 import re
@@ -7,7 +7,9 @@ import xml.etree.ElementTree as ET
 from pathlib import Path
 
 ENUMERATIONS = ["VkBlendFactor", "VkBlendOp", "VkCompareOp", "VkFrontFace", "VkIndexType", "VkLineRasterizationMode",
-                "VkLogicOp", "VkPolygonMode", "VkPrimitiveTopology", "VkStencilOp"]
+                "VkLogicOp", "VkPolygonMode", "VkPrimitiveTopology", "VkStencilOp", "VkFilter", "VkSamplerAddressMode",
+                "VkSamplerMipmapMode", "VkSamplerReductionMode", "VkImageViewType", "VkTessellationDomainOrigin",
+                "VkFragmentShadingRateCombinerOpKHR"]
 
 
 def enumerants(registry: ET.Element, enumeration: str) -> list[str]:
@@ -20,10 +22,10 @@ def enumerants(registry: ET.Element, enumeration: str) -> list[str]:
 
 
 def function(enumeration: str, names: list[str]) -> str:
-    prefix = re.sub(r"(?<=.)([A-Z])", r"_\1", enumeration).upper() + "_"
-    cases = "".join(f'    case {name}: return "{name.removeprefix(prefix)}";\n' for name in names)
-    return (f"std::string name_of({enumeration} value) {{\n  switch (value) {{\n{cases}"
-            "    default: return std::to_string(value);\n  }\n}\n")
+    prefix = re.sub(r"(?<=.)([A-Z])", r"_\1", enumeration.removesuffix("KHR")).upper() + "_"
+    rows = "".join(f'      {{{name}, "{name.removeprefix(prefix)}"}},\n' for name in names)
+    return (f"inline std::span<const Named<{enumeration}>> names_of({enumeration} /*any*/) {{\n"
+            f"  static constexpr Named<{enumeration}> kNames[] = {{\n{rows}  }};\n  return kNames;\n}}\n")
 
 
 def main() -> None:

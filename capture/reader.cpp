@@ -9,7 +9,6 @@ namespace scoria::capture {
 namespace {
 
 // The format's limits.
-constexpr uint32_t kMaxCoordinate = 65536;
 constexpr uint32_t kMaxLayers = 65536;
 constexpr uint32_t kMaxSamples = 64;
 constexpr uint32_t kMaxRowBytes = 4096;
@@ -97,6 +96,31 @@ class Capture::Checker {
   void operator()(const Shader& shader) {
     capture_.shaders_.push_back(&shader);
     require(shader.id == capture_.shaders_.size(), "is out of order");
+    count_rows(shader.spirv, sizeof(uint32_t));
+  }
+
+  void operator()(const Content& content) {
+    capture_.contents_.push_back(&content);
+    require(content.id == capture_.contents_.size(), "is out of order");
+    if (content.is_image()) check_image(content.image);
+    require(content.words.empty() ||
+                count_rows(content.words, sizeof(uint32_t)) == content.size / 4 + (content.size % 4 != 0 ? 1 : 0),
+            "has a buffer with the wrong number of words");
+  }
+
+  void operator()(const Binding& binding) {
+    capture_.bindings_.push_back(&binding);
+    require(binding.id == capture_.bindings_.size(), "is out of order");
+    for (const Element& element : binding.elements) {
+      for (const uint32_t id : element.contents)
+        require(id - 1 < capture_.contents_.size(), "names a content that is not there");
+    }
+  }
+
+  void operator()(const Transfer& transfer) {
+    capture_.transfers_.push_back(&transfer);
+    require(transfer.id == capture_.transfers_.size(), "is out of order");
+    check_traffic(transfer.traffic);
   }
 
   void operator()(const State& state) {
@@ -118,7 +142,9 @@ class Capture::Checker {
 
   void operator()(const Draw& draw) {
     Pass& pass = open_pass(draw.pass);
-    require(draw.id == ++draws_, "is out of order");
+    capture_.draws_.push_back(&draw);
+    require(draw.id == capture_.draws_.size(), "is out of order");
+    check_traffic(draw.traffic);
     require(draw.state - 1 < capture_.states_.size(), "names a state that is not there");
     check_shaders(draw.shaders);
     check_box(draw.bounds);
@@ -147,10 +173,17 @@ class Capture::Checker {
               "has an image unlike its attachment");
       check_image(after);
     }
+    check_traffic(end.traffic);
     pass.end = &end;
   }
 
-  void operator()(const Dispatch& dispatch) { check_shaders(dispatch.shaders); }
+  void operator()(const Dispatch& dispatch) {
+    capture_.dispatches_.push_back(&dispatch);
+    require(dispatch.id == capture_.dispatches_.size(), "is out of order");
+    check_shaders(dispatch.shaders);
+    check_traffic(dispatch.traffic);
+  }
+
   void operator()(const Present& present) { check_image(present.image); }
 
  private:
@@ -161,6 +194,12 @@ class Capture::Checker {
 
   void check_shaders(const std::vector<uint32_t>& ids) const {
     for (const uint32_t id : ids) require(id - 1 < capture_.shaders_.size(), "names a shader that is not there");
+  }
+
+  void check_traffic(const Traffic& traffic) const {
+    for (const std::vector<uint32_t>* ids : {&traffic.reads, &traffic.writes}) {
+      for (const uint32_t id : *ids) require(id - 1 < capture_.bindings_.size(), "names a binding that is not there");
+    }
   }
 
   uint64_t count_rows(const Table& table, uint32_t row_bytes) const {
@@ -185,8 +224,6 @@ class Capture::Checker {
 
   Capture& capture_;
   const Event* event_ = nullptr;
-
-  uint32_t draws_ = 0;
 };
 
 Capture::Capture(ByteSpan file) {
@@ -207,12 +244,31 @@ Capture::Capture(ByteSpan file) {
   }
   Checker checker(*this);
   for (size_t i = 0; i < events_.size(); ++i) {
+    if (auto* dispatch = std::get_if<Dispatch>(&events_[i]); dispatch != nullptr && dispatch->id == 0) {
+      dispatch->id = static_cast<uint32_t>(dispatches_.size() + 1);
+    }
     try {
       checker.check(events_[i]);
     } catch (const FormatError& error) {
       fail_at(offsets[i], error);
     }
   }
+}
+
+Bytes Capture::read_table(const Table& table, uint32_t row_bytes) const {
+  Bytes bytes;
+  for (const uint32_t number : table) {
+    const Bytes rows = planes_to_rows(unpack(data_[number]), row_bytes);
+    bytes.insert(bytes.end(), rows.begin(), rows.end());
+  }
+  return bytes;
+}
+
+Bytes Capture::read(const Content& content) const {
+  if (content.is_image()) return read_table(content.image.texels, find_format(content.image.format)->texel_bytes);
+  Bytes bytes = read_table(content.words, sizeof(uint32_t));
+  bytes.resize(std::min<uint64_t>(bytes.size(), content.size));
+  return bytes;
 }
 
 void Capture::for_each_row(const Table& table, uint32_t row_bytes, FunctionRef<void(const uint8_t* row)> visit) const {

@@ -14,6 +14,8 @@
 
 namespace scoria::capture {
 
+inline constexpr uint32_t kMaxCoordinate = 65536;
+
 // Where the columns that this release knows lie in a row, in bytes.
 struct FragmentLayout {
   uint32_t row_bytes = 0;
@@ -57,7 +59,16 @@ class Capture {
   const Pass& pass(uint32_t id) const { return passes_[id - 1]; }
   const State& state(uint32_t id) const { return *states_[id - 1]; }
   const Shader& shader(uint32_t id) const { return *shaders_[id - 1]; }
+  const Content& content(uint32_t id) const { return *contents_[id - 1]; }
+  const Binding& binding(uint32_t id) const { return *bindings_[id - 1]; }
+  // By id, less one.
+  std::span<const Draw* const> draws() const { return draws_; }
+  std::span<const Dispatch* const> dispatches() const { return dispatches_; }
+  std::span<const Transfer* const> transfers() const { return transfers_; }
 
+  Bytes read_table(const Table& table, uint32_t row_bytes) const;
+  // A buffer's bytes, or an image's texels. Empty if they were left out.
+  Bytes read(const Content& content) const;
   // Calls `visit` with the bytes of each row.
   void for_each_row(const Table& table, uint32_t row_bytes, FunctionRef<void(const uint8_t* row)> visit) const;
   // The texels of all samples of one pixel; empty if the image was left out, or has no such pixel.
@@ -71,6 +82,11 @@ class Capture {
   std::vector<Pass> passes_;
   std::vector<const State*> states_;
   std::vector<const Shader*> shaders_;
+  std::vector<const Content*> contents_;
+  std::vector<const Binding*> bindings_;
+  std::vector<const Draw*> draws_;
+  std::vector<const Dispatch*> dispatches_;
+  std::vector<const Transfer*> transfers_;
 };
 
 inline bool contains(const Box& box, uint32_t x, uint32_t y) {

@@ -7,6 +7,7 @@
 #include "capture/session.h"
 #include "capture/shader_catalogue.h"
 #include "capture/state_fields.h"
+#include "capture/tables.h"
 #include "core/format/texel_codec.h"
 #include "pipeline/pass.h"
 #include "shader_jit/shader.h"
@@ -14,8 +15,7 @@
 namespace scoria::capture {
 namespace {
 
-// These keep an event within a record, whatever the program names things.
-constexpr size_t kMaxNameBytes = 1024;
+// It keeps an event within a record, whatever the program names things.
 constexpr size_t kMaxLabels = 64;
 
 std::string shortened(std::string name) {
@@ -78,20 +78,38 @@ DrawTraits traits_of(const pipeline::GraphicsState& state) {
   return traits;
 }
 
+std::vector<uint32_t> push_constants_of(std::span<const jit::Shader* const> shaders,
+                                        const pipeline::Bindings& bindings) {
+  uint32_t bytes = 0;
+  for (const jit::Shader* shader : shaders) bytes = std::max(bytes, shader->info().push_constant_bytes);
+  std::vector<uint32_t> words(std::min(bytes + 3, jit::kMaxPushConstantBytes) / 4);
+  std::copy_n(bindings.push_constants, words.size() * 4, reinterpret_cast<std::byte*>(words.data()));
+  return words;
+}
+
+std::vector<const jit::Shader*> shaders_of(const pipeline::Shaders& s) {
+  std::vector<const jit::Shader*> shaders = {s.cluster_culling, s.task,     s.mesh,    s.vertex, s.tess_control,
+                                             s.tess_evaluation, s.geometry, s.fragment};
+  std::erase(shaders, nullptr);
+  return shaders;
+}
+
 class QueueRecorder final : public Recorder {
  public:
-  QueueRecorder(Session& session, pipeline::Context& context) : session_(session), context_(context) {}
+  QueueRecorder(Session& session, pipeline::Context& context)
+      : session_(session), context_(context), traffic_(session) {}
 
   bool begin_submit() override {
     const std::optional<Origin> origin = session_.begin_submit();
     origin_ = origin.value_or(Origin());
+    if (origin) traffic_.forget_all();
     return origin.has_value();
   }
 
   void begin_rendering(const raster::RenderTargets& targets, const AttachmentNames& names, Identity identity) override {
     static constexpr const char* kLoads[] = {"LOAD", "CLEAR", "DONT_CARE"};
     layout_.reset();
-    if (!session_.writer().accepts(Content::Events)) return context_.begin_rendering(targets);
+    if (!session_.writer().accepts(Tier::Events)) return context_.begin_rendering(targets);
     targets_ = targets;
     targets_.tap = &tap_;
     context_.begin_rendering(targets_);
@@ -100,6 +118,7 @@ class QueueRecorder final : public Recorder {
     const PassLayout& layout = layout_.emplace(targets_);
     tap_.begin_pass(session_.writer(), layout);
     state_ = 0;
+    traffic_.forget_buffers();
 
     PassBegin pass{0, origin_with(identity), layout.area, layout.layers, targets.view_mask};
     for (const Plane& plane : layout.planes) {
@@ -107,15 +126,21 @@ class QueueRecorder final : public Recorder {
       pass.attachments.push_back({plane.slot(), shortened(names[plane.target]),
                                   kLoads[static_cast<int>(attachment.load)], attachment.store ? "STORE" : "DONT_CARE",
                                   attachment.load == raster::Load::Clear ? clear_numbers(plane) : std::vector<float>(),
-                                  image_of(plane)});
+                                  image_of(plane),
+                                  attachment.load == raster::Load::Keep ? traffic_.writer_of(attachment.surface) : ""});
     }
     pass.fragment_columns = layout.fragment_columns();
     pass.shape_columns = PassLayout::shape_columns();
     pass_ = session_.add(std::move(pass));
+    for (const Plane& plane : layout.planes) {
+      if (plane.attachment->load == raster::Load::Clear)
+        traffic_.overwrite(plane.attachment->surface, name_of("pass", pass_));
+    }
   }
 
   void draw(Identity identity, const pipeline::GraphicsState& state, const pipeline::Draw& draw,
             FunctionRef<void()> run) override {
+    if (layout_ && !identity.skipped) traffic_.read_vertices(state, draw);
     record_draw(std::move(identity), state, describe_parameters(draw, state.index_buffer),
                 uint64_t{draw.count} * draw.instance_count, run);
   }
@@ -142,6 +167,7 @@ class QueueRecorder final : public Recorder {
       const auto* bytes = reinterpret_cast<const uint8_t*>(texel.bytes.data());
       clear.texel.assign(bytes, bytes + plane.texel_bytes);
       session_.writer().add(clear);
+      traffic_.overwrite(plane.attachment->surface, name_of("pass", pass_));
     }
     context_.flush();
   }
@@ -150,7 +176,15 @@ class QueueRecorder final : public Recorder {
     context_.end_rendering();
     if (!layout_) return;
     PassEnd end{pass_};
-    for (const Plane& plane : layout_->planes) end.after.push_back(image_of(plane));
+    for (const Plane& plane : layout_->planes) {
+      const raster::Attachment& attachment = *plane.attachment;
+      if (attachment.resolve_mode != VK_RESOLVE_MODE_NONE && !targets_.suspends) {
+        traffic_.will_write("resolve", static_cast<uint32_t>(end.after.size()), {attachment.resolve});
+      }
+      end.after.push_back(image_of(plane));
+    }
+    end.traffic = traffic_.finish();
+    traffic_.credit(name_of("pass", pass_));
     session_.writer().add(std::move(end));
     layout_.reset();
   }
@@ -158,25 +192,24 @@ class QueueRecorder final : public Recorder {
   void dispatch(Identity identity, jit::Shader& shader, const pipeline::Bindings& bindings,
                 const pipeline::Dispatch& dispatch, FunctionRef<void()> run) override {
     shader.compute_routine(bindings.sets).compile();  // not part of its time
-    const uint64_t time_ns = time_of(run).count();
-
-    session_.writer().add(Dispatch{origin_with(identity),
-                                   identity.command,
-                                   identity.place,
-                                   shortened(identity.pipeline),
-                                   {shader_id(session_, shader)},
-                                   describe_parameters(dispatch),
-                                   time_ns});
+    record_dispatch(identity, std::array{&shader}, bindings, describe_parameters(dispatch), run);
   }
 
-  void other_work(Identity identity, std::span<jit::Shader* const> shaders,
+  void other_work(Identity identity, std::span<jit::Shader* const> shaders, const pipeline::Bindings& bindings,
                   std::span<const std::pair<const char*, uint64_t>> parameters, FunctionRef<void()> run) override {
-    Dispatch event = {origin_with(identity), identity.command, identity.place,
-                      shaders.empty() ? "" : shortened(identity.pipeline)};
-    event.time_ns = time_of(run).count();
-    for (jit::Shader* shader : shaders) event.shaders.push_back(shader_id(session_, *shader));
-    for (const auto& [name, value] : parameters) event.parameters.push_back({name, static_cast<int64_t>(value)});
-    session_.writer().add(std::move(event));
+    Fields fields;
+    for (const auto& [name, value] : parameters) fields.push_back({name, static_cast<int64_t>(value)});
+    if (shaders.empty()) identity.pipeline.clear();
+    record_dispatch(identity, shaders, bindings, std::move(fields), run);
+  }
+
+  void transfer(Identity identity, const char* kind, const Side& source, const Side& target,
+                FunctionRef<void()> run) override {
+    traffic_.forget_buffers();
+    traffic_.read("source", source);
+    traffic_.will_write("target", 0, target);
+    run();
+    traffic_.credit(name_of("transfer", session_.add(Transfer{0, origin_with(identity), kind, traffic_.finish()})));
   }
 
   void abandon(const std::string& place) override {
@@ -185,6 +218,32 @@ class QueueRecorder final : public Recorder {
   }
 
  private:
+  static std::string name_of(const char* type, uint32_t id) { return type + (" " + std::to_string(id)); }
+
+  // The checks count submits on each queue, and the capture those of the process.
+  std::string place_of(const Identity& identity) const {
+    if (identity.submit == origin_.submit) return identity.place;
+    return identity.place + " on its queue, which is submit " + std::to_string(origin_.submit) + " of the process";
+  }
+
+  std::vector<uint32_t> ids_of(std::span<const jit::Shader* const> shaders) {
+    std::vector<uint32_t> ids;
+    for (const jit::Shader* shader : shaders) ids.push_back(shader_id(session_, *shader));
+    return ids;
+  }
+
+  void record_dispatch(const Identity& identity, std::span<const jit::Shader* const> shaders,
+                       const pipeline::Bindings& bindings, Fields parameters, FunctionRef<void()> run) {
+    traffic_.forget_buffers();
+    traffic_.read_descriptors(shaders, bindings.sets);
+    Dispatch event = {origin_with(identity),        identity.command, place_of(identity),
+                      shortened(identity.pipeline), ids_of(shaders),  std::move(parameters)};
+    event.push_constants = push_constants_of(shaders, bindings);
+    event.time_ns = time_of(run).count();
+    event.traffic = traffic_.finish();
+    traffic_.credit(name_of("dispatch", session_.add(std::move(event))));
+  }
+
   Origin origin_with(const Identity& identity) const {
     return {origin_.frame, origin_.submit, shortened(identity.labels)};
   }
@@ -203,33 +262,40 @@ class QueueRecorder final : public Recorder {
               pass_,
               state_,
               std::move(identity.command),
-              std::move(identity.place),
+              place_of(identity),
               shortened(std::move(identity.pipeline)),
               shortened(std::move(identity.labels))};
-    uint32_t push_bytes = 0;
-    const pipeline::Shaders& s = state.shaders;
-    for (const jit::Shader* shader :
-         {s.cluster_culling, s.task, s.mesh, s.vertex, s.tess_control, s.tess_evaluation, s.geometry, s.fragment}) {
-      if (shader == nullptr) continue;
-      draw.shaders.push_back(shader_id(session_, *shader));
-      push_bytes = std::max(push_bytes, shader->info().push_constant_bytes);
-    }
+    const std::vector shaders = shaders_of(state.shaders);
+    draw.shaders = ids_of(shaders);
     draw.parameters = std::move(parameters);
-    draw.push_constants.resize(std::min(push_bytes + 3, jit::kMaxPushConstantBytes) / 4);
-    std::copy_n(state.bindings.push_constants, draw.push_constants.size() * 4,
-                reinterpret_cast<std::byte*>(draw.push_constants.data()));
+    draw.push_constants = push_constants_of(shaders, state.bindings);
     draw.skipped = identity.skipped;
+    draw.has_effects =
+        state.feedback.active || state.queries.samples_passed != nullptr ||
+        std::ranges::any_of(shaders, [](const jit::Shader* shader) { return shader->info().side_effects; });
+    if (!draw.skipped) traffic_.read_descriptors(shaders, state.bindings.sets);
 
     tap_.begin_draw(traits_of(state));
     run();
     context_.flush();
     tap_.end_draw(draw);
     draw.counts.indices = indices;
-    session_.add(std::move(draw));
+    draw.traffic = traffic_.finish();
+    const Counts counts = draw.counts;
+    const std::string name = name_of("draw", session_.add(std::move(draw)));
+    traffic_.credit(name);
+    for (const Plane& plane : layout_->planes) {
+      const bool changed = (plane.is_color()               ? counts.written
+                            : plane.target == kDepthTarget ? counts.changed_depth
+                                                           : counts.changed_stencil) != 0;
+      if (changed) traffic_.overwrite(plane.attachment->surface, name);
+    }
+    if (state.feedback.active) traffic_.forget_buffers();
   }
 
   Session& session_;
   pipeline::Context& context_;
+  TrafficRecorder traffic_;
   Origin origin_;
   raster::RenderTargets targets_;
   std::optional<PassLayout> layout_;  // while a pass is captured

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "capture/traffic.h"
 #include "core/common/function_ref.h"
 #include "mesh/mesh_draw.h"
 #include "pipeline/context.h"
@@ -20,6 +21,7 @@ struct Identity {
   std::string pipeline;
   std::vector<std::string> labels;
   bool skipped = false;  // by conditional rendering
+  uint64_t submit = 0;   // on its queue
 };
 
 // Of the colour attachments by number, then depth, then stencil.
@@ -46,8 +48,11 @@ class Recorder {
   virtual void dispatch(Identity identity, jit::Shader& shader, const pipeline::Bindings& bindings,
                         const pipeline::Dispatch& dispatch, FunctionRef<void()> run) = 0;
   // A trace of rays, or a command on acceleration structures. It is listed as a dispatch.
-  virtual void other_work(Identity identity, std::span<jit::Shader* const> shaders,
+  virtual void other_work(Identity identity, std::span<jit::Shader* const> shaders, const pipeline::Bindings& bindings,
                           std::span<const std::pair<const char*, uint64_t>> parameters, FunctionRef<void()> run) = 0;
+  // `kind` is a literal, such as "copy".
+  virtual void transfer(Identity identity, const char* kind, const Side& source, const Side& target,
+                        FunctionRef<void()> run) = 0;
   // The submit has failed, and `place` is the last that it reached.
   virtual void abandon(const std::string& place) = 0;
 };

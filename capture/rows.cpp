@@ -1,5 +1,7 @@
 #include "capture/rows.h"
 
+#include "core/format/format.h"
+
 namespace scoria::capture {
 
 static_assert(kFragmentHeadBytes == 21 && sizeof(ShapeRow) == 28, "the columns below leave no room for padding");
@@ -12,14 +14,16 @@ std::string Plane::slot() const {
 PassLayout::PassLayout(const raster::RenderTargets& targets)
     : area{static_cast<uint32_t>(targets.area.offset.x), static_cast<uint32_t>(targets.area.offset.y),
            targets.area.extent.width, targets.area.extent.height},
-      layers(targets.layers) {
+      layers(targets.layers),
+      has_rates(targets.rates.surface.base != nullptr) {
   for (uint32_t target = 0; target < kTargetCount; ++target) {
     const raster::Attachment& attachment = target < kDepthTarget    ? targets.colors[target]
                                            : target == kDepthTarget ? targets.depth
                                                                     : targets.stencil;
     if (attachment.surface.base == nullptr) continue;
     const uint32_t after = row_bytes + (target < kDepthTarget ? kOutputBytes : 0);
-    planes.push_back({target, &attachment, attachment.surface.texel_bytes, attachment.samples(), row_bytes, after});
+    planes.push_back({target, &attachment, attachment.surface.texel_bytes, attachment.samples(), row_bytes, after,
+                      !format_info(attachment.surface.format).is_integer()});
     row_bytes = after + attachment.surface.texel_bytes;
   }
 }

@@ -42,6 +42,7 @@ struct Plane {
   uint32_t samples;
   uint32_t output_offset;  // in a fragment's row; for colour only
   uint32_t after_offset;
+  bool holds_floats;
 
   bool is_color() const { return target < kDepthTarget; }
   std::string slot() const;
@@ -56,6 +57,7 @@ struct PassLayout {
 
   Box area;
   uint32_t layers;
+  bool has_rates;
   std::vector<Plane> planes;
   uint32_t row_bytes = kFragmentHeadBytes;
 };

@@ -8,6 +8,7 @@
 #include <string>
 #include <unordered_map>
 
+#include "capture/snapshots.h"
 #include "capture/writer.h"
 #include "core/base/settings.h"
 #include "core/common/function_ref.h"
@@ -23,21 +24,30 @@ class Session {
 
   explicit Session(const Settings& settings);
 
-  // Counts a submit, and returns its frame and number if it is to be captured. writer() is then valid.
+  // Counts a submit, and returns its frame and number if it is to be captured. writer() and snapshots() are then valid.
   std::optional<Origin> begin_submit();
   // Ends a frame.
   void present(const Surface& surface);
 
   Writer& writer() { return *writer_; }
 
-  // These number what they write, and return the number. A state or shader is written only once.
+  Snapshots& snapshots() { return *snapshots_; }
+
+  // These number what they write, and return the number. A state, binding or shader is written only once.
   uint32_t add(PassBegin pass);
   uint32_t add(Draw draw);
+  uint32_t add(Dispatch dispatch);
+  uint32_t add(Transfer transfer);
   uint32_t add(State state);
+  uint32_t add(Binding binding);
   uint32_t add_shader(const Hash128& key, FunctionRef<Shader()> describe);
 
  private:
   bool open_writer();
+  template <typename Kind>
+  uint32_t add_next(Kind& event, uint32_t& count);
+  template <typename Kind>
+  uint32_t add_once(Kind& event, std::unordered_map<Hash128, uint32_t>& known);
 
   std::string folder_;
   uint64_t limit_bytes_;
@@ -46,15 +56,16 @@ class Session {
 
   std::mutex mutex_;
   std::unique_ptr<Writer> writer_;  // made with the first thing to write
+  std::unique_ptr<Snapshots> snapshots_;
   uint64_t frame_ = 1;
   uint64_t submit_ = 0;
   uint32_t passes_ = 0;
   uint32_t draws_ = 0;
+  uint32_t dispatches_ = 0;
+  uint32_t transfers_ = 0;
+  std::unordered_map<Hash128, uint32_t> bindings_;
   std::unordered_map<Hash128, uint32_t> states_;
   std::unordered_map<Hash128, uint32_t> shaders_;
 };
-
-// Writes the texels of `area`. A surface with fewer than `samples` has its last one repeated.
-Image add_image(Writer& writer, const Surface& surface, const Box& area, uint32_t layers, uint32_t samples);
 
 }  // namespace scoria::capture

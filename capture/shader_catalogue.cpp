@@ -2,12 +2,15 @@
 
 #include <spirv/unified1/NonSemanticShaderDebugInfo100.h>
 
+#include <algorithm>
 #include <mutex>
 #include <spirv/unified1/spirv.hpp>
 #include <string_view>
 #include <unordered_map>
 
+#include "capture/event_json.h"
 #include "capture/session.h"
+#include "capture/tables.h"
 #include "shader_jit/abi/stage_name.h"
 
 namespace scoria::capture {
@@ -17,14 +20,20 @@ constexpr size_t kHeaderWords = 5;
 constexpr size_t kMaxSourceBytes = size_t{256} << 10;
 constexpr size_t kMaxFileNameBytes = 1024;
 
+struct Module {
+  std::vector<uint32_t> words;
+};
+
 struct Catalogue {
   struct Entry {
     Hash128 key;
     Shader shader;
+    std::shared_ptr<const Module> module;
   };
   std::mutex mutex;
   // An entry outlives its shader, until another takes the same address.
   std::unordered_map<const jit::Shader*, Entry> entries;
+  std::unordered_map<Hash128, std::weak_ptr<const Module>> modules;
 };
 
 Catalogue& catalogue() {
@@ -36,6 +45,19 @@ std::string_view string_at(std::span<const uint32_t> words, size_t first) {
   if (first >= words.size()) return {};
   const std::string_view bytes(reinterpret_cast<const char*>(&words[first]), (words.size() - first) * 4);
   return bytes.substr(0, bytes.find('\0'));
+}
+
+std::vector<Constant> constants_of(const VkSpecializationInfo* info) {
+  std::vector<Constant> constants;
+  if (info == nullptr) return constants;
+  for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
+    if (entry.offset > info->dataSize) continue;
+    const uint8_t* const first = static_cast<const uint8_t*>(info->pData) + entry.offset;
+    constants.push_back(
+        {entry.constantID,
+         {first, first + std::min<size_t>({entry.size, info->dataSize - entry.offset, sizeof(uint64_t)})}});
+  }
+  return constants;
 }
 
 }  // namespace
@@ -74,16 +96,31 @@ void read_source_text(std::span<const uint32_t> spirv, Shader& shader) {
 void catalogue_shader(const jit::Shader& shader, const jit::ShaderSource& source) {
   if (Session::get() == nullptr) return;
   const Hash128 hash = hash_bytes(source.spirv.data(), source.spirv.size_bytes());
-  Catalogue::Entry entry{Hasher().add(hash).add(source.stage).finish(), {0, jit::stage_name(source.stage), hash.hex()}};
-  read_source_text(source.spirv, entry.shader);
+  Shader described{.stage = jit::stage_name(source.stage),
+                   .hash = hash.hex(),
+                   .entry_point = source.entry_point,
+                   .constants = constants_of(source.specialization),
+                   .subgroup_size = shader.info().subgroup_size,
+                   .view_index_is_device_index = source.view_index_is_device_index,
+                   .uses_heaps = source.heaps.enabled};
+  const Hash128 key = Hasher().add_string(encode_event(described)).finish();
   const std::lock_guard lock(catalogue().mutex);
-  catalogue().entries[&shader] = std::move(entry);
+  std::shared_ptr module = catalogue().modules[hash].lock();
+  if (!module)
+    catalogue().modules[hash] = module = std::make_shared<Module>(Module{{source.spirv.begin(), source.spirv.end()}});
+  catalogue().entries[&shader] = {key, std::move(described), std::move(module)};
 }
 
 uint32_t shader_id(Session& session, const jit::Shader& shader) {
   const std::lock_guard lock(catalogue().mutex);
   const Catalogue::Entry& entry = catalogue().entries[&shader];
-  return session.add_shader(entry.key, [&] { return entry.shader; });
+  return session.add_shader(entry.key, [&] {
+    Shader described = entry.shader;
+    if (!entry.module) return described;
+    read_source_text(entry.module->words, described);
+    described.spirv = add_words(session.writer(), std::as_bytes(std::span(entry.module->words)), Tier::Images);
+    return described;
+  });
 }
 
 }  // namespace scoria::capture

@@ -1,4 +1,4 @@
-// What a capture says of each shader: its stage, and the source text that its SPIR-V carries.
+// What a capture says of each shader: its SPIR-V, how that was specialised, and the source text that it carries.
 #pragma once
 
 #include <cstdint>

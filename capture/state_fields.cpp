@@ -2,15 +2,15 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <string>
 
+#include "capture/enum_names.h"
 #include "core/format/format.h"
 #include "shader_jit/shader.h"
 
 namespace scoria::capture {
 namespace {
-
-#include "capture/enum_names.inc"
 
 // Fills one group.
 class FieldList {
@@ -47,7 +47,7 @@ void describe_vertex_input(Groups& groups, const pipeline::GraphicsState& state)
   FieldList fields(groups, "inputAssembly");
   fields("topology", assembly.topology)("primitiveRestartEnable", assembly.primitive_restart);
   if (assembly.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST)
-    fields("patchControlPoints", assembly.patch_control_points);
+    fields("patchControlPoints", assembly.patch_control_points)("domainOrigin", assembly.domain_origin);
   for (uint32_t left = state.shaders.vertex->info().attribute_locations; left != 0; left &= left - 1) {
     const int location = std::countr_zero(left);
     const jit::VertexAttribute& attribute = state.attributes[location];
@@ -56,6 +56,7 @@ void describe_vertex_input(Groups& groups, const pipeline::GraphicsState& state)
         "format", std::string(format_info(attribute.format).name))("binding", attribute.binding)(
         "offset", attribute.offset)("stride", buffer.stride)(
         "inputRate", std::string(attribute.per_instance ? "INSTANCE" : "VERTEX"))("bufferSize", buffer.size);
+    if (attribute.per_instance != 0) FieldList{groups.back().fields}("divisor", buffer.divisor);
   }
 }
 
@@ -99,6 +100,11 @@ void describe_rasterization(Groups& groups, const raster::RasterizationState& st
   if (const uint32_t rate = state.shading_rate.rate; rate != 0) {
     fields("fragmentSize", std::string(rate & jit::kWideRate ? "2x" : "1x") + (rate & jit::kTallRate ? "2" : "1"));
   }
+  const auto [primitive_op, attachment_op] = state.shading_rate.combiners;
+  if (state.shading_rate.rate != 0 || primitive_op != 0 || attachment_op != 0) {
+    fields("primitiveCombinerOp", primitive_op)("attachmentCombinerOp", attachment_op);
+  }
+  if (state.unrestricted_depth) fields("depthRangeUnrestricted", true);
   const raster::DepthBias& bias = state.depth_bias;
   fields("depthBiasEnable", bias.enable);
   if (!bias.enable) return;
@@ -112,6 +118,10 @@ void describe_multisampling(Groups& groups, const raster::MultisampleState& stat
   fields("sampleShadingEnable", state.sample_shading);
   if (state.sample_shading) fields("minSampleShading", state.min_sample_shading);
   fields("alphaToCoverageEnable", state.alpha_to_coverage)("alphaToOneEnable", state.alpha_to_one);
+  for (uint32_t i = 0; state.custom_locations && i < std::min(state.samples, jit::kMaxSamples); ++i) {
+    const std::string name = "sampleLocation" + std::to_string(i);
+    fields((name + "X").c_str(), state.locations[i][0] / 16.0f)((name + "Y").c_str(), state.locations[i][1] / 16.0f);
+  }
 }
 
 void describe_fragment_shader(Groups& groups, const jit::ShaderInfo& shader) {
@@ -155,6 +165,36 @@ void describe_blending(Groups& groups, const pipeline::BlendState& state, const 
   fields("alphaBlendOp", blend.alphaBlendOp);
 }
 
+// What shaders can observe, and the other groups leave out.
+void describe_rare_state(Groups& groups, const pipeline::GraphicsState& state, const PassLayout& layout) {
+  const raster::RasterizationState& raster = state.rasterization;
+  const std::pair<const char*, bool> uses[] = {
+      {"viewportSwizzle", state.viewport.swizzle_mask != 0},
+      {"viewportWScaling", state.viewport.scales_w},
+      {"shadingRateImage", state.viewport.rate_image.enable},
+      {"shadingRateAttachment", layout.has_rates},
+      {"depthClampRange", raster.own_depth_clamp_range},
+      {"depthBiasRepresentation",
+       raster.depth_bias.enable && (raster.depth_bias.exact || raster.depth_bias.representation != 0)},
+      {"extraPrimitiveOverestimationSize", raster.extra_overestimation != 0},
+      {"rasterizationStream", raster.stream != 0}};
+  Group group{"inUse"};
+  for (const auto& [name, is_used] : uses) {
+    if (is_used) group.fields.push_back({name, true});
+  }
+  if (!group.fields.empty()) groups.push_back(std::move(group));
+}
+
+// One that gives the sampler's ratio exactly.
+float anisotropy_of(const jit::SamplerDescriptor& sampler) {
+  const float guess = 1 / std::sqrt(sampler.least_squared_ratio);
+  for (const int32_t step : {0, 1, -1, 2, -2}) {
+    const auto near = std::bit_cast<float>(std::bit_cast<uint32_t>(guess) + static_cast<uint32_t>(step));
+    if (1 / (near * near) == sampler.least_squared_ratio) return near;
+  }
+  return guess;
+}
+
 }  // namespace
 
 Groups describe_state(const pipeline::GraphicsState& state, const PassLayout& layout) {
@@ -173,6 +213,7 @@ Groups describe_state(const pipeline::GraphicsState& state, const PassLayout& la
   if (std::any_of(constants, constants + 4, [](float value) { return value != 0; })) {
     FieldList(groups, "blendConstants")("r", constants[0])("g", constants[1])("b", constants[2])("a", constants[3]);
   }
+  describe_rare_state(groups, state, layout);
   return groups;
 }
 
@@ -183,6 +224,7 @@ Fields describe_parameters(const pipeline::Draw& draw, const pipeline::IndexBuff
   fields(draw.indexed ? "firstIndex" : "firstVertex", draw.first)("firstInstance", draw.first_instance);
   if (draw.indexed)
     fields("vertexOffset", draw.vertex_offset)("indexType", indices.type)("indexBufferSize", indices.size);
+  if (draw.indexed && indices.restart_index) fields("restartIndex", *indices.restart_index);
   if (draw.draw_index != 0) fields("drawIndex", draw.draw_index);
   return result;
 }
@@ -201,6 +243,45 @@ Fields describe_parameters(const pipeline::Dispatch& dispatch) {
   FieldList fields(result);
   fields("groupCountX", dispatch.count[0])("groupCountY", dispatch.count[1])("groupCountZ", dispatch.count[2]);
   fields("baseGroupX", dispatch.base[0])("baseGroupY", dispatch.base[1])("baseGroupZ", dispatch.base[2]);
+  return result;
+}
+
+Fields describe_sampler(const jit::SamplerDescriptor& sampler) {
+  Fields result;
+  if (!(sampler.least_squared_ratio > 0)) return result;
+  const jit::SamplerKey key = sampler.key;
+  const auto filter = [](bool linear, bool cubic) {
+    return cubic ? VK_FILTER_CUBIC_EXT : linear ? VK_FILTER_LINEAR : VK_FILTER_NEAREST;
+  };
+  const auto lod = [](int32_t fixed) { return static_cast<float>(fixed) / (1 << jit::kLodFractionBits); };
+  FieldList fields(result);
+  fields("magFilter", filter(key.mag_linear, key.mag_cubic))("minFilter", filter(key.min_linear, key.min_cubic));
+  fields("mipmapMode", static_cast<VkSamplerMipmapMode>(key.mip_linear));
+  fields("addressModeU", key.address_mode(0))("addressModeV", key.address_mode(1))("addressModeW", key.address_mode(2));
+  fields("mipLodBias", lod(sampler.lod_bias))("minLod", lod(sampler.min_lod))("maxLod", lod(sampler.max_lod));
+  if (key.anisotropic) fields("maxAnisotropy", anisotropy_of(sampler));
+  if (key.compare_op != 0) fields("compareOp", static_cast<VkCompareOp>(key.compare_op));
+  if (key.reduction != 0) fields("reductionMode", static_cast<VkSamplerReductionMode>(key.reduction));
+  if (key.unnormalized) fields("unnormalizedCoordinates", true);
+  if (key.non_seamless) fields("nonSeamlessCubeMap", true);
+  for (int i = 0; i < 4; ++i) {
+    if (sampler.border[i] != 0) fields((std::string("borderBits") + "RGBA"[i]).c_str(), sampler.border[i]);
+  }
+  return result;
+}
+
+Fields describe_view(const jit::ImageDescriptor& image, VkImageViewType type, VkFormat format,
+                     const VkImageSubresourceRange& range) {
+  Fields result;
+  FieldList fields(result);
+  std::string swizzle;
+  for (uint32_t i = 0; i < 4; ++i) swizzle += "RGBA01"[static_cast<int>(image.key.swizzle(i))];
+  fields("viewType", type)("format", std::string(format_info(format).name));
+  if (swizzle != "RGBA") fields("components", swizzle);
+  if (range.baseMipLevel != 0) fields("baseMipLevel", range.baseMipLevel);
+  if (range.baseArrayLayer != 0) fields("baseArrayLayer", range.baseArrayLayer);
+  if (image.min_lod > 0) fields("minLod", image.min_lod);
+  if (image.key.corner_sampled) fields("cornerSampled", true);
   return result;
 }
 

@@ -22,7 +22,7 @@ void TableSink::write_chunk(std::unique_lock<std::mutex>& lock) {
   const size_t place = table_.size();
   table_.emplace_back();
   lock.unlock();
-  const std::optional<uint32_t> number = writer_.add_rows(rows, row_bytes_, content_);
+  const std::optional<uint32_t> number = writer_.add_rows(rows, row_bytes_, tier_);
   lock.lock();
   table_[place] = number.value_or(0);
   complete_ = complete_ && number.has_value();

@@ -10,8 +10,7 @@ namespace scoria::capture {
 
 class TableSink {
  public:
-  TableSink(Writer& writer, size_t row_bytes, Content content)
-      : writer_(writer), row_bytes_(row_bytes), content_(content) {}
+  TableSink(Writer& writer, size_t row_bytes, Tier tier) : writer_(writer), row_bytes_(row_bytes), tier_(tier) {}
 
   // Rows keep the order in which the calls took their turns.
   void append(ByteSpan rows);
@@ -23,7 +22,7 @@ class TableSink {
 
   Writer& writer_;
   size_t row_bytes_;
-  Content content_;
+  Tier tier_;
   std::mutex mutex_;
   Bytes waiting_;
   Table table_;

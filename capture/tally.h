@@ -40,6 +40,8 @@ struct Tally {
   Extremes<float> failed_depth, stored_depth, stored_stencil;
   Extremes<uint32_t> x, y;
   uint32_t outputs = 0;
+  uint64_t digest = 0;              // a sum, so in any order
+  uint64_t first_nan = UINT64_MAX;  // layer, y and x, 16 bits each
   std::chrono::nanoseconds time{};
 
   void add(const Tally& other) {
@@ -52,6 +54,8 @@ struct Tally {
     x.add(other.x);
     y.add(other.y);
     outputs |= other.outputs;
+    digest += other.digest;
+    first_nan = std::min(first_nan, other.first_nan);
     time += other.time;
   }
 };

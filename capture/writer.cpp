@@ -14,16 +14,17 @@ namespace {
 
 constexpr std::string_view kPrefix = "capture-";
 constexpr std::string_view kSuffix = ".scoria";
-constexpr int kAllContent = static_cast<int>(Content::Events) + 1;
+constexpr int kAllTiers = static_cast<int>(Tier::Events) + 1;
 // Kept for the notes that say what was given up.
 constexpr uint64_t kNoteBytes = 1024;
 
-struct Tier {
-  uint64_t sixteenths;  // of the limit, that this content may fill the file to
+struct Share {
+  uint64_t sixteenths;  // of the limit, that this tier may fill the file to
   const char* loss;
 };
-constexpr Tier kTiers[] = {
-    {12, "later draws have counts, but no pixels or shapes"},
+constexpr Share kShares[] = {
+    {12, "later buffers and textures are listed without their contents"},
+    {12, "later draws have counts, but no pixels, shapes or contents of inputs"},
     {14, "later passes and presents have no images"},
     {16, "nothing later is recorded"},
 };
@@ -66,26 +67,25 @@ Writer::Writer(const std::string& folder, uint64_t limit_bytes)
     return;
   }
   log_message(LogLevel::Error, "SCORIA_CAPTURE: cannot write %s: %s", path_.c_str(), std::strerror(errno));
-  given_up_ = kAllContent;
+  given_up_ = kAllTiers;
 }
 
 void Writer::add(const Event& event) {
-  if (!accepts(Content::Events)) return;
+  if (!accepts(Tier::Events)) return;
   const Bytes record = make_record(kEventRecord, bytes_of(encode_event(event)));
   const std::lock_guard lock(mutex_);
-  append(record, Content::Events);
+  append(record, Tier::Events);
 }
 
-std::optional<uint32_t> Writer::add_rows(ByteSpan rows, size_t row_bytes, Content content) {
-  if (!accepts(content)) return {};
-  const Hash128 hash = Hasher().add(row_bytes).add_range(rows).finish();
+std::optional<uint32_t> Writer::add_rows(ByteSpan rows, size_t row_bytes, Tier tier, const Hash128& hash) {
   std::unique_lock lock(mutex_);
   if (!data_.contains(hash)) {
     lock.unlock();
+    if (!accepts(tier)) return {};
     const Bytes record = make_record(kDataRecord, rows_to_planes(rows, row_bytes));
     lock.lock();
     const auto [entry, is_new] = data_.emplace(hash, static_cast<uint32_t>(data_.size()));
-    if (is_new && !append(record, content)) {
+    if (is_new && !append(record, tier)) {
       data_.erase(entry);
       return {};
     }
@@ -93,13 +93,17 @@ std::optional<uint32_t> Writer::add_rows(ByteSpan rows, size_t row_bytes, Conten
   return data_[hash];
 }
 
-bool Writer::append(ByteSpan record, Content content) {
-  if (!accepts(content)) return false;
-  const Tier& tier = kTiers[static_cast<int>(content)];
-  if (length_ + record.size() + kNoteBytes <= limit_bytes_ / 16 * tier.sixteenths) return write_record(record);
-  given_up_ = static_cast<int>(content) + 1;
-  const std::string text = std::string("the capture is near its size limit, so ") + tier.loss;
-  log_message(LogLevel::Warn, "%s; raise SCORIA_CAPTURE_MB, or choose fewer frames or submits", text.c_str());
+bool Writer::append(ByteSpan record, Tier tier) {
+  if (!accepts(tier)) return false;
+  const Share& share = kShares[static_cast<int>(tier)];
+  if (tier == Tier::Inputs) input_bytes_ += record.size();
+  const bool crowds_out = tier == Tier::Inputs && input_bytes_ > limit_bytes_ / 2;
+  if (!crowds_out && length_ + record.size() + kNoteBytes <= limit_bytes_ / 16 * share.sixteenths)
+    return write_record(record);
+  given_up_ = static_cast<int>(tier) + 1;
+  const std::string text = std::string("the capture is near its size limit, so ") + share.loss;
+  log_message(LogLevel::Warn, "%s; raise SCORIA_CAPTURE_MB (--max-mb), or choose fewer frames or submits",
+              text.c_str());
   write_record(make_record(kEventRecord, bytes_of(encode_event(Note{"limit", text}))));
   return false;
 }
@@ -113,7 +117,7 @@ bool Writer::write_record(ByteSpan record) {
   }
   log_message(LogLevel::Error, "SCORIA_CAPTURE: cannot write %s: %s; the capture ends here", path_.c_str(),
               std::strerror(errno));
-  given_up_ = kAllContent;
+  given_up_ = kAllTiers;
   return false;
 }
 

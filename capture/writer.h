@@ -20,7 +20,7 @@ namespace scoria::capture {
 inline constexpr size_t kChunkBytes = size_t{2} << 20;
 
 // What is given up as the file fills, in that order, so that the rest says as much as it can.
-enum class Content : uint8_t { Fragments, Images, Events };
+enum class Tier : uint8_t { Inputs, Fragments, Images, Events };
 
 class Writer {
  public:
@@ -29,14 +29,19 @@ class Writer {
   Writer(const Writer&) = delete;
   Writer& operator=(const Writer&) = delete;
 
-  bool accepts(Content content) const { return given_up_.load() <= static_cast<int>(content); }
+  bool accepts(Tier tier) const { return given_up_.load() <= static_cast<int>(tier); }
 
   void add(const Event& event);
   // Returns the number of the data record, which may be that of an earlier one with the same bytes.
-  std::optional<uint32_t> add_rows(ByteSpan rows, size_t row_bytes, Content content);
+  std::optional<uint32_t> add_rows(ByteSpan rows, size_t row_bytes, Tier tier) {
+    return accepts(tier) ? add_rows(rows, row_bytes, tier, hash_rows(rows, row_bytes)) : std::nullopt;
+  }
+  // Rows that the file has are found even when their tier has been given up.
+  std::optional<uint32_t> add_rows(ByteSpan rows, size_t row_bytes, Tier tier, const Hash128& hash);
+  static Hash128 hash_rows(ByteSpan rows, size_t row_bytes) { return Hasher().add(row_bytes).add_range(rows).finish(); }
 
  private:
-  bool append(ByteSpan record, Content content);
+  bool append(ByteSpan record, Tier tier);
   bool write_record(ByteSpan record);
 
   std::mutex mutex_;
@@ -44,7 +49,8 @@ class Writer {
   File file_;
   uint64_t limit_bytes_;
   uint64_t length_ = kHeaderBytes;
-  std::atomic<int> given_up_ = 0;  // how many kinds of content
+  uint64_t input_bytes_ = 0;
+  std::atomic<int> given_up_ = 0;  // how many tiers
   std::unordered_map<Hash128, uint32_t> data_;
 };
 

@@ -17,7 +17,7 @@ install(FILES LICENSE packaging/copyright DESTINATION ${doc_folder})
 set(embedded_libraries
     LLVM=llvm-22-dev zlib=zlib1g-dev zstd=libzstd-dev libpng=libpng-dev Highway=libhwy-dev xxHash=libxxhash-dev
     CLI11=libcli11-dev nlohmann-json=nlohmann-json3-dev Vulkan-Headers=libvulkan-dev SPIRV-Headers=spirv-headers
-    oneTBB=libtbb-dev Wayland=libwayland-dev GCC-runtime=libstdc++6 Vulkan-Loader=libvulkan-dev)
+    SPIRV-Tools=spirv-tools oneTBB=libtbb-dev Wayland=libwayland-dev GCC-runtime=libstdc++6 Vulkan-Loader=libvulkan-dev)
 set(missing_notices)
 foreach(library IN LISTS embedded_libraries)
   string(REGEX MATCH "(.*)=(.*)" _ ${library})

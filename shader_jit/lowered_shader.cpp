@@ -52,12 +52,14 @@ std::shared_ptr<const LoweredShader> lower_shader(const ShaderSource& source, co
                                                 .view_index_is_device_index = source.view_index_is_device_index,
                                                 .checks = options.checks,
                                                 .deadline = options.deadline,
-                                                .heaps = source.heaps});
+                                                .heaps = source.heaps,
+                                                .stepping = source.stepping});
   lowered->shader.watching.shader = id_of(hash);
   check_shader(lowered->shader.reflection, lowered->set_layouts);
   lowered->images = ImagePlan(lowered->shader, lowered->set_layouts);
   lowered->info = describe_shader(lowered->shader, lowered->set_layouts);
   lowered->info.id = id_of(hash);
+  lowered->info.uses_heaps = source.heaps.enabled;
   lowered->info.source_hash = hash.low;
   lowered->weight = weight_of(lowered->shader);
   lowered->info.instructions = lowered->weight;
@@ -121,6 +123,7 @@ Hash128 hash_source(const ShaderSource& source) {
   Hasher hasher;
   hasher.add_range(source.spirv).add(source.stage).add_string(source.entry_point).add(subgroup_size_of(source));
   if (source.view_index_is_device_index) hasher.add_string("device index");
+  if (source.stepping != Stepping::Off) hasher.add(source.stepping);
   if (const VkSpecializationInfo* info = source.specialization) {
     for (const VkSpecializationMapEntry& entry : std::span(info->pMapEntries, info->mapEntryCount)) {
       hasher.add(entry.constantID).add(entry.offset).add(entry.size);
@@ -136,6 +139,8 @@ Hash128 hash_source(const ShaderSource& source) {
   }
   return hasher.add(source.set_layouts.size()).finish();
 }
+
+uint32_t id_of(const ShaderSource& source) { return id_of(hash_source(source)); }
 
 void naming_errors(VkShaderStageFlagBits stage, uint32_t id, FunctionRef<void()> action) {
   try {

@@ -17,6 +17,7 @@
 #include "shader_jit/abi/interface.h"
 #include "shader_jit/abi/resources.h"
 #include "shader_jit/abi/shader_info.h"
+#include "shader_jit/abi/stepping.h"
 #include "shader_jit/abi/tessellation.h"
 
 namespace scoria::jit {
@@ -45,7 +46,11 @@ struct ShaderSource {
   uint32_t subgroup_size = 0;                     // a required one, or 0 for the default
   bool view_index_is_device_index = false;
   HeapUse heaps = {};  // if enabled, in place of `set_layouts`
+  Stepping stepping = Stepping::Off;
 };
+
+// ShaderInfo::id of the shader that it makes.
+uint32_t id_of(const ShaderSource& source);
 
 // Says that the work that follows is waited for apart from the work before.
 void begin_submit();

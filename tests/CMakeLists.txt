@@ -41,7 +41,7 @@ foreach(folder IN LISTS folders)
     scoria_add_test_program(${folder}_tests ${loader_sources} ${shared_sources})
     add_dependencies(${folder}_tests vulkan_scoria)
     # Tests are small, so their shaders are interpreted. Those of the draw path run once more as machine code.
-    if(folder MATCHES "^(decoding|mesh|pipeline|rasterizer|ray_tracing|same_bits|shader_jit)$")
+    if(folder MATCHES "^(checks|decoding|mesh|pipeline|rasterizer|ray_tracing|same_bits|shader_jit)$")
       add_test(NAME ${folder}_tests_compiled COMMAND ${folder}_tests --gtest_brief=1)
       set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT 900
                            ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_COMPILE=set:always")
@@ -62,8 +62,7 @@ foreach(setting IN ITEMS ISA=set:sse4 ISA=set:avx2 THREADS=set:1 THREADS=set:7)
 endforeach()
 
 if(TARGET shader_jit_unit_tests)
-  find_package(SPIRV-Tools REQUIRED CONFIG)
-  target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm SPIRV-Tools-static)
+  target_link_libraries(shader_jit_unit_tests PRIVATE scoria_llvm scoria_spirv_tools)
 endif()
 
 target_link_libraries(checks_tests PRIVATE nlohmann_json::nlohmann_json)

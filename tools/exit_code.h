@@ -25,7 +25,7 @@ struct ExitCodeInfo {
 
 inline constexpr ExitCodeInfo kExitCodes[] = {
     {kSuccess, "Success."},
-    {kNegative, "The answer is no: the images differ, or the doctor found a problem."},
+    {kNegative, "The answer is no: the images or captures differ, there is no NaN, or the doctor found a problem."},
     {kBadUsage, "The command line is wrong."},
     {kFindings, "The program succeeded, but the checks found mistakes."},
     {kBadFile, "An input is missing or damaged, or an output cannot be written."},

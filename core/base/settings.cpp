@@ -155,6 +155,11 @@ bool parse_switch(std::string_view text, Settings& settings) {
   return true;
 }
 
+bool parse_suppressions(std::string_view text, Settings& settings) {
+  settings.suppressions_file = text == "off" ? "" : text;
+  return true;
+}
+
 bool parse_findings(std::string_view text, Settings& settings) {
   settings.findings_file = text == "off" ? "" : text;
   return true;
@@ -201,6 +206,8 @@ constexpr SettingInfo kSettings[] = {
      parse_timeout},
     {"SCORIA_FINDINGS", "a file, or off", "off", "Where findings and timeouts are appended, as lines of JSON.",
      parse_findings},
+    {"SCORIA_SUPPRESSIONS", "a file, or off", "off", "A file that lists the findings not to report.",
+     parse_suppressions},
     {"SCORIA_USAGE", "a file, or off", "off",
      "A file that exists, to which a line is appended for each instance, device and refused device.", parse_usage},
     {"SCORIA_TRACE", "a file, or off", "off", "Where a trace for Perfetto is written; %p stands for the process id.",
@@ -211,7 +218,7 @@ constexpr SettingInfo kSettings[] = {
      "The frames to capture. A present ends a frame.", parse_capture_frames},
     {"SCORIA_CAPTURE_SUBMITS", "N, N-M, N- or all, counted from 1", "all",
      "The submits to capture, counting those that have command buffers.", parse_capture_submits},
-    {"SCORIA_CAPTURE_MB", "a number from 1 to 65536", "128", "The most that one capture may take, in MiB.",
+    {"SCORIA_CAPTURE_MB", "a number from 1 to 65536", "512", "The most that one capture may take, in MiB.",
      parse_capture_size},
 };
 

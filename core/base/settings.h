@@ -41,10 +41,11 @@ struct Settings {
   std::string capture_directory;  // empty: no capture
   NumberRange capture_frames;
   NumberRange capture_submits;
-  uint32_t capture_megabytes = 128;
+  uint32_t capture_megabytes = 512;
   bool check = false;
-  std::string findings_file;   // empty: none
-  double timeout_seconds = 0;  // 0: no limit
+  std::string findings_file;      // empty: none
+  std::string suppressions_file;  // empty: none
+  double timeout_seconds = 0;     // 0: no limit
   bool deterministic = false;
   uint32_t memory_megabytes = 0;              // 0: from the machine and the cgroup
   std::optional<uint32_t> decoded_megabytes;  // none: from the machine and the cgroup

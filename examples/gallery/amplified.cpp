@@ -4,6 +4,7 @@
 #include "examples/gallery/pictures.h"
 #include "examples/kit/embedded.h"
 #include "examples/kit/generated.h"
+#include "examples/kit/labels.h"
 #include "examples/kit/meshlets.h"
 
 namespace gallery {
@@ -17,7 +18,7 @@ void draw_sky(const kit::Device& device, const kit::Pass& pass, const kit::Bindi
                                    {.shaders = {embedded_shader("fullscreen.vert"), embedded_shader("sky.frag")},
                                     .bindings = {camera},
                                     .depth_compare = VK_COMPARE_OP_LESS_OR_EQUAL}));
-  vkCmdDraw(commands, 3, 1, 0, 0);
+  kit::labelled(device, commands, "sky", [&] { vkCmdDraw(commands, 3, 1, 0, 0); });
 }
 
 }  // namespace
@@ -52,7 +53,7 @@ kit::Image terrain(const kit::Device& device) {
                                       .bindings = {camera},
                                       .topology = VK_PRIMITIVE_TOPOLOGY_PATCH_LIST,
                                       .patch_points = 4}));
-    vkCmdDraw(commands, 4 * 32, 32, 0, 0);
+    kit::labelled(device, commands, "ground", [&] { vkCmdDraw(commands, 4 * 32, 32, 0, 0); });
     draw_sky(device, pass, camera, commands);
   });
 }
@@ -70,7 +71,7 @@ kit::Image city(const kit::Device& device) {
   const kit::Buffer sequences = kit::make_buffer(device, sizeof(Sequence) * kLotsInRow * kRows);
   kit::run(device, [&](kit::Commands& commands) {
     commands.bind(kit::make_compute(device, embedded_shader("city.comp"), {camera, kit::storage(sequences)}));
-    vkCmdDispatch(commands, 1, kRows, 1);
+    kit::labelled(device, commands, "plan the buildings", [&] { vkCmdDispatch(commands, 1, kRows, 1); });
   });
 
   const kit::Shape box = kit::make_box();
@@ -92,7 +93,7 @@ kit::Image city(const kit::Device& device) {
     commands.bind(buildings);
     commands.bind_vertices(kit::make_buffer(device, box.vertices));
     commands.bind_indices(kit::make_buffer(device, box.indices));
-    execute(commands);
+    kit::labelled(device, commands, "buildings", [&] { execute(commands); });
     draw_sky(device, pass, camera, commands);
   });
 }

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include "examples/gallery/pictures.h"
+#include "examples/kit/labels.h"
 #include "examples/kit/png.h"
 
 namespace gallery {
@@ -41,7 +42,7 @@ void draw_all(const std::filesystem::path& folder, std::span<const std::string_v
     }
   }
   std::filesystem::create_directories(folder);
-  const kit::Device device;
+  const kit::Device device({.instance_extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME}});
   std::cout << "Drawing on " << device.properties().deviceName << '\n';
   for (const Picture& picture : kPictures) {
     if (!names.empty() && std::ranges::count(names, picture.name) == 0) continue;
@@ -50,7 +51,8 @@ void draw_all(const std::filesystem::path& folder, std::span<const std::string_v
       continue;
     }
     const std::string path = (folder / picture.name).string() + ".png";
-    kit::write_png(path, kit::download(device, picture.draw(device)));
+    kit::labelled(device, std::string(picture.name),
+                  [&] { kit::write_png(path, kit::download(device, picture.draw(device))); });
     std::cout << path << '\n' << std::flush;
   }
 }

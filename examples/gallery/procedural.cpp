@@ -1,6 +1,7 @@
 // The pictures whose content is all in their shaders.
 #include "examples/gallery/pictures.h"
 #include "examples/kit/embedded.h"
+#include "examples/kit/labels.h"
 
 namespace gallery {
 namespace {
@@ -14,7 +15,7 @@ kit::Image shade_every_pixel(const kit::Device& device, const char* fragment,
     commands.bind(kit::make_graphics(
         device, pass,
         {.shaders = {embedded_shader("fullscreen.vert"), embedded_shader(fragment)}, .bindings = bindings}));
-    vkCmdDraw(commands, 3, 1, 0, 0);
+    kit::labelled(device, commands, fragment, [&] { vkCmdDraw(commands, 3, 1, 0, 0); });
   });
 }
 
@@ -35,7 +36,7 @@ kit::Image galaxy(const kit::Device& device) {
        .blends = {kit::kAdditive}});
   const kit::Image light = render(device, pass, [&](kit::Commands& commands) {
     commands.bind(stars);
-    vkCmdDraw(commands, 160000, 1, 0, 0);
+    kit::labelled(device, commands, "stars", [&] { vkCmdDraw(commands, 160000, 1, 0, 0); });
   });
   return shade_every_pixel(device, "tone_map.frag", {kit::sampled(light, kit::make_sampler(device))});
 }

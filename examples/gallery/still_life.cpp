@@ -1,6 +1,7 @@
 // Metal and glazed things on a marble floor: a shadow map, an anisotropically filtered texture and 4x MSAA.
 #include "examples/gallery/pictures.h"
 #include "examples/kit/embedded.h"
+#include "examples/kit/labels.h"
 #include "examples/kit/noise.h"
 #include "examples/kit/shapes.h"
 #include "examples/kit/transfer.h"
@@ -61,8 +62,9 @@ kit::Image still_life(const kit::Device& device) {
                                                     .bindings = {sun},
                                                     .streams = kit::model_streams(),
                                                     .depth_bias = kit::DepthBias{.constant = 40, .slope = 4}});
-  const kit::Image shadow_map =
-      render(device, shadow_pass, [&](kit::Commands& commands) { draw_models(commands, shadows); });
+  const kit::Image shadow_map = render(device, shadow_pass, [&](kit::Commands& commands) {
+    kit::labelled(device, commands, "shadows", [&] { draw_models(commands, shadows); });
+  });
 
   const kit::Image marble =
       kit::make_texture(device, kit::make_mip_chain(kMarbleSize, marble_texel), VK_FORMAT_R8G8B8A8_SRGB);
@@ -79,7 +81,9 @@ kit::Image still_life(const kit::Device& device) {
                     kit::sampled(marble, kit::make_sampler(device, {.anisotropy = 8}))},
        .streams = kit::model_streams(),
        .cull = VK_CULL_MODE_BACK_BIT});
-  return render(device, pass, [&](kit::Commands& commands) { draw_models(commands, lit); });
+  return render(device, pass, [&](kit::Commands& commands) {
+    kit::labelled(device, commands, "lit", [&] { draw_models(commands, lit); });
+  });
 }
 
 }  // namespace gallery

@@ -2,6 +2,7 @@
 #include "examples/gallery/lettering.h"
 #include "examples/gallery/pictures.h"
 #include "examples/kit/embedded.h"
+#include "examples/kit/labels.h"
 
 namespace gallery {
 namespace {
@@ -156,7 +157,8 @@ kit::Image topologies(const kit::Device& device) {
     for (int index = 0; const Panel& panel : panels()) {
       const int column = index % 4;
       const int row = index++ / 4;
-      chart.draw_panel(panel, {static_cast<float>(123 + 238 * column), static_cast<float>(92 + 178 * row)});
+      const Point centre = {static_cast<float>(123 + 238 * column), static_cast<float>(92 + 178 * row)};
+      kit::labelled(device, commands, std::string(panel.title), [&] { chart.draw_panel(panel, centre); });
     }
   });
 }

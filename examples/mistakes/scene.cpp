@@ -1,6 +1,7 @@
 #include "examples/mistakes/scene.h"
 
 #include "examples/kit/embedded.h"
+#include "examples/kit/labels.h"
 #include "examples/kit/shapes.h"
 #include "examples/kit/transfer.h"
 
@@ -18,22 +19,11 @@ struct Material {
   float light_distance;
   float stripe_width;
   float tint;
+  float wear;
 };
 
-template <typename Handle>
-void set_name(const kit::Device& device, VkObjectType type, Handle handle, const char* name) {
-  const VkDebugUtilsObjectNameInfoEXT info{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr, type,
-                                           reinterpret_cast<uint64_t>(handle), name};
-  kit::check(KIT_PROC(device, vkSetDebugUtilsObjectNameEXT)(device, &info), "vkSetDebugUtilsObjectNameEXT");
-}
-
-void labelled(const kit::Device& device, VkCommandBuffer commands, const char* name,
-              const std::function<void()>& record) {
-  const VkDebugUtilsLabelEXT label{.sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, .pLabelName = name};
-  KIT_PROC(device, vkCmdBeginDebugUtilsLabelEXT)(commands, &label);
-  record();
-  KIT_PROC(device, vkCmdEndDebugUtilsLabelEXT)(commands);
-}
+using kit::labelled;
+using kit::set_name;
 
 kit::Image make_checks(const kit::Device& device, const char* name, bool uploads) {
   const auto texel = [](uint32_t x, uint32_t y) {
@@ -43,6 +33,15 @@ kit::Image make_checks(const kit::Device& device, const char* name, bool uploads
   kit::Image image = uploads ? kit::make_texture(device, kit::make_mip_chain(kTextureSize, texel))
                              : kit::make_image(device, {.width = kTextureSize, .height = kTextureSize});
   set_name(device, VK_OBJECT_TYPE_IMAGE, image.handle, name);
+  return image;
+}
+
+kit::Image make_bumps(const kit::Device& device) {
+  const auto texel = [](uint32_t x, uint32_t y) {
+    return kit::Rgba8{static_cast<uint8_t>(96 + x), static_cast<uint8_t>(96 + y), 255, 255};
+  };
+  kit::Image image = kit::make_texture(device, kit::make_mip_chain(kTextureSize, texel));
+  set_name(device, VK_OBJECT_TYPE_IMAGE, image.handle, "normal map");
   return image;
 }
 
@@ -102,7 +101,6 @@ class Scene {
                                       .color = VK_FORMAT_R8G8B8A8_SRGB,
                                       .depth = VK_FORMAT_D32_SFLOAT,
                                       .clear = {{0.03F, 0.05F, 0.1F, 1}}})),
-        camera_(kit::make_buffer(device, std::vector{kit::make_camera({.eye = {0, 2.4F, 4.4F}, .target = {0, 1, 0}})})),
         palette_(kit::make_buffer(device, kPaletteSize * sizeof(kit::Vec4))),
         sampler_(kit::make_sampler(device)) {
     pass_.depth.clear.depthStencil.depth = choices.depth_clear;
@@ -129,7 +127,7 @@ class Scene {
  private:
   void make_palette(kit::Commands& commands) const {
     kit::Shader shader = kit::embedded_shader("palette.comp");
-    shader.constants = {choices_.has_barrier, choices_.returns_before_barrier};
+    shader.constants = {choices_.has_barrier, choices_.returns_before_barrier, choices_.divides_integers};
     const kit::Pipeline pipeline = kit::make_compute(device_, shader, {kit::storage(palette_)});
     set_name(device_, VK_OBJECT_TYPE_PIPELINE, pipeline.handle, "palette");
     const kit::Buffer groups = kit::make_buffer(device_, std::vector<uint32_t>{choices_.workgroups, 1, 1});
@@ -140,9 +138,14 @@ class Scene {
   }
 
   kit::GraphicsDesc describe(const Choices& choices) const {
-    const kit::Image texture = make_checks(device_, "checks", choices.texture != Texture::NeverUploaded);
+    const kit::Image texture = choices.texture == Texture::Other
+                                   ? make_bumps(device_)
+                                   : make_checks(device_, "checks", choices.texture != Texture::NeverUploaded);
+    const kit::Buffer camera = kit::make_buffer(
+        device_,
+        std::vector{kit::make_camera({.eye = {0, 2.4F, 4.4F}, .target = {0, 1, 0}, .aspect = choices.aspect})});
     return {.shaders = {kit::embedded_shader("model.vert"), kit::embedded_shader("surface.frag")},
-            .bindings = {kit::uniform(camera_), kit::storage(palette_), kit::sampled(texture, sampler_)},
+            .bindings = {kit::uniform(camera), kit::storage(palette_), kit::sampled(texture, sampler_)},
             .streams = kit::model_streams(),
             .cull = VK_CULL_MODE_BACK_BIT,
             .front_face = choices.front_face,
@@ -154,7 +157,7 @@ class Scene {
     const kit::Pipeline pipeline = kit::make_graphics(device_, pass_, describe(right));
     set_name(device_, VK_OBJECT_TYPE_PIPELINE, pipeline.handle, "floor");
     commands.bind(pipeline);
-    commands.push(Material{right.palette_size, right.light_distance, right.stripe_width, 0});
+    commands.push(Material{right.palette_size, right.light_distance, right.stripe_width, 0, right.wear});
     kit::make_model(device_, kit::make_grid(1, 1, kit::plane_surface), {{.size = 3, .color = {0.3F, 0.33F, 0.4F, 1}}})
         .draw(commands);
   }
@@ -170,15 +173,17 @@ class Scene {
       commands.keep(std::move(owner));
     }
     commands.bind(pipeline);
-    commands.push(Material{choices_.palette_size, choices_.light_distance, choices_.stripe_width, 1});
+    commands.push(Material{choices_.palette_size, choices_.light_distance, choices_.stripe_width, 1, choices_.wear});
     const VkRect2D scissor{{0, 0}, choices_.sets_scissor_size ? VkExtent2D{kWidth, kHeight} : VkExtent2D{}};
     vkCmdSetScissor(commands, 0, 1, &scissor);
 
-    const kit::Shape shape = kit::make_grid(150, 12, kit::knot_surface);
+    kit::Shape shape = kit::make_grid(150, 12, kit::knot_surface);
+    // Where a buffer goes on past its mesh, no check can see a wrong offset.
+    if (choices_.vertex_bytes_skipped != 0) shape.vertices.emplace_back();
     const kit::Model knot = kit::make_model(device_, shape, {{choices_.position, 1.15F, choices_.rotation}});
     set_name(device_, VK_OBJECT_TYPE_BUFFER, knot.vertices.handle, "knot vertices");
     set_name(device_, VK_OBJECT_TYPE_BUFFER, knot.indices.handle, "knot indices");
-    commands.bind_vertices(knot.vertices, 0);
+    commands.bind_vertices(knot.vertices, 0, choices_.vertex_bytes_skipped);
     commands.bind_vertices(knot.instances, 1);
     commands.bind_indices(knot.indices);
     const uint32_t count = static_cast<uint32_t>(shape.indices.size()) * choices_.index_count_scale;
@@ -188,7 +193,6 @@ class Scene {
   const kit::Device& device_;
   const Choices& choices_;
   kit::Pass pass_;
-  kit::Buffer camera_;
   kit::Buffer palette_;
   kit::Sampler sampler_;
 };

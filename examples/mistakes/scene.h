@@ -6,7 +6,7 @@
 
 namespace mistakes {
 
-enum class Texture : uint8_t { Bound, NeverBound, Destroyed, NeverUploaded };
+enum class Texture : uint8_t { Bound, NeverBound, Destroyed, NeverUploaded, Other };
 
 // The defaults are right. Where the scene has two draws, a choice applies to the knot and leaves the floor alone.
 struct Choices {
@@ -19,16 +19,20 @@ struct Choices {
   kit::Vec4 rotation = kit::rotation({1, 0.2F, 0}, 0.17F);
   uint32_t index_count_scale = 1;
   int32_t vertex_offset = 0;
+  uint32_t vertex_bytes_skipped = 0;
+  float aspect = 16.0F / 9;
   Texture texture = Texture::Bound;
 
   // Read by the fragment shader.
   uint32_t palette_size = 64;
   float light_distance = 6;
   float stripe_width = 0.125F;
+  float wear = 0;
 
   // For the compute shader that makes the palette.
   bool has_barrier = true;
   bool returns_before_barrier = false;
+  bool divides_integers = false;
   uint32_t workgroups = 1;
 };
 

@@ -45,7 +45,11 @@ struct Transfer {
 class ObjectObserver {
  public:
   virtual void allocated(const DeviceMemory&, const VkMemoryAllocateInfo&) {}
+  // Any memory that resources can lie in, from when it can be read until just before it cannot.
+  virtual void mapped(std::span<const std::byte>) {}
+  virtual void unmapping(std::span<const std::byte>) noexcept {}
   virtual void bound_buffer(const Buffer&) {}
+  virtual void bound_image(const Image&) {}
   virtual void placed_structure(const AccelerationStructure&, std::span<const std::byte>) {}
   virtual void created_view(const ImageView&) {}
   virtual void created_set(DescriptorSet&) {}
@@ -117,6 +121,15 @@ struct RayWork {
   std::span<const Parameter> parameters = {};
 };
 
+// What one region of a transfer command moves. Each side is a surface, or bytes, or nothing.
+struct Movement {
+  const char* kind;  // a literal, such as "copy"
+  const Surface* source = nullptr;
+  const Surface* target = nullptr;
+  std::span<const std::byte> source_bytes = {};
+  std::span<const std::byte> target_bytes = {};
+};
+
 // Stands round the work of one queue, on that queue's thread. A hook that is given `next` calls it to have the command
 // done, by the observers after it and then by the executor. Only the last observer may do the command in its own way.
 class QueueObserver {
@@ -138,6 +151,7 @@ class QueueObserver {
   virtual void draw_groups(const mesh::GroupDraw& draw, Next next) = 0;
   virtual void dispatch(const pipeline::Dispatch& dispatch, Next next) = 0;
   virtual void ray_work(const RayWork& work, Next next) = 0;
+  virtual void transfer(const Movement&, Next next) { next(); }
 
   // Round a wait for an event or a query, which ends early if the device's monitor is notified and `interrupts()`.
   virtual void wait(Next next) { next(); }
@@ -153,6 +167,8 @@ class DeviceObserver {
   virtual ~DeviceObserver() = default;
 
   virtual std::unique_ptr<QueueObserver> observe(Executor& executor) = 0;
+  // On any thread, before it is known whether the shader can be made.
+  virtual void creating_shader(const jit::ShaderSource&) {}
 };
 
 }  // namespace scoria::icd

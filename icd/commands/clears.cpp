@@ -17,7 +17,7 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
     Surface surface = image.surface(aspect, range.baseMipLevel + level);
     if (!surface.base) return;
     if (image.type() != VK_IMAGE_TYPE_3D) surface = slice_range(surface, range.baseArrayLayer, range.layerCount);
-    record_transfer(commands, Surface(), surface, bytes_of(surface), false, [=] {
+    record_transfer(commands, "clear", Surface(), surface, bytes_of(surface), false, [=] {
       tell_observers(&ObjectObserver::transferring, Transfer{"a clear", {}, 0, surface, 0});
       clear_surface(surface, texel);
     });
@@ -25,12 +25,12 @@ void clear_range(VkCommandBuffer commands, const Image& image, const VkImageSubr
 }
 
 void fill(VkCommandBuffer commands, std::span<std::byte> target, uint32_t word) {
-  record_transfer(commands, {}, target, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
+  record_transfer(commands, "fill", {}, target, [=] { fill_memory(target.data(), target.size() / sizeof word, word); });
 }
 
 void update(VkCommandBuffer commands, std::span<std::byte> target, const void* data) {
   const std::byte* source = from_handle(commands)->copy(static_cast<const std::byte*>(data), target.size()).data();
-  record_transfer(commands, {}, target, [=] { copy_memory(target.data(), source, target.size()); });
+  record_transfer(commands, "update", {}, target, [=] { copy_memory(target.data(), source, target.size()); });
 }
 
 }  // namespace

@@ -21,16 +21,16 @@ enum class Direction : uint8_t { ToImage, ToBuffer };
 bool is_compressed(const Surface& surface) { return format_info(surface.format).kind == FormatKind::Compressed; }
 
 template <typename Body>
-void record_copy(VkCommandBuffer commands, const SurfaceCopy& copy, const Body& body) {
+void record_copy(VkCommandBuffer commands, const SurfaceCopy& copy, const Body& body, const char* kind = "copy") {
   const bool decodes = copy.target_image && format_info(copy.target_image->format()).kind == FormatKind::Compressed;
-  record_transfer(commands, some_slices(copy.source, copy.from.slice, copy.extent.depth),
+  record_transfer(commands, kind, some_slices(copy.source, copy.from.slice, copy.extent.depth),
                   some_slices(copy.target, copy.to.slice, copy.extent.depth), bytes_of(copy.source, copy.extent),
                   decodes, body);
 }
 
 void copy_range(VkCommandBuffer commands, std::span<const std::byte> from, std::span<std::byte> to) {
   to = to.first(std::min(from.size(), to.size()));
-  record_transfer(commands, from, to, [=] { copy_memory(to.data(), from.data(), to.size()); });
+  record_transfer(commands, "copy", from.first(to.size()), to, [=] { copy_memory(to.data(), from.data(), to.size()); });
 }
 
 void record_rows(VkCommandBuffer commands, Direction direction, const SurfaceCopy& upload) {
@@ -98,11 +98,14 @@ void resolve_image(VkCommandBuffer commands, VkImage source, VkImage target, con
     const VkResolveModeFlagBits mode = !modes       ? VK_RESOLVE_MODE_AVERAGE_BIT
                                        : is_stencil ? modes->stencilResolveMode
                                                     : modes->resolveMode;
-    record_copy(commands, copy, [copy, mode] {
-      tell_observers(&ObjectObserver::transferring, Transfer{"a resolve", copy.source, copy.from.slice, copy.target,
-                                                             copy.to.slice, copy.extent.depth});
-      resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, mode);
-    });
+    record_copy(
+        commands, copy,
+        [copy, mode] {
+          tell_observers(&ObjectObserver::transferring, Transfer{"a resolve", copy.source, copy.from.slice, copy.target,
+                                                                 copy.to.slice, copy.extent.depth});
+          resolve_region(copy.source, copy.from, copy.target, copy.to, copy.extent, mode);
+        },
+        "resolve");
   });
 }
 
@@ -147,7 +150,7 @@ void blit_image(VkCommandBuffer commands, VkImage source, VkImage target, const 
     for_each_aspect(region.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const BlitSide from(*from_handle(source), region.srcSubresource, region.srcOffsets, aspect);
       const BlitSide to(*from_handle(target), region.dstSubresource, region.dstOffsets, aspect);
-      record_transfer(commands, from.surface, to.surface, bytes_of(to.surface), false, [=] {
+      record_transfer(commands, "blit", from.surface, to.surface, bytes_of(to.surface), false, [=] {
         tell_observers(&ObjectObserver::transferring, Transfer{"a blit", from.surface, 0, to.surface, 0});
         if (is_compressed(to.surface)) return;
         if (is_compressed(from.surface)) return blit_compressed(from, to, filter);

@@ -38,7 +38,7 @@ void upload(Executor& executor, const Image& image, VkImageSubresourceLayers lay
   } catch (const Error&) {
     return executor.report({Garbage::Address, rows.size() + 1, rows.size()});
   }
-  copy.run();
+  executor.transfer_now({"copy", &copy.source, &copy.target}, [&] { copy.run(); });
 }
 
 }  // namespace
@@ -50,7 +50,8 @@ void entry::CmdCopyMemoryIndirectKHR(VkCommandBuffer commands, const VkCopyMemor
                          [](Executor& executor, Command command, uint32_t) {
                            const std::span from = memory_at(executor, command.srcAddress, command.size);
                            const std::span to = memory_at(executor, command.dstAddress, from.size());
-                           copy_memory(to.data(), from.data(), to.size());
+                           executor.transfer_now({"copy", nullptr, nullptr, from, to},
+                                                 [&] { copy_memory(to.data(), from.data(), to.size()); });
                          });
 }
 

@@ -16,23 +16,24 @@ inline Surface some_slices(Surface surface, uint32_t first, uint32_t count) {
 }
 
 template <typename Body>
-void record_transfer(VkCommandBuffer commands, std::span<const std::byte> source, std::span<const std::byte> target,
-                     const Body& body) {
+void record_transfer(VkCommandBuffer commands, const char* kind, std::span<const std::byte> source,
+                     std::span<const std::byte> target, const Body& body) {
   record(commands, [=](Executor& executor) {
     executor.transfer(
-        target.size(), [&](pipeline::Footprint& used) { used.add(source, false).add(target, true); }, body);
+        {kind, nullptr, nullptr, source, target}, target.size(),
+        [&](pipeline::Footprint& used) { used.add(source, false).add(target, true); }, body);
   });
 }
 
 // It writes about `bytes`. A compressed image has decoded texels too, which are not its own alone.
 template <typename Body>
-void record_transfer(VkCommandBuffer commands, const Surface& source, const Surface& target, uint64_t bytes,
-                     bool decodes, const Body& body) {
+void record_transfer(VkCommandBuffer commands, const char* kind, const Surface& source, const Surface& target,
+                     uint64_t bytes, bool decodes, const Body& body) {
   record(commands, [=](Executor& executor) {
     const auto describe = [&](pipeline::Footprint& used) {
       used.add(source, false).add(target, true).add_unlisted(decodes ? pipeline::Footprint::kAny : 0, true);
     };
-    executor.transfer(bytes, describe, body);
+    executor.transfer({kind, &source, &target}, bytes, describe, body);
   });
 }
 

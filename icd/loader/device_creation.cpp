@@ -7,6 +7,7 @@
 #include "icd/device/instance.h"
 #include "icd/observers/checks/device_checks.h"
 #include "icd/observers/checks/tracking.h"
+#include "icd/observers/object_capture.h"
 #include "icd/observers/queue_capture.h"
 #include "icd/queue/queued_device.h"
 

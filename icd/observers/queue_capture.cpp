@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "capture/recorder.h"
-#include "capture/shader_catalogue.h"
 #include "core/base/log.h"
 #include "icd/observers/draw_place.h"
 #include "icd/recording/executor.h"
@@ -67,7 +66,16 @@ class QueueCapture final : public QueueObserver {
   }
 
   void ray_work(const RayWork& work, Next next) override {
-    capturing_ ? recorder_->other_work(identify(Action::Rays), work.shaders, work.parameters, next) : next();
+    if (!capturing_) return next();
+    const pipeline::Bindings& bindings = executor_.state().bindings(BindPoint::RayTracing);
+    recorder_->other_work(identify(Action::Rays), work.shaders, bindings, work.parameters, next);
+  }
+
+  void transfer(const Movement& moved, Next next) override {
+    if (!capturing_) return next();
+    recorder_->transfer(identify(Action::Other), moved.kind,
+                        {moved.source ? *moved.source : Surface(), moved.source_bytes},
+                        {moved.target ? *moved.target : Surface(), moved.target_bytes}, next);
   }
 
  private:
@@ -75,7 +83,8 @@ class QueueCapture final : public QueueObserver {
     last_action_ = action;
     DrawPlace place = current_place(executor_, action);
     capture::Identity identity{
-        place.position.command, describe_position(place.position, action), "", {}, executor_.state().discarding};
+        place.position.command, describe_position(place.position, action), "", {}, executor_.state().discarding,
+        place.position.submit};
     for (Label& label : place.labels) identity.labels.push_back(std::move(label.name));
     for (const NamedObject& object : place.objects) {
       const bool holds_shaders = object.type == VK_OBJECT_TYPE_PIPELINE || object.type == VK_OBJECT_TYPE_SHADER_EXT;
@@ -98,11 +107,5 @@ std::unique_ptr<QueueObserver> DeviceCapture::observe(Executor& executor) {
   std::unique_ptr<capture::Recorder> recorder = capture::Recorder::create(executor.context());
   return recorder ? std::make_unique<QueueCapture>(executor, std::move(recorder)) : nullptr;
 }
-
-void ObjectCapture::created_shader(const jit::Shader& shader, const jit::ShaderSource& source) {
-  capture::catalogue_shader(shader, source);
-}
-
-void ObjectCapture::presenting(const Surface& surface) { capture::record_present(surface); }
 
 }  // namespace scoria::icd

@@ -5,6 +5,8 @@
 
 #include "core/base/hash.h"
 #include "core/common/error.h"
+#include "icd/base/observer.h"
+#include "icd/device/device.h"
 #include "icd/device/limits.h"
 #include "icd/pipeline/heap_mappings.h"
 
@@ -108,7 +110,7 @@ ShaderBinary ShaderBinary::from(std::span<const uint32_t> spirv, const char* ent
   return binary;
 }
 
-ShaderTable::Found ShaderBinary::obtain(ShaderTable& table, jit::ShaderSource source) const {
+ShaderTable::Found ShaderBinary::obtain(Device& device, jit::ShaderSource source) const {
   const VkSpecializationInfo specialization{static_cast<uint32_t>(constants.size()), constants.data(),
                                             constant_data.size(), constant_data.data()};
   std::vector<jit::SamplerDescriptor> samplers(embedded_samplers.size());
@@ -117,7 +119,8 @@ ShaderTable::Found ShaderBinary::obtain(ShaderTable& table, jit::ShaderSource so
   source.entry_point = entry_point.c_str();
   source.specialization = constants.empty() ? nullptr : &specialization;
   if (source.heaps.enabled) source.heaps = {true, mappings, samplers};
-  return table.obtain(source);
+  for (const auto& observer : device.observers()) observer->creating_shader(source);
+  return device.shaders().obtain(source);
 }
 
 std::vector<std::byte> ShaderBinary::serialise() const {

@@ -24,7 +24,7 @@ struct ShaderBinary {
   static ShaderBinary from(std::span<const uint32_t> spirv, const char* entry_point,
                            const VkSpecializationInfo* specialization, const void* next);
   // `source` has all that a binary does not.
-  ShaderTable::Found obtain(ShaderTable& table, jit::ShaderSource source) const;
+  ShaderTable::Found obtain(Device& device, jit::ShaderSource source) const;
 
   std::vector<std::byte> serialise() const;
 

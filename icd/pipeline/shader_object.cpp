@@ -15,7 +15,7 @@ ShaderObject::ShaderObject(Device& device, const VkShaderCreateInfoEXT& info) : 
                                  .set_layouts = layout.bindings(),
                                  .subgroup_size = required_subgroup_size(info.pNext),
                                  .heaps = {(info.flags & VK_SHADER_CREATE_DESCRIPTOR_HEAP_BIT_EXT) != 0}};
-  shader_ = binary_.obtain(device.shaders(), source).shader;
+  shader_ = binary_.obtain(device, source).shader;
 }
 
 VkResult entry::CreateShadersEXT(VkDevice device, uint32_t count, const VkShaderCreateInfoEXT* infos,

@@ -89,7 +89,7 @@ std::shared_ptr<jit::Shader> StageLoader::load(const VkPipelineShaderStageCreate
       .view_index_is_device_index = (flags_ & VK_PIPELINE_CREATE_2_VIEW_INDEX_FROM_DEVICE_INDEX_BIT) != 0,
       .heaps = {(flags_ & VK_PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT_EXT) != 0},
   };
-  ShaderTable::Found found = code.obtain(device_.shaders(), source);
+  ShaderTable::Found found = code.obtain(device_, source);
   if (flags_ & VK_PIPELINE_CREATE_2_CAPTURE_DATA_BIT_KHR) captured_[key] = std::move(code);
   all_reused_ = all_reused_ && found.existed;
   if (feedback_ && index < feedback_->pipelineStageCreationFeedbackCount) {

@@ -145,6 +145,11 @@ void Executor::draw_stretch(const DrawStretch& stretch) {
   if (!rendering_ || !enqueue_stretch(stretch, *this, context_.pass())) Command::run_list(stretch.first, *this);
 }
 
+void Executor::transfer_now(const Movement& movement, FunctionRef<void()> body) {
+  await_issued();
+  perform(body, &QueueObserver::transfer, movement);
+}
+
 void Executor::bind_rate_image(const Surface* image) {
   if (rendering_) await_issued();
   reads_rate_image_ = true;

@@ -61,7 +61,9 @@ class Executor final : public Replay {
 
   // Has `body()` run, which moves about so many bytes of the memory that `describe(Footprint&)` adds.
   template <typename Describe, typename Body>
-  void transfer(uint64_t bytes, const Describe& describe, const Body& body) {
+  void transfer(const Movement& movement, uint64_t bytes, const Describe& describe, const Body& body) {
+    if (!observers_.empty()) [[unlikely]]
+      return transfer_now(movement, body);
     using Size = pipeline::Schedule::Size;
     pipeline::Schedule& schedule = context_.schedule();
     const Size size = bytes < kBriefBytes ? Size::Brief : bytes <= kTransferTaskBytes ? Size::Narrow : Size::Wide;
@@ -70,6 +72,9 @@ class Executor final : public Replay {
     describe(footprint);
     schedule.add(pipeline::stage::kTransfer, footprint, 0, size, body);
   }
+
+  // The same after all earlier work, and before any later.
+  void transfer_now(const Movement& movement, FunctionRef<void()> body);
 
   // `image` may be null.
   void bind_rate_image(const Surface* image);

@@ -9,6 +9,7 @@
 #include "core/compressed/decoded_plane.h"
 #include "core/format/format.h"
 #include "icd/base/entry.h"
+#include "icd/base/observer.h"
 #include "icd/device/device.h"
 #include "icd/resource/binding.h"
 #include "icd/resource/drm_modifier.h"
@@ -151,6 +152,7 @@ void Image::bind(std::byte* data, VkImageAspectFlags plane) {
                         : own};
   }
   data_[binding_of(plane)] = data;
+  tell_observers(&ObjectObserver::bound_image, *this);
 }
 
 std::shared_ptr<compressed::DecodedPlane> Image::decoded_plane(VkFormat format) const {

@@ -109,6 +109,7 @@ jit::LevelTable& ImageView::levels() { return replayed_ ? replayed_->levels : le
 
 ImageView::ImageView(const VkImageViewCreateInfo& info)
     : flags_(info.flags),
+      type_(info.viewType),
       image_(info.image),
       range_(info.subresourceRange),
       format_(info.format),

@@ -22,6 +22,7 @@ class ImageView : public Object {
   ~ImageView();
 
   VkImageViewCreateFlags flags() const { return flags_; }
+  VkImageViewType type() const { return type_; }
   VkFormat format() const { return format_; }
   VkImageAspectFlags aspects() const { return aspects_; }
   VkImage image() const { return image_; }
@@ -57,6 +58,7 @@ class ImageView : public Object {
   void describe_storage(const VkImageViewCreateInfo& info);
 
   VkImageViewCreateFlags flags_;
+  VkImageViewType type_;
   VkImage image_;
   VkImageSubresourceRange range_;
   VkFormat format_;

@@ -70,7 +70,10 @@ PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info)
 
 }  // namespace
 
-Allocation::Allocation(uint64_t size) : size_(size) { allocate(false, {}, nullptr); }
+Allocation::Allocation(uint64_t size) : size_(size) {
+  allocate(false, {}, nullptr);
+  tell_observers(&ObjectObserver::mapped, std::span(data_, size_));
+}
 
 Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& options, PagePool& pool)
     : size_(info.allocationSize), is_shared_(options.shared) {
@@ -102,6 +105,7 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& opti
         VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
     allocate(exported && (exported->handleTypes & kFiles), options, &pool);
   }
+  tell_observers(&ObjectObserver::mapped, std::span(data_, size_));
 }
 
 void Allocation::Release::operator()(std::byte* memory) const {
@@ -141,6 +145,7 @@ void Allocation::allocate(bool exportable, const PageOptions& options, PagePool*
 }
 
 Allocation::~Allocation() {
+  tell_observers(&ObjectObserver::unmapping, std::span(data_, size_));
   if (!imported_) return_to_heap(size_);
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/common/error.h"
 #include "core/image/holes.h"
+#include "icd/base/observer.h"
 #include "icd/device/limits.h"
 
 namespace scoria::icd {
@@ -59,6 +60,7 @@ SparseRange::SparseRange(uint64_t bytes, const PageOptions& options, bool is_buf
     ranges().sizes.emplace(bytes_.data(), bytes_.size());
     mark_holes(bytes_, true);
     add_mappings(2);
+    tell_observers(&ObjectObserver::mapped, bytes_);
   } catch (...) {
     ranges().sizes.erase(bytes_.data());
     mark_holes(bytes_, false);
@@ -70,6 +72,7 @@ SparseRange::SparseRange(uint64_t bytes, const PageOptions& options, bool is_buf
 }
 
 SparseRange::~SparseRange() {
+  tell_observers(&ObjectObserver::unmapping, bytes_);
   mark_holes(bytes_, false);
   const std::lock_guard lock(ranges().mutex);
   unmap_pages(with_padding(bytes_));

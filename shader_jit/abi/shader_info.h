@@ -31,6 +31,9 @@ struct ResourceUse {
   bool is_texel_buffer = false;
   bool is_input_attachment = false;
   bool written = false;
+  bool is_storage = false;
+  bool is_structure = false;  // an acceleration structure, which counts as a buffer
+  bool has_sampler = false;   // beside its image, or alone
 };
 
 struct ShaderInfo {
@@ -47,7 +50,9 @@ struct ShaderInfo {
   bool side_effects = false;  // stores or atomics to buffers or images
   bool uses_images = false;
   bool uses_addresses = false;  // of buffers
+  bool uses_heaps = false;
   std::vector<ResourceUse> resources;
+  std::vector<ResourceUse> samplers;  // those that are declared apart from an image
   bool uses_push_constants = false;
   uint32_t push_constant_bytes = 0;  // none past these is read
   bool reads_primitive_id = false;

@@ -1,6 +1,6 @@
-// The contract between the API layer and the variant of a routine that SCORIA_CHECK or SCORIA_TIMEOUT calls for. Such
-// a routine tests what it can itself, and calls its draw's Watch with the rest. It holds all that a message needs, so
-// it serves from a cache as well.
+// The contract between the API layer and the variant of a routine that SCORIA_CHECK, SCORIA_TIMEOUT or stepping calls
+// for. Such a routine tests what it can itself, and calls its draw's Watch with the rest. It holds all that a message
+// needs, so it serves from a cache as well.
 #pragma once
 
 #include <atomic>
@@ -33,7 +33,7 @@ enum class SiteKind : uint8_t {
   Contents,     // of an Undefined descriptor. Rows: slice, level, in the form of Site::detail. Scalar: the array index.
   Address,      // not in Probe::range. Rows: low and high half. Returns the lanes that may go on, and sets the range.
   Index,        // not below `scalar`. Row: the index.
-  Shared,       // every access. Row: the offset.
+  Shared,       // one that the routine cannot clear by itself. Row: the offset. Scalar: a SharedVisit.
   Position,     // not finite. Rows: the components in Site::detail.
   Color,        // the same. Scalar: the location.
   MeshCounts,   // past the shader's maximum. Rows: vertices, primitives. Scalar: the maxima, primitives high.
@@ -42,6 +42,14 @@ enum class SiteKind : uint8_t {
   TaskCounts,   // every launch. Rows: x, y, z.
   Print,        // Rows: the words of the arguments.
   RayFault,     // Rows: a RayFault, its value and its bound.
+  // These six are for stepping.
+  Invocation,  // a vector of them starts
+  Step,        // Rows: the low and high word of each value. Scalar: the instruction's word in the module.
+  Guard,       // up to the matching Unguard, steps count only in these lanes
+  Unguard,
+  Sample,  // before an image instruction. Rows: x, y, z, layer, reference, level, the offsets, and the low word of the
+           // sampler's address. Scalar: the address of the image's descriptor. Site::detail: as for a texel.
+  Output,  // Rows: the value, and its vertex or primitive. Scalar: the slot.
   WorkgroupStart,
   WorkgroupEnd,
   Barrier,
@@ -53,6 +61,12 @@ enum class SiteKind : uint8_t {
 };
 
 enum class Access : uint8_t { Read, Write, AtomicRead, AtomicWrite };
+
+enum class SharedVisit : uint8_t {
+  Bounds,     // only they are in doubt
+  Unwritten,  // a read of cells that nothing has written, and that nothing can write before the next barrier
+  Judge,      // the host is to look for races, and to note the access
+};
 
 // Site::detail of SiteKind::Contents.
 namespace contents {
@@ -75,23 +89,38 @@ struct Site {
   SiteKind kind = SiteKind::Start;
   Access access = Access::Read;
   uint8_t resource = 0;  // ir::ResourceKind
-  uint8_t detail = 0;    // for an image's descriptor or texel: ir::ImageDim, and kArrayed
+  // For an image's descriptor or texel: ir::ImageDim, and kArrayed. For shared memory: 1 if the access reads.
+  // WorkgroupStart: kKeepsReads and kStartsWritten.
+  uint8_t detail = 0;
 
+  static constexpr uint8_t kKeepsReads = 1;
+  static constexpr uint8_t kStartsWritten = 2;
+  static constexpr uint8_t kIntegerCoordinates = 0x40;
   static constexpr uint8_t kArrayed = 0x80;
 
   std::string_view file() const { return reinterpret_cast<const char*>(this + 1); }
   // The variable's name, or the format to print.
   std::string_view text() const { return file().data() + file().size() + 1; }
   // To print: for each argument a letter, then its components as a digit. See ir::Inspection.
+  // Of a step, for each value: 'b', 'i', 'u', 'f', 'g' (bfloat) or '?' (not computed), then its bytes as a digit.
   std::string_view types() const { return text().data() + text().size() + 1; }
 };
 
 inline constexpr uint32_t kMaxProbeLanes = 64;
 // An index that is past a shared array is replaced by one that leads about here, where no variable lies.
 inline constexpr uint32_t kStrayOffset = 1u << 29;
-// The size of Probe::workgroup: a fixed part, and a cell for each piece of shared memory.
+// Probe::workgroup is a fixed part, which opens with a SharedClock, and then arrays by cell of shared memory: the stamp
+// of its last write, the low word of the address of that write's Site, and with kKeepsReads the host's own bytes.
 inline constexpr size_t kWorkgroupWatchBytes = 2048;
-inline constexpr size_t kShadowCellBytes = 60;
+inline constexpr size_t kReadCellBytes = 48;
+// A stamp is a time, above this many bits of an invocation's number. 0 is never.
+inline constexpr uint32_t kStampShift = 10;
+
+struct SharedClock {
+  uint32_t now;  // these two are stamps
+  uint32_t round_start;
+  uint32_t any_unwritten;
+};
 
 // On the routine's stack. As many rows as its sites need follow it.
 struct alignas(64) Probe {

@@ -56,8 +56,8 @@ PastSteps& past_steps() {
 }  // namespace
 
 CompilePolicy compile_policy() {
-  // A watched routine may end in an exception, which must not pass through the interpreter.
-  const bool needs_machine_code = dumping() || compile_options().watches();
+  // A routine with a deadline may end in an exception, which must not pass through the interpreter.
+  const bool needs_machine_code = dumping() || compile_options().deadline;
   if (!can_interpret() || needs_machine_code) return CompilePolicy::Always;
   return machine_code_is_forbidden() ? CompilePolicy::Never : settings().compile_policy;
 }

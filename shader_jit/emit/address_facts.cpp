@@ -4,10 +4,10 @@
 #include <bit>
 #include <cstdlib>
 
+#include "shader_jit/ir/bounds.h"
+
 namespace scoria::jit {
 namespace {
-
-uint32_t saturated(uint64_t bound) { return static_cast<uint32_t>(std::min<uint64_t>(bound, ~0u)); }
 
 std::optional<int32_t> if_small(int64_t stride) {
   return std::abs(stride) <= 0xffff ? std::optional(static_cast<int32_t>(stride)) : std::nullopt;
@@ -98,23 +98,15 @@ uint32_t AddressFacts::upper_bound(ir::Value value) const {
   const ir::Inst& inst = shader_[value];
   if (inst.op == LoadBuiltin && inst.builtin() == ir::Builtin::SubgroupInvocation) return values_.lanes() - 1;
   if (inst.op == LoadBuiltin && inst.builtin() == ir::Builtin::SubgroupId) return subgroups_ - 1;
-  if (!ir::is_arithmetic(inst.op) || inst.arg_count < 2) return ~0u;
-  const ir::Value right = shader_.arg(value, inst.arg_count - 1);
-  const uint64_t a = facts_[shader_.arg(value, inst.arg_count - 2)].upper_bound;
-  const uint64_t b = facts_[right].upper_bound;
-  const bool constant = shader_.is_constant(right);
-  switch (inst.op) {
-      // clang-format off
-    case Add: case Or: case Xor: return saturated(a + b);
-    case Mul: return saturated(a * b);
-    case Shl: return constant ? saturated(a << (b % 32)) : ~0u;
-    case LShr: return saturated(constant ? a >> (b % 32) : a);
-    case UDiv: return saturated(constant && b != 0 ? a / b : a);
-    case URem: case And: case UMin: return saturated(std::min(a, b));
-    case UMax: case Select: return saturated(std::max(a, b));
-    default: return ~0u;
-      // clang-format on
+  if (inst.op == Inspect) {
+    const auto info = std::bit_cast<ir::InspectInfo>(inst.imm);
+    const uint32_t given = facts_[shader_.arg(value, 0)].upper_bound;
+    return given < info.number ? given
+                               : std::max(info.number, shader_.watching.inspections[info.inspection].substitute);
   }
+  if (!ir::is_arithmetic(inst.op) || inst.arg_count < 2) return ~0u;
+  return ir::bound_of_result(shader_, value, facts_[shader_.arg(value, inst.arg_count - 2)].upper_bound,
+                             facts_[shader_.args(value).back()].upper_bound);
 }
 
 const LanePattern* AddressFacts::uneven_pattern(ir::Value value) const {
@@ -129,6 +121,7 @@ std::optional<LanePattern> AddressFacts::guess_pattern(ir::Value value, ir::Valu
   const ir::Inst& inst = shader_[value];
   if (!values_.is_varying(value)) return pattern_of_stride(values_.is_linear(value) ? values_.info(value).stride : 0);
   if (inst.op == ir::Op::Carried) return facts_[shader_.arg(owner, inst.imm)].likely_pattern;
+  if (inst.op == ir::Op::Inspect) return facts_[shader_.arg(value, 0)].likely_pattern;
   if (!ir::is_arithmetic(inst.op) || inst.arg_count != 2) return std::nullopt;
   const ir::Value right = shader_.arg(value, 1);
   const std::optional<LanePattern>& a = facts_[shader_.arg(value, 0)].likely_pattern;
@@ -152,6 +145,8 @@ std::optional<int32_t> AddressFacts::guess_stride(ir::Value value, ir::Value own
                                                                                                     : std::nullopt;
     case Extract:
       return stride(0);
+    case Inspect:
+      return inst.type == ir::Type::I32 ? stride(0) : std::nullopt;
     case Load:
       return stride(1) == 0 && inst.memory().space < ir::Space::Shared ? std::optional(0) : std::nullopt;
     case Select:

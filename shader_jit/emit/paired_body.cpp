@@ -92,7 +92,7 @@ class PairedIo final : public StageIo {
 // A vector that already takes four registers leaves no room for a second.
 bool gains_from_pairing(const ir::Shader& shader, bool hot) {
   const ir::Reflection& uses = shader.reflection;
-  if (kLanes >= 4 * target_cpu().register_lanes() || uses.lanes != kLanes || shader.watching.checks ||
+  if (kLanes >= 4 * target_cpu().register_lanes() || uses.lanes != kLanes || shader.watching.follows() ||
       !shader.parts.empty())
     return false;
   if (uses.has_side_effects || uses.uses_subgroup_ops || uses.reads(ir::Builtin::SubgroupInvocation)) return false;

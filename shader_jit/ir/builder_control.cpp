@@ -50,6 +50,7 @@ uint32_t Builder::speculation_cost(RegionId region) const {
   uint32_t cost = 0;
   for (const Value value : shader_.regions[region]) {
     const Inst& inst = shader_[value];
+    if (inst.flags == kWeak) continue;
     const bool slow = inst.op == Op::FDiv || inst.op == Op::Sqrt || (inst.op >= Op::UDiv && inst.op <= Op::SRem);
     if (is_arithmetic(inst.op) || inst.op == Op::LoadInput || inst.op == Op::LoadBuiltin || inst.op == Op::Demote) {
       cost += slow ? 6 : 1;
@@ -64,6 +65,13 @@ uint32_t Builder::speculation_cost(RegionId region) const {
 
 // Runs in all lanes an arm that ran where `condition` equals `when`.
 void Builder::speculate(RegionId region, Value condition, bool when) {
+  const bool has_steps =
+      std::ranges::any_of(shader_.regions[region], [&](Value value) { return shader_[value].flags == kWeak; });
+  const auto mark = [&](uint32_t inspection, Value operand) {
+    const InspectInfo info = {inspection, when ? 1u : 0u};
+    if (has_steps) emit(Op::Inspect, Type::Void, {operand}, std::bit_cast<uint64_t>(info), kWeak);
+  };
+  mark(InspectInfo::kGuard, condition);
   for (const Value value : std::exchange(shader_.regions[region], {})) {
     if (is(value, Op::Demote)) {
       emit(Op::Demote, Type::Void, {op(Op::And, shader_.arg(value, 0), when ? condition : op(Op::Not, condition))});
@@ -71,6 +79,7 @@ void Builder::speculate(RegionId region, Value condition, bool when) {
       append(value);
     }
   }
+  mark(InspectInfo::kUnguard, kNone);
 }
 
 Values Builder::add_results(Value construct, std::span<const Value> like) {

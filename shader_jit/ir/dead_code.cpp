@@ -32,7 +32,7 @@ class DeadCode {
     for (const Value value : shader_.regions[region]) {
       const Inst& inst = shader_[value];
       nodes_[value].parent = parent;
-      if (has_side_effect(inst)) mark(value);
+      if (has_side_effect(inst) && inst.flags != kWeak) mark(value);
       if (has_body(inst.op)) survey(inst.body(), value);
       if (inst.op == Op::If) survey(inst.else_body(), value);
       if (inst.op == Op::Yield || inst.op == Op::Break) {
@@ -109,6 +109,12 @@ class DeadCode {
     shader_.insts[access].imm = std::bit_cast<uint64_t>(info);
   }
 
+  void forget_dead_operands(const Inst& inst) {
+    for (Value& operand : std::span(shader_.operands).subspan(inst.first_arg, inst.arg_count)) {
+      if (!nodes_[operand].live && !shader_.is_constant(operand)) operand = kNone;
+    }
+  }
+
   std::span<const Value> run_of(Op op, const std::vector<Value>& body, size_t first) const {
     size_t end = first;
     while (shader_[body[end]].op == op) ++end;
@@ -118,7 +124,8 @@ class DeadCode {
   void sweep(RegionId region) {
     std::vector<Value>& body = shader_.regions[region];
     const Value last = body.back();
-    std::erase_if(body, [&](Value value) { return !nodes_[value].live && value != last; });
+    std::erase_if(body,
+                  [&](Value value) { return !nodes_[value].live && value != last && shader_[value].flags != kWeak; });
     if (body.size() < 2 || shader_[body[body.size() - 2]].op != Op::Loop) shader_.insts[last].flags = 0;
     for (size_t i = 0; i + 1 < body.size(); ++i) {
       const Value value = body[i];
@@ -135,6 +142,8 @@ class DeadCode {
         narrow_load(value, run_of(Op::Extract, body, i + 1));
       } else if (is_image(inst.op)) {
         narrow_image(value, run_of(Op::Extract, body, i + 1));
+      } else if (inst.flags == kWeak) {
+        forget_dead_operands(inst);
       }
     }
   }
@@ -147,5 +156,11 @@ class DeadCode {
 }  // namespace
 
 void remove_dead_code(Shader& shader) { DeadCode(shader).run(); }
+
+void strengthen_inspections(Shader& shader) {
+  for (Inst& inst : shader.insts) {
+    if (inst.flags == kWeak) inst.flags = 0;
+  }
+}
 
 }  // namespace scoria::ir

@@ -7,4 +7,7 @@ namespace scoria::ir {
 
 void remove_dead_code(Shader& shader);
 
+// From here on, kWeak instructions keep their operands.
+void strengthen_inspections(Shader& shader);
+
 }  // namespace scoria::ir

@@ -139,7 +139,7 @@ enum class Op : uint8_t {
   Barrier,        // (): all invocations of the workgroup or patch meet. Narrower barriers leave no instruction.
   MemoryFence,    // (): orders this invocation's memory accesses for other workgroups
   ReadClock,      // () -> I64: a count that never falls, in units of the CPU's choice
-  Inspect,        // (value or kNone); imm: an InspectInfo. Only with SCORIA_CHECK.
+  Inspect,        // (values or kNone); imm: an InspectInfo. Only in a watched shader.
   RayCall,        // (); imm: a jit::RayCall, whose operands and results are in Space::Private
 
   // Only in a shader that was split into parts (shader_jit/parts/split.h).
@@ -302,6 +302,10 @@ constexpr uint8_t kUnreachable = 4;  // Yield: it follows a Loop, so no lane get
 constexpr uint8_t kOrdinary = 8;
 
 constexpr uint8_t kHasEffects = 16;  // Call: some instruction of the part has a side effect
+
+// Inspect: it keeps nothing alive and weighs nothing, so the optimiser makes the choices that it makes without it. An
+// operand that is dead becomes kNone.
+constexpr uint8_t kWeak = 32;
 
 struct Inst {
   Op op = Op::Const;

@@ -113,6 +113,8 @@ void optimise(Shader& shader) {
     remove_dead_code(shader);
   }
   rebuild(shader, {.final = true});
+  // Nothing from here on changes a value, and a product that has been fused is still worth showing.
+  if (shader.watching.steps()) strengthen_inspections(shader);
   remove_dead_code(shader);
   if (const RebuildOptions options{.long_copies = find_long_copies(shader)}; !options.long_copies.empty()) {
     rebuild(shader, options);
@@ -129,6 +131,15 @@ Shader specialise(const Shader& shader, const std::array<SlotSet, 2>& live) {
     const size_t record = io.second_record ? 1 : 0;
     return !(live[record] | shader.reflection.outputs_read[record]).has(io.slot);
   };
+  if (shader.watching.steps()) {
+    for_each_instruction(shader, [&](Value value, const Inst& inst) {
+      if (!is_dropped(value)) return;
+      copy.insts[value].op = Op::Inspect;
+      copy.insts[value].imm = std::bit_cast<uint64_t>(InspectInfo{InspectInfo::kOutput, inst.io().slot});
+    });
+    update_reflection(copy);
+    return copy;
+  }
   size_t dropped = 0;
   for (std::vector<Value>& region : copy.regions) dropped += std::erase_if(region, is_dropped);
   if (dropped != 0) {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "shader_jit/ir/bounds.h"
 #include "shader_jit/ir/builder.h"
 #include "shader_jit/ir/limits.h"
 #include "shader_jit/ir/trip_count.h"
@@ -144,8 +145,8 @@ class Rebuilder {
     if (inst.op >= Op::Load && inst.op <= Op::Atomic) {
       return builder_.access(inst.op, inst.type, args[0], args[1], inst.memory(), args.subspan(2));
     }
-    if (inst.op == Op::Inspect && inst.type != Type::Void && builder_.is_constant(args[0]) &&
-        builder_.bits(args[0]) < std::bit_cast<InspectInfo>(inst.imm).number) {
+    if (inst.op == Op::Inspect && inst.type != Type::Void &&
+        upper_bound(builder_.shader(), args[0]) < std::bit_cast<InspectInfo>(inst.imm).number) {
       return args[0];
     }
     if (inst.op == Op::Demote && args[0] == builder_.boolean(false)) return kNone;

@@ -148,6 +148,7 @@ void ControlFlow::lower_from(Call& call, uint32_t index) {
       lowering_.lower_instruction();
     } else if (const auto variable = call.phi_variables.find(inst[1]); variable != call.phi_variables.end()) {
       define(load_variable(variable->second), call.physical_targets[inst[1]]);
+      lowering_.inspections.step();
     }
     if (builder_.reachable()) continue;
     // A call that never returns. The Blocks must still be there to be ended.
@@ -212,6 +213,7 @@ uint32_t ControlFlow::lower_switch(Call& call, const FlowNode& node) {
 uint32_t ControlFlow::lower_terminator(Call& call, const FlowNode& node) {
   const FlowGraph& graph = *call.graph;
   ir::Value exit = call.exit;
+  if (inst_.opcode != Op::OpBranch) lowering_.inspections.step();
   switch (inst_.opcode) {
     case Op::OpBranch:
       return take_edge(call, node, graph.node_of(inst_[0]));

@@ -315,6 +315,7 @@ uint32_t Declarations::allocate_shared(uint32_t bytes) {
   const uint32_t offset = (reflection_.shared_bytes + alignment - 1) / alignment * alignment;
   ir::require_within(uint64_t{offset} + bytes, ir::kMaxSharedBytes, "the shader uses too much shared memory", " bytes");
   reflection_.shared_bytes = offset + (bytes + 3) / 4 * 4;
+  if (shader_.watching.checks && !module_.has_variable_pointers()) shader_.watching.shared_starts.push_back(offset);
   return offset;
 }
 
@@ -396,6 +397,7 @@ void Declarations::declare_variable(const Instruction& variable) {
       } else if (reflection_.nv_mesh && !root.cells.empty() &&
                  root.cells[0].place == InterfaceCell::Place::BuiltinOutput) {
         root.mirror = allocate_shared(std::min(type->scalars, ir::kMaxSharedBytes) * 4);
+        shader_.watching.defines_shared = true;
       }
       if (layout.arrayed) type = &types_.with_element_index(*type);
       break;
@@ -473,6 +475,7 @@ void Declarations::initialise_globals() {
     if (storage != StorageClass::Private && !listed && !clears) continue;
     const Pointer variable = lowering_.memory.pointer(1);
     clears_shared |= clears;
+    shader_.watching.defines_shared |= clears;
     if (!initialised || clears) continue;
     const Scalars values = scalars(initialiser);
     check_scalars(*variable.type, values);

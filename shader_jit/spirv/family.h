@@ -124,6 +124,7 @@ class Family {
   void define(const Scalars& values, const TypeInfo* pointee = nullptr) {
     bind(inst_[1], result_type(), values, pointee);
   }
+  bool is_defined(Id id) const { return id < state_.definitions.size() && state_.definitions[id].type != nullptr; }
   // Of a variable.
   const TypeInfo* pointee_of(Id id) const { return state_.definitions[id].pointee; }
   void require_stage(VkShaderStageFlags stages) const;

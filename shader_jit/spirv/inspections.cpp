@@ -17,6 +17,24 @@ using What = ir::Inspection::Kind;
 constexpr size_t kMaxNameLength = 256;
 constexpr uint32_t kMaxPrintedWords = 256;
 
+// See jit::Site::types(). Returns false for what is not made of numbers.
+bool append_letters(const TypeInfo& type, std::string& letters) {
+  if (letters.size() == jit::kMaxStepValues) return true;
+  if (type.kind == Kind::Scalar || type.is_physical_pointer()) {
+    letters += type.is_bfloat              ? 'g'
+               : type.scalar == Type::Bool ? 'b'
+               : ir::is_float(type.scalar) ? 'f'
+               : type.is_signed            ? 'i'
+                                           : 'u';
+    return true;
+  }
+  if (!type.is_composite()) return false;
+  for (uint32_t i = 0; i < std::min(type.child_count(), jit::kMaxStepValues); ++i) {
+    if (!append_letters(*type.child(i).type, letters)) return false;
+  }
+  return !letters.empty();
+}
+
 }  // namespace
 
 Expr Inspections::inspect(ir::Inspection inspection, Expr operand, uint32_t number) {
@@ -99,6 +117,40 @@ void Inspections::lower_print() {
   for (uint32_t i = 0; i < words.size(); ++i) inspect({What::Argument}, words[i], i);
   inspect(std::move(print), {}, 0);
   shader_.watching.prints = true;
+}
+
+void Inspections::begin_steps() {
+  shader_.watching.stepping = options_.stepping;
+  if (!shader_.watching.steps()) return;
+  shader_.watching.inspections = {{What::Guard}, {What::Unguard}, {What::Output}};
+  shader_.watching.prints = true;  // so that it runs even if it has no effect
+}
+
+// 0 for none.
+Id Inspections::shown_by_step() const {
+  using enum spv::Op;
+  if (inst_.opcode == OpStore) return inst_[1];
+  if (inst_.opcode == OpImageWrite) return inst_[2];
+  if (inst_.opcode == OpBranchConditional || inst_.opcode == OpSwitch || inst_.opcode == OpReturnValue) return inst_[0];
+  return gives_value(inst_.opcode) && is_defined(inst_[1]) ? inst_[1] : 0;
+}
+
+void Inspections::step() {
+  if (options_.stepping != jit::Stepping::Instructions || !builder_.reachable()) return;
+  ir::Inspection inspection = {What::Step};
+  ir::Values values;
+  if (const Id id = shown_by_step(); id != 0) {
+    if (!is_defined(id)) return;
+    const Object shown = object(id);
+    if (!append_letters(*shown.type, inspection.types)) return;
+    for (size_t i = 0; i < inspection.types.size(); ++i) values.push_back(shown.scalars[i].value);
+  } else if (inst_.opcode != spv::Op::OpKill && inst_.opcode != spv::Op::OpTerminateInvocation &&
+             inst_.opcode != spv::Op::OpControlBarrier) {
+    return;
+  }
+  const ir::InspectInfo info = {static_cast<uint32_t>(shader_.watching.inspections.size()), inst_.position};
+  shader_.watching.inspections.push_back(std::move(inspection));
+  builder_.emit(ir::Op::Inspect, Type::Void, values, std::bit_cast<uint64_t>(info), ir::kWeak);
 }
 
 }  // namespace scoria::spirv

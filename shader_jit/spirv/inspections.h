@@ -1,4 +1,4 @@
-// What lowering adds for the checks: all that only SPIR-V knows, such as the length of an array.
+// What lowering adds for the checks and for stepping: all that only SPIR-V knows, such as the length of an array.
 #pragma once
 
 #include <string>
@@ -20,8 +20,13 @@ class Inspections : public Family {
   void inspect_ray_fault(const Scalars& notes);
   void lower_print();
 
+  void begin_steps();
+  // After the current instruction, or before a branch.
+  void step();
+
  private:
   Expr inspect(ir::Inspection inspection, Expr operand, uint32_t number);
+  Id shown_by_step() const;
 };
 
 }  // namespace scoria::spirv

@@ -21,6 +21,7 @@ struct Options {
   bool checks = false;  // see ir::Watching
   bool deadline = false;
   jit::HeapUse heaps = {};
+  jit::Stepping stepping = jit::Stepping::Off;
 };
 
 // Throws Error, with one line that names the stage and the instruction, when the module is malformed, unsupported or

@@ -120,6 +120,7 @@ void Lowering::run() {
   shader.lines.emplace_back();
   shader.watching.checks = options.checks;
   shader.watching.deadline = options.deadline;
+  inspections.begin_steps();
 
   ray_stages.begin();
   declarations.find_entry_point();
@@ -138,6 +139,7 @@ void Lowering::lower_instruction() {
   if (lines.current_line() == 0) lines.use_source_line(0);
   const Lower lower = family_of(state_.inst.opcode);
   require(lower != nullptr && lower(*this), "the instruction is not supported");
+  if (state_.options.stepping == jit::Stepping::Instructions) inspections.step();
 }
 
 bool Lowering::lower_constant_operation() {

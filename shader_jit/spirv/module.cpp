@@ -15,6 +15,13 @@ std::string_view Instruction::string(size_t index) const {
   return rest.substr(0, length);
 }
 
+bool gives_value(spv::Op opcode) {
+  bool has_result = false;
+  bool has_type = false;
+  spv::HasResultAndType(opcode, &has_result, &has_type);
+  return has_result && has_type;
+}
+
 const char* opcode_name(Op opcode) {
   return opcode == kOpDispatchCluster ? "OpDispatchClusterHUAWEI" : spv::OpToString(opcode);
 }

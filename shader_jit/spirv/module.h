@@ -54,6 +54,8 @@ constexpr bool is_variable(spv::Op opcode) {
   return opcode == spv::Op::OpVariable || opcode == spv::Op::OpUntypedVariableKHR;
 }
 const char* opcode_name(spv::Op opcode);
+// Whether its first two operands are a type and a result.
+bool gives_value(spv::Op opcode);
 
 // What a decoration applies to.
 struct Target {
@@ -74,6 +76,7 @@ class Module {
   std::span<const Instruction> globals() const { return std::span(instructions_).first(global_count_); }
   // From OpFunction to just before OpFunctionEnd.
   std::span<const Instruction> function(Id id) const;
+  bool defines(Id id) const { return id < definitions_.size() && definitions_[id] != 0; }
   const Instruction& definition(Id id) const;
   std::string_view name(Id id) const;
 

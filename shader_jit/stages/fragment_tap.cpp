@@ -25,7 +25,8 @@ void emit_fragment_tap(Val args, Val group, const ShaderOutputs& io, const Cover
   store(report + offsetof(ShadedQuads, channels), constant(kU32, channels));
   store(report + offsetof(ShadedQuads, has_depth), constant(kU32, has_depth));
   store(report + offsetof(ShadedQuads, has_stencil), constant(kU32, has_stencil));
-  call(kVoid, load_invariant(kPtr, args + offsetof(FragmentArgs, tap)), {args, group, report});
+  const Val tap = load_invariant(kPtr, args + offsetof(FragmentArgs, tap));
+  when(tap != null_pointer(), [&] { call(kVoid, tap, {args, group, report}); });
 }
 
 }  // namespace scoria::jit

@@ -110,12 +110,19 @@ uint32_t push_constant_bytes(const ir::Shader& shader) {
 void describe_resources(const ir::Shader& shader, std::span<const SetLayout> set_layouts, ShaderInfo& info) {
   using enum ir::ResourceKind;
   for (const ir::Resource& resource : shader.reflection.resources) {
-    if (!resource.used || resource.kind == Sampler) continue;
+    if (!resource.used) continue;
+    if (resource.kind == Sampler && resource.home != ir::DescriptorHome::Set) continue;
     const BindingLayout& binding =
         *std::ranges::find(set_layouts[resource.set], resource.binding, &BindingLayout::binding);
+    if (resource.kind == Sampler) {
+      info.samplers.push_back({.set = resource.set, .binding = binding, .has_sampler = true});
+      continue;
+    }
     const bool is_buffer = resource.kind == UniformBuffer || resource.kind == StorageBuffer;
     info.resources.push_back({resource.set, binding, is_buffer, !is_buffer && resource.dim == ir::ImageDim::Buffer,
-                              resource.kind == InputAttachment, resource.written});
+                              resource.kind == InputAttachment, resource.written,
+                              resource.kind == StorageBuffer || resource.kind == StorageImage, resource.is_structure,
+                              resource.kind == CombinedImageSampler});
     info.uses_images |= !is_buffer;
   }
   for_each_instruction(shader, ir::kRootRegion, [&](const ir::Inst& inst) {

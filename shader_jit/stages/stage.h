@@ -32,7 +32,7 @@ struct Stage {
 
 // Whether lanes that hold no invocation must be masked off, and cannot just repeat the work of another lane.
 inline bool needs_exact_lanes(const ir::Shader& shader) {
-  return shader.reflection.has_side_effects || shader.reflection.uses_subgroup_ops || shader.watching.checks;
+  return shader.reflection.has_side_effects || shader.reflection.uses_subgroup_ops || shader.watching.follows();
 }
 
 inline Val lane_numbers() { return lane_indices(kU32[kLanes]); }

@@ -113,7 +113,7 @@ void emit_tess_evaluation_routine(const Stage& stage, const TessEvaluationKey& k
   for_range(0u, count, kLanes, [&](Val first) {
     TessEvaluationIo io(stage, key, shader, first, count);
     // Coordinates past the last point are garbage, which a loop must not see.
-    const bool exact = shader.reflection.has_side_effects || shader.watching.checks;
+    const bool exact = shader.reflection.has_side_effects || shader.watching.follows();
     const Val active = exact ? io.exact_lanes(count) : lane_numbers() < count - first;
     emit_body(stage.body(shader, io, {Builtin::PatchVertices, Builtin::ViewIndex}), active);
     store_consecutive_records(records + first * record_bytes(key.outputs),

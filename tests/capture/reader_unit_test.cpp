@@ -178,14 +178,14 @@ TEST_F(Writing, TheLimitGivesUpFragmentsThenImagesThenEvents) {
   writer.add(Start{});
   Bytes noise(1000);
   std::minstd_rand random;
-  for (const Content content : {Content::Fragments, Content::Images}) {
-    ASSERT_TRUE(writer.accepts(content));
+  for (const Tier tier : {Tier::Fragments, Tier::Images}) {
+    ASSERT_TRUE(writer.accepts(tier));
     do {
       std::ranges::generate(noise, std::ref(random));
-    } while (writer.add_rows(noise, 4, content));
+    } while (writer.add_rows(noise, 4, tier));
   }
-  ASSERT_TRUE(writer.accepts(Content::Events));
-  while (writer.accepts(Content::Events)) writer.add(Dispatch{});
+  ASSERT_TRUE(writer.accepts(Tier::Events));
+  while (writer.accepts(Tier::Events)) writer.add(Dispatch{});
 
   const Bytes file = read_bytes(folder_ + "/capture-1.scoria");
   EXPECT_LE(file.size(), kLimit);
@@ -194,10 +194,25 @@ TEST_F(Writing, TheLimitGivesUpFragmentsThenImagesThenEvents) {
   EXPECT_EQ(std::ranges::count_if(capture.events(), [](const Event& e) { return std::holds_alternative<Note>(e); }), 3);
 }
 
+TEST_F(Writing, InputsMayTakeHalfOfTheLimitWhateverCameBefore) {
+  Writer writer(folder_, 100000);
+  Bytes noise(1000);
+  std::minstd_rand random;
+  const auto add = [&](Tier tier) {
+    std::ranges::generate(noise, std::ref(random));
+    return writer.add_rows(noise, 4, tier).has_value();
+  };
+  for (int i = 0; i < 10; ++i) ASSERT_TRUE(add(Tier::Fragments));
+  int inputs = 0;
+  while (add(Tier::Inputs)) ++inputs;
+  EXPECT_EQ(inputs, 50000 / (1000 + kRecordHeadBytes));
+  EXPECT_TRUE(add(Tier::Fragments));
+}
+
 TEST_F(Writing, ALongTableKeepsItsOrderAndEqualChunksAreStoredOnce) {
   Writer writer(folder_, 1 << 20);
   writer.add(Start{});
-  TableSink sink(writer, 4, Content::Fragments);
+  TableSink sink(writer, 4, Tier::Fragments);
   sink.append(Bytes(2 * kChunkBytes, 7));
   sink.append(Bytes{1, 2, 3, 4});
   const Table table = sink.finish().value();

@@ -36,9 +36,27 @@ TEST_F(Finding, NamesTheLineThatDebugInfoGives) {
 }
 
 TEST_F(Finding, NamesALineOfHlsl) {
-  dispatch(compile_file("fill.comp.hlsl", VK_SHADER_STAGE_COMPUTE_BIT, kHlsl, {"-g", "-D", "-e", "main"}),
+  dispatch(compile_file("fill.comp.hlsl", VK_SHADER_STAGE_COMPUTE_BIT, kHlsl,
+                        {"-g", "-D", "-e", "main", "--target-env", "spirv1.3", "--target-env", "vulkan1.1"}),
            {kit::storage(zeroed_buffer(4))}, 2);
   EXPECT_THAT(findings(), is_finding("buffer-bounds", {"fill.comp.hlsl:4, compute shader", "\"words\""}));
+}
+
+// For SPIR-V 1.5, this compiler gives HLSL's buffers a decoration that ended with 1.3.
+TEST_F(Finding, QuotesTheInstructionOfAnInvalidModuleThatStillRuns) {
+  const kit::Buffer words = buffer(std::vector<uint32_t>{7, 7});
+  dispatch(compile_file("fill.comp.hlsl", VK_SHADER_STAGE_COMPUTE_BIT, kHlsl, {"-D", "-e", "main"}),
+           {kit::storage(words)}, 2);
+  EXPECT_THAT(findings(), is_finding("invalid-spirv", {"OpDecorate %words BufferBlock", "compute shader"}));
+  EXPECT_NE(words.as<uint32_t>()[1], 7U);
+}
+
+TEST_F(Finding, IsOneForTheVariantsOfOneSource) {
+  for (const char* variant : {"-DVARIANT=1", "-DVARIANT=2"}) {
+    dispatch(compile_file("fill.comp", VK_SHADER_STAGE_COMPUTE_BIT, kGlsl, {"-g", variant}),
+             {kit::storage(zeroed_buffer(4))}, 2);
+  }
+  EXPECT_THAT(findings(), is_finding("buffer-bounds"));
 }
 
 TEST_F(Finding, ComesOnceForItsPlaceWithItsFirstInvocationAndItsNames) {

@@ -291,7 +291,13 @@ TEST_F(ContentsCheck, EachLevelAndLayerIsDefinedByItsOwnWrite) {
   EXPECT_THAT(findings(), IsEmpty());
   run_with(samples, Float2{1, 1});
   EXPECT_THAT(findings(), is_finding("undefined-image", {"reads image \"atlas\"", "VK_IMAGE_LAYOUT_UNDEFINED"}));
-  run_with(fetches, std::array{0, 0, 0, 0});
+}
+
+TEST_F(ContentsCheck, AFetchFromAnUndefinedLayerIsFound) {
+  const kit::Image picture = image(kLayered);
+  clear(device(), picture, {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 1, 1});
+  run_with(compute(kFetches, {kit::sampled(picture, sampler()), kit::storage(zeroed_buffer(16))}),
+           std::array{0, 0, 0, 0});
   EXPECT_THAT(findings(), is_finding("undefined-image"));
 }
 

@@ -53,10 +53,51 @@ TEST_F(WorkgroupCheck, AnIndexOutsideALocalArrayIsFound) {
               is_finding("array-bounds", {"index -1 is outside the 3 elements of \"steps\"", "count: 14"}));
 }
 
+TEST_F(WorkgroupCheck, AReadOfWhatNothingHasWrittenIsFound) {
+  EXPECT_THAT(findings_with_flag(workgroup("if (i < 40 - flag) cells[i] = i; barrier(); results[i] = cells[39 - i];")),
+              is_finding("shared-unwritten", {"invocation (0, 0, 0)", "count: 1"}));
+}
+
+TEST_F(WorkgroupCheck, AnAtomicOnWhatNothingHasWrittenIsFound) {
+  EXPECT_THAT(findings_with_flag(
+                  workgroup("if (i == 0 && flag == 0) counter = 0; barrier(); results[i] = atomicAdd(counter, 1);")),
+              is_finding("shared-unwritten"));
+}
+
+TEST_F(WorkgroupCheck, WhatAnEarlierWorkgroupWroteDoesNotCount) {
+  dispatch(comp("layout(binding = 0) buffer R { uint r; }; shared uint cell; void main() { if (gl_WorkGroupID.x == 0) "
+                "cell = r; barrier(); r = cell; }"),
+           {kit::storage(zeroed_buffer(4))}, 2);
+  EXPECT_THAT(findings(), is_finding("shared-unwritten", {"workgroup (1, 0, 0)"}));
+}
+
 TEST_F(WorkgroupCheck, AReadRacesWithAnEarlierWrite) {
   EXPECT_THAT(findings_with_flag(workgroup("cells[i] = i; if (flag == 0) barrier(); results[i] = cells[i / 2];")),
               is_finding("shared-race", {"a read of shared memory races with a write by invocation (0, 0, 0)",
                                          "invocation (1, 0, 0) of workgroup"}));
+}
+
+TEST_F(WorkgroupCheck, ARaceInOneVariableIsFoundBesideSoundUseOfOthers) {
+  EXPECT_THAT(findings_with_flag(workgroup(R"(
+      cells[i] = i;
+      barrier();
+      third[i] = cells[39 - i];
+      other[i] = cells[i];
+      results[i] = other[flag == 0 ? i : 39 - i];
+      barrier();
+      results[i] += third[i / 2];)",
+                                           "shared uint other[40]; shared uint third[40];")),
+              ::testing::Contains(StartsWith("shared-race: a read of shared memory races with a write")));
+}
+
+TEST_F(WorkgroupCheck, TheEndOfOneTurnRacesWithTheStartOfTheNext) {
+  EXPECT_THAT(findings_with_flag(workgroup(R"(
+      for (uint turn = 0; turn <= flag; ++turn) {
+        cells[i] = turn;
+        barrier();
+        results[i] += cells[39 - i];
+      })")),
+              ::testing::Contains(StartsWith("shared-race: a write of shared memory races with a read")));
 }
 
 TEST_F(WorkgroupCheck, AWriteRacesWithAnEarlierRead) {

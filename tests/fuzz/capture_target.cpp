@@ -53,7 +53,7 @@ std::vector<tools::PixelQuery> drawn_pixels(const capture::Capture& capture) {
 void inspect(const tools::CaptureFile& file) {
   tools::describe_size(file);
   const tools::Diagnoses diagnoses = tools::diagnose_all(*file);
-  const std::string page = tools::make_report(file, diagnoses);
+  const std::string page = tools::make_report(file, diagnoses, {.replays = false}).html;
   const size_t summary = page.find("<noscript>");
   expect(page.find("<script", summary) > page.find("</noscript>", summary), "a capture put a script in its report");
   for (const tools::PixelQuery& pixel : drawn_pixels(*file)) {

@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <iostream>
 
-#include "tests/same_bits/generated_shader.h"
 #include "tests/support/digest.h"
 #include "tests/support/fixture.h"
+#include "tests/support/generated_shader.h"
 
 namespace scoria::test {
 namespace {

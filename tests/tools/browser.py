@@ -74,12 +74,15 @@ class Browser:
             raise RuntimeError("the page has failed: " + self.value("document.body.innerText")[-2000:])
 
     def open(self, path, fragment=""):
+        self.load(path, fragment)
+        self.settle()
+
+    def load(self, path, fragment=""):
         for url in ("about:blank", path.as_uri() + fragment):
             self.events.clear()
             self.call("Page.navigate", url=url)
             while not any(event.get("method") == "Page.loadEventFired" for event in self.events):
                 self.events.append(self.receive())
-        self.settle()
 
     def complaints(self):
         """The page's errors, and the addresses that it asked for besides its own."""

@@ -59,7 +59,7 @@ class Usage(CommandTest):
 
         self.assertEqual(complete("ca"), ["capture", "cache"])
         self.assertEqual(complete("diff", "--max"), ["--max-pixels", "--max-percent"])
-        self.assertEqual(complete("shader", "--emit", ""), ["ir", "llvm", "asm"])
+        self.assertEqual(complete("shader", "--emit", ""), ["spirv", "ir", "llvm", "asm"])
         self.assertEqual(complete("report", "scr"), ["script"])
         self.assertIn("true", complete("run", "--check", "--", "tru"))
         for shell in ("zsh", "fish"):

@@ -53,6 +53,36 @@ class Diagnosis : public CapturedTest {
 
 TEST_F(Diagnosis, ADrawThatShowsHasNone) { EXPECT_EQ(of({.cull = VK_CULL_MODE_BACK_BIT}), ""); }
 
+TEST_F(Diagnosis, ADrawThatWritesMemoryHasNone) {
+  const kit::Shader counts = frag("layout(binding = 0) buffer B { uint n; }; void main() { atomicAdd(n, 1); }");
+  EXPECT_EQ(of({.shaders = {counts}, .bindings = {kit::storage(zeroed_buffer(4))}}), "");
+}
+
+TEST_F(Diagnosis, NamesANanInAColourWhateverTheFormatMakesOfIt) {
+  const kit::Shader root =
+      frag("layout(location = 0) out vec4 c; void main() { c = vec4(sqrt(16 - gl_FragCoord.y)); }");
+  EXPECT_EQ(of({.shaders = {root}}), "nan-output: the shader's colour has NaN in 20 fragments, the first at 8, 16");
+}
+
+TEST_F(Diagnosis, OnlyWhatACorrectProgramSeldomDoesIsALikelyMistake) {
+  const kit::Pass pass = color_pass(VK_FORMAT_D32_SFLOAT);
+  Vertices turned = kWhiteSquare;
+  std::ranges::reverse(turned);
+  render(pass, [&](kit::Commands& commands) {
+    paint(commands, pass, {.cull = VK_CULL_MODE_BACK_BIT}, kWhiteSquare);
+    paint(commands, pass, {.cull = VK_CULL_MODE_BACK_BIT}, turned);
+    paint(commands, pass, {}, changed(&Vertex::z, 0.75F));
+    paint(commands, pass, {}, rectangle({100, 0, 110, 10}));
+    for (int i = 0; i < 3; ++i)
+      paint(commands, pass, {.cull = VK_CULL_MODE_FRONT_AND_BACK, .line_width = 3}, kWhiteSquare);
+  });
+  std::vector<int> marks;
+  for (const auto& [id, diagnosis] : tools::diagnose_all(captured())) {
+    if (id + 7 > last_draw().id) marks.push_back(diagnosis.likely_mistake ? 1 + static_cast<int>(diagnosis.alike) : 0);
+  }
+  EXPECT_EQ(marks, (std::vector{0, 0, 0, 3, 0, 0}));
+}
+
 TEST_F(Diagnosis, NamesTheWinding) {
   Vertices many;
   for (int i = 0; i < 600; ++i) many.insert(many.end(), kWhiteSquare.begin(), kWhiteSquare.end());

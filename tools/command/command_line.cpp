@@ -9,6 +9,7 @@
 
 #include "core/base/settings.h"
 #include "tools/command/manual.h"
+#include "tools/compare/compare.h"
 #include "tools/device/doctor.h"
 #include "tools/device/info.h"
 #include "tools/diff/image_diff.h"
@@ -44,15 +45,41 @@ std::string option_name(std::string_view variable) {
 
 // CLI11 would take a sign, a NaN, or a leading zero as the mark of an octal number.
 template <typename Number>
-CLI::Option* add_number(CLI::App* command, const std::string& name, Number& number, Number least, Number greatest,
+Number parse_number(const std::string& name, const std::string& text, Number least, Number greatest) {
+  Number number{};
+  const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error == std::errc{} && stop == text.data() + text.size() && number >= least && number <= greatest) return number;
+  throw CLI::ValidationError(name + " takes a number from " + decimal(least, 10) + " to " + decimal(greatest, 10) +
+                             ", not " + text);
+}
+
+template <typename Number, typename Target>
+CLI::Option* add_number(CLI::App* command, const std::string& name, Target& target, Number least, Number greatest,
                         const std::string& description) {
-  const auto parse = [&number, name, least, greatest](const std::string& text) {
-    const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-    if (error == std::errc{} && stop == text.data() + text.size() && number >= least && number <= greatest) return;
-    throw CLI::ValidationError(name + " takes a number from " + decimal(least, 10) + " to " + decimal(greatest, 10) +
-                               ", not " + text);
+  const auto parse = [&target, name, least, greatest](const std::string& text) {
+    target = parse_number(name, text, least, greatest);
   };
   return command->add_option_function<std::string>(name, parse, description)->type_name("N");
+}
+
+void add_optional(CLI::App* command, const std::string& name, std::optional<uint32_t>& number,
+                  const std::string& description) {
+  add_number<uint32_t>(command, name, number, 0, UINT32_MAX, description);
+}
+
+// Such as "3,4". Those that are left out are 0.
+std::array<uint32_t, 3> parse_numbers(const std::string& name, const std::string& text, size_t least, size_t most) {
+  std::array<uint32_t, 3> numbers = {};
+  const char* const end = text.data() + text.size();
+  const char* at = text.data();
+  for (size_t count = 1; count <= most; ++count) {
+    const auto [stop, error] = std::from_chars(at, end, numbers[count - 1]);
+    if (error == std::errc{} && stop == end && count >= least) return numbers;
+    if (error != std::errc{} || stop == end || *stop != ',') break;
+    at = stop + 1;
+  }
+  throw CLI::ValidationError(name + " takes " + (least == most ? "" : "up to ") + std::to_string(most) +
+                             " numbers with commas between them, not " + text);
 }
 
 class HelpFormatter : public CLI::Formatter {
@@ -80,6 +107,9 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     declare_launchers();
     declare_inspectors();
+    declare_inputs();
+    declare_step();
+    declare_compare();
     declare_diff();
     declare_driver_commands();
     declare_manuals();
@@ -181,6 +211,9 @@ class CommandLine {
     add_setting(capture, "--submits", "SCORIA_CAPTURE_SUBMITS");
     add_setting(capture, "--max-mb", "SCORIA_CAPTURE_MB");
     capture->add_option("--report", run_.report, "Write the report too.")->type_name("FILE");
+    run->add_option("--write-suppressions", run_.new_suppressions,
+                    "Run with the checks, and add a line for each finding to this file.")
+        ->type_name("FILE");
     for (CLI::App* command : {run, capture}) {
       command->prefix_command();
       command->add_flag("--opengl", run_.opengl, "Send OpenGL, OpenGL ES and EGL to Scoria too, through Mesa's Zink.");
@@ -192,22 +225,107 @@ class CommandLine {
     }
   }
 
-  void declare_inspectors() {
-    const auto add_capture = [this](CLI::App* command) {
-      command->add_option("CAPTURE", capture_, "A capture, or a folder, whose newest capture is read.")
-          ->type_name("CAPTURE")
-          ->required();
+  static void add_capture(CLI::App* command, const char* name, std::string& path) {
+    command->add_option(name, path, "A capture, or a folder, whose newest capture is read.")
+        ->type_name(name)
+        ->required();
+  }
+
+  // At most one of them may be given.
+  void add_command_names(CLI::App* command, std::initializer_list<std::string> types) {
+    std::vector<CLI::Option*> options;
+    for (const std::string& type : types) {
+      const auto choose = [this, type](const std::string& text) {
+        step_.query.command = {type, parse_number<uint32_t>("--" + type, text, 1, UINT32_MAX)};
+      };
+      CLI::Option* const option =
+          command
+              ->add_option_function<std::string>("--" + type, choose, "The " + type + ", as the report numbers them.")
+              ->type_name("N");
+      for (CLI::Option* other : options) option->excludes(other);
+      options.push_back(option);
+    }
+  }
+
+  void add_pixel(CLI::App* command, const char* description) {
+    const auto choose = [this](const std::string& text) { step_.query.pixel = parse_numbers("--pixel", text, 2, 2); };
+    command->add_option_function<std::string>("--pixel", choose, description)->type_name("X,Y");
+  }
+
+  void declare_inputs() {
+    CLI::App* inputs = add_reporter("inputs", "Print what a draw, dispatch or transfer read and wrote.", [this] {
+      if (!step_.query.command)
+        throw Failure(kBadUsage, "name a command with --draw, --dispatch, --transfer or --pass");
+      inputs_.command = *step_.query.command;
+      run_inputs(capture_, inputs_, style_);
+    });
+    add_capture(inputs, "CAPTURE", capture_);
+    add_command_names(inputs, {"draw", "dispatch", "transfer", "pass"});
+    add_number<uint64_t>(inputs, "--first", inputs_.stretch.first, 0, UINT32_MAX,
+                         "The first vertex, and the first element of each buffer's last array. Default: 0.");
+    add_number<uint32_t>(inputs, "--count", inputs_.stretch.count, 0, 1 << 20, "How many of them. Default: 16.");
+    add_optional(inputs, "--instance", inputs_.instance, "The InstanceIndex of the vertices. Default: the first.");
+    inputs->add_option("--save", inputs_.folder, "Write each content to this folder, and images as PNG too.")
+        ->type_name("DIR");
+  }
+
+  void declare_step() {
+    CLI::App* step = add_reporter("step", "Follow one fragment, vertex or invocation through its shader.",
+                                  [this] { run_step(capture_, step_, report_, style_); });
+    StepQuery& query = step_.query;
+    add_capture(step, "CAPTURE", capture_);
+    add_command_names(step, {"draw", "dispatch"});
+    add_pixel(step, "The last fragment written there. Without --draw, that of the last draw to write there.");
+    add_optional(step, "--vertex", query.vertex, "The vertex with this VertexIndex.");
+    const auto choose = [&query](const std::string& text) {
+      query.invocation = parse_numbers("--invocation", text, 1, 3);
     };
+    step->add_option_function<std::string>("--invocation", choose, "A GlobalInvocationId, or an InvocationId.")
+        ->type_name("X[,Y[,Z]]");
+    step->add_flag("--nan", query.nan,
+                   "Print only where a NaN is made. With no place, find the first that is written.");
+    add_choice(step, "--stage", step_.stage, {"vert", "tesc", "tese", "geom", "task", "mesh", "frag", "comp"},
+               "The stage, if the place does not say it.");
+    add_optional(step, "--primitive", query.primitive, "The PrimitiveId.");
+    add_optional(step, "--instance", query.instance, "The InstanceIndex.");
+    add_number<uint32_t>(step, "--layer", query.layer, 0, UINT16_MAX, "The layer or view. Default: 0.");
+    add_number<uint32_t>(step, "--nth", query.nth, 0, UINT32_MAX,
+                         "Which of several that fit, such as a pixel's samples. Default: 0.");
+    step->add_flag("--instructions", step_.view.instructions, "Print each SPIR-V instruction too.");
+    add_optional(step, "--first", step_.view.first, "The first of the lines reached to print, from 0.");
+    add_number<uint32_t>(step, "--count", step_.view.count, 1, UINT32_MAX, "How many of them. Default: 5000.");
+    step->add_option("--report", report_.output, "Write a report that opens on these steps.")->type_name("FILE");
+  }
+
+  void declare_compare() {
+    CLI::App* compare = add_command(
+        "compare", "Name the first command whose output differs in two captures, and what else differs there.",
+        [this] { return run_compare(compare_, style_); });
+    add_json_flag(compare);
+    add_capture(compare, "FIRST", compare_.first);
+    add_capture(compare, "SECOND", compare_.second);
+    add_number<uint32_t>(compare, "--count", compare_.count, 0, UINT32_MAX,
+                         "How many differences to explain. Default: 1.");
+  }
+
+  void declare_inspectors() {
     CLI::App* report =
-        add_reporter("report", "Turn a capture into one HTML file, and list the draws that left no mark.",
-                     [this] { run_report(capture_, report_, style_); });
-    add_capture(report);
-    report->add_option("-o,--output", report_, "The file to write. Default: report.html beside the capture.")
+        add_reporter("report", "Turn a capture into one HTML file, and list the draws that left no mark.", [this] {
+          report_.pixel = step_.query.pixel;
+          run_report(capture_, report_, style_);
+        });
+    add_capture(report, "CAPTURE", capture_);
+    report->add_option("-o,--output", report_.output, "The file to write. Default: report.html beside the capture.")
         ->type_name("FILE");
+    add_number<uint32_t>(report, "--max-mb", report_.max_mb, 1, 2048, "The size to stay within, in MiB. Default: 40.");
+    add_pixel(report, "Hold the steps of the fragments that are written there.");
+    report->add_flag_callback(
+        "--no-replay", [this] { report_.replays = false; },
+        "Run none of the capture's shaders, and so hold no vertices or steps.");
 
     CLI::App* pixel = add_reporter("pixel", "Print the history of one pixel of a capture.",
                                    [this] { run_pixel(capture_, pixel_, style_); });
-    add_capture(pixel);
+    add_capture(pixel, "CAPTURE", capture_);
     add_number<uint32_t>(pixel, "X", pixel_.x, 0, UINT16_MAX, "The column, from 0 at the left.")
         ->type_name("X")
         ->required();
@@ -245,8 +363,8 @@ class CommandLine {
     CLI::App* shader = add_reporter("shader", "Print what the compiler makes of a SPIR-V module.",
                                     [this] { run_shader(shader_, style_); });
     shader->add_option("MODULE", shader_.file, "A SPIR-V file.")->type_name("MODULE")->required();
-    add_choice(shader, "--emit", shader_.emit, {"ir", "llvm", "asm"},
-               "Scoria's IR (the default), LLVM's, or the assembly for SCORIA_ISA.");
+    add_choice(shader, "--emit", shader_.emit, {"spirv", "ir", "llvm", "asm"},
+               "The module as text, Scoria's IR (the default), LLVM's, or the assembly for SCORIA_ISA.");
     shader->add_option("--entry", shader_.entry, "The entry point, if there are several.")->type_name("NAME");
     add_choice(shader, "--stage", shader_.stage, {"vert", "tesc", "tese", "geom", "task", "mesh", "frag", "comp"},
                "Its stage, if several have its name.");
@@ -300,7 +418,10 @@ class CommandLine {
   Style style_ = Style::Text;
   RunOptions run_;
   std::string capture_;
-  std::string report_;
+  ReportOptions report_;
+  InputsQuery inputs_;
+  StepOptions step_;
+  CompareOptions compare_;
   PixelQuery pixel_;
   DiffOptions diff_;
   ShaderOptions shader_;

@@ -60,10 +60,4 @@ std::string describe_size(const CaptureFile& file) {
          byte_size(file.bytes());
 }
 
-std::string title_of(const capture::Draw& draw) {
-  std::string title = "draw " + std::to_string(draw.id) + " (" + draw.command + ")";
-  for (const std::string& label : draw.labels) title += (&label == draw.labels.data() ? " \"" : " / \"") + label + '"';
-  return title;
-}
-
 }  // namespace scoria::tools

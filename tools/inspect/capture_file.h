@@ -32,7 +32,4 @@ class CaptureFile {
 // Such as "out/capture-1.scoria: 3 frames, 3 passes, 12 draws, 1.2 MiB".
 std::string describe_size(const CaptureFile& file);
 
-// Such as `draw 3 (vkCmdDraw) "scene" / "cube"`.
-std::string title_of(const capture::Draw& draw);
-
 }  // namespace scoria::tools

@@ -5,9 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "tools/inspect/capture_file.h"
+#include "tools/inspect/command.h"
 #include "tools/inspect/covered_draws.h"
 #include "tools/inspect/field_lookup.h"
+#include "tools/inspect/likelihood.h"
 #include "tools/output.h"
 
 namespace scoria::tools {
@@ -69,7 +70,9 @@ class Diagnostician {
   Verdict run() const {
     const bool has_color = std::ranges::any_of(pass_.attachments, is_color);
     const bool changed_other = counts_.changed_depth != 0 || counts_.changed_stencil != 0;
+    if (counts_.written_nan != 0) return with_nan();
     if (counts_.changed_color != 0) return inside_out();
+    if (draw_.has_effects && !draw_.skipped) return {};
     if (!has_color && changed_other) return {};
     if (counts_.primitives == 0) return without_primitives();
     if (counts_.fragments == 0) return without_fragments();
@@ -88,6 +91,14 @@ class Diagnostician {
 
   bool has_stage(std::string_view stage) const {
     return std::ranges::any_of(draw_.shaders, [&](uint32_t id) { return capture_.shader(id).stage == stage; });
+  }
+
+  Diagnosis with_nan() const {
+    const auto [x, y, layer] = draw_.evidence.first_nan;
+    return {"nan-output",
+            "the shader's colour has NaN in " + counted(counts_.written_nan, "fragment") + ", the first at " +
+                std::to_string(x) + ", " + std::to_string(y) + (layer != 0 ? " in layer " + std::to_string(layer) : ""),
+            true};
   }
 
   // The two sides of a closed shape have the same area on the screen. To cull the front on purpose is left alone.
@@ -314,7 +325,8 @@ class Diagnostician {
 }  // namespace
 
 std::string sentence_of(const capture::Draw& draw, const Diagnosis& diagnosis) {
-  return title_of(draw) + (diagnosis.left_mark ? " looks wrong: " : " left no mark: ") + diagnosis.text;
+  return command_of(draw).title() + (diagnosis.left_mark ? " looks wrong: " : " left no mark: ") + diagnosis.text +
+         (diagnosis.alike != 0 ? "; the same goes for " + counted(diagnosis.alike, "later draw") : "");
 }
 
 Diagnoses diagnose_all(const capture::Capture& capture) {
@@ -329,10 +341,23 @@ Diagnoses diagnose_all(const capture::Capture& capture) {
       const std::string by = covered.by_several ? "later draws or clears"
                              : covered.by != 0  ? "draw " + std::to_string(covered.by)
                                                 : "a later vkCmdClearAttachments";
+      if (capture.draws()[covered.id - 1]->has_effects) continue;
       diagnoses.emplace(covered.id, Diagnosis{"covered", "all that it draws is then covered by " + by});
     }
   }
+  judge_likelihood(capture, diagnoses);
   return diagnoses;
+}
+
+std::vector<uint32_t> by_likelihood(const Diagnoses& diagnoses) {
+  std::vector<uint32_t> ids;
+  ids.reserve(diagnoses.size());
+  for (const bool likely : {true, false}) {
+    for (const auto& [id, diagnosis] : diagnoses) {
+      if (diagnosis.likely_mistake == likely) ids.push_back(id);
+    }
+  }
+  return ids;
 }
 
 }  // namespace scoria::tools

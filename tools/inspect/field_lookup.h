@@ -22,6 +22,8 @@ class FieldLookup {
   bool flag(std::string_view name) const { return get<bool>(name); }
   std::string text(std::string_view name) const { return get<std::string>(name); }
   double number(std::string_view name) const { return static_cast<double>(get<int64_t>(name)) + get<float>(name); }
+  uint32_t word(std::string_view name) const { return static_cast<uint32_t>(get<int64_t>(name)); }
+  float real(std::string_view name) const { return static_cast<float>(number(name)); }
 
  private:
   const capture::Field::Value* find(std::string_view name) const {

@@ -2,9 +2,11 @@
 
 #include <nlohmann/json.hpp>
 
+#include "shader_jit/abi/stage_name.h"
 #include "tools/exit_code.h"
 #include "tools/inspect/capture_file.h"
 #include "tools/report/report.h"
+#include "tools/shaders/shader_listing.h"
 
 namespace scoria::tools {
 namespace {
@@ -13,16 +15,36 @@ constexpr size_t kMaxDiagnosesShown = 20;
 
 void print_summary(const CaptureFile& file, const Diagnoses& diagnoses) {
   print_line(describe_size(file));
-  size_t shown = 0;
   for (const capture::Event& event : file->events()) {
     if (const auto* note = std::get_if<capture::Note>(&event)) print_line("note: " + note->text);
-    const auto* draw = std::get_if<capture::Draw>(&event);
-    if (draw == nullptr || !diagnoses.contains(draw->id) || shown == kMaxDiagnosesShown) continue;
-    print_line(sentence_of(*draw, diagnoses.at(draw->id)));
-    ++shown;
   }
-  if (shown < diagnoses.size())
-    print_line("and " + counted(diagnoses.size() - shown, "more draw") + " with a diagnosis; --json lists them all");
+  const std::vector<uint32_t> ranked = by_likelihood(diagnoses);
+  const auto likely = static_cast<size_t>(
+      std::ranges::count_if(diagnoses, [](const auto& entry) { return entry.second.likely_mistake; }));
+  const size_t shown = ranked.size() <= kMaxDiagnosesShown ? ranked.size() : std::min(likely, kMaxDiagnosesShown);
+  for (const uint32_t id : std::span(ranked).first(shown))
+    print_line(sentence_of(*file->draws()[id - 1], diagnoses.at(id)));
+  if (shown == ranked.size()) return;
+  print_line((shown != 0 ? "and " : "") + counted(ranked.size() - shown, shown != 0 ? "more draw" : "draw") +
+             " with a diagnosis" +
+             (shown < likely ? ""
+              : shown != 0   ? " that repeats these or is likely harmless"
+                             : " that is likely harmless") +
+             "; --json lists them all");
+}
+
+// Returns the lines that say what was written.
+std::vector<std::string> write_report(const CaptureFile& file, const Diagnoses& diagnoses,
+                                      const ReportOptions& options) {
+  std::error_code ignored;
+  if (fs::equivalent(options.output, file.path(), ignored))
+    throw Failure(kBadUsage, "the report would replace its own capture");
+  const Page page = make_report(file, diagnoses, options);
+  write_file(options.output, page.html);
+  std::vector<std::string> lines;
+  if (!page.omissions.empty()) lines.push_back("note: " + page.omissions);
+  lines.push_back("wrote " + options.output + ", " + byte_size(page.html.size()));
+  return lines;
 }
 
 Json summary_as_json(const CaptureFile& file, const Diagnoses& diagnoses, const fs::path& report) {
@@ -36,18 +58,35 @@ Json summary_as_json(const CaptureFile& file, const Diagnoses& diagnoses, const 
 
 }  // namespace
 
-void run_report(const std::string& capture_path, const std::string& output, Style style) {
+void run_report(const std::string& capture_path, const ReportOptions& options, Style style) {
   const CaptureFile file(capture_path);
-  const fs::path report = output.empty() ? file.path().parent_path() / "report.html" : fs::path(output);
-  std::error_code ignored;
-  if (fs::equivalent(report, file.path(), ignored))
-    throw Failure(kBadUsage, "the report would replace its own capture");
+  ReportOptions chosen = options;
+  if (chosen.output.empty()) chosen.output = file.path().parent_path() / "report.html";
   const Diagnoses diagnoses = diagnose_all(*file);
-  const std::string page = make_report(file, diagnoses);
-  write_file(report, page);
-  if (style == Style::AsJson) return print_json(summary_as_json(file, diagnoses, report));
+  const std::vector<std::string> lines = write_report(file, diagnoses, chosen);
+  if (style == Style::AsJson) return print_json(summary_as_json(file, diagnoses, chosen.output));
   print_summary(file, diagnoses);
-  print_line("wrote " + report.string() + ", " + byte_size(page.size()));
+  for (const std::string& line : lines) print_line(line);
+}
+
+void run_inputs(const std::string& capture_path, const InputsQuery& query, Style style) {
+  const CaptureFile file(capture_path);
+  const Json inputs = describe_inputs(*file, query);
+  style == Style::AsJson ? print_json(inputs) : print_inputs(inputs);
+}
+
+void run_step(const std::string& capture_path, const StepOptions& options, ReportOptions report, Style style) {
+  const CaptureFile file(capture_path);
+  StepQuery query = options.query;
+  if (!options.stage.empty()) query.stage = jit::stage_name(stage_of_extension(options.stage));
+  Modules modules(*file);
+  Replay replay(*file, modules);
+  const Json trace = describe_trace(*file, trace_invocation(replay, choose_invocation(*file, query)), options.view);
+  if (!report.output.empty()) {
+    report.trace = &trace;
+    for (const std::string& line : write_report(file, diagnose_all(*file), report)) print_remark(line);
+  }
+  style == Style::AsJson ? print_json(trace) : print_trace(trace, query.nan);
 }
 
 void run_pixel(const std::string& capture_path, const PixelQuery& query, Style style) {

@@ -1,10 +1,9 @@
 #include "tools/inspect/pixel_history.h"
 
-#include <bit>
 #include <nlohmann/json.hpp>
 
-#include "core/format/texel_codec.h"
 #include "tools/inspect/field_lookup.h"
+#include "tools/inspect/members.h"
 
 namespace scoria::tools {
 namespace {
@@ -13,21 +12,7 @@ using capture::Bytes;
 using capture::Fate;
 
 Json channel_to_json(const FormatInfo& format, uint32_t bits) {
-  if (format.type == NumericType::Uint) return bits;
-  if (format.type == NumericType::Sint) return std::bit_cast<int32_t>(bits);
-  return capture::float_to_json(std::bit_cast<float>(bits));
-}
-
-// The channels that the format has.
-Json texel_to_json(const FormatInfo& format, const uint8_t* texel) {
-  PackedTexel padded;
-  std::memcpy(padded.bytes.data(), texel, format.texel_bytes);
-  const VkClearColorValue value = decode_texel(format, padded.bytes.data());
-  Json channels = Json::array();
-  for (int i = 0; i < 4; ++i) {
-    if (format.channels[i].bits != 0) channels.push_back(channel_to_json(format, value.uint32[i]));
-  }
-  return channels;
+  return number_to_json(format.type == NumericType::Uint ? 'u' : format.type == NumericType::Sint ? 'i' : 'f', 4, bits);
 }
 
 // The tests run in this order, which is also that of their fates.
@@ -183,16 +168,6 @@ class PassHistory {
   Json last_key_;
 };
 
-std::string text_of(const Json& value) {
-  if (value.is_null()) return "?";
-  if (value.is_string()) return value;
-  if (value.is_number_float()) return decimal(value);
-  if (!value.is_array()) return value.dump();
-  std::string text;
-  for (const Json& item : value) text += (text.empty() ? "" : ", ") + text_of(item);
-  return value.size() == 1 ? text : "(" + text + ")";
-}
-
 std::string text_of_samples(const Json& samples) {
   if (samples.empty()) return "not captured";
   if (std::all_of(samples.begin(), samples.end(), [&](const Json& sample) { return sample == samples[0]; }))
@@ -250,7 +225,7 @@ void print_pass(const Json& pass) {
       print_line("    " + padded(entry["slot"], 10) + "becomes " + text_of(entry["value"]));
     } else {
       print_line("  draw " + text_of(entry["draw"]) + text_of_labels(entry) +
-                 ": the size limit left its fragments out");
+                 ": the size limit left its fragments out; capture again with a larger --max-mb");
     }
   }
   if (pass["history"].empty()) return print_line("  no fragment reaches the pixel");

@@ -15,6 +15,7 @@
 #include "tools/launch/child_process.h"
 #include "tools/launch/device_watch.h"
 #include "tools/launch/environment.h"
+#include "tools/launch/suppression_file.h"
 #include "tools/output.h"
 #include "tools/report/report.h"
 
@@ -37,13 +38,17 @@ class Findings {
     set_variable("SCORIA_FINDINGS", path_);
   }
 
-  uint64_t count() const {
+  // For each, the line that would suppress it.
+  std::vector<std::string> patterns() const {
     std::ifstream file(path_);
     file.seekg(static_cast<std::streamoff>(earlier_bytes_));
-    uint64_t findings = 0;
+    std::vector<std::string> findings;
     for (std::string line; std::getline(file, line);) {
       const Json json = Json::parse(line, nullptr, false);
-      findings += json.is_object() && json.contains("type") && json["type"] == "finding" ? 1 : 0;
+      if (!json.is_object() || !json.contains("type") || json["type"] != "finding") continue;
+      const bool can_be_suppressed =
+          json.contains("suppression") && json["suppression"].is_string() && json["check"] != "timeout";
+      findings.push_back(can_be_suppressed ? json["suppression"].get<std::string>() : "");
     }
     return findings;
   }
@@ -78,7 +83,9 @@ class NewCaptures {
     for (const fs::path& file : files) print_remark("captured " + describe_size(CaptureFile(file)));
     if (report.empty()) return;
     const CaptureFile last(files.back());
-    write_file(report, make_report(last, diagnose_all(*last)));
+    const Page page = make_report(last, diagnose_all(*last), {});
+    write_file(report, page.html);
+    if (!page.omissions.empty()) print_remark("note: " + page.omissions);
     print_remark("wrote " + report);
   }
 
@@ -93,8 +100,17 @@ int run_program(const RunOptions& options) {
   select_driver();
   if (options.opengl) select_zink();
   for (const auto& [name, value] : options.settings) set_variable(name.c_str(), value);
-  const bool checks =
-      parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {}).check;
+  if (!options.new_suppressions.empty()) {
+    set_variable("SCORIA_CHECK", "1");
+    add_suppressions(options.new_suppressions, {});
+  }
+  const Settings chosen = parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {});
+  const bool checks = chosen.check;
+  if (checks && !chosen.suppressions_file.empty()) {
+    read_suppressions(chosen.suppressions_file);
+    // The program may change its folder.
+    set_variable("SCORIA_SUPPRESSIONS", fs::absolute(chosen.suppressions_file));
+  }
 
   int status = 0;
   ExitCode own = kSuccess;
@@ -121,10 +137,14 @@ int run_program(const RunOptions& options) {
       print_remark(std::string("error: ") + failure.what());
       own = failure.code();
     }
-    if (const uint64_t count = findings ? findings->count() : 0) {
-      print_remark("the checks made " + counted(count, "finding"));
-      own = kFindings;
+    std::vector<std::string> patterns = findings ? findings->patterns() : std::vector<std::string>();
+    if (!patterns.empty()) print_remark("the checks made " + counted(patterns.size(), "finding"));
+    if (!options.new_suppressions.empty()) {
+      print_remark("added " + counted(add_suppressions(options.new_suppressions, patterns), "line") + " to " +
+                   options.new_suppressions);
+      std::erase_if(patterns, [](const std::string& pattern) { return !pattern.empty(); });
     }
+    if (!patterns.empty()) own = kFindings;
   }
   const int code = pass_on(status);
   return code != 0 ? code : own;

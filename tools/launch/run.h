@@ -12,6 +12,7 @@ struct RunOptions {
   std::map<std::string, std::string> settings;  // by variable
   std::string capture_folder;                   // empty: no capture
   std::string report;                           // empty: none
+  std::string new_suppressions;                 // a file to add the findings to; empty: none
   bool opengl = false;
   bool require_device = false;
 };

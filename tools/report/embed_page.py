@@ -6,7 +6,8 @@ from pathlib import Path
 
 PAGE = Path(__file__).parent / "page"
 # A script may use what those before it declare.
-SCRIPTS = ["text", "texels", "capture", "replay", "views", "viewer", "list", "details", "history", "main"]
+SCRIPTS = ["text", "texels", "pieces", "capture", "replay", "views", "viewer", "list", "details", "members", "inputs",
+           "history", "steps", "address", "main"]
 
 
 def main() -> None:

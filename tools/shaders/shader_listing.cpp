@@ -20,6 +20,7 @@
 #include "shader_jit/spirv/lower.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
+#include "tools/shaders/module_index.h"
 
 namespace scoria::tools {
 namespace {
@@ -179,12 +180,17 @@ std::string make_listing(std::span<const uint32_t> words, const EntryPoint& entr
 
 }  // namespace
 
+VkShaderStageFlagBits stage_of_extension(std::string_view name) {
+  const auto* const row = std::ranges::find(kStages, name, &StageRow::name);
+  return row != std::end(kStages) ? row->stage : VK_SHADER_STAGE_ALL;
+}
+
 void run_shader(const ShaderOptions& options, Style style) {
   const std::vector<uint32_t> words = read_spirv(options.file);
   const EntryPoint entry = choose_entry_point(words, options);
   std::string listing;
   try {
-    listing = make_listing(words, entry, options.emit);
+    listing = options.emit == "spirv" ? ModuleIndex(words, {}).disassembly() : make_listing(words, entry, options.emit);
   } catch (const Error& error) {
     throw Failure(kBadFile, options.file + ": " + error.what());
   }

@@ -7,6 +7,7 @@ layout(push_constant) uniform Material {
   float light_distance;
   float stripe_width;
   float tint;
+  float wear;
 } material;
 
 layout(location = 0) in vec3 position;
@@ -19,6 +20,8 @@ void main() {
   uint entry = min(uint(uv.x * material.palette_size), material.palette_size - 1);
   vec3 albedo = color.rgb * mix(vec3(1), palette.colors[entry].rgb, material.tint);
   albedo *= texture(checks, uv * mix(vec2(6), vec2(30, 2), material.tint)).rgb;
+  float paint = sqrt(1 - material.wear * uv.x);
+  albedo = mix(vec3(0.5), albedo, paint);
 
   float stripes = 0;
   for (float edge = 0; edge < uv.y; edge += material.stripe_width) stripes += 0.01;

@@ -3,7 +3,9 @@
 
 #include <map>
 #include <mutex>
+#include <unordered_set>
 
+#include "core/base/hash.h"
 #include "icd/base/observer.h"
 #include "icd/observers/checks/finding.h"
 
@@ -25,6 +27,7 @@ class DeviceChecks final : public DeviceObserver {
   ~DeviceChecks() override;
 
   std::unique_ptr<QueueObserver> observe(Executor& executor) override;
+  void creating_shader(const jit::ShaderSource& source) override;
 
   const Robustness& robustness() const { return robustness_; }
   // Counts `count` more meetings with the place `id`, and publishes the finding if they are its first. Thread-safe.
@@ -41,6 +44,7 @@ class DeviceChecks final : public DeviceObserver {
   Robustness robustness_;
   std::mutex mutex_;
   std::map<uint64_t, Published> published_;
+  std::unordered_set<Hash128> validated_;
 };
 
 }  // namespace scoria::icd

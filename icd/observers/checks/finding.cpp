@@ -24,7 +24,8 @@ std::vector<NamedObject> objects_of(const Finding& finding) {
 std::string describe(const Finding& finding, uint64_t count) {
   std::string text = std::string(finding.check) + ": " + finding.message;
   if (finding.shader.stage) text += "\n  at " + describe_shader(finding.shader);
-  text += "\n  in " + describe_position(finding.place.position, finding.place.action);
+  if (finding.place.position.submit != 0)
+    text += "\n  in " + describe_position(finding.place.position, finding.place.action);
   const char* separator = "\n  labels: ";
   for (const Label& label : finding.place.labels) text += std::exchange(separator, " > ") + quote(label.name);
   separator = "\n  objects: ";

@@ -16,6 +16,7 @@ struct ShaderPlace {
   std::string invocation;
   std::string file;   // as the program gave it
   uint32_t line = 0;  // without a file: the SPIR-V word, or 0
+  std::string variable = {};
 };
 
 struct Finding {

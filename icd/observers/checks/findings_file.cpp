@@ -11,6 +11,7 @@
 #include "core/base/settings.h"
 #include "core/os/file.h"
 #include "core/os/process.h"
+#include "icd/observers/checks/patterns.h"
 
 namespace scoria::icd {
 namespace {
@@ -47,6 +48,7 @@ void add_places(Json& line, const ShaderPlace& shader, const DrawPlace& place) {
   if (shader.line != 0) line[shader.file.empty() ? "word" : "line"] = shader.line;
 
   const Position& position = place.position;
+  if (position.submit == 0) return;
   Json& where = line["place"];
   where["submit"] = position.submit;
   where["command_buffer"] = position.command_buffer;
@@ -71,6 +73,7 @@ void append_finding(const Finding& finding, std::span<const NamedObject> objects
   line["message"] = finding.message;
   line["count"] = count;
   line["text"] = text;
+  line["suppression"] = pattern_of(finding).line();
   set_if_given(line, "value", finding.value);
   set_if_given(line, "bound", finding.bound);
   set_if_given(line, "vuid", finding.vuid);

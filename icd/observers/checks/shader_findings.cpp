@@ -1,7 +1,5 @@
 #include "icd/observers/checks/shader_findings.h"
 
-#include <new>
-
 #include "core/base/printable.h"
 #include "icd/base/failure.h"
 #include "icd/observers/checks/draw_checks.h"
@@ -9,7 +7,7 @@
 #include "icd/observers/checks/ray_findings.h"
 #include "icd/observers/checks/resource_findings.h"
 #include "icd/observers/checks/site_visit.h"
-#include "icd/observers/checks/workgroup_watch.h"
+#include "icd/observers/checks/workgroup_findings.h"
 
 namespace scoria::icd {
 namespace {
@@ -18,10 +16,6 @@ using jit::SiteKind;
 using std::to_string;
 
 std::string signed_text(uint32_t value) { return to_string(static_cast<int32_t>(value)); }
-
-WorkgroupWatch& workgroup_of(const SiteVisit& visit) {
-  return *std::launder(reinterpret_cast<WorkgroupWatch*>(visit.probe.workgroup));
-}
 
 void visit_index(const SiteVisit& visit) {
   const bool is_shared = visit.site.detail != 0;
@@ -34,66 +28,6 @@ void visit_index(const SiteVisit& visit) {
                                      : "an array");
     return finding;
   });
-}
-
-void report_absence(const SiteVisit& visit, const std::optional<WorkgroupWatch::Absence>& absence) {
-  if (!absence) return;
-  const uint32_t lanes = visit.probe.lanes;
-  const SiteVisit at_barrier = {visit.probe, *absence->barrier, uint64_t{1} << absence->first_absent % lanes,
-                                absence->first_absent / lanes, 0};
-  at_barrier.report("divergent-barrier", 0, [&] {
-    Finding finding = {.value = to_string(absence->arrived), .bound = to_string(absence->invocations)};
-    finding.message = "only " + finding.value + " of the workgroup's " + finding.bound +
-                      " invocations reach this barrier, and " + at_barrier.local_id(absence->first_absent) +
-                      " is the first that does not";
-    return finding;
-  });
-}
-
-void report_race(const SiteVisit& visit, const WorkgroupWatch::Conflict& conflict) {
-  const jit::Site& other = *conflict.site;
-  visit.report("shared-race", other.line, [&] {
-    const std::string line = describe_line(other.file(), other.line);
-    Finding finding = {.value = to_string(visit.value(0))};
-    finding.message = describe_access(visit.site.access) + std::string(" of shared memory races with ") +
-                      describe_access(other.access) + " by invocation " + visit.local_id(conflict.invocation) +
-                      (line.empty() ? "" : " at " + line) + ": no barrier lies between them";
-    return finding;
-  });
-}
-
-void visit_shared(const SiteVisit& visit) {
-  const jit::Site& site = visit.site;
-  const bool has_cells = visit.scalar != 0;
-  if (has_cells) report_absence(visit, workgroup_of(visit).enter(visit.vector));
-  uint64_t outside = 0;
-  for_each_bit(visit.lanes, [&](uint32_t lane) {
-    const uint32_t offset = visit.probe.row(0)[lane];
-    if (uint64_t{offset} + site.bytes > site.shared_bytes) {
-      // An index that was past its array has been reported as that.
-      if (offset < jit::kStrayOffset / 2 || offset > 4 * jit::kStrayOffset) outside |= uint64_t{1} << lane;
-    } else if (has_cells) {
-      const auto conflict = workgroup_of(visit).access(site, visit.vector * visit.probe.lanes + lane, offset);
-      if (conflict) report_race(visit.with_lanes(uint64_t{1} << lane), *conflict);
-    }
-  });
-  const SiteVisit wrong = visit.with_lanes(outside);
-  wrong.report("shared-bounds", 1, [&] {
-    Finding finding = {.value = signed_text(wrong.value(0)), .bound = to_string(site.shared_bytes)};
-    finding.message = describe_access(site.access) + (" of " + to_string(site.bytes)) + " bytes at offset " +
-                      finding.value + " is outside the " + finding.bound + " bytes of shared memory";
-    return finding;
-  });
-}
-
-void visit_order(const SiteVisit& visit) {
-  WorkgroupWatch& workgroup = workgroup_of(visit);
-  if (visit.site.kind == SiteKind::WorkgroupEnd) return report_absence(visit, workgroup.finish());
-  report_absence(visit, workgroup.enter(visit.vector));
-  if (visit.site.kind == SiteKind::Barrier) workgroup.barrier(visit.site, visit.vector, visit.lanes);
-  if (visit.site.kind == SiteKind::SubgroupBarrier) workgroup.subgroup_barrier(visit.vector);
-  if (visit.site.kind == SiteKind::Release) workgroup.release(visit.vector);
-  if (visit.site.kind == SiteKind::Atomic) workgroup.atomic(visit.vector);
 }
 
 // A position that a later stage replaces, or that is only captured, may hold anything.
@@ -183,8 +117,6 @@ void dispatch_visit(const SiteVisit& visit) {
       return visit_contents(visit);
     case SiteKind::Index:
       return visit_index(visit);
-    case SiteKind::Shared:
-      return visit_shared(visit);
     case SiteKind::Position:
     case SiteKind::Color:
       return visit_output(visit);
@@ -199,15 +131,12 @@ void dispatch_visit(const SiteVisit& visit) {
       return visit_print(visit);
     case SiteKind::RayFault:
       return visit_ray_fault(visit);
-    case SiteKind::WorkgroupStart:
-      new (visit.probe.workgroup) WorkgroupWatch(visit.site, visit.probe.lanes);
-      return;
     case SiteKind::Start:
     case SiteKind::Loop:
       return visit.watch().inspector->note_overrun(visit.watch(), visit.shader_place(),
                                                    visit.site.kind == SiteKind::Loop);
     default:
-      return visit_order(visit);
+      return visit_workgroup(visit);
   }
 }
 

@@ -60,8 +60,12 @@ Order SiteVisit::order() const {
 }
 
 ShaderPlace SiteVisit::shader_place() const {
-  return {jit::stage_name(static_cast<VkShaderStageFlagBits>(site.stage)), site.shader,
-          lanes != 0 ? describe_invocation(*this) : "", std::string(site.file()), site.line};
+  return {jit::stage_name(static_cast<VkShaderStageFlagBits>(site.stage)),
+          site.shader,
+          lanes != 0 ? describe_invocation(*this) : "",
+          std::string(site.file()),
+          site.line,
+          site.kind != jit::SiteKind::Print ? std::string(site.text()) : ""};
 }
 
 std::string SiteVisit::command_vuid(std::string_view rest) const {
@@ -70,8 +74,11 @@ std::string SiteVisit::command_vuid(std::string_view rest) const {
 
 void SiteVisit::report(const char* check, uint64_t kind, FunctionRef<Finding()> describe) const {
   if (lanes == 0) return;
+  // Engines make many shaders of one source. Without lines, the uses of a variable, or else a shader's, are one place.
+  const bool has_line = !site.file().empty();
   Hasher place;
-  place.add_string(check).add(kind).add(site.shader).add(site.line).add(site.set).add(site.binding.binding);
+  place.add_string(check).add(kind).add(site.stage).add(site.set).add(site.binding.binding);
+  place.add(has_line ? site.line : site.text().empty() ? site.shader : 0);
   const uint64_t id = place.add_string(site.file()).add_string(site.text()).finish().low;
   watch().inspector->note(id, order(), static_cast<uint64_t>(std::popcount(lanes)), [&] {
     Finding finding = describe();

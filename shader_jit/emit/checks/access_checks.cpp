@@ -1,4 +1,4 @@
-// The Checker's tests of accesses to buffers, device addresses, shared memory and images.
+// The Checker's tests of accesses to buffers, device addresses and images.
 #include <cstddef>
 
 #include "shader_jit/abi/descriptor.h"
@@ -64,20 +64,9 @@ void Checker::check_buffer(ir::Value value, const BufferRange& buffer, Val mask)
   });
 }
 
-void Checker::check_shared(ir::Value value, Val mask) const {
-  const Site place = access_site(value, SiteKind::Shared);
-  const Val offset = byte_offset(value);
-  const auto tell = [&](Val lanes) {
-    probe_.set_row(0, offset);
-    visit(value, place, lanes, cell_bytes_);
-  };
-  if (cell_bytes_ != 0) return tell(mask);
-  when_wrong(offset >= std::max(place.shared_bytes + 1, place.bytes) - place.bytes, mask, tell);
-}
-
 // Each site remembers the last buffer that it met.
 Results Checker::guard_address(ir::Value value, Val mask, FunctionRef<Results(Val lanes)> access) const {
-  if (!shader_.watching.checks) return access(mask);
+  if (!shader_.watching.follows()) return access(mask);
   const ir::Inst& inst = shader_[value];
   const Val range = entry_value([] {
     const Val memory = stack_memory(sizeof Probe::range);
@@ -113,6 +102,7 @@ Results Checker::guard_address(ir::Value value, Val mask, FunctionRef<Results(Va
 }
 
 void Checker::check_image(ir::Value value, ImageAccess& access) const {
+  if (shader_.watching.stepping == Stepping::Instructions && access.op <= Op::ImageAtomic) report_sample(value, access);
   if (!shader_.watching.checks) return;
   const DescriptorCheck& image = access.image.check;
   const DescriptorCheck& sampler = access.sampler.check;
@@ -157,6 +147,26 @@ void Checker::check_texel(ir::Value value, const ImageAccess& access) const {
              });
 }
 
+Val Checker::sampled_level(const ImageAccess& access) const {
+  if (access[ImageArg::Lod].present()) {
+    const Val sampler = access.sampler.address + sampler_offset(*access.sampler.resource, access.sampler.layout);
+    const auto lod = [&](size_t offset) {
+      return convert(load_invariant(kI32, sampler + offset), kF32) / static_cast<float>(1u << kLodFractionBits);
+    };
+    return clamp(access[ImageArg::Lod] + lod(offsetof(SamplerDescriptor, lod_bias)),
+                 lod(offsetof(SamplerDescriptor, min_lod)), lod(offsetof(SamplerDescriptor, max_lod)));
+  }
+  ImageAccess query = access;
+  query.op = Op::ImageLod;
+  query.result_type = kF32;
+  query.info.result_mask = 1;
+  for (const ImageArg unused :
+       {ImageArg::Layer, ImageArg::Dref, ImageArg::OffsetX, ImageArg::OffsetY, ImageArg::OffsetZ}) {
+    query.args[static_cast<size_t>(unused)] = {};
+  }
+  return body_.images->emit(query)[0];
+}
+
 void Checker::check_contents(ir::Value value, const ImageAccess& access) const {
   const DescriptorCheck& image = access.image.check;
   when_wrong(image.is(DescriptorState::Undefined), access.mask, [&](Val lanes) {
@@ -174,23 +184,8 @@ void Checker::check_contents(ir::Value value, const ImageAccess& access) const {
       place.detail |= contents::kFloatLevel;
       const bool is_plain =
           !access[ImageArg::Bias].present() && !access[ImageArg::DdxX].present() && !access[ImageArg::MinLod].present();
-      if (!is_plain) {
-        place.detail |= contents::kAnyLevel;
-      } else if (level.present()) {
-        const Val sampler = access.sampler.address + sampler_offset(*access.sampler.resource, access.sampler.layout);
-        const auto lod = [&](size_t offset) {
-          return convert(load_invariant(kI32, sampler + offset), kF32) / static_cast<float>(1u << kLodFractionBits);
-        };
-        level = clamp(level + lod(offsetof(SamplerDescriptor, lod_bias)), lod(offsetof(SamplerDescriptor, min_lod)),
-                      lod(offsetof(SamplerDescriptor, max_lod)));
-      } else {
-        ImageAccess query = access;
-        query.op = Op::ImageLod;
-        query.result_type = kF32;
-        query.info.result_mask = 1;
-        std::fill(query.args.begin() + static_cast<ptrdiff_t>(ImageArg::Layer), query.args.end(), Val());
-        level = body_.images->emit(query)[0];
-      }
+      if (is_plain) level = sampled_level(access);
+      if (!is_plain) place.detail |= contents::kAnyLevel;
     } else if (access.op == Op::ImageGather) {
       level = {};
     }

@@ -23,6 +23,7 @@ const ir::Inspection& inspection_of(const ir::Shader& shader, const ir::Inst& in
 }
 
 uint32_t rows_needed(const ir::Shader& shader) {
+  if (shader.watching.steps()) return 2 * kMaxStepValues;
   uint32_t rows = kFixedRows;
   ir::for_each_instruction(shader, [&](ir::Value, const ir::Inst& inst) {
     if (inst.op != Op::Inspect || inspection_of(shader, inst).kind != What::Argument) return;
@@ -65,7 +66,8 @@ Checker::Checker(const Body& body, uint32_t invocations)
   survey(ir::kRootRegion);
   const ir::Reflection& r = shader_.reflection;
   // The NV flavour keeps copies of outputs in shared memory, which all invocations may write.
-  if (invocations_ <= 1 || r.nv_mesh) cell_bytes_ = 0;
+  if (invocations_ == 0 || r.nv_mesh) cell_bytes_ = 0;
+  if (cell_bytes_ != 0) rounds_ = SharedRounds(shader_);
   if (r.stage != VK_SHADER_STAGE_MESH_BIT_EXT) return;
   mesh_counts_[0] = Var(constant(kU32, r.nv_mesh ? r.output_vertices : 0));
   mesh_counts_[1] = Var(constant(kU32, r.nv_mesh ? r.output_primitives : 0));
@@ -122,17 +124,20 @@ void Checker::when_wrong(Val wrong, Val mask, FunctionRef<void(Val lanes)> repor
   when(wrong, [&] { test_lanes(without_helpers(mask)); }, Odds::Unlikely);
 }
 
-void Checker::begin_workgroup() const {
+void Checker::begin_workgroup() {
   if (!shader_.watching.checks || (cell_bytes_ == 0 && !shader_.reflection.uses_barrier)) return;
   Site start = site(ir::kNone, SiteKind::WorkgroupStart);
   start.bytes = cell_bytes_;
-  const size_t cells = cell_bytes_ == 0 ? 0 : start.shared_bytes / cell_bytes_;
-  store(probe_.field(offsetof(Probe, workgroup)), stack_memory(kWorkgroupWatchBytes + cells * kShadowCellBytes));
+  start.detail =
+      (rounds_.any_mixed() ? Site::kKeepsReads : 0) | (shader_.watching.defines_shared ? Site::kStartsWritten : 0);
+  const size_t cell_bytes = 2 * sizeof(uint32_t) + (rounds_.any_mixed() ? kReadCellBytes : 0);
+  workgroup_ = stack_memory(kWorkgroupWatchBytes + cells() * cell_bytes);
+  store(probe_.field(offsetof(Probe, workgroup)), workgroup_);
   probe_.visit(store_site(shader_, ir::kNone, start), false, 0u);
 }
 
 void Checker::end_workgroup() const {
-  if (!shader_.watching.checks || !shader_.reflection.uses_barrier) return;
+  if (!workgroup_.present()) return;
   probe_.visit(store_site(shader_, ir::kNone, site(ir::kNone, SiteKind::WorkgroupEnd)), false, 0u);
 }
 
@@ -141,7 +146,10 @@ void Checker::begin_vector(const ValueTable& values, const Subgroup& subgroup, V
   vector_ = subgroup.count == 0 ? Val(0u) : subgroup.index;
   live_ = live;
   poll(ir::kNone, SiteKind::Start);
-  if (shader_.watching.checks) store_ids();
+  if (shader_.watching.follows()) store_ids();
+  if (shader_.watching.steps()) {
+    visit(ir::kNone, site(ir::kNone, SiteKind::Invocation), without_helpers(constant(kBool[lanes_], true)));
+  }
 }
 
 void Checker::store_ids() const {
@@ -175,8 +183,9 @@ void Checker::repeat_loop(ir::Value loop) const {
 }
 
 void Checker::before(ir::Value value, Val mask) {
-  if (!shader_.watching.checks) return;
   const ir::Inst& inst = shader_[value];
+  if (shader_.watching.steps() && inst.op == Op::StoreOutput) report_output(value, inst.io().slot, mask);
+  if (!shader_.watching.checks) return;
   if (const auto output = outputs_.find(value); output != outputs_.end()) check_finite(output->second, mask);
   if (cell_bytes_ != 0 && releases_ && (inst.op == Op::Atomic || inst.op == Op::ImageAtomic)) {
     visit(value, site(value, SiteKind::Atomic), mask);
@@ -236,6 +245,14 @@ Val Checker::inspect(ir::Value value, Val mask) const {
       break;
     case What::RayFault:
       visit(value, site(value, SiteKind::RayFault), without_helpers(mask));
+      break;
+    case What::Step:
+    case What::Guard:
+    case What::Unguard:
+      report_step(value, inspection, number, mask);
+      break;
+    case What::Output:
+      report_output(value, number, mask);
       break;
     case What::SubgroupBarrier:
     case What::Release:

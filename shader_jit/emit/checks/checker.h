@@ -1,5 +1,5 @@
-// Generates the tests of SCORIA_CHECK and SCORIA_TIMEOUT round a shader's instructions. It changes no value that a
-// correct shader computes.
+// Generates the tests of SCORIA_CHECK and SCORIA_TIMEOUT, and the reports of stepping, round a shader's instructions.
+// It changes no value that a correct shader computes.
 #pragma once
 
 #include <array>
@@ -12,6 +12,7 @@
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/emit/address_spaces.h"
 #include "shader_jit/emit/body.h"
+#include "shader_jit/emit/checks/shared_rounds.h"
 #include "shader_jit/watch/probe.h"
 
 namespace scoria::jit {
@@ -22,7 +23,7 @@ class Checker {
   // `invocations` is the size of the workgroup, or 0 for a lone vector.
   Checker(const Body& body, uint32_t invocations);
 
-  void begin_workgroup() const;
+  void begin_workgroup();
   void end_workgroup() const;
   // Before the members below. `live` is absent when there can be no helpers.
   void begin_vector(const ValueTable& values, const Subgroup& subgroup, Var live);
@@ -59,10 +60,21 @@ class Checker {
   // access_checks.cpp
   Site access_site(ir::Value value, SiteKind kind) const;
   Val byte_offset(ir::Value value) const;
-  void check_shared(ir::Value value, Val mask) const;
   void check_descriptor(ir::Value value, const DescriptorCheck& check, Val mask) const;
   void check_texel(ir::Value value, const ImageAccess& access) const;
   void check_contents(ir::Value value, const ImageAccess& access) const;
+  Val sampled_level(const ImageAccess& access) const;
+
+  // shared_checks.cpp
+  Val stamps() const { return workgroup_ + kWorkgroupWatchBytes; }
+  uint32_t cells() const { return cell_bytes_ == 0 ? 0 : shader_.reflection.shared_bytes / cell_bytes_; }
+  void check_shared(ir::Value value, Val mask) const;
+  void note_lone_write(ir::Value value, const Site& place, Val lanes, FunctionRef<void()> judge) const;
+
+  // step_reports.cpp
+  void report_step(ir::Value value, const ir::Inspection& inspection, uint32_t number, Val mask) const;
+  void report_output(ir::Value value, uint32_t slot, Val mask) const;
+  void report_sample(ir::Value value, const ImageAccess& access) const;
 
   const Body& body_;
   const ir::Shader& shader_;
@@ -70,6 +82,8 @@ class Checker {
   uint32_t lanes_;
   uint32_t cell_bytes_ = 0;  // of shared memory for each shadow cell; 0 if races are not looked for
   bool releases_ = false;
+  SharedRounds rounds_;
+  Val workgroup_;
   uint32_t rows_;
   std::unordered_map<ir::Value, Components> outputs_;  // the stores of one position or colour, by the last of them
   ProbeEmitter probe_;

@@ -40,7 +40,7 @@ std::string function(const std::string& name, const std::string& body) {
 
 TEST(Lowering, AnErrorNamesTheStageAndTheInstruction) {
   const std::string message = refusal(assembled(function("%main", "%sum = OpFAdd %float %one %one")));
-  EXPECT_THAT(message, ::testing::StartsWith("compute shader: OpFAdd at word "));
+  EXPECT_THAT(message, ::testing::ContainsRegex("^compute shader: `%[0-9]+ = OpFAdd %float [^`]*` at word [0-9]+: "));
   EXPECT_THAT(message, ::testing::EndsWith("an operand has the wrong type"));
 }
 

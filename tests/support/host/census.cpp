@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 
@@ -17,6 +18,16 @@ std::vector<std::string> other_threads() {
     if (entry.path().filename() != std::to_string(getpid())) folders.push_back(entry.path());
   }
   return folders;
+}
+
+void await_idle_threads() {
+  const auto sleeps = [](const std::string& thread) {
+    std::string status;
+    std::getline(std::ifstream(thread + "/stat"), status);
+    return status.empty() || status.find(") S ") != std::string::npos;
+  };
+  // One thread may hand work to another between two looks.
+  for (int calm = 0; calm < 3; usleep(1000)) calm = std::ranges::all_of(other_threads(), sleeps) ? calm + 1 : 0;
 }
 
 void require_one_thread() {

@@ -11,6 +11,8 @@ namespace scoria::test {
 std::vector<std::string> other_threads();
 // Throws unless there are no other threads. The kernel may list one for a moment after it was joined.
 void require_one_thread();
+// Returns when all other threads sleep.
+void await_idle_threads();
 // What each open descriptor names.
 std::vector<std::string> open_files();
 std::vector<std::string> lines_of(const std::string& path);

@@ -89,6 +89,8 @@ void soak(const std::function<void(uint32_t)>& round) {
   };
   for (uint32_t done = 1; done <= rounds; ++done) {
     round(done);
+    // On a busy machine, a compile in the background can last for a whole stretch.
+    if (done % 8 == 0) await_idle_threads();
     const struct mallinfo2 heap = mallinfo2();
     note("allocated", heap.uordblks + heap.hblkhd);
     if (done % stretch < stretch - 3 && done % stretch != 0) continue;

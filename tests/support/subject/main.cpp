@@ -1,6 +1,7 @@
 // The program that the tests of the scoria command capture. Its argument names a scene:
 //   sampler    a little of everything, with names that are markup and terminal codes
 //   frames     five frames, each of one submit that draws and one that copies to the swapchain
+//   layers     a pass of three layers with stencil, and a dispatch that reads by a device address into an image
 //   many       one frame of 20,000 draws
 //   noise      twelve submits that compress badly
 //   crash      one draw, and then a fatal signal
@@ -64,6 +65,42 @@ class Subject : public PaintTest {
         present(pass);
       }
     });
+  }
+
+  void layers() {
+    const kit::ImageDesc shape = {.width = 24, .height = 16, .layers = 3, .view_type = VK_IMAGE_VIEW_TYPE_2D_ARRAY};
+    kit::ImageDesc depth = shape;
+    depth.format = VK_FORMAT_D24_UNORM_S8_UINT;
+    kit::Pass pass = {.colors = {{image(shape)}}};
+    pass.depth.image = image(depth);
+    pass.depth.clear.depthStencil = {1, 3};
+    const kit::Shader to_layer = vert(R"(#extension GL_ARB_shader_viewport_layer_array : require
+      layout(location = 0) out vec4 color;
+      void main() {
+        gl_Position = vec4(gl_VertexIndex & 1, gl_VertexIndex / 2, 0.5, 1);
+        gl_Layer = gl_InstanceIndex;
+        color = vec4(equal(ivec3(gl_InstanceIndex), ivec3(0, 1, 2)), 1);
+      })");
+    render(pass, [&](kit::Commands& commands) {
+      for (const uint32_t layers : {3, 2}) {
+        const VkStencilOpState once = {.passOp = VK_STENCIL_OP_INCREMENT_AND_CLAMP,
+                                       .compareOp = VK_COMPARE_OP_EQUAL,
+                                       .compareMask = 255,
+                                       .writeMask = 255,
+                                       .reference = 3};
+        commands.bind(graphics(
+            pass,
+            {.shaders = {to_layer, flat_frag()}, .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP, .stencil = once}));
+        vkCmdDraw(commands, 4, layers, 0, 0);
+      }
+    });
+    const kit::Buffer shades = buffer(std::vector<float>{0.2F, 0.4F, 0.6F, 0.8F});
+    dispatch(comp(R"(#extension GL_EXT_buffer_reference : require
+      layout(buffer_reference) readonly buffer Far { float shades[]; };
+      layout(binding = 0) uniform Near { Far far; };
+      layout(binding = 1, rgba8) writeonly uniform image2D target;
+      void main() { imageStore(target, ivec2(gl_WorkGroupID), vec4(far.shades[gl_WorkGroupID.x])); })"),
+             {kit::uniform(buffer(std::vector{shades.address})), kit::storage(image({.width = 4, .height = 2}))}, 4, 2);
   }
 
   // A cell of 8 by 8 pixels for each draw.
@@ -174,11 +211,9 @@ class Subject : public PaintTest {
 
 int main(int count, char** arguments) {
   using scoria::test::Subject;
-  const std::map<std::string, void (Subject::*)()> scenes = {{"sampler", &Subject::sampler},
-                                                             {"frames", &Subject::frames},
-                                                             {"many", &Subject::many},
-                                                             {"noise", &Subject::noise},
-                                                             {"crash", &Subject::crash}};
+  const std::map<std::string, void (Subject::*)()> scenes = {
+      {"sampler", &Subject::sampler}, {"frames", &Subject::frames}, {"layers", &Subject::layers},
+      {"many", &Subject::many},       {"noise", &Subject::noise},   {"crash", &Subject::crash}};
   if (count != 2 || !scenes.contains(arguments[1])) {
     std::fputs("usage: capture-subject SCENE\n", stderr);
     return 2;

@@ -1,49 +1,4 @@
-// The capture within the page: its events, and its tables, which are inflated when they are first needed.
-
-const kCacheBytes = 384 << 20;
-
-async function inflate(id) {
-  const text = $(id).textContent;
-  const packed = Uint8Array.fromBase64 ? Uint8Array.fromBase64(text) : Uint8Array.from(atob(text), (c) => c.charCodeAt(0));
-  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
-  return new Uint8Array(await new Response(stream).arrayBuffer());
-}
-
-// Drops what was used longest ago.
-class ByteCache {
-  entries = new Map();
-  bytes = 0;
-
-  async get(key, make) {
-    const value = this.entries.get(key) ?? (await make());
-    if (!this.entries.delete(key)) this.bytes += value.length;
-    this.entries.set(key, value);
-    if (this.bytes <= kCacheBytes) return value;
-    for (const [oldKey, old] of this.entries) {
-      if (this.bytes <= kCacheBytes) break;
-      this.entries.delete(oldKey);
-      this.bytes -= old.length;
-    }
-    return value;
-  }
-}
-
-// Rows of a table, still a byte at a time: byte `b` of row `r` is bytes[b * rows + r].
-class Chunk {
-  constructor(bytes, rowBytes) {
-    this.bytes = bytes;
-    this.rows = bytes.length / rowBytes;
-  }
-
-  u8(offset, row) { return this.bytes[offset * this.rows + row]; }
-  u16(offset, row) { return this.u8(offset, row) | (this.u8(offset + 1, row) << 8); }
-  u32(offset, row) { return (this.u16(offset, row) | (this.u16(offset + 2, row) << 16)) >>> 0; }
-
-  copy(offset, row, count, to, at) {
-    for (let i = 0; i < count; ++i) to[at + i] = this.bytes[(offset + i) * this.rows + row];
-    return to;
-  }
-}
+// The events of the capture within the page.
 
 function layoutOf(columns) {
   const layout = { rowBytes: 0, at: new Map() };
@@ -54,40 +9,37 @@ function layoutOf(columns) {
   return layout;
 }
 
+// A fragment's three tables: see tools/report/fragment_tables.h.
+const kPlace = { x: 0, y: 2, layer: 4, sample: 6, fate: 7, flags: 8, instance: 9, primitive: 13, rowBytes: 17 };
+const kSource = { texel: 0, unchanged: 1, endOfPass: 2 };
+
 const kNoBox = [0, 0, 0, 0];
 const contains = ([left, top, width, height], x, y) => x >= left && x < left + width && y >= top && y < top + height;
 
 class Capture {
-  items = []; // frames, passes with their steps, dispatches and presents, in the order of the list
-  passes = [];
-  draws = [];
-  states = [];
-  shaders = [];
-  notes = [];
-  cache = new ByteCache();
+  items = []; // frames, passes with their steps, dispatches, transfers and presents, in the order of the list
+  // By type, and then by id less one.
+  all = { pass: [], draw: [], clear: [], dispatch: [], transfer: [], present: [], state: [], shader: [], content: [], binding: [], trace: [], note: [] };
 
   static async load() {
-    const [head, ...events] = new TextDecoder().decode(await inflate("index")).split("\n").map((line) => JSON.parse(line));
-    return new Capture(head, events);
+    const read = async (id) => new TextDecoder().decode(await inflate(id));
+    return new Capture(JSON.parse(await read("places")), (await read("index")).split("\n").map((line) => JSON.parse(line)));
   }
 
   // The index leaves out the fields that are zero or empty.
-  constructor(head, events) {
-    this.places = head.data;
-    this.formats = new Map(Object.entries(head.formats).map(([name, layout]) => [name, new TexelFormat(layout)]));
-    this.start = events[0];
+  constructor({ places, omissions, capture }, events) {
+    Object.assign(this, { pieces: new PieceStore(places), omissions, path: capture, start: events[0] });
+    this.formats = new Map(Object.entries(events.at(-1).formats).map(([name, layout]) => [name, new TexelFormat(layout)]));
     const outer = [];
     for (const event of events) {
       event.labels ??= [];
       event.time_ns ??= 0;
-      if (event.type === "state") this.states.push(event.groups ?? {});
-      if (event.type === "shader") this.shaders.push(event);
-      if (event.type === "note") this.notes.push(event.text ?? "");
+      if (Object.hasOwn(this.all, event.type)) event.id = this.all[event.type].push(event);
       if (event.type === "pass") this.addPass(event);
       if (event.type === "draw" || event.type === "clear") this.addStep(event);
-      if (event.type === "pass_end") this.passes[event.pass - 1].after = (event.after ?? []).map((image) => this.completed(image));
-      if (event.type === "present") this.completed(event.image);
-      if (event.type === "pass" || event.type === "dispatch" || event.type === "present") outer.push(event);
+      if (event.type === "pass_end") this.endPass(event);
+      if (event.image?.format) this.completed(event.image);
+      if (["pass", "dispatch", "transfer", "present"].includes(event.type)) outer.push(event);
     }
     let frame = null;
     for (const item of outer) {
@@ -99,6 +51,16 @@ class Capture {
     }
   }
 
+  // By a text such as "draw 3".
+  find(name) {
+    const [type, id] = name.split(" ");
+    return Object.hasOwn(this.all, type) ? this.all[type][id - 1] : undefined;
+  }
+
+  stateOf(draw) { return this.all.state[draw.state - 1].groups ?? {}; }
+  shadersOf(item) { return (item?.shaders ?? []).map((id) => this.all.shader[id - 1]); }
+  tracesOf(item) { return this.all.trace.filter((trace) => item && trace[item.type] === item.id); }
+
   completed(image) {
     image.area ??= kNoBox;
     image.layers ??= 0;
@@ -107,26 +69,31 @@ class Capture {
   }
 
   addPass(pass) {
+    Object.assign(pass, { steps: [], resultBytes: 0, valueBytes: 4, shapeLayout: layoutOf(pass.shape_columns) });
     pass.area ??= kNoBox;
     pass.layers ??= 0;
     pass.attachments ??= [];
     for (const attachment of pass.attachments) {
       attachment.slot ??= "";
       attachment.isColor = attachment.slot.startsWith("color");
-      this.completed(attachment.before);
+      Object.assign(attachment, { atResult: pass.resultBytes, atOutput: pass.valueBytes });
+      pass.resultBytes += 1 + this.completed(attachment.before).codec.bytes;
+      if (attachment.isColor) pass.valueBytes += 16;
     }
-    Object.assign(pass, { steps: [], fragmentLayout: layoutOf(pass.fragment_columns), shapeLayout: layoutOf(pass.shape_columns) });
-    this.passes.push(pass);
+  }
+
+  endPass({ pass, after = [], writes }) {
+    Object.assign(this.all.pass[pass - 1], { after: after.map((image) => this.completed(image)), writes });
   }
 
   addStep(step) {
-    const pass = (step.owner = this.passes[step.pass - 1]);
+    const pass = (step.owner = this.all.pass[step.pass - 1]);
     step.index = pass.steps.push(step) - 1;
     pass.time_ns += step.time_ns;
     if (step.type === "draw") {
       step.counts ??= {};
       step.bounds ??= kNoBox;
-      this.draws.push(step);
+      step.left_out ||= !this.pieces.has(step.places) || !this.pieces.has(step.results);
     } else {
       step.attachment ??= 0;
       step.area ??= kNoBox;
@@ -134,50 +101,17 @@ class Capture {
     }
   }
 
-  async chunk(number, rowBytes) {
-    const bytes = await this.cache.get(`${number}/${rowBytes}`, async () => {
-      const [pack, offset, size] = this.places[number];
-      const id = `pack-${pack}`;
-      const packed = this.places[number + 1]?.[0] === pack || offset !== 0 ? await this.cache.get(id, () => inflate(id)) : await inflate(id);
-      const planes = packed.slice(offset, offset + size);
-      const rows = size / rowBytes;
-      for (let first = 0; first < size; first += rows) {
-        for (let i = first + 1; i < first + rows; ++i) planes[i] += planes[i - 1];
-      }
-      return planes;
-    });
-    return new Chunk(bytes, rowBytes);
-  }
-
-  async forEachChunk(numbers, rowBytes, visit) {
-    for (const number of numbers ?? []) visit(await this.chunk(number, rowBytes));
-  }
-
-  // `count` texels of an image from the `first` on, or null if the image was left out.
-  async texels(image, first, count) {
-    if (!image.texels) return null;
-    const size = image.codec.bytes;
-    const texels = new Uint8Array(count * size);
-    let start = -first;
-    for (const number of image.texels) {
-      const rows = this.places[number][2] / size;
-      if (start + rows > 0 && start < count) {
-        const chunk = await this.chunk(number, size);
-        const end = Math.min(rows, count - start);
-        for (let row = Math.max(0, -start); row < end; ++row) chunk.copy(0, row, size, texels, (start + row) * size);
-      }
-      start += rows;
-    }
-    return texels;
-  }
-
   layerOf(image, layer) {
     const count = image.area[2] * image.area[3] * image.samples;
-    return this.texels(image, layer * count, count);
+    return this.pieces.rows(image.texels, image.codec.bytes, layer * count, count);
   }
 
   pixelOf(image, x, y, layer) {
     const [left, top, width, height] = image.area;
-    return this.texels(image, ((layer * height + y - top) * width + x - left) * image.samples, image.samples);
+    return this.pieces.rows(image.texels, image.codec.bytes, ((layer * height + y - top) * width + x - left) * image.samples, image.samples);
+  }
+
+  async bytesOf({ words, size = 0 }) {
+    return size === 0 ? new Uint8Array() : (await this.pieces.rows(words, 4, 0, Math.ceil(size / 4)))?.subarray(0, size);
   }
 }

@@ -5,14 +5,39 @@ const kSlowestShown = 5;
 const heading = (text) => element("h3", text);
 const fieldRows = (fields) => Object.entries(fields ?? {}).map(([name, value]) => [name, decimal(value)]);
 
-function linkTo(item, text, select) {
+// A link that changes the choice, as Report.change() takes it.
+function linkFor(changes, text, change) {
   const link = element("a", text);
-  link.href = `#${item.type}=${item.id}`;
+  link.href = `#${addressOf(changes)}`;
   link.addEventListener("click", (event) => {
     event.preventDefault();
-    select(item);
+    change(changes);
   });
   return link;
+}
+
+const linkTo = (item, text, change) => linkFor({ item }, text, change);
+
+// Which folds are open outlasts the selection, so that one group can be watched from draw to draw.
+class Folds {
+  open = new Set();
+
+  // `content` is a node, or a function that makes one when the fold is first opened.
+  make(key, summary, content, opensByItself = false) {
+    const fold = element("details", element("summary", key, element("span.dim", summary)));
+    const fill = async () => {
+      if (fold.childElementCount > 1) return;
+      const body = fold.appendChild(element("div"));
+      body.append(typeof content === "function" ? await content() : content);
+    };
+    fold.open = this.open.has(key) !== opensByItself;
+    if (fold.open || typeof content !== "function") fold.filled = fill();
+    fold.addEventListener("toggle", () => {
+      fold.open !== opensByItself ? this.open.add(key) : this.open.delete(key);
+      if (fold.open) fill();
+    });
+    return fold;
+  }
 }
 
 function funnel(counts) {
@@ -52,24 +77,17 @@ function funnel(counts) {
 }
 
 class Details {
-  // Which folds are open outlasts the selection, so that one group can be watched from draw to draw.
-  open = new Set();
+  folds = new Folds();
 
-  constructor(capture, select) {
-    Object.assign(this, { capture, select });
+  constructor(capture, change) {
+    Object.assign(this, { capture, change });
   }
 
   show(item) {
-    const parts = { draw: this.draw, pass: this.pass, clear: this.clear, dispatch: this.dispatch, present: this.present }[item.type];
-    $("details").replaceChildren(element("div", parts ? parts.call(this, item).flat() : []));
+    $("details").replaceChildren(element("div", this[item.type](item).flat()));
   }
 
-  fold(key, summary, content) {
-    const fold = element("details", element("summary", key, element("span.dim", summary)), content);
-    fold.open = this.open.has(key);
-    fold.addEventListener("toggle", () => (fold.open ? this.open.add(key) : this.open.delete(key)));
-    return fold;
-  }
+  fold(key, summary, content) { return this.folds.make(key, summary, content); }
 
   title(text, item) {
     return [element("h2", text), element("p.labels", item.labels.join(" › "))];
@@ -81,22 +99,9 @@ class Details {
   }
 
   shaders(item) {
-    return (item.shaders ?? []).map((id) => {
-      const { stage, hash = "", file, source } = this.capture.shaders[id - 1];
-      const text = source ? element("pre", source.trimEnd().split("\n").map((line) => element("span", `${line}\n`)))
-                          : element("p.dim", "The SPIR-V holds no source text. Compile with -g to see it here.");
-      return this.fold(`${stage} shader`, file ?? hash.slice(0, 8), text);
-    });
-  }
-
-  pushConstants({ push_constants: words }) {
-    if (!words) return null;
-    const rows = words.map((word, i) => {
-      floatBits.setUint32(0, word);
-      const looksLikeFloat = word >>> 23 !== 0 && word >>> 23 !== 511;
-      return [`byte ${i * 4}`, `0x${word.toString(16).padStart(8, "0")}  ${decimal(looksLikeFloat ? floatBits.getFloat32(0) : word | 0)}`];
-    });
-    return this.fold("push constants", counted(words.length * 4, "byte"), table(rows, "table.narrow"));
+    return table(this.capture.shadersOf(item).map(({ id, stage, hash = "", file }) => {
+      return [stage, linkFor({ item, view: "source", shader: id, file: 0 }, file?.split("/").at(-1) ?? hash.slice(0, 8), this.change)];
+    }), "table.narrow");
   }
 
   state(draw) {
@@ -111,7 +116,7 @@ class Details {
       stencil: (s) => (s.stencilTestEnable ? "on" : "off"),
       color: (s) => `mask ${s.colorWriteMask}, ${s.blendEnable ? "blended" : "not blended"}`,
     };
-    return Object.entries(this.capture.states[draw.state - 1]).map(([name, fields]) => {
+    return Object.entries(this.capture.stateOf(draw)).map(([name, fields]) => {
       const kind = name.replace(/\d+$/, "");
       return this.fold(name, Object.hasOwn(summaries, kind) ? summaries[kind](fields) : "", table(fieldRows(fields)));
     });
@@ -120,11 +125,15 @@ class Details {
   draw(draw) {
     const positions = draw.evidence?.first_positions;
     const verdict = draw.diagnosis?.left_mark ? "This draw looks wrong" : "This draw left no mark";
-    const diagnosis = draw.diagnosis && element("p.diagnosis", element("strong", verdict), sentence(draw.diagnosis.text));
+    const { text, likely_mistake: isLikely, alike } = draw.diagnosis ?? {};
+    const origin = this.capture.tracesOf(draw).find((trace) => trace.has_nan);
+    const diagnosis = text && element(isLikely ? "p.diagnosis.likely" : "p.diagnosis", element("strong", verdict), sentence(text),
+                                      alike > 0 && ` The same goes for ${counted(alike, "later draw")}.`,
+                                      origin && [" ", linkFor(choiceOfTrace(this.capture, origin), "Go to where the NaN is made.", this.change)]);
     return [
       this.title(titled(`Draw ${draw.id}`, draw.command), draw), diagnosis,
       heading("Funnel"), funnel(draw.counts), this.command(draw),
-      heading("State"), this.state(draw), this.pushConstants(draw), this.shaders(draw),
+      heading("Shaders"), this.shaders(draw), heading("State"), this.state(draw),
       positions && this.fold("first primitive", "in clip space", table(positions.map((p, i) => [`vertex ${i}`, tuple(p)]), "table.narrow")),
     ];
   }
@@ -137,18 +146,19 @@ class Details {
     }
     const [x, y, width, height] = pass.area;
     const slowest = [...draws].sort((a, b) => b.time_ns - a.time_ns).slice(0, kSlowestShown);
-    const attachments = pass.attachments.map(({ slot, name, load, store, clear, before }) => [
+    const attachments = pass.attachments.map(({ slot, name, load, store, clear, before, written_by: writer }) => [
       heading(slot),
       table([name && ["name", name], ["format", before.format], before.samples > 1 && ["samples", before.samples],
-             ["loadOp", clear ? `${load} to ${tuple(clear)}` : load], ["storeOp", store]], "table.narrow"),
+             ["loadOp", clear ? `${load} to ${tuple(clear)}` : load], ["storeOp", store],
+             writer && ["written by", writerLink(this.capture, writer, this.change)]], "table.narrow"),
     ]);
     return [
       this.title(`Pass ${pass.id}`, pass),
-      !pass.after && element("p.diagnosis", "The capture ends within this pass."),
+      !pass.after && element("p.diagnosis.likely", "The capture ends within this pass."),
       table([["submit", pass.submit], ["render area", `${width} × ${height} at ${x}, ${y}`], pass.layers > 1 && ["layers", pass.layers],
              pass.view_mask && ["view mask", `0b${pass.view_mask.toString(2)}`], ["draws", grouped(draws.length)], ["time", duration(pass.time_ns)]], "table.narrow"),
       attachments.flat(), heading("Funnel of all draws"), funnel(counts),
-      draws.length > 1 ? [heading("Slowest draws"), table(slowest.map((draw) => [linkTo(draw, titled(draw.id, nameOf(draw)), this.select), duration(draw.time_ns)]))] : [],
+      draws.length > 1 ? [heading("Slowest draws"), table(slowest.map((draw) => [linkTo(draw, titled(draw.id, nameOf(draw)), this.change), duration(draw.time_ns)]))] : [],
     ];
   }
 
@@ -161,7 +171,12 @@ class Details {
   }
 
   dispatch(dispatch) {
-    return [this.title(dispatch.command, dispatch), this.command(dispatch), heading("Shader"), this.shaders(dispatch)];
+    return [this.title(titled(`Dispatch ${dispatch.id}`, dispatch.command), dispatch), this.command(dispatch), heading("Shaders"), this.shaders(dispatch)];
+  }
+
+  transfer(transfer) {
+    return [this.title(titled(`Transfer ${transfer.id}`, transfer.kind), transfer), table([["submit", transfer.submit]], "table.narrow"),
+            element("p", linkFor({ item: transfer, tab: "inputs" }, "What it read and wrote", this.change))];
   }
 
   present(present) {

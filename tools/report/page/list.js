@@ -13,23 +13,34 @@ function nameOf(item) {
   if (item.type === "frame") return `Frame ${item.frame}`;
   if (item.type === "present") return "Present";
   if (item.type === "pass") return titled(`Pass ${item.id}`, labels || `${item.area[2]} × ${item.area[3]}`);
-  if (item.type === "dispatch") return titled("Dispatch", labels || item.pipeline);
+  if (item.type === "dispatch") return titled(`Dispatch ${item.id}`, labels || item.pipeline);
+  if (item.type === "transfer") return titled(`Transfer ${item.id}`, item.kind, labels);
   if (item.type === "clear") return titled(`Clear ${item.owner.attachments[item.attachment].slot}`, labels);
   return labels || item.pipeline || counted(item.counts.primitives ?? 0, "primitive");
 }
 
+function badgeOf({ diagnosis }) {
+  return diagnosis && (diagnosis.left_mark ? "looks wrong" : "no mark");
+}
+
+const isPressed = (id) => $(id).getAttribute("aria-pressed") === "true";
+
 class ItemList {
+  // onSelect(item, byKey)
   constructor(capture, onSelect) {
     this.items = this.shown = capture.items;
-    this.slowest = capture.draws.reduce((most, draw) => Math.max(most, draw.time_ns), 1);
+    this.slowest = [...capture.all.draw, ...capture.all.dispatch].reduce((most, item) => Math.max(most, item.time_ns), 1);
     this.onSelect = onSelect;
-    const flagged = capture.draws.filter((draw) => draw.diagnosis).length;
-    const toggle = $("only-flagged");
-    Object.assign(toggle, { textContent: `Flagged:  ${grouped(flagged)}`, disabled: flagged === 0 });
-    toggle.addEventListener("click", () => {
-      toggle.setAttribute("aria-pressed", toggle.getAttribute("aria-pressed") !== "true");
-      this.filter();
-    });
+    const diagnosed = capture.all.draw.filter((draw) => draw.diagnosis);
+    const likely = diagnosed.filter((draw) => draw.diagnosis.likely_mistake).length;
+    Object.assign($("only-likely"), { textContent: `Likely mistakes: ${grouped(likely)}`, disabled: likely === 0 });
+    Object.assign($("only-flagged"), { textContent: `Diagnosed: ${grouped(diagnosed.length)}`, disabled: diagnosed.length === 0 });
+    for (const id of ["only-likely", "only-flagged", "by-time"]) {
+      $(id).addEventListener("click", () => {
+        $(id).setAttribute("aria-pressed", !isPressed(id));
+        this.filter();
+      });
+    }
     $("filter").addEventListener("input", () => this.filter());
     $("list").addEventListener("scroll", () => this.paint());
     new ResizeObserver(() => this.paint()).observe($("list"));
@@ -38,35 +49,46 @@ class ItemList {
 
   filter() {
     const words = $("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
-    const onlyFlagged = $("only-flagged").getAttribute("aria-pressed") === "true";
+    const [onlyLikely, onlyFlagged, byTime] = ["only-likely", "only-flagged", "by-time"].map(isPressed);
     const kept = new Set();
+    const ranks = new Map(); // frames keep their order
     let frame = null;
     for (const item of this.items) {
       if (item.type === "frame") frame = item;
-      const text = [item.type, item.id, item.command, item.pipeline, ...item.labels].join(" ").toLowerCase();
-      if ((onlyFlagged && !item.diagnosis) || !words.every((word) => text.includes(word))) continue;
-      kept.add(frame).add(item.owner).add(item);
+      ranks.set(item, ranks.get(frame) ?? ranks.size);
+      if ((onlyFlagged && !item.diagnosis) || (onlyLikely && !item.diagnosis?.likely_mistake)) continue;
+      if (byTime && item.type !== "draw" && item.type !== "dispatch") continue;
+      const text = [item.type, item.id, nameOf(item), badgeOf(item), item.command, item.pipeline, ...item.labels].join(" ").toLowerCase();
+      if (words.every((word) => text.includes(word))) kept.add(frame).add(!byTime && item.owner).add(item);
     }
     this.shown = this.items.filter((item) => kept.has(item));
+    if (byTime) this.shown.sort((a, b) => ranks.get(a) - ranks.get(b) || (b.type === "frame") - (a.type === "frame") || b.time_ns - a.time_ns);
+    $("no-match").hidden = this.shown.length > 0;
     $("list").scrollTop = 0;
     this.paint();
+    if (!byTime) this.reveal();
   }
 
+  // A text that scrolls keeps the keys while it has the focus.
   onKey(event) {
     const page = Math.floor($("list").clientHeight / kRowHeight);
     const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page }[event.key];
-    if (!step || event.target.matches("select, [type=number]")) return;
+    if (!step || event.target.closest(`select, [type=number], #source, #steps${event.key.startsWith("Page") ? ", .panel" : ""}`)) return;
     event.preventDefault();
     const choices = this.shown.filter((item) => item.type !== "frame");
     const next = choices[Math.min(Math.max(choices.indexOf(this.selected) + step, 0), choices.length - 1)];
-    if (next) this.onSelect(next);
+    if (next) this.onSelect(next, true);
   }
 
   select(item) {
     if (item === this.selected) return;
     this.selected = item;
+    this.reveal();
+  }
+
+  reveal() {
     const list = $("list");
-    const top = this.shown.indexOf(item) * kRowHeight;
+    const top = this.shown.indexOf(this.selected) * kRowHeight;
     this.paint();
     if (top >= 0) list.scrollTop = Math.min(Math.max(list.scrollTop, top + 2 * kRowHeight - list.clientHeight), top - kRowHeight);
     this.paint();
@@ -74,12 +96,12 @@ class ItemList {
 
   rowOf(item, index) {
     const time = element("span.time", item.time_ns > 0 && duration(item.time_ns));
-    if (item.type === "draw") {
+    if (item.type === "draw" || item.type === "dispatch") {
       const share = `${(100 * item.time_ns) / this.slowest}%`;
       time.style.background = `linear-gradient(to left, #6aa5f838 ${share}, transparent ${share})`;
     }
-    const row = element(`div.row.${item.type}`, item.owner && element("span.number", item.id), element("span.name", nameOf(item)),
-                        item.diagnosis && element("span.badge", item.diagnosis.left_mark ? "looks wrong" : "no mark"), time);
+    const row = element(`div.row.${item.type}`, item.owner && element("span.number", item.type === "draw" && item.id), element("span.name", nameOf(item)),
+                        item.diagnosis && element(item.diagnosis.likely_mistake ? "span.badge.likely" : "span.badge", badgeOf(item)), time);
     row.title = item.diagnosis ? sentence(item.diagnosis.text) : nameOf(item);
     row.style.top = `${index * kRowHeight}px`;
     row.setAttribute("role", "option");

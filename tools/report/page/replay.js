@@ -1,16 +1,18 @@
 // Rebuilds an attachment as it was after any step of its pass, from what each step changed.
 
-// Calls visit(chunk, row, pixel) for each fragment of a draw in one layer. `pixel` counts within the render area.
+// Calls visit(row, pixel) for each fragment of a chunk of places that lies in the layer. `pixel` counts within the area.
+function forEachPlace(places, [left, top, width, height], layer, visit) {
+  for (let row = 0; row < places.rows; ++row) {
+    const x = places.u16(kPlace.x, row) - left;
+    const y = places.u16(kPlace.y, row) - top;
+    if (x >= 0 && x < width && y >= 0 && y < height && places.u16(kPlace.layer, row) === layer) visit(row, y * width + x);
+  }
+}
+
+// Calls visit(places, row, pixel) for each fragment of a draw in one layer.
 function forEachFragment(capture, draw, layer, visit) {
-  const { area, fragmentLayout } = draw.owner;
-  const [atX, atY, atLayer] = ["x", "y", "layer"].map((name) => fragmentLayout.at.get(name));
-  const [left, top, width, height] = area;
-  return capture.forEachChunk(draw.fragments, fragmentLayout.rowBytes, (chunk) => {
-    for (let row = 0; row < chunk.rows; ++row) {
-      const x = chunk.u16(atX, row) - left;
-      const y = chunk.u16(atY, row) - top;
-      if (x >= 0 && x < width && y >= 0 && y < height && chunk.u16(atLayer, row) === layer) visit(chunk, row, y * width + x);
-    }
+  return capture.pieces.forEachChunk(draw.places, kPlace.rowBytes, (places) => {
+    forEachPlace(places, draw.owner.area, layer, (row, pixel) => visit(places, row, pixel));
   });
 }
 
@@ -24,6 +26,7 @@ class Replay {
     const key = `${pass.id}/${attachment}/${layer}`;
     if (key !== this.key || steps < this.done) {
       this.texels = await this.capture.layerOf(pass.attachments[attachment].before, layer);
+      if (key !== this.key) this.last = pass.after && (await this.capture.layerOf(pass.after[attachment], layer));
       this.key = key;
       this.done = 0;
     }
@@ -35,15 +38,18 @@ class Replay {
     return this.texels;
   }
 
-  draw(draw, attachment, layer) {
-    const { slot, before: { samples, codec } } = draw.owner.attachments[attachment];
-    const columns = draw.owner.fragmentLayout.at;
-    const atAfter = columns.get(`${slot}.after`);
-    const atSample = columns.get("sample");
-    const texels = this.texels;
-    return forEachFragment(this.capture, draw, layer, (chunk, row, pixel) => {
-      const sample = Math.min(chunk.u8(atSample, row), samples - 1);
-      chunk.copy(atAfter, row, codec.bytes, texels, (pixel * samples + sample) * codec.bytes);
+  async draw(draw, attachment, layer) {
+    const { atResult, before: { samples, codec: { bytes } } } = draw.owner.attachments[attachment];
+    const { texels, last, capture: { pieces } } = this;
+    if (draw.left_out) return;
+    await pieces.forEachChunk(draw.places, kPlace.rowBytes, async (places, index) => {
+      const results = await pieces.chunk(draw.results[index], draw.owner.resultBytes);
+      forEachPlace(places, draw.owner.area, layer, (row, pixel) => {
+        const source = results.u8(atResult, row);
+        const at = (pixel * samples + Math.min(places.u8(kPlace.sample, row), samples - 1)) * bytes;
+        if (source === kSource.texel) results.copy(atResult + 1, row, bytes, texels, at);
+        if (source === kSource.endOfPass) for (let i = at; i < at + bytes; ++i) texels[i] = last[i];
+      });
     });
   }
 

@@ -7,7 +7,7 @@ function element(kind, ...children) {
   const [tag, ...classes] = kind.split(".");
   const node = document.createElement(tag);
   node.className = classes.join(" ");
-  for (const child of children.flat()) {
+  for (const child of children.flat(3)) {
     if (child || child === 0) node.append(child);
   }
   return node;

@@ -3,6 +3,8 @@
 const kDragThreshold = 4;
 const kStageMargin = 16;
 const kMarkerSide = 7;
+const kWheelPerDoubling = 300; // in pixels
+const kWheelUnits = [1, 33, 600]; // by a wheel event's deltaMode
 
 class Viewer {
   area = kNoBox;
@@ -11,7 +13,7 @@ class Viewer {
   y = 0;
   fitted = true;
 
-  constructor({ onPick, onHover }) {
+  constructor({ onPick, onHover, onMove }) {
     const stage = $("stage");
     let press = null;
     stage.addEventListener("pointerdown", (event) => {
@@ -20,25 +22,34 @@ class Viewer {
       stage.setPointerCapture(event.pointerId);
     });
     stage.addEventListener("pointermove", (event) => {
-      if (!press) return onHover(this.pixelAt(event));
+      this.pointer = event;
+      if (!press) return onHover();
       const [dx, dy] = [event.clientX - press.startX, event.clientY - press.startY];
       press.dragged ||= Math.hypot(dx, dy) > kDragThreshold;
       if (press.dragged) this.moveTo(press.x + dx, press.y + dy, this.zoom);
     });
     stage.addEventListener("pointerup", (event) => {
       const pixel = press && !press.dragged && this.pixelAt(event);
+      if (press?.dragged) onMove();
       press = null;
       if (pixel) onPick(pixel);
     });
     stage.addEventListener("pointercancel", () => (press = null));
-    stage.addEventListener("pointerleave", () => onHover(null));
+    stage.addEventListener("pointerleave", () => {
+      this.pointer = null;
+      onHover();
+    });
     stage.addEventListener("wheel", (event) => {
       event.preventDefault();
       const [x, y] = this.onStage(event);
-      const zoom = Math.min(Math.max(this.zoom * 2 ** (-Math.sign(event.deltaY) / 3), 1 / 64), 256);
+      const zoom = Math.min(Math.max(this.zoom * 2 ** ((-event.deltaY * kWheelUnits[event.deltaMode]) / kWheelPerDoubling), 1 / 64), 256);
       this.moveTo(x - ((x - this.x) * zoom) / this.zoom, y - ((y - this.y) * zoom) / this.zoom, zoom);
+      onMove();
     }, { passive: false });
-    $("fit").addEventListener("click", () => this.fit());
+    $("fit").addEventListener("click", () => {
+      this.fit();
+      onMove();
+    });
     new ResizeObserver(() => this.fitted && this.fit()).observe(stage);
   }
 
@@ -51,6 +62,20 @@ class Viewer {
     const [x, y] = this.onStage(event);
     const pixel = [Math.floor((x - this.x) / this.zoom) + this.area[0], Math.floor((y - this.y) / this.zoom) + this.area[1]];
     return contains(this.area, ...pixel) ? pixel : null;
+  }
+
+  get hovered() { return this.pointer ? this.pixelAt(this.pointer) : null; }
+
+  // The point of the image that is in the middle of the stage, and the zoom. Null while the image is fitted.
+  get camera() {
+    const { clientWidth, clientHeight } = $("stage");
+    return this.fitted ? null : [(clientWidth / 2 - this.x) / this.zoom, (clientHeight / 2 - this.y) / this.zoom, this.zoom];
+  }
+
+  set camera(camera) {
+    if (!camera) return this.fit();
+    const [x, y, zoom] = camera;
+    this.moveTo($("stage").clientWidth / 2 - x * zoom, $("stage").clientHeight / 2 - y * zoom, zoom);
   }
 
   // `picture` and `overlay` are ImageData, or null.

@@ -14,6 +14,7 @@ const fateOf = (value) => kFates[value] ?? { name: "rejected", rgb: [152, 161, 1
 const kHeat = [[12, 14, 24], [45, 64, 140], [38, 143, 170], [88, 201, 139], [242, 213, 78], [255, 138, 76], [226, 56, 72], [255, 235, 245]];
 const kKeptEdge = [120, 220, 255];
 const kCulledEdge = [226, 76, 92];
+const kSharedEdge = [255, 235, 150];
 const kOverlaySide = 1600; // small images get their wireframe at a finer grain, up to about this size
 
 // A cleared depth would leave no contrast for the rest, so 0 and 1 count only if there is nothing else.
@@ -43,6 +44,10 @@ function paintTexels(out, texels, { codec, samples }, { slot, channel, stretch }
   data.fill(255);
   const undefinedPixels = [];
   readers.forEach((reader, i) => {
+    if (i > 0 && only !== null) {
+      for (let to = i; to < data.length; to += 4) data[to] = data[to - i];
+      return;
+    }
     for (let to = i, at = 0; to < data.length; to += 4) {
       let sum = 0;
       for (let sample = 0; reader && sample < samples; ++sample, at += codec.bytes) sum += reader(texels, at);
@@ -66,9 +71,8 @@ function dim({ data }) {
 async function paintFates(out, capture, draws, layer) {
   const fates = new Int16Array(out.width * out.height).fill(-1);
   for (const draw of draws) {
-    const atFate = draw.owner.fragmentLayout.at.get("fate");
     await forEachFragment(capture, draw, layer, (chunk, row, pixel) => {
-      if (fates[pixel] !== 0) fates[pixel] = chunk.u8(atFate, row);
+      if (fates[pixel] !== 0) fates[pixel] = chunk.u8(kPlace.fate, row);
     });
   }
   dim(out);
@@ -97,7 +101,7 @@ async function paintOverdraw(out, capture, draws, layer, samples) {
 }
 
 // Only the part within the image is walked: a corner can lie far outside.
-function drawLine(pixels, width, height, x0, y0, x1, y1, color) {
+function drawLine(kinds, width, height, x0, y0, x1, y1, kind) {
   const [dx, dy] = [x1 - x0, y1 - y0];
   const steps = Math.max(Math.ceil(Math.max(Math.abs(dx), Math.abs(dy))), 1);
   const crossings = (start, delta, size) => (delta === 0 ? [0, 1] : [-start / delta, (size - start) / delta].sort((a, b) => a - b));
@@ -106,29 +110,30 @@ function drawLine(pixels, width, height, x0, y0, x1, y1, color) {
   for (let i = Math.floor(Math.max(across[0], down[0], 0) * steps); i <= last; ++i) {
     const x = Math.floor(x0 + (dx * i) / steps);
     const y = Math.floor(y0 + (dy * i) / steps);
-    if (x >= 0 && x < width && y >= 0 && y < height) pixels[y * width + x] = color;
+    if (x >= 0 && x < width && y >= 0 && y < height) kinds[y * width + x] |= kind;
   }
 }
 
-// Returns the overlay and the legend.
-async function paintWireframe(capture, pass, draws, layer) {
+// Returns the overlay and the legend. `edges` is "kept", "culled", or null for both.
+async function paintWireframe(capture, pass, draws, layer, edges) {
   const [left, top, width, height] = pass.area;
   const grain = Math.min(Math.max(Math.floor(kOverlaySide / Math.max(width, height)), 1), 16);
   const overlay = new ImageData(width * grain, height * grain);
-  const pixels = new Uint32Array(overlay.data.buffer);
+  const kinds = new Uint8Array(overlay.width * overlay.height);
   const [atPoints, atLayer, atCorners, atFlags] = ["points", "layer", "corners", "flags"].map((name) => pass.shapeLayout.at.get(name));
-  const paint = (chunk, culled, color) => {
+  const paint = (chunk) => {
     for (let row = 0; row < chunk.rows; ++row) {
-      if ((chunk.u8(atFlags, row) & 1) !== culled || chunk.u16(atLayer, row) !== layer) continue;
+      const culled = chunk.u8(atFlags, row) & 1;
+      if (edges === (culled ? "kept" : "culled") || chunk.u16(atLayer, row) !== layer) continue;
       const corners = Math.min(chunk.u8(atCorners, row), 3);
       const x = (i) => ((chunk.u32(atPoints + (i % corners) * 8, row) | 0) / 256 - left) * grain;
       const y = (i) => ((chunk.u32(atPoints + (i % corners) * 8 + 4, row) | 0) / 256 - top) * grain;
-      for (let i = 0; i < corners; ++i) drawLine(pixels, overlay.width, overlay.height, x(i), y(i), x(i + 1), y(i + 1), color);
+      for (let i = 0; i < corners; ++i) drawLine(kinds, overlay.width, overlay.height, x(i), y(i), x(i + 1), y(i + 1), 1 << culled);
     }
   };
-  for (const [culled, [r, g, b], alpha] of [[1, kCulledEdge, 170], [0, kKeptEdge, 255]]) {
-    const color = (r | (g << 8) | (b << 16) | (alpha << 24)) >>> 0;
-    for (const draw of draws) await capture.forEachChunk(draw.shapes, pass.shapeLayout.rowBytes, (chunk) => paint(chunk, culled, color));
-  }
-  return [overlay, [[kKeptEdge, "kept"], [kCulledEdge, "culled"]]];
+  for (const draw of draws) await capture.pieces.forEachChunk(draw.shapes, pass.shapeLayout.rowBytes, paint);
+  const colors = [0, ...[kKeptEdge, kCulledEdge, kSharedEdge].map(([r, g, b]) => (r | (g << 8) | (b << 16) | (255 << 24)) >>> 0)];
+  const pixels = new Uint32Array(overlay.data.buffer);
+  for (let i = 0; i < kinds.length; ++i) pixels[i] = colors[kinds[i]];
+  return [overlay, [[kKeptEdge, "kept"], [kCulledEdge, "culled"], [kSharedEdge, "both"]]];
 }

@@ -1,5 +1,5 @@
 // Each piece of a shader is made twice at once: as text, and as a closure that runs it for one invocation.
-#include "tests/same_bits/generated_shader.h"
+#include "tests/support/generated_shader.h"
 
 #include <algorithm>
 #include <bit>
