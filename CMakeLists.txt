@@ -36,3 +36,5 @@ if(SCORIA_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+include(cmake/emulation.cmake)

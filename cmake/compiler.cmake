@@ -4,6 +4,19 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
 
+# A folder that is named for an architecture is built only for that one.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(SCORIA_OTHER_ARCHITECTURE aarch64)
+  set(SCORIA_LLVM_TARGET X86)
+elseif(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  set(SCORIA_OTHER_ARCHITECTURE x86)
+  set(SCORIA_LLVM_TARGET AArch64)
+  # As on x86-64.
+  add_compile_options(-fsigned-char)
+else()
+  message(FATAL_ERROR "Scoria runs on x86-64 and ARM64, and not on ${CMAKE_SYSTEM_PROCESSOR}")
+endif()
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)

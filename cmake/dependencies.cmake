@@ -28,12 +28,15 @@ endif()
 
 # LLVM's version file accepts only an exact minor version.
 find_package(LLVM 22.1 REQUIRED CONFIG HINTS /usr/lib/llvm-22)
-llvm_map_components_to_libnames(llvm_libraries Passes X86CodeGen X86AsmParser X86Desc X86Info)
+llvm_map_components_to_libnames(llvm_libraries Passes ${SCORIA_LLVM_TARGET}CodeGen ${SCORIA_LLVM_TARGET}AsmParser
+                                ${SCORIA_LLVM_TARGET}Desc ${SCORIA_LLVM_TARGET}Info)
+get_target_property(support_libraries LLVMSupport INTERFACE_LINK_LIBRARIES)
+# Nothing of ours reaches the solver, and its path does not follow a system root.
+list(FILTER support_libraries EXCLUDE REGEX libz3)
 if(SCORIA_SELF_CONTAINED AND TARGET zstd::libzstd_static)
-  get_target_property(support_libraries LLVMSupport INTERFACE_LINK_LIBRARIES)
   list(TRANSFORM support_libraries REPLACE libzstd_shared libzstd_static)
-  set_target_properties(LLVMSupport PROPERTIES INTERFACE_LINK_LIBRARIES "${support_libraries}")
 endif()
+set_target_properties(LLVMSupport PROPERTIES INTERFACE_LINK_LIBRARIES "${support_libraries}")
 # Debian leaves DWARF 5 in this one archive, and Valgrind 3.19 gives up on a process that holds it.
 get_target_property(llvm_configurations LLVMAnalysis IMPORTED_CONFIGURATIONS)
 foreach(configuration IN LISTS llvm_configurations)

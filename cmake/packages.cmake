@@ -39,7 +39,7 @@ endif()
 
 set(CPACK_GENERATOR DEB TGZ)
 set(CPACK_PACKAGE_NAME scoria)
-set(CPACK_PACKAGE_FILE_NAME scoria-${PROJECT_VERSION}-linux-x86_64)
+set(CPACK_PACKAGE_FILE_NAME scoria-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
 set(CPACK_PACKAGE_CONTACT "The Scoria project")
 set(CPACK_PACKAGE_DESCRIPTION "Scoria is a Vulkan 1.4 driver for headless CI and for machines without a GPU.
 The scoria command runs programs on it, checks their shaders and captures their frames.")
@@ -47,8 +47,13 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_VERBATIM_VARIABLES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION graphics)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS libvulkan1)
+if(CMAKE_CROSSCOMPILING)
+  set(CPACK_DEBIAN_PACKAGE_ARCHITECTURE arm64)
+  string(PREPEND CPACK_DEBIAN_PACKAGE_DEPENDS "libc6 (>= 2.28), ")
+else()
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+endif()
 # The driver opens these when a program asks for a window.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libwayland-client0, libx11-xcb1, libxcb-randr0, libxcb-shm0, libxcb1")
 # For `scoria run --opengl`.

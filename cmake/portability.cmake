@@ -13,9 +13,13 @@ endif()
 
 if(SCORIA_OLD_GLIBC)
   file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/packaging/old_glibc/*.cpp)
+  set(compiler ${CMAKE_C_COMPILER})
+  if(CMAKE_CROSSCOMPILING)
+    string(APPEND compiler " --target=${CMAKE_C_COMPILER_TARGET} --sysroot=${CMAKE_SYSROOT} -fuse-ld=lld -Qunused-arguments")
+  endif()
   set(script ${PROJECT_SOURCE_DIR}/packaging/old_glibc/make_libraries.py)
   add_custom_command(OUTPUT ${SCORIA_OLD_GLIBC}/libc.so DEPENDS ${script} ${sources}
-                     COMMAND Python3::Interpreter -B ${script} ${CMAKE_C_COMPILER} ${SCORIA_OLD_GLIBC} VERBATIM)
+                     COMMAND Python3::Interpreter -B ${script} ${compiler} ${SCORIA_OLD_GLIBC} VERBATIM)
   add_custom_target(scoria_old_glibc DEPENDS ${SCORIA_OLD_GLIBC}/libc.so)
   # For the warnings and the linter.
   add_library(scoria_old_glibc_sources OBJECT ${sources})

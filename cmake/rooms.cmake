@@ -17,6 +17,7 @@ endfunction()
 # Makes the target scoria_<room> from every source file under the room's folder.
 function(scoria_add_room room)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${room}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/${SCORIA_OTHER_ARCHITECTURE}/[^/]*$")
   if(NOT sources)
     set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
     file(CONFIGURE OUTPUT ${sources} CONTENT "")

@@ -18,8 +18,11 @@ target_include_directories(scoria_tbb SYSTEM PUBLIC ${SCORIA_TBB_SOURCE}/include
 # It opens no other library, such as its own allocator, and has none of the fibers that sanitizers cannot follow.
 target_compile_definitions(scoria_tbb PRIVATE __TBB_BUILD __TBB_DYNAMIC_LOAD_ENABLED=0 __TBB_SOURCE_DIRECTLY_INCLUDED=1
                                               __TBB_WEAK_SYMBOLS_PRESENT=0 __TBB_RESUMABLE_TASKS_USE_THREADS=1)
-target_compile_options(scoria_tbb PRIVATE -w -mrtm -mwaitpkg -fwrapv -fno-delete-null-pointer-checks
+target_compile_options(scoria_tbb PRIVATE -w -fwrapv -fno-delete-null-pointer-checks
                                           $<$<CXX_COMPILER_ID:GNU>:-flifetime-dse=1>)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  target_compile_options(scoria_tbb PRIVATE -mrtm -mwaitpkg)
+endif()
 if(SCORIA_SANITIZE MATCHES undefined)
   target_compile_options(scoria_tbb PRIVATE -fno-sanitize=undefined)
 endif()

@@ -8,7 +8,7 @@ write_key() {
   local digest
   digest=$(find . \( -name .git -o -path './build*' -o -path ./out \) -prune -o -type f -print0 | LC_ALL=C sort -z |
     xargs -0 sha256sum | sha256sum)
-  echo "key=scoria-${digest%% *}" >>"$GITHUB_OUTPUT"
+  echo "key=scoria-$(uname -m)-${digest%% *}" >>"$GITHUB_OUTPUT"
 }
 
 # The tarball's loader comes after any that the job has chosen. An older tarball has none.

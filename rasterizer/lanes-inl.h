@@ -10,10 +10,10 @@
 #include <hwy/highway.h>
 
 #include <cstdint>
-#include <cstring>
 #include <type_traits>
 
 #include "core/cpu/hints.h"
+#include "core/cpu/mask_bits-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace scoria::raster::HWY_NAMESPACE {
@@ -37,17 +37,7 @@ struct Mask {
 
   static HWY_INLINE Mask from_bits(uint32_t bits) { SCORIA_EACH_PART(Mask, part_from_bits(bits >> (i * kPartLanes))); }
 
-  HWY_INLINE uint32_t bits() const {
-    uint32_t all = 0;
-    for (int i = 0; i < kParts; ++i) {
-      uint8_t bytes[8] = {};
-      hn::StoreMaskBits(Tag<int32_t>(), part[i], bytes);
-      uint16_t word;
-      std::memcpy(&word, bytes, sizeof word);
-      all |= uint32_t{word} << (i * kPartLanes);
-    }
-    return all;
-  }
+  HWY_INLINE uint32_t bits() const { return scoria::HWY_NAMESPACE::mask_bits<kParts>(Tag<int32_t>(), part); }
 
  private:
   static HWY_INLINE hn::Mask<Tag<int32_t>> part_from_bits(uint32_t bits) {
@@ -92,27 +82,31 @@ using Float = Lanes<float>;
   HWY_INLINE Mask name(const Type& a, const Type& b) {                                               \
     SCORIA_EACH_PART(Mask, kept_wide(hn::RebindMask(Tag<int32_t>(), hn::Op(a.part[i], b.part[i])))); \
   }
-#define SCORIA_ORDERED(Type)                                                               \
-  SCORIA_BINARY(Type, operator+, Add)                                                      \
-  SCORIA_BINARY(Type, operator-, Sub)                                                      \
-  SCORIA_BINARY(Type, operator*, Mul)                                                      \
-  SCORIA_BINARY(Type, min, Min)                                                            \
-  SCORIA_BINARY(Type, max, Max)                                                            \
-  SCORIA_COMPARE(Type, operator<, Lt)                                                      \
-  SCORIA_COMPARE(Type, operator>, Gt)                                                      \
-  SCORIA_COMPARE(Type, equal, Eq)                                                          \
-  HWY_INLINE Type abs(const Type& a) { SCORIA_EACH_PART(Type, hn::Abs(a.part[i])); }       \
-  HWY_INLINE Type operator-(const Type& a) { SCORIA_EACH_PART(Type, hn::Neg(a.part[i])); } \
-  /* A NaN gives `low`: the CPU's maximum returns its second operand. */                   \
-  HWY_INLINE Type clamp(const Type& a, const Type& low, const Type& high) { return min(max(a, low), high); }
+#define SCORIA_ORDERED(Type)                                                         \
+  SCORIA_BINARY(Type, operator+, Add)                                                \
+  SCORIA_BINARY(Type, operator-, Sub)                                                \
+  SCORIA_BINARY(Type, operator*, Mul)                                                \
+  SCORIA_COMPARE(Type, operator<, Lt)                                                \
+  SCORIA_COMPARE(Type, operator>, Gt)                                                \
+  SCORIA_COMPARE(Type, equal, Eq)                                                    \
+  HWY_INLINE Type abs(const Type& a) { SCORIA_EACH_PART(Type, hn::Abs(a.part[i])); } \
+  HWY_INLINE Type operator-(const Type& a) { SCORIA_EACH_PART(Type, hn::Neg(a.part[i])); }
 
 SCORIA_ORDERED(Int)
 SCORIA_ORDERED(Float)
 SCORIA_BINARY(Float, operator/, Div)
+SCORIA_BINARY(Int, min, Min)
+SCORIA_BINARY(Int, max, Max)
 SCORIA_BINARY(Int, operator&, And)
 SCORIA_BINARY(Int, operator|, Or)
 SCORIA_BINARY(Mask, operator&, And)
 SCORIA_BINARY(Mask, operator|, Or)
+
+// A NaN gives `b`, and so clamp() gives `low`.
+HWY_INLINE Float min(const Float& a, const Float& b) { SCORIA_EACH_PART(Float, SCORIA_LEAST(a.part[i], b.part[i])); }
+HWY_INLINE Float max(const Float& a, const Float& b) { SCORIA_EACH_PART(Float, SCORIA_GREATEST(a.part[i], b.part[i])); }
+HWY_INLINE Float clamp(const Float& a, const Float& low, const Float& high) { return min(max(a, low), high); }
+HWY_INLINE Int clamp(const Int& a, const Int& low, const Int& high) { return min(max(a, low), high); }
 
 HWY_INLINE Mask operator~(const Mask& a) { SCORIA_EACH_PART(Mask, hn::Not(a.part[i])); }
 HWY_INLINE Float sqrt(const Float& a) { SCORIA_EACH_PART(Float, hn::Sqrt(a.part[i])); }
@@ -128,6 +122,7 @@ HWY_INLINE Float select(const Mask& m, const Float& yes, const Float& no) {
 
 HWY_INLINE Float to_float(const Int& a) { SCORIA_EACH_PART(Float, hn::ConvertTo(Tag<float>(), a.part[i])); }
 HWY_INLINE Float round(const Float& a) { SCORIA_EACH_PART(Float, hn::Round(a.part[i])); }
+// CPUs differ on what a NaN gives.
 HWY_INLINE Int nearest_int(const Float& a) { SCORIA_EACH_PART(Int, hn::NearestInt(a.part[i])); }
 HWY_INLINE Int int_bits(const Float& a) { SCORIA_EACH_PART(Int, hn::BitCast(Tag<int32_t>(), a.part[i])); }
 HWY_INLINE Float float_bits(const Int& a) { SCORIA_EACH_PART(Float, hn::BitCast(Tag<float>(), a.part[i])); }

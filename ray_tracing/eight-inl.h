@@ -10,6 +10,8 @@
 
 #include <cstdint>
 
+#include "core/cpu/mask_bits-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace scoria::rays::HWY_NAMESPACE {
 
@@ -51,25 +53,23 @@ struct Eight {
     return result;                                        \
   }
 // A comparison gives a bit for each lane.
-#define SCORIA_BITS_OF_EIGHT(name, expression)                                \
-  HWY_INLINE uint32_t name(const Eight& a, const Eight& b) {                  \
-    uint32_t bits = 0;                                                        \
-    for (size_t i = 0; i < kPieces; ++i) {                                    \
-      const auto x = a.piece[i];                                              \
-      const auto y = b.piece[i];                                              \
-      uint8_t bytes[8] = {};                                                  \
-      hn::StoreMaskBits(kFloats, hn::RebindMask(kFloats, expression), bytes); \
-      bits |= uint32_t{bytes[0]} << (i * kPieceLanes);                        \
-    }                                                                         \
-    return bits;                                                              \
+#define SCORIA_BITS_OF_EIGHT(name, expression)                        \
+  HWY_INLINE uint32_t name(const Eight& a, const Eight& b) {          \
+    hn::Mask<hn::CappedTag<float, 8>> masks[kPieces];                 \
+    for (size_t i = 0; i < kPieces; ++i) {                            \
+      const auto x = a.piece[i];                                      \
+      const auto y = b.piece[i];                                      \
+      masks[i] = hn::RebindMask(kFloats, expression);                 \
+    }                                                                 \
+    return scoria::HWY_NAMESPACE::mask_bits<kPieces>(kFloats, masks); \
   }
 
 SCORIA_ON_EIGHT(operator+, hn::Add(x, y))
 SCORIA_ON_EIGHT(operator-, hn::Sub(x, y))
 SCORIA_ON_EIGHT(operator*, hn::Mul(x, y))
 SCORIA_ON_EIGHT(operator/, hn::Div(x, y))
-SCORIA_ON_EIGHT(min, hn::Min(x, y))
-SCORIA_ON_EIGHT(max, hn::Max(x, y))
+SCORIA_ON_EIGHT(min, SCORIA_LEAST(x, y))
+SCORIA_ON_EIGHT(max, SCORIA_GREATEST(x, y))
 SCORIA_BITS_OF_EIGHT(operator<, hn::Lt(x, y))
 SCORIA_BITS_OF_EIGHT(operator<=, hn::Le(x, y))
 // These order floats by their bits, which is quicker, and right unless both are negative.

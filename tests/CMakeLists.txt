@@ -11,6 +11,11 @@ add_compile_options(-O0)
 add_subdirectory(support)
 include(fuzz/fuzzer.cmake)
 
+if(CMAKE_CROSSCOMPILING)
+  set(test_seconds 9000)
+else()
+  set(test_seconds 900)
+endif()
 set(test_environment
     VK_ICD_FILENAMES=set:${SCORIA_MANIFEST} VK_DRIVER_FILES=unset: SCORIA_CACHE=set:off
     LD_LIBRARY_PATH=path_list_prepend:$<TARGET_FILE_DIR:Vulkan::Loader>)
@@ -19,7 +24,7 @@ function(scoria_add_test_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE scoria_test_support GTest::gmock GTest::gtest_main)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION "${test_environment}" TIMEOUT 900)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION "${test_environment}" TIMEOUT ${test_seconds})
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
@@ -43,7 +48,7 @@ foreach(folder IN LISTS folders)
     # Tests are small, so their shaders are interpreted. Those of the draw path run once more as machine code.
     if(folder MATCHES "^(checks|decoding|mesh|pipeline|rasterizer|ray_tracing|same_bits|shader_jit)$")
       add_test(NAME ${folder}_tests_compiled COMMAND ${folder}_tests --gtest_brief=1)
-      set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT 900
+      set_tests_properties(${folder}_tests_compiled PROPERTIES TIMEOUT ${test_seconds}
                            ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_COMPILE=set:always")
     endif()
   endif()
@@ -51,14 +56,19 @@ endforeach()
 
 foreach(threads IN ITEMS 1 16)
   add_test(NAME scheduling_tests_on_${threads} COMMAND scheduling_tests --gtest_brief=1)
-  set_tests_properties(scheduling_tests_on_${threads} PROPERTIES TIMEOUT 900
+  set_tests_properties(scheduling_tests_on_${threads} PROPERTIES TIMEOUT ${test_seconds}
                        ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_THREADS=set:${threads}")
 endforeach()
 
-foreach(setting IN ITEMS ISA=set:sse4 ISA=set:avx2 THREADS=set:1 THREADS=set:7)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(lower_levels ISA=set:sse4 ISA=set:avx2)
+else()
+  set(lower_levels ISA=set:armv8)
+endif()
+foreach(setting IN LISTS lower_levels ITEMS THREADS=set:1 THREADS=set:7)
   string(REGEX REPLACE ".*:" "ray_tracing_tests_on_" name ${setting})
   add_test(NAME ${name} COMMAND ray_tracing_tests --gtest_brief=1 --gtest_filter=*SameOrderEverywhere)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_${setting}")
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${test_seconds} ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_${setting}")
 endforeach()
 
 if(TARGET shader_jit_unit_tests)
@@ -88,7 +98,7 @@ foreach(folder IN LISTS folders)
     add_test(NAME ${folder}_python_tests
              COMMAND Python3::Interpreter -B -m unittest discover -s tests/${folder} -p *_test.py
              WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-    set_tests_properties(${folder}_python_tests PROPERTIES TIMEOUT 900
+    set_tests_properties(${folder}_python_tests PROPERTIES TIMEOUT ${test_seconds}
                          ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_BUILD_FOLDER=set:${PROJECT_BINARY_DIR}")
   endif()
 endforeach()

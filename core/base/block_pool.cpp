@@ -27,9 +27,9 @@ BlockPool::~BlockPool() {
 
 void BlockPool::free_block(Header* block) {
   auto* const start = reinterpret_cast<std::byte*>(block + 1);
-  const size_t skipped = -reinterpret_cast<uintptr_t>(start) % kPageBytes;
+  const size_t skipped = -reinterpret_cast<uintptr_t>(start) % page_bytes();
   if (block->bytes > skipped)
-    discard_pages({start + skipped, (block->bytes - skipped) / kPageBytes * kPageBytes}, false);
+    discard_pages({start + skipped, (block->bytes - skipped) / page_bytes() * page_bytes()}, false);
   ::operator delete(block, std::align_val_t{alignof(Header)});
 }
 

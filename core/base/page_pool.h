@@ -21,18 +21,19 @@ class PagePool {
   PagePool(const PagePool&) = delete;
   PagePool& operator=(const PagePool&) = delete;
 
-  // `bytes` is a multiple of kPageBytes. Null if the system has no room.
+  // `bytes` is a multiple of page_bytes(). Null if the system has no room.
   std::byte* take(size_t bytes) noexcept;
   void give_back(std::span<std::byte> run) noexcept;
 
  private:
-  static constexpr size_t kChunkPages = 4096;
+  static constexpr size_t kChunkBytes = size_t{16} << 20;
+  static constexpr size_t kSmallestPageBytes = 4096;
 
   struct Chunk {
     size_t pages = 0;
     size_t longest_gap = 0;  // or more than that
     size_t first_free = 0;   // or less than that
-    std::bitset<kChunkPages> used{};
+    std::bitset<kChunkBytes / kSmallestPageBytes> used{};
   };
   using Chunks = std::map<std::byte*, Chunk>;
 

@@ -1,5 +1,6 @@
 #include "core/base/settings.h"
 
+#include <algorithm>
 #include <charconv>
 #include <cstdio>
 #include <cstdlib>
@@ -77,11 +78,9 @@ bool parse_usage(std::string_view text, Settings& settings) {
 
 bool parse_isa(std::string_view text, Settings& settings) {
   for (const Isa isa : kIsas) {
-    if (text != isa_name(isa)) continue;
-    settings.isa_cap = isa;
-    return true;
+    if (text == isa_name(isa)) settings.isa_cap = isa;
   }
-  return false;
+  return std::ranges::find(kIsaNames, text) != std::end(kIsaNames);
 }
 
 bool parse_cache(std::string_view text, Settings& settings) {
@@ -182,7 +181,8 @@ constexpr SettingInfo kSettings[] = {
      parse_conformance_version},
     {"SCORIA_REFRESH_RATE", "auto, off or hertz from 1 to 1000", "auto: a desktop's own rate, and off elsewhere",
      "The most frames that a FIFO swapchain presents in a second.", parse_refresh_rate},
-    {"SCORIA_ISA", kIsaChoices, "the best that the CPU has", "The highest instruction set to use.", parse_isa},
+    {"SCORIA_ISA", kIsaChoices, "the best that the CPU has",
+     "The highest instruction set to use. One of another architecture has no effect.", parse_isa},
     {"SCORIA_SUBGROUP_SIZE", "4, 8, 16, 32 or 64", "16, and a shader may require any of the others",
      "The device's only subgroup size, to stand in for a GPU's.", parse_subgroup_size},
     {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",

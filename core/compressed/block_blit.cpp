@@ -38,7 +38,7 @@ void blit_blocks(const Surface& blocks, VkExtent2D extent, const BlitBox& from, 
   const ImageLayout layout({.format = decoded, .extent = {extent.width, extent.height, blocks.slices}, .tiled = false});
 
   // Room for all of the texels, of which only the pages that are written take memory.
-  const size_t bytes = (layout.size() / kPageBytes + 2) * kPageBytes;
+  const size_t bytes = (layout.size() / page_bytes() + 2) * page_bytes();
   const auto unmap = [bytes](std::byte* pages) { unmap_pages({pages, bytes}); };
   const std::unique_ptr<std::byte, decltype(unmap)> pages(allocate_with_reserve([&] { return map_pages(bytes, {}); }),
                                                           unmap);

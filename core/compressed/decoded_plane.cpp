@@ -34,12 +34,12 @@ constexpr uint32_t kRefusalsBetweenTries = 64;
 
 uint64_t round_up(uint64_t value, uint64_t multiple) { return (value + multiple - 1) / multiple * multiple; }
 
-size_t mapped_bytes(const ImageLayout& layout) { return round_up(layout.size() + kSlackBytes, kPageBytes); }
+size_t mapped_bytes(const ImageLayout& layout) { return round_up(layout.size() + kSlackBytes, page_bytes()); }
 
 // The whole pages within a range.
 std::span<std::byte> pages_within(std::byte* start, uint64_t bytes) {
-  const uint64_t before = -reinterpret_cast<uintptr_t>(start) % kPageBytes;
-  return {start + before, (bytes - std::min(bytes, before)) / kPageBytes * kPageBytes};
+  const uint64_t before = -reinterpret_cast<uintptr_t>(start) % page_bytes();
+  return {start + before, (bytes - std::min(bytes, before)) / page_bytes() * page_bytes()};
 }
 
 ImageLayout decoded_layout(const ImageLayout& blocks, VkFormat format) {

@@ -16,7 +16,7 @@ std::atomic<uint32_t*> the_map = nullptr;
 uint32_t* obtain_map() {
   uint32_t* known = the_map.load();
   if (known != nullptr) return known;
-  const std::span<std::byte> pages = reserve_pages(kHoleMapBlocks / 8, kPageBytes, {});
+  const std::span<std::byte> pages = reserve_pages(kHoleMapBlocks / 8, page_bytes(), {});
   if (pages.empty()) throw std::bad_alloc();
   if (!the_map.compare_exchange_strong(known, reinterpret_cast<uint32_t*>(pages.data()))) unmap_pages(pages);
   return the_map.load();

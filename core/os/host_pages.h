@@ -7,7 +7,8 @@
 
 namespace scoria {
 
-inline constexpr size_t kPageBytes = 4096;
+// 4, 16 or 64 KiB.
+size_t page_bytes();
 inline constexpr size_t kHugePageBytes = size_t{2} << 20;
 
 struct PageOptions {

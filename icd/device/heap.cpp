@@ -17,7 +17,7 @@ uint64_t heap_size() {
   // The application and the driver's own work need the last quarter.
   static const uint64_t size = settings().memory_megabytes != 0
                                    ? uint64_t{settings().memory_megabytes} << 20
-                                   : available_memory_bytes() / 4 * 3 / kPageBytes * kPageBytes;
+                                   : available_memory_bytes() / 4 * 3 / page_bytes() * page_bytes();
   return size;
 }
 

@@ -43,7 +43,7 @@ void AccelerationStructure::place_for_replay(VkAccelerationStructureCreateFlagsK
   if (!(flags & VK_ACCELERATION_STRUCTURE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)) return;
   PageOptions options = replay_options(true, next);
   if (options.address == 0) options.address = address;
-  const size_t bytes = (size / kPageBytes + 1) * kPageBytes;
+  const size_t bytes = (size / page_bytes() + 1) * page_bytes();
   replayed_ = {map_pages(bytes, options), Unmap{bytes}};
   if (!replayed_ && options.address != 0) {
     throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,

@@ -97,7 +97,7 @@ void ImageView::Unmap::operator()(ReplayTables* tables) const {
 void ImageView::place_for_replay(const VkImageViewCreateInfo& info) {
   if (!(info.flags & VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)) return;
   const PageOptions options = replay_options(true, info.pNext);
-  std::byte* const pages = map_pages((sizeof(ReplayTables) + kPageBytes - 1) / kPageBytes * kPageBytes, options);
+  std::byte* const pages = map_pages((sizeof(ReplayTables) + page_bytes() - 1) / page_bytes() * page_bytes(), options);
   if (!pages && options.address != 0) {
     throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS, "the captured address of the image view is in use");
   }

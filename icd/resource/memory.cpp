@@ -28,7 +28,7 @@ constexpr size_t kSmallestMapping = size_t{64} << 10;
 size_t round_up(size_t value, size_t multiple) { return (value + multiple - 1) / multiple * multiple; }
 
 size_t padded_size(uint64_t size) {
-  return round_up(size + jit::kTexelReadSlack, size < kSmallestMapping ? kMemoryAlignment : kPageBytes);
+  return round_up(size + jit::kTexelReadSlack, size < kSmallestMapping ? kMemoryAlignment : page_bytes());
 }
 
 std::byte* allocate_small(size_t bytes) {
@@ -44,7 +44,7 @@ void require_handle_type(VkExternalMemoryHandleTypeFlagBits given, VkExternalMem
 void check_host_memory(VkExternalMemoryHandleTypeFlagBits type, const void* start, uint64_t size) {
   require_handle_type(type, VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT);
   if (size == 0 || !is_mapped(start, size)) {
-    throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "imported host memory must be mapped, and aligned to 4096 bytes");
+    throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE, "imported host memory must be mapped, and start on a page");
   }
 }
 
@@ -120,7 +120,7 @@ void Allocation::Release::operator()(std::byte* memory) const {
 
 void Allocation::map(PageOptions options, int file, PagePool* pool) {
   options.file = file;
-  const size_t bytes = round_up(padded_size(size_), kPageBytes);
+  const size_t bytes = round_up(padded_size(size_), page_bytes());
   if (options.replayable || options.address != 0) pool = nullptr;
   mapping_ = {pool ? pool->take(bytes) : map_pages(bytes, options), Release{bytes, pool}};
   if (!mapping_ && options.address != 0) {
@@ -174,7 +174,7 @@ DeviceMemory::~DeviceMemory() {
 }
 
 void* DeviceMemory::map_at(void* address, uint64_t offset, uint64_t bytes) {
-  bytes = round_up(std::min(bytes, size() - offset), kPageBytes);
+  bytes = round_up(std::min(bytes, size() - offset), page_bytes());
   if (!placed_.empty() || !alias_pages({data() + offset, bytes}, address)) {
     throw Error(VK_ERROR_MEMORY_MAP_FAILED, "the memory cannot be mapped at pPlacedAddress");
   }
@@ -258,7 +258,7 @@ VkResult entry::GetMemoryFdPropertiesKHR(VkDevice, VkExternalMemoryHandleTypeFla
 
 VkResult entry::GetMemoryHostPointerPropertiesEXT(VkDevice, VkExternalMemoryHandleTypeFlagBits type,
                                                   const void* pointer, VkMemoryHostPointerPropertiesEXT* properties) {
-  check_host_memory(type, pointer, kPageBytes);
+  check_host_memory(type, pointer, page_bytes());
   properties->memoryTypeBits = kMemoryTypeBits & ~(1u << kSparseMemoryType);
   return VK_SUCCESS;
 }

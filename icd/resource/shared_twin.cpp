@@ -32,9 +32,9 @@ void SharedTwin::move(size_t first, size_t end) {
   mappings_ += change;
 
   // Pages of zeros stay untouched, and take no memory.
-  static constexpr std::byte kZeros[kPageBytes] = {};
-  for (size_t at = first * kSparseBlockBytes; at < end * kSparseBlockBytes; at += kPageBytes) {
-    if (std::memcmp(&memory_[at], kZeros, kPageBytes) != 0) std::memcpy(twin_ + at, &memory_[at], kPageBytes);
+  static constexpr std::byte kZeros[4096] = {};
+  for (size_t at = first * kSparseBlockBytes; at < end * kSparseBlockBytes; at += sizeof kZeros) {
+    if (std::memcmp(&memory_[at], kZeros, sizeof kZeros) != 0) std::memcpy(twin_ + at, &memory_[at], sizeof kZeros);
   }
   const size_t start = first * kSparseBlockBytes;
   if (!alias_pages({twin_ + start, (end - first) * kSparseBlockBytes}, &memory_[start])) {

@@ -40,7 +40,7 @@ void add_mappings(int64_t change) {
 }
 
 // Vector loads may start at a range's last byte.
-std::span<std::byte> with_padding(std::span<std::byte> bytes) { return {bytes.data(), bytes.size() + kPageBytes}; }
+std::span<std::byte> with_padding(std::span<std::byte> bytes) { return {bytes.data(), bytes.size() + page_bytes()}; }
 
 }  // namespace
 
@@ -49,7 +49,7 @@ SparseRange::SparseRange(uint64_t bytes, const PageOptions& options, bool is_buf
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the resource is larger than sparseAddressSpaceSize");
   }
   bytes = whole_blocks_of(std::max<uint64_t>(bytes, 1));
-  const std::span<std::byte> pages = reserve_pages(bytes + kPageBytes, kSparseBlockBytes, options);
+  const std::span<std::byte> pages = reserve_pages(bytes + page_bytes(), kSparseBlockBytes, options);
   if (pages.empty() && options.address != 0) {
     throw Error(VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS, "the captured address of the sparse resource is in use");
   }

@@ -24,7 +24,11 @@ char single_threaded asm("__libc_single_threaded") = 0;
 
 int status_at(int folder, const char* path, void* status, int flags) asm("fstatat");
 int status_at(int folder, const char* path, void* status, int flags) {
+#if defined(__x86_64__)
   constexpr int kLayoutVersion = 1;
+#else
+  constexpr int kLayoutVersion = 0;
+#endif
   return __fxstatat(kLayoutVersion, folder, path, status, flags);
 }
 

@@ -26,11 +26,11 @@ void register_llvm_target();
 using LlvmOption = std::pair<const char*, const char*>;
 std::span<const LlvmOption> llvm_target_options();
 
-// Applies an ELF relocation of `kind` to the bytes at `place`. `distance` is from there to the symbol plus the addend.
-// Returns false for a kind that would tie the code to one address.
-bool apply_relocation(uint32_t kind, std::byte* place, int64_t distance);
+// Applies an ELF relocation of `kind` at the offset `place` of code that will start on a page. `target` is the offset
+// of the symbol plus the addend. Returns false for a kind that would tie the code to one address, or is out of reach.
+bool apply_relocation(uint32_t kind, std::byte* code, int64_t place, int64_t target);
 
-// These generate code.
+// These generate code. The first gives no value where the portable form is the best.
 Val packed_instruction(Packed operation, Type result, std::span<const Val> operands);
 void wait_for_earlier_instructions();
 

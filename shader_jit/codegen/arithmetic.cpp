@@ -1,4 +1,7 @@
 // The operators and the integer and floating-point functions of value.h.
+#include <bit>
+#include <cmath>
+
 #include "shader_jit/codegen/module_state.h"
 #include "shader_jit/codegen/packed.h"
 #include "shader_jit/codegen/soft_float.h"
@@ -94,6 +97,14 @@ Val total_intrinsic(const char* name, Val a) {
   return wrap(intrinsic(name, {llvm_type(a.type())}, {raw(a), raw(false)}), a.type());
 }
 
+// Whether the choice between `bound` and any other value is that of IEEE 754, for which -0 is less than 0.
+bool is_plain_bound(Val bound, bool least) {
+  const std::optional<uint64_t> bits = known_bits(bound);
+  if (!bits || bound.kind() != Kind::F32) return false;
+  const auto number = std::bit_cast<float>(static_cast<uint32_t>(*bits));
+  return number == 0 ? std::signbit(number) == least : !std::isnan(number);
+}
+
 Val extremum(Val a, Val b, bool least) {
   unify(a, b);
   require_number(a);
@@ -101,6 +112,10 @@ Val extremum(Val a, Val b, bool least) {
   // LLVM would make a choice of zero into a comparison and a mask.
   if (!folds && a.kind() == Kind::F32 && a.lanes() % 8 == 0 && known_bits(b) == 0 && cpu().register_lanes() == 8) {
     return packed_by_register(least ? Packed::Least : Packed::Greatest, a, b, kF32);
+  }
+  if (!folds && cpu().number_extrema && is_plain_bound(b, least)) {
+    return wrap(intrinsic(least ? "llvm.minimumnum" : "llvm.maximumnum", {llvm_type(a.type())}, {raw(a), raw(b)}),
+                a.type());
   }
   if (a.type().is_float() || folds) return select(least ? a < b : a > b, a, b);
   return least ? integer_intrinsic("llvm.smin", "llvm.umin", a, b) : integer_intrinsic("llvm.smax", "llvm.umax", a, b);
@@ -185,7 +200,12 @@ Val select(Val condition, Val if_true, Val if_false) {
   if (const auto known = known_bits(condition)) return *known != 0 ? if_true : if_false;
   if (if_true.same_as(if_false)) return if_true;
   if (if_true.kind() == Kind::Bool && condition.is_vector()) return (condition & if_true) | (~condition & if_false);
-  return wrap(LLVMBuildSelect(code(), raw_condition(condition), raw(if_true), raw(if_false), ""), if_true.type());
+  LLVMValueRef test = raw_condition(condition);
+  // LLVM would see a least or greatest here, whose instruction has other rules for signalling NaNs and for zeros.
+  if (cpu().number_extrema && if_true.type().is_float() && LLVMIsAFCmpInst(test) != nullptr) {
+    test = LLVMBuildFreeze(code(), test, "");
+  }
+  return wrap(LLVMBuildSelect(code(), test, raw(if_true), raw(if_false), ""), if_true.type());
 }
 
 Val min(Val a, Val b) { return extremum(a, b, true); }
@@ -241,17 +261,28 @@ Val mul_high(Val a, Val b) {
   return a.type().is_signed() ? as_signed(high) - ((a >> 63) & b) - ((b >> 63) & a) : high;
 }
 
-Val mul_round_q15(Val a, Val b) {
-  unify(a, b);
-  require(a.type().is_integer() && a.type().bits() == 16, "mul_round_q15 of another kind");
-  return packed_by_register(Packed::MultiplyRoundQ15, a, b, kI16);
-}
-
 Val mul_add_pairs(Val a, Val b) {
   unify(a, b);
   require(a.type().is_integer() && a.type().bits() <= 16 && a.lanes() % 2 == 0, "mul_add_pairs of another type");
   if (a.type().bits() == 16) return packed_by_register(Packed::MultiplyAddPairs16, a, b, kI32);
   return packed_by_register(Packed::MultiplyAddPairs8, a, b, kI16);
+}
+
+Val dot_bytes(Val a, Val b) {
+  unify(a, b);
+  require(a.type().is_integer() && a.type().bits() == 32, "dot_bytes of another kind");
+  const bool is_signed = a.type().is_signed();
+  if (!a.is_vector()) {
+    Val sum = zero(a.type());
+    for (int shift = 0; shift < 32; shift += 8) sum += (a << shift >> 24) * (b << shift >> 24);
+    return sum;
+  }
+  if (cpu().dot_products) {
+    return packed_by_register(is_signed ? Packed::DotI8 : Packed::DotU8, a, b, a.type().element());
+  }
+  const Val x = bitcast(a, is_signed ? kI16 : kU16);
+  const Val y = bitcast(b, is_signed ? kI16 : kU16);
+  return convert(mul_add_pairs(x << 8 >> 8, y << 8 >> 8) + mul_add_pairs(x >> 8, y >> 8), a.type());
 }
 
 Val add_saturate(Val a, Val b) { return integer_intrinsic("llvm.sadd.sat", "llvm.uadd.sat", a, b); }

@@ -21,9 +21,23 @@ Val half_to_float(Val a) {
   return wrap(LLVMBuildFPExt(code(), half, llvm_type(kF32[a.lanes()]), ""), kF32[a.lanes()]);
 }
 
+// The half that `value` was widened from, or null.
+LLVMValueRef narrow_source(LLVMValueRef value) {
+  return LLVMIsAFPExtInst(value) != nullptr ? LLVMGetOperand(value, 0) : nullptr;
+}
+
+// A float has enough bits that a sum, product or quotient of halves comes out the same when it is rounded twice.
+LLVMValueRef done_in_halves(LLVMValueRef value) {
+  if (!cpu().half_arithmetic || LLVMIsABinaryOperator(value) == nullptr) return nullptr;
+  LLVMValueRef a = narrow_source(LLVMGetOperand(value, 0));
+  LLVMValueRef b = narrow_source(LLVMGetOperand(value, 1));
+  return a != nullptr && b != nullptr ? LLVMBuildBinOp(code(), LLVMGetInstructionOpcode(value), a, b, "") : nullptr;
+}
+
 Val float_to_half(Val a) {
   if (!cpu().half_conversions) return soft_float_to_half(a);
-  LLVMValueRef half = LLVMBuildFPTrunc(code(), raw(a), half_type(a.lanes()), "");
+  LLVMValueRef half = done_in_halves(raw(a));
+  if (half == nullptr) half = LLVMBuildFPTrunc(code(), raw(a), half_type(a.lanes()), "");
   return wrap(LLVMBuildBitCast(code(), half, llvm_type(kF16[a.lanes()]), ""), kF16[a.lanes()]);
 }
 

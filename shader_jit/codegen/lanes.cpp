@@ -20,18 +20,19 @@ LLVMValueRef lane_value(Val scalar, Type vector) {
 
 Val permute_words(Val table, Val indices) {
   const uint32_t native = cpu().register_lanes();
-  if (!cpu().permutes || table.lanes() > 4 * native) return permute_through_memory(table, indices);
+  const uint32_t reach = cpu().table_registers * native;
+  if (table.lanes() > 4 * reach) return permute_through_memory(table, indices);
   if (cpu().pair_permutes && table.lanes() == 2 * native && indices.lanes() == native) {
     const std::array operands = {slice(table, 0, native), indices, slice(table, native, native)};
     return packed(Packed::PermutePair, indices.type(), operands);
   }
-  if (table.lanes() > native) {
+  if (table.lanes() > reach) {
     const uint32_t half = table.lanes() / 2;
     return select((indices & half) == 0, permute_words(slice(table, 0, half), indices),
                   permute_words(slice(table, half, half), indices));
   }
   const auto fill = [&](Val a) {
-    return shuffle(a, native, [&](int i) { return static_cast<uint32_t>(i) % a.lanes(); });
+    return shuffle(a, std::max(native, a.lanes()), [&](int i) { return static_cast<uint32_t>(i) % a.lanes(); });
   };
   return by_register(indices, indices, [&](Val piece, Val /*unused*/, uint32_t /*bits*/) {
     const std::array operands = {fill(table), fill(piece)};
@@ -144,7 +145,7 @@ Val mask_bits(Val mask) {
   const Type type = mask.lanes() > 32 ? kU64 : kU32;
   if (const auto known = known_bits(mask)) return constant(type, *known != 0 ? ~uint64_t{0} >> (64 - mask.lanes()) : 0);
   const uint32_t native = cpu().register_lanes();
-  if (!cpu().mask_registers && mask.lanes() > native && mask.lanes() % native == 0) {
+  if (!cpu().mask_registers && cpu().sign_bits && mask.lanes() > native && mask.lanes() % native == 0) {
     Val bits = zero(type);
     for (uint32_t first = 0; first < mask.lanes(); first += native) {
       bits |= convert(mask_bits(slice(mask, first, native)), type) << first;

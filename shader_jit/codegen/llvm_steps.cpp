@@ -523,7 +523,9 @@ class Translator {
                    number(writer_.allocate_unshared(std::max<uint64_t>(*bytes, 64))));
       }
       case Instruction::Load:
-        return translate_load(cast<llvm::LoadInst>(instruction), result);
+        translate_load(cast<llvm::LoadInst>(instruction), result);
+        if (instruction.isAtomic()) add(Control::Fence);
+        return;
       case Instruction::Store: {
         const auto [base, offset] = split_address(operand(1));
         const uint32_t bytes = packed_bytes(operand(0));

@@ -69,14 +69,23 @@ class ModuleScope {
   bool consistent_ = true;
 };
 
-// The code for the highest level has the fewest instructions, and the interpreter runs it on any CPU.
+}  // namespace
+
+// Code for the widest registers has the fewest instructions, and the interpreter runs it on any CPU.
 Target interpreter_target() {
   Target target(kIsas.back());
-  target.cpu.fast_gathers = true;
+  target.cpu = {.register_bits = 512,
+                .fused_multiply_add = true,
+                .half_conversions = true,
+                .table_registers = 1,
+                .pair_permutes = true,
+                .mask_registers = true,
+                .masked_words = true,
+                .gathers = true,
+                .fast_gathers = true,
+                .scatters = true};
   return target;
 }
-
-}  // namespace
 
 ModuleState& module_state() {
   require(current_module != nullptr, "code generated outside a routine");

@@ -33,4 +33,7 @@ std::vector<std::byte> translate_routine(RoutineBody body);
 // Machine code that finishes a call which interpret() has brought to `step`. Its first argument is that call's frame.
 MachineCode compile_resumption(RoutineBody body, uint32_t step);
 
+// What the interpreter's steps are generated for.
+Target interpreter_target();
+
 }  // namespace scoria::jit

@@ -70,7 +70,7 @@ class ObjectLinker {
       const auto entry = read<Elf64_Rela>(section.sh_offset, i);
       const int64_t target = address_of(sections_.at(section.sh_link), entry.getSymbol());
       const int64_t place = places_[section.sh_info] + static_cast<int64_t>(entry.r_offset);
-      require(apply_relocation(entry.getType(), code_.data() + place, target + entry.r_addend - place),
+      require(apply_relocation(entry.getType(), code_.data(), place, target + entry.r_addend),
               "a relocation that is not relative");
     }
   }

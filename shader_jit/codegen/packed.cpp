@@ -44,12 +44,15 @@ Val portable_form(Packed operation, Type result, std::span<const Val> operands) 
     case Packed::MultiplyHighI16:
     case Packed::MultiplyHighU16:
       return convert(mul_wide(a, b) >> 16, result);
-    case Packed::MultiplyRoundQ15:
-      return convert((mul_wide(as_signed(a), as_signed(b)) + 0x4000) >> 15, result);
     case Packed::MultiplyAddPairs8:
       return narrow_saturate(sum_of_pairs(convert(as_unsigned(a), kI32) * convert(as_signed(b), kI32)), kI16);
     case Packed::MultiplyAddPairs16:
       return sum_of_pairs(mul_wide(as_signed(a), as_signed(b)));
+    case Packed::DotI8:
+    case Packed::DotU8: {
+      const auto bytes = [&](Val x) { return convert(bitcast(x, result.is_signed() ? kI8 : kU8), result); };
+      return sum_of_pairs(sum_of_pairs(bytes(a) * bytes(b)));
+    }
     case Packed::TruncateToInt:
       return to_int_or_lowest(a, result);
     case Packed::RoundToInt:
@@ -95,8 +98,8 @@ Val interpreted_form(Packed operation, Type result, std::span<const Val> operand
 
 Val packed(Packed operation, Type result, std::span<const Val> operands) {
   if (module_state().interpreted) return interpreted_form(operation, result, operands);
-  if (module_state().target.portable) return portable_form(operation, result, operands);
-  return packed_instruction(operation, result, operands);
+  const Val instruction = module_state().target.portable ? Val() : packed_instruction(operation, result, operands);
+  return instruction.present() ? instruction : portable_form(operation, result, operands);
 }
 
 void define_packed_functions() {

@@ -18,9 +18,11 @@ enum class Packed : uint8_t {
   // The functions of value.h.
   MultiplyHighI16,
   MultiplyHighU16,
-  MultiplyRoundQ15,
   MultiplyAddPairs8,
   MultiplyAddPairs16,
+  // dot_bytes(). They need CpuFeatures::dot_products.
+  DotI8,
+  DotU8,
   // From F32 to I32. NaN or out of range gives INT_MIN.
   TruncateToInt,
   RoundToInt,
@@ -29,9 +31,9 @@ enum class Packed : uint8_t {
   PackU8,
   PackI16,
   PackU16,
-  // Of I32, with indices taken modulo the lanes. They need the CpuFeatures of these names.
-  Permute,      // a table and indices
-  PermutePair,  // the first half of a table, indices, and the second half
+  // Of I32, with indices taken modulo the lanes.
+  Permute,      // a table of up to CpuFeatures::table_registers, and indices
+  PermutePair,  // the first half of a table, indices, and the second half; it needs CpuFeatures::pair_permutes
 };
 
 // For the interpreter, each becomes a call of an undefined function. This attribute of it holds the Packed's number.

@@ -48,7 +48,6 @@ inline constexpr LaneStep<Packed> kPackedSteps[] = {
     {Packed::RoundToInt, LaneOperation::RoundToInt},
     {Packed::MultiplyHighU16, LaneOperation::MultiplyHigh},
     {Packed::MultiplyHighI16, LaneOperation::MultiplyHigh, Sign::Signed},
-    {Packed::MultiplyRoundQ15, LaneOperation::MultiplyRoundQ15, Sign::Signed},
 };
 
 // Null if the table lacks the key.

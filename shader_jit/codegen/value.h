@@ -107,11 +107,11 @@ Val round_even(Val a);
 Val copy_sign(Val magnitude, Val sign);
 inline Val is_nan(Val a) { return a != a; }  // NOLINT(misc-redundant-expression)
 
-Val mul_high(Val a, Val b);       // the upper half of the product; one instruction for 16-bit lanes
-Val mul_wide(Val a, Val b);       // the whole product, in lanes of twice the width
-Val mul_round_q15(Val a, Val b);  // I16: (a * b + 0x4000) >> 15
+Val mul_high(Val a, Val b);  // the upper half of the product; one instruction for 16-bit lanes
+Val mul_wide(Val a, Val b);  // the whole product, in lanes of twice the width
 // Sums of neighbouring products, in half the lanes. I16 * I16 -> I32; U8 * I8 -> I16, saturated.
 Val mul_add_pairs(Val a, Val b);
+Val dot_bytes(Val a, Val b);  // of I32 or U32: the sum of the products of each lane's four bytes
 Val add_saturate(Val a, Val b);
 Val sub_saturate(Val a, Val b);
 Val average(Val a, Val b);  // unsigned: (a + b + 1) / 2

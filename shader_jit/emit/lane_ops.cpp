@@ -52,6 +52,8 @@ Val emit_arithmetic(ir::Op op, Type result, Val a, Val b, Val c) {
     case URem: return as_unsigned(a) % b;
     case SMulHigh: return mul_high(a, b);
     case UMulHigh: return mul_high(as_unsigned(a), b);
+    case SDotBytes: return dot_bytes(a, b);
+    case UDotBytes: return dot_bytes(as_unsigned(a), b);
     case SMin: case FMin: return min(a, b);
     case SMax: case FMax: return max(a, b);
     case UMin: return min(as_unsigned(a), b);

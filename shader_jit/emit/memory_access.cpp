@@ -295,8 +295,8 @@ Results load_scattered(const MemoryAccess& access) {
     return gather_components(access);
   const Val offsets = lane_offsets(access);
   if (access.bounds == Bounds::Safe) {
-    const bool may_be_near =
-        access.count == 1 && access.element.bits() == 32 && access.offset.is_vector() && target_cpu().permutes;
+    const bool may_be_near = access.count == 1 && access.element.bits() == 32 && access.offset.is_vector() &&
+                             target_cpu().table_registers != 0;
     return may_be_near ? load_nearby(access) : load_lanes(access, offsets);
   }
   // Some lane is active, so if all those fit then offset 0 does.

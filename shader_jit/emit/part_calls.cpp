@@ -93,7 +93,7 @@ void PartCalls::call_part(ir::Value call, Val mask, Val live) {
 
   const Val parts = load_invariant(kPtr, own_callable() + offsetof(Callable, parts));
   const Val callee = load_invariant(kPtr, parts + index * sizeof(void*));
-  jit::call(kVoid, load_volatile(kPtr, callee + offsetof(Callable, function)), {frame, callee});
+  jit::call(kVoid, atomic_load(kPtr, callee + offsetof(Callable, function)), {frame, callee});
   values_.note_call();
   last_results_.clear();
   for (size_t k = 0; k < part.results.size(); ++k) last_results_.push_back({frame + layout.result(k)});

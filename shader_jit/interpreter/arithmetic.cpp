@@ -179,9 +179,6 @@ StepHandler integer_handler(LaneOperation operation, bool vector) {
   if constexpr (sizeof(T) == 2) {
     using Wide = std::conditional_t<std::is_signed_v<T>, int32_t, uint32_t>;
     if (operation == MultiplyHigh) return handler_of<T>(vector, [](T a, T b) -> T { return (Wide{a} * b) >> 16; });
-    if (operation == MultiplyRoundQ15) {
-      return handler_of<T>(vector, [](T a, T b) -> T { return (Wide{a} * b + 0x4000) >> 15; });
-    }
   }
   return bit_handler<Unsigned>(operation, vector);
 }

@@ -50,9 +50,8 @@ enum class LaneOperation : uint8_t {
   // From F32 to I32, and INT_MIN out of range.
   TruncateToInt,
   RoundToInt,
-  // Of I16 or U16, and of I16.
+  // Of I16 or U16.
   MultiplyHigh,
-  MultiplyRoundQ15,
 };
 
 StepHandler lane_handler(LaneOperation operation, Type type);

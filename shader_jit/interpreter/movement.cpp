@@ -194,7 +194,7 @@ const Step* call_function(const Step* step, std::byte* frame) {
 }
 
 const Step* fence(const Step* step, std::byte* /*frame*/) {
-  std::atomic_thread_fence(std::memory_order_seq_cst);
+  std::atomic_thread_fence(std::memory_order_acq_rel);
   return step + 1;
 }
 

@@ -31,6 +31,8 @@ bool is_commutative(Op op) {
     case Op::Mul:
     case Op::UMulHigh:
     case Op::SMulHigh:
+    case Op::UDotBytes:
+    case Op::SDotBytes:
     case Op::UMin:
     case Op::UMax:
     case Op::SMin:

@@ -9,6 +9,13 @@
 namespace scoria::ir {
 namespace {
 
+template <typename Byte>
+uint64_t dot_bytes(uint64_t a, uint64_t b) {
+  int32_t sum = 0;
+  for (int shift = 0; shift < 32; shift += 8) sum += static_cast<Byte>(a >> shift) * static_cast<Byte>(b >> shift);
+  return static_cast<uint32_t>(sum);
+}
+
 __extension__ using Wide = __int128;
 __extension__ using UnsignedWide = unsigned __int128;
 
@@ -102,6 +109,10 @@ uint64_t fold_integer(Op op, Type type, uint64_t a, uint64_t b) {
       return static_cast<uint64_t>((UnsignedWide{a} * b) >> width);
     case Op::SMulHigh:
       return static_cast<uint64_t>((Wide{sa} * sb) >> width);
+    case Op::UDotBytes:
+      return dot_bytes<uint8_t>(a, b);
+    case Op::SDotBytes:
+      return dot_bytes<int8_t>(a, b);
     case Op::UDiv:
       return a / divisor;
     case Op::SDiv:

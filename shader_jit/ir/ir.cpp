@@ -36,6 +36,8 @@ const char* op_name(Op op) {
                                            "mul",
                                            "umul_high",
                                            "smul_high",
+                                           "udot_bytes",
+                                           "sdot_bytes",
                                            "udiv",
                                            "sdiv",
                                            "urem",

@@ -52,6 +52,8 @@ enum class Op : uint8_t {
   Mul,            // (a, b)
   UMulHigh,       // (a, b): the upper half of the double-width product
   SMulHigh,       // (a, b)
+  UDotBytes,      // (a, b): of I32; the sum of the products of their four bytes
+  SDotBytes,      // (a, b)
   UDiv,           // (a, b): in all four divisions a divisor of 0 counts as 1, and so does the -1 of INT_MIN / -1
   SDiv,           // (a, b)
   URem,           // (a, b)

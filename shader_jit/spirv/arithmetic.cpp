@@ -7,6 +7,14 @@
 namespace scoria::spirv {
 namespace {
 
+// Of four bytes in each I32.
+Expr packed_dot(Expr a, Expr b, bool first_signed, bool second_signed) {
+  if (first_signed == second_signed) return a.apply(first_signed ? ir::Op::SDotBytes : ir::Op::UDotBytes, b);
+  // An unsigned byte is 128 more than the signed one that has its top bit turned over.
+  const Expr top_bits = ir::Operand(0x80808080u).like(a);
+  return a.apply(ir::Op::SDotBytes, b ^ top_bits) - a.apply(ir::Op::SDotBytes, top_bits);
+}
+
 using ir::Type;
 using spv::Op;
 
@@ -92,21 +100,16 @@ void Arithmetic::lower_matrix_product() {
 
 void Arithmetic::lower_integer_dot(bool first_signed, bool second_signed, bool accumulates) {
   const Type type = result_type().scalar;
-  const auto components = [&](size_t index, bool is_signed) {
-    Scalars parts = scalars(index);
-    if (parts.size() == 1) {
-      const Expr packed = parts[0];
-      parts.clear();
-      for (uint32_t i = 0; i < 4; ++i) parts.push_back((packed >> (8 * i)).resize(Type::I8));
-    }
-    for (Expr& part : parts) part = part.resize(type, is_signed);
-    return parts;
-  };
-  const Scalars a = components(2, first_signed);
-  const Scalars b = components(3, second_signed);
-  require(a.size() == b.size(), "the operands' sizes do not match");
   Expr sum = expr(builder_.constant(type, 0));
-  for (size_t i = 0; i < a.size(); ++i) sum = sum + a[i] * b[i];
+  if (scalars(2).size() == 1 && scalars(3).size() == 1) {
+    sum = packed_dot(scalar(2), scalar(3), first_signed, second_signed).resize(type, first_signed);
+  } else {
+    const Scalars a = scalars(2);
+    const Scalars b = scalars(3);
+    require(a.size() == b.size(), "the operands' sizes do not match");
+    for (size_t i = 0; i < a.size(); ++i)
+      sum = sum + a[i].resize(type, first_signed) * b[i].resize(type, second_signed);
+  }
   define({accumulates ? add_saturating(sum, scalar(4), first_signed) : sum});
 }
 

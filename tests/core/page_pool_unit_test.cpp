@@ -18,11 +18,11 @@ TEST(PagePool, RunsAreZeroedAndKeepTheirBytesWhateverIsFreedAroundThem) {
       const size_t index = random() % runs.size();
       const auto mark = static_cast<std::byte>(index + 1);
       std::span<std::byte>& run = runs[index];
-      for (size_t i = 0; i < run.size(); i += kPageBytes) ASSERT_EQ(run[i], mark);
+      for (size_t i = 0; i < run.size(); i += page_bytes()) ASSERT_EQ(run[i], mark);
       if (!run.empty()) pool.give_back(run);
-      const size_t bytes = (1 + random() % 560) * kPageBytes;
+      const size_t bytes = (1 + random() % 560) * page_bytes();
       run = {pool.take(bytes), bytes};
-      for (size_t i = 0; i < run.size(); i += kPageBytes) ASSERT_EQ(std::exchange(run[i], mark), std::byte{});
+      for (size_t i = 0; i < run.size(); i += page_bytes()) ASSERT_EQ(std::exchange(run[i], mark), std::byte{});
     }
     for (const std::span<std::byte> run : runs) {
       if (!run.empty()) pool.give_back(run);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <random>
+#include <span>
 
 #include "core/format/pixel_kernels.h"
 #include "core/format/texel_codec.h"
@@ -95,7 +96,7 @@ TEST_P(Kernels, AveragesComputeWhatTheScalarCodecDoes) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(EachIsa, Kernels, testing::Values(Isa::Sse4, Isa::Avx2, Isa::Avx512));
+INSTANTIATE_TEST_SUITE_P(EachIsa, Kernels, testing::ValuesIn(kIsas));
 
 std::vector<std::byte> run_byte_kernels(const PixelKernels& kernels) {
   std::mt19937 random(8);
@@ -113,9 +114,10 @@ std::vector<std::byte> run_byte_kernels(const PixelKernels& kernels) {
 }
 
 TEST(PixelKernels, AllInstructionSetsGiveTheSameBytes) {
-  for (const Isa isa : {Isa::Avx2, Isa::Avx512}) {
+  for (const Isa isa : std::span(kIsas).subspan(1)) {
     if (isa > cpu_isa()) GTEST_SKIP() << "this CPU lacks " << isa_name(isa);
-    EXPECT_TRUE(run_byte_kernels(pixel_kernels(isa)) == run_byte_kernels(pixel_kernels(Isa::Sse4))) << isa_name(isa);
+    EXPECT_TRUE(run_byte_kernels(pixel_kernels(isa)) == run_byte_kernels(pixel_kernels(kIsas.front())))
+        << isa_name(isa);
   }
 }
 

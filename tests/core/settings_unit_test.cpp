@@ -15,16 +15,25 @@ Settings parse(const std::map<std::string, const char*>& environment, std::vecto
                         [&](const std::string& line) { complaints.push_back(line); });
 }
 
+TEST(Settings, AnInstructionSetOfAnotherArchitectureCapsNothing) {
+  for (const char* name : kIsaNames) {
+    std::vector<std::string> complaints;
+    const Isa cap = parse({{"SCORIA_ISA", name}}, complaints).isa_cap;
+    EXPECT_TRUE(cap == kIsas.back() || std::string(isa_name(cap)) == name) << name;
+    EXPECT_TRUE(complaints.empty()) << name;
+  }
+}
+
 TEST(Settings, GoodValuesAreTaken) {
   std::vector<std::string> complaints;
   const Settings parsed = parse({{"SCORIA_THREADS", "3"},
-                                 {"SCORIA_ISA", "avx2"},
+                                 {"SCORIA_ISA", isa_name(kIsas.front())},
                                  {"SCORIA_LOG", "debug"},
                                  {"SCORIA_CACHE", "off"},
                                  {"HOME", "/h"}},
                                 complaints);
   EXPECT_EQ(parsed.threads, 3u);
-  EXPECT_EQ(parsed.isa_cap, Isa::Avx2);
+  EXPECT_EQ(parsed.isa_cap, kIsas.front());
   EXPECT_EQ(parsed.log_level, LogLevel::Debug);
   EXPECT_EQ(parsed.cache_directory, "");
   EXPECT_TRUE(complaints.empty());

@@ -1,5 +1,4 @@
 // Neither the CPU's choice of NaN nor the application's floating-point mode shows in a result.
-#include <xmmintrin.h>
 
 #include "tests/support/fixture.h"
 
@@ -68,6 +67,22 @@ TEST_F(NanBits, BlendingGivesOneNan) {
   EXPECT_TRUE(all_are(read<uint32_t>(pass.color()), kCanonical));
 }
 
+// The modes round down, round toward zero and flush denormals. The last traps on underflow and invalid operations,
+// or, as few ARM64 cores can trap, has another form of halves and drops the payloads of NaNs.
+#if defined(__x86_64__)
+constexpr unsigned kModes[] = {0x3f80, 0x7f80, 0x9fc0, 0x1700};
+unsigned float_mode() { return __builtin_ia32_stmxcsr() & ~0x3fu; }
+void set_float_mode(unsigned mode) { __builtin_ia32_ldmxcsr(mode); }
+#else
+constexpr unsigned kModes[] = {0x800000, 0xc00000, 0x1000000, 0x6000000};
+unsigned float_mode() {
+  uint64_t mode = 0;
+  asm volatile("mrs %0, fpcr" : "=r"(mode));
+  return static_cast<unsigned>(mode);
+}
+void set_float_mode(unsigned mode) { asm volatile("msr fpcr, %0" : : "r"(uint64_t{mode})); }
+#endif
+
 class ApplicationMode : public DeviceTest, public ::testing::WithParamInterface<unsigned> {};
 
 // The device, its threads and the pipeline are made in the application's mode, and the constants are folded in it.
@@ -79,21 +94,19 @@ TEST_P(ApplicationMode, ChangesNoResultAndIsLeftAsItWas) {
     void main() { results = float[](known / 3, tiny * 0.5, x / 3, y * 0.5); })");
   constexpr uint32_t kSmallestNormal = 0x00800000;
   shader.constants = {kOne, kSmallestNormal};
-  constexpr unsigned kStatusFlags = 0x3f;
-  const unsigned before = _mm_getcsr();
-  _mm_setcsr(GetParam());
+  const unsigned before = float_mode();
+  set_float_mode(GetParam());
   const kit::Buffer data = buffer(std::vector<uint32_t>{kOne, kSmallestNormal, 0, 0, 0, 0});
   dispatch(shader, {kit::storage(data)});
-  const unsigned after = _mm_getcsr();
-  _mm_setcsr(before);
-  EXPECT_EQ(after & ~kStatusFlags, GetParam());
+  const unsigned after = float_mode();
+  set_float_mode(before);
+  EXPECT_EQ(after, GetParam());
   constexpr uint32_t kThird = 0x3eaaaaab;
   EXPECT_EQ(data.to_vector<uint32_t>(),
             (std::vector<uint32_t>{kOne, kSmallestNormal, kThird, kSmallestNormal / 2, kThird, kSmallestNormal / 2}));
 }
 
-// Rounding down, rounding toward zero, flushing denormals, and trapping on underflow and invalid operations.
-INSTANTIATE_TEST_SUITE_P(Modes, ApplicationMode, ::testing::Values(0x3f80, 0x7f80, 0x9fc0, 0x1700));
+INSTANTIATE_TEST_SUITE_P(Modes, ApplicationMode, ::testing::ValuesIn(kModes));
 
 }  // namespace
 }  // namespace scoria::test

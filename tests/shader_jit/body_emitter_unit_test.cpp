@@ -66,7 +66,7 @@ void expect_output(const std::string& size, const std::string& source, Words inp
   input.resize(input_words + 1024, kUntouched);
   for (const uint32_t lanes : widths) {
     const ir::Shader shader = spirv::lower(module.code, {.stage = VK_SHADER_STAGE_COMPUTE_BIT, .subgroup_size = lanes});
-    for (const Isa isa : {Isa::Sse4, Isa::Avx2, Isa::Avx512}) {
+    for (const Isa isa : kIsas) {
       if (isa > cpu_isa()) continue;
       NoImages images;
       const Executable code(

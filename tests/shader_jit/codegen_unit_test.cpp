@@ -135,6 +135,7 @@ TEST_P(Codegen, FmaRoundsOnceNextToATie) {
   }
 }
 
+#if defined(__x86_64__)
 TEST(Assembly, ABlendedStoreIsNoMaskedMoveOnAvx2) {
   Listings listings;
   const auto body = [](Val args) {
@@ -145,6 +146,7 @@ TEST(Assembly, ABlendedStoreIsNoMaskedMoveOnAvx2) {
   EXPECT_NE(listings.assembly.find("blendv"), std::string::npos);
   EXPECT_EQ(listings.assembly.find("maskmov"), std::string::npos);
 }
+#endif
 
 TEST_P(Codegen, NothingElseIsFused) {
   check<float>([](Val a, Val b, Val c) { return a * b + c; }, [](float a, float b, float c) { return a * b + c; });
@@ -153,6 +155,39 @@ TEST_P(Codegen, NothingElseIsFused) {
 TEST_P(Codegen, MinAndMaxGiveTheSecondOperandOnNan) {
   check<float>([](Val a, Val b, Val) { return min(a, b); }, [](float a, float b, float) { return a < b ? a : b; });
   check<float>([](Val a, Val b, Val) { return max(a, b); }, [](float a, float b, float) { return a > b ? a : b; });
+}
+
+// Instructions for this treat signalling NaNs and the two zeros in ways of their own.
+TEST_P(Codegen, MinAndMaxOfAConstantKeepToThatRule) {
+  constexpr std::array<uint32_t, 8> kInputs = {0x7f800001, 0xff800001, 0x7fc00000, 0,
+                                               0x80000000, 0x3f800000, 0xc0000000, 1};
+  for (const float bound : {0.0f, -0.0f, 1.0f, -1.0f}) {
+    std::array<std::array<uint32_t, 8>, 4> rows = {kInputs};
+    run(rows.data(), [&](Val args) {
+      const Val a = load(kF32[8], args);
+      store(args + 32, min(a, bound));
+      store(args + 64, max(a, bound));
+      store(args + 96, select(a > bound, a, bound));
+    });
+    for (size_t i = 0; i < kInputs.size(); ++i) {
+      const uint32_t input = kInputs[i];
+      const auto bound_bits = std::bit_cast<uint32_t>(bound);
+      EXPECT_EQ(rows[1][i], std::bit_cast<float>(input) < bound ? input : bound_bits) << i << " " << bound;
+      EXPECT_EQ(rows[2][i], std::bit_cast<float>(input) > bound ? input : bound_bits) << i << " " << bound;
+      EXPECT_EQ(rows[3][i], rows[2][i]) << i << " " << bound;
+    }
+  }
+}
+
+TEST_P(Codegen, DotProductsOfBytesAreExact) {
+  const auto sum = []<typename Byte>(Byte, uint32_t a, uint32_t b) {
+    int32_t total = 0;
+    for (int at = 0; at < 32; at += 8) total += static_cast<Byte>(a >> at) * static_cast<Byte>(b >> at);
+    return total;
+  };
+  const auto generate = [](Val a, Val b, Val) { return dot_bytes(a, b); };
+  check<int32_t>(generate, [&](int32_t a, int32_t b, int32_t) { return sum(int8_t{}, a, b); });
+  check<uint32_t>(generate, [&](uint32_t a, uint32_t b, uint32_t) -> uint32_t { return sum(uint8_t{}, a, b); });
 }
 
 TEST_P(Codegen, RoundingNeedsNoLibrary) {
@@ -214,8 +249,6 @@ TEST_P(Codegen, WideProductsAreExact) {
                  [](int64_t a, int64_t b, int64_t) { return static_cast<int64_t>((__int128_t{a} * b) >> 64); });
   check<uint16_t>([](Val a, Val b, Val) { return mul_high(a, b); },
                   [](uint16_t a, uint16_t b, uint16_t) { return static_cast<uint16_t>((uint32_t{a} * b) >> 16); });
-  check<int16_t>([](Val a, Val b, Val) { return mul_round_q15(a, b); },
-                 [](int16_t a, int16_t b, int16_t) { return static_cast<int16_t>((a * b + 0x4000) >> 15); });
 }
 
 TEST_P(Codegen, PackingSaturatesWithinEach128Bits) {

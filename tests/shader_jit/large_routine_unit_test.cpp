@@ -80,7 +80,7 @@ TEST_P(LargeRoutine, ValuesLiveThroughThousandsOfBranchesAndSuspensions) {
 
 TEST(LargeFrame, SpillsThatWouldOverflowTheStackAreAnError) {
   const auto with_live_values = [](size_t count) {
-    compile_routine(Isa::Avx512, [=](Val args) {
+    compile_routine(kIsas.back(), [=](Val args) {
       // Variables that are small enough to stay on the stack.
       for (int i = 0; i < 500; ++i) store(args + 8 * i, stack_memory(10 << 10));
       std::vector<Val> values(count);

@@ -30,9 +30,10 @@ constexpr Signature kSignatures[] = {
     {Packed::Greatest, kF32, 2, kF32},
     {Packed::MultiplyHighI16, kI16, 2, kI16},
     {Packed::MultiplyHighU16, kU16, 2, kU16},
-    {Packed::MultiplyRoundQ15, kI16, 2, kI16},
     {Packed::MultiplyAddPairs8, kU8, 2, kI16},
     {Packed::MultiplyAddPairs16, kI16, 2, kI32},
+    {Packed::DotI8, kI32, 2, kI32},
+    {Packed::DotU8, kU32, 2, kU32},
     {Packed::TruncateToInt, kF32, 1, kI32},
     {Packed::RoundToInt, kF32, 1, kI32},
     {Packed::PackI8, kI16, 2, kI8},
@@ -66,14 +67,15 @@ std::vector<Case> random_cases() {
 
 bool exists(Packed operation, uint32_t bits, const CpuFeatures& cpu, bool interpreted) {
   if (operation == Packed::Least || operation == Packed::Greatest) return bits == 256 && !interpreted;
-  if (operation == Packed::Permute) return cpu.permutes && bits == cpu.register_bits;
+  if (operation == Packed::DotI8 || operation == Packed::DotU8) return cpu.dot_products;
+  if (operation == Packed::Permute) return cpu.table_registers != 0 && bits == cpu.register_bits;
   return operation != Packed::PermutePair || (cpu.pair_permutes && bits == cpu.register_bits);
 }
 
 class PackedOperations : public RoutineTest {};
 
 TEST_P(PackedOperations, MatchTheirPortableForms) {
-  const CpuFeatures cpu = features_of(GetParam().value_or(kIsas.back()));
+  const CpuFeatures cpu = GetParam() ? features_of(*GetParam()) : interpreter_target().cpu;
   Target portable(kIsas.front());
   portable.portable = true;
   const std::vector<Case> inputs = random_cases();

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -17,22 +18,29 @@ namespace scoria::jit {
 // No instruction set stands for the interpreter.
 class RoutineTest : public ::testing::TestWithParam<std::optional<Isa>> {
  public:
-  static constexpr std::array<ParamType, 4> kTargets = {Isa::Sse4, Isa::Avx2, Isa::Avx512, std::nullopt};
+  static constexpr auto kTargets = [] {
+    std::array<ParamType, kIsas.size() + 1> targets;
+    std::ranges::copy(kIsas, targets.begin());
+    return targets;
+  }();
   static std::string target_name(const ::testing::TestParamInfo<ParamType>& target) {
-    return target.param ? isa_name(*target.param) : "interpreter";
+    std::string name = target.param ? isa_name(*target.param) : "interpreter";
+    std::ranges::replace(name, '.', '_');
+    return name;
   }
 
  protected:
   void SetUp() override {
-    const Isa needed = GetParam().value_or(Isa::Avx2);
-    if (needed > cpu_isa()) GTEST_SKIP() << "the CPU lacks " << isa_name(needed);
+    const ParamType isa = GetParam();
+    if (isa ? *isa > cpu_isa() : !features_of(cpu_isa()).runs_vector_code)
+      GTEST_SKIP() << "the CPU lacks what it needs";
   }
 
   static void run(void* args, RoutineBody body) {
     const ParamType isa = GetParam();
     if (!isa) {
       const std::vector<std::byte> steps = translate_routine(body);
-      if (steps.empty()) compile_routine(Isa::Avx2, body);  // throws if the routine is at fault
+      if (steps.empty()) compile_routine(kIsas.back(), body);  // throws if the routine is at fault
       ASSERT_FALSE(steps.empty());
       interpret(steps, args);
       return;

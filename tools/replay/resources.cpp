@@ -44,7 +44,7 @@ void put(std::byte* target, const Descriptor& descriptor) {
 Pages::Pages(uint64_t bytes, uint64_t address) {
   const uint64_t size =
       (std::min(bytes, kMaxBytes) + (address == 0 ? jit::kTexelReadSlack : 0) + kGrain - 1) / kGrain * kGrain;
-  if (bytes < kMaxBytes) pages_ = reserve_pages(size, kPageBytes, {.address = address});
+  if (bytes < kMaxBytes) pages_ = reserve_pages(size, page_bytes(), {.address = address});
   if (pages_.empty()) {
     throw Failure(kBadFile, address != 0 ? "a captured device address is in use in this process; try again"
                                          : "there is no memory for an input");

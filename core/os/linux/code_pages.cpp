@@ -43,7 +43,11 @@ CodePages map_code(std::span<const std::byte> code) {
     munmap(pages, code.size());
     pages = map_through_file(code.data(), code.size());
   }
-  if (pages != MAP_FAILED) return {static_cast<std::byte*>(pages)};
+  if (pages != MAP_FAILED) {
+    // Where the instruction cache does not follow stores, it may hold code that was at this address before.
+    __builtin___clear_cache(static_cast<char*>(pages), static_cast<char*>(pages) + code.size());
+    return {static_cast<std::byte*>(pages)};
+  }
   const bool by_policy = errno == EPERM || errno == EACCES || errno == ENOSYS;
   return {nullptr, by_policy ? CodeRefusal::Policy : CodeRefusal::NoExecutableMemory};
 }

@@ -1,6 +1,7 @@
 #include "core/os/host_pages.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <array>
 #include <atomic>
@@ -38,6 +39,11 @@ uint64_t next_replayable_address(size_t bytes) {
 
 }  // namespace
 
+size_t page_bytes() {
+  static const auto bytes = static_cast<size_t>(getpagesize());
+  return bytes;
+}
+
 std::byte* map_pages(size_t bytes, const PageOptions& options) {
   const bool shared = options.shared || options.file >= 0;
   if (!shared && !options.replayable && options.address == 0) return map_private(bytes);
@@ -55,7 +61,7 @@ std::byte* map_pages(size_t bytes, const PageOptions& options) {
 }
 
 std::span<std::byte> reserve_pages(size_t bytes, size_t alignment, const PageOptions& options) {
-  const size_t spare = options.address != 0 ? 0 : alignment - kPageBytes;
+  const size_t spare = options.address != 0 ? 0 : alignment - page_bytes();
   const uint64_t hint =
       options.address == 0 && options.replayable ? next_replayable_address(bytes + spare) : options.address;
   // NOLINTNEXTLINE(performance-no-int-to-ptr)

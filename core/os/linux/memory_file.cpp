@@ -25,7 +25,7 @@ namespace {
 
 int open_dma_device() { return open("/dev/udmabuf", O_RDWR | O_CLOEXEC); }
 
-size_t whole_pages(size_t bytes) { return (bytes + kPageBytes - 1) / kPageBytes * kPageBytes; }
+size_t whole_pages(size_t bytes) { return (bytes + page_bytes() - 1) / page_bytes() * page_bytes(); }
 
 }  // namespace
 
@@ -68,7 +68,7 @@ std::unique_ptr<MemoryFile> MemoryFile::adopt_dma_buffer(int descriptor, size_t 
                 "file descriptor " + std::to_string(descriptor) + " is not a dma-buf as large as allocationSize");
   }
   auto file = std::make_unique<MemoryFile>();
-  const std::span<std::byte> pages = reserve_pages(whole_pages(bytes) + kPageBytes, kPageBytes, {});
+  const std::span<std::byte> pages = reserve_pages(whole_pages(bytes) + page_bytes(), page_bytes(), {});
   if (pages.empty()) throw std::bad_alloc();
   file->data_ = pages.data();
   file->bytes_ = pages.size();

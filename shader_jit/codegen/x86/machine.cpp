@@ -30,10 +30,10 @@ std::span<const LlvmOption> llvm_target_options() {
   return kOptions;
 }
 
-bool apply_relocation(uint32_t kind, std::byte* place, int64_t distance) {
+bool apply_relocation(uint32_t kind, std::byte* code, int64_t place, int64_t target) {
   if (kind != llvm::ELF::R_X86_64_PC32 && kind != llvm::ELF::R_X86_64_PLT32) return false;
-  const auto word = static_cast<int32_t>(distance);
-  std::memcpy(place, &word, sizeof word);
+  const auto word = static_cast<int32_t>(target - place);
+  std::memcpy(code + place, &word, sizeof word);
   return true;
 }
 

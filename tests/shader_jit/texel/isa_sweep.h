@@ -38,9 +38,10 @@ class IsaRoutine {
 
 inline std::vector<IsaRoutine> compile_for_each_isa(RoutineBody body) {
   std::vector<IsaRoutine> routines;
-  for (const Target target : {Target(Isa::Sse4), Target(Isa::Avx2), with_gathers(Isa::Avx2), Target(Isa::Avx512),
-                              with_gathers(Isa::Avx512)}) {
-    if (target.isa <= cpu_isa()) routines.emplace_back(target, body);
+  for (const Isa isa : kIsas) {
+    if (isa > cpu_isa()) break;
+    routines.emplace_back(isa, body);
+    if (features_of(isa).gathers) routines.emplace_back(with_gathers(isa), body);
   }
   return routines;
 }

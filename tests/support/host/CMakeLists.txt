@@ -6,8 +6,9 @@ target_link_libraries(guest_scene PUBLIC scoria_kit Threads::Threads)
 scoria_embed_shaders(guest_scene shaders)
 cmake_language(DEFER DIRECTORY ../.. CALL target_link_libraries guest_tests PRIVATE guest_scene)
 
-# Those tests are about the driver as it is shipped, and Valgrind, QEMU and Python cannot load one with a sanitizer.
-if(SCORIA_SANITIZE)
+# Those tests are about the driver as it is shipped, and Valgrind, QEMU and Python cannot load one with a sanitizer, or
+# one for another machine.
+if(SCORIA_SANITIZE OR CMAKE_CROSSCOMPILING)
   cmake_language(DEFER DIRECTORY ../.. CALL set_tests_properties guest_python_tests packaging_python_tests
                  PROPERTIES DISABLED TRUE)
   return()

@@ -31,7 +31,9 @@ const Scenario kRace("race", [] {
   contested = contested + 1;
 });
 
+#if defined(__x86_64__)
 const Scenario kUseAvx("use-avx", [] { __asm__ volatile("vzeroupper"); });
+#endif
 
 }  // namespace
 }  // namespace scoria::test
