@@ -97,7 +97,9 @@ void Snapshots::note_writer(Memory bytes, const std::string& command) {
   const std::byte* const end = bytes.data() + bytes.size();
   for (const std::byte* cut : {bytes.data(), end}) {
     auto across = writes_.lower_bound(cut);
-    if (across == writes_.begin() || (--across)->second.end <= cut) continue;
+    if (across == writes_.begin()) continue;
+    --across;
+    if (across->second.end <= cut) continue;
     writes_.emplace(cut, across->second);
     across->second.end = cut;
   }

@@ -1,5 +1,6 @@
 // The commands that build, copy and query acceleration structures. One that cannot be done is reported, and the queue
 // goes on.
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -138,7 +139,9 @@ void entry::CmdWriteAccelerationStructuresPropertiesKHR(VkCommandBuffer commands
                                                         VkQueryPool handle, uint32_t first) {
   QueryPool* const pool = from_handle(handle);
   pool->check_range(first, count);
-  record(commands, [=, structures = from_handle(commands)->copy(given, count)](Executor& executor) {
+  auto* const structures = from_handle(commands)->arena().allocate_array<VkAccelerationStructureKHR>(count);
+  std::copy_n(given, count, structures);
+  record(commands, [=](Executor& executor) {
     for (uint32_t i = 0; i < count; ++i) {
       pool->counters(first + i)[0] = from_handle(structures[i])->property(type);
       executor.finish_query(*pool, first + i);

@@ -72,8 +72,11 @@ void report(const ImageLayout& layout, uint32_t* count, VkSparseImageMemoryRequi
 
 bool can_be_partly_resident(VkFormat format, VkImageType type, VkImageTiling tiling) {
   const FormatInfo& info = format_info(format);
+  // These exist as the planes of YCbCr formats.
+  const bool is_padded =
+      format >= VK_FORMAT_R10X6_UNORM_PACK16 && format <= VK_FORMAT_R12X4G12X4B12X4A12X4_UNORM_4PACK16;
   return tiling == VK_IMAGE_TILING_OPTIMAL && type != VK_IMAGE_TYPE_1D && info.kind != FormatKind::Ycbcr &&
-         (!info.is_color() || (std::has_single_bit(info.texel_bytes) && info.texel_bytes <= 16));
+         !is_padded && (!info.is_color() || (std::has_single_bit(info.texel_bytes) && info.texel_bytes <= 16));
 }
 
 void for_each_block_row(const Image& image, const VkSparseImageMemoryBind& bind,

@@ -78,6 +78,11 @@ Val round_to_int(Val a) {
   return packed_by_register(Packed::RoundToInt, a, {}, kI32);
 }
 
+Val round_bounded(Val a) {
+  require(a.kind() == Kind::F32, "round_bounded of another kind");
+  return packed_by_register(Packed::RoundBounded, a, {}, kI32);
+}
+
 Val narrow_saturate(Val a, Type to) {
   require(a.type().is_integer() && to.is_integer() && to.bits() < a.type().bits(), "narrow_saturate of another kind");
   const int64_t highest = (int64_t{1} << (to.bits() - (to.is_signed() ? 1 : 0))) - 1;

@@ -56,6 +56,7 @@ Val portable_form(Packed operation, Type result, std::span<const Val> operands) 
     case Packed::TruncateToInt:
       return to_int_or_lowest(a, result);
     case Packed::RoundToInt:
+    case Packed::RoundBounded:
       return to_int_or_lowest(round_even(a), result);
     case Packed::PackI8:
     case Packed::PackU8:

@@ -26,6 +26,7 @@ enum class Packed : uint8_t {
   // From F32 to I32. NaN or out of range gives INT_MIN.
   TruncateToInt,
   RoundToInt,
+  RoundBounded,  // round_bounded()
   // pack_saturate(), by the kind of its result.
   PackI8,
   PackU8,

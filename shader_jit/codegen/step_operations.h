@@ -46,6 +46,7 @@ inline constexpr LaneStep<llvm::Intrinsic::ID> kIntrinsicSteps[] = {
 inline constexpr LaneStep<Packed> kPackedSteps[] = {
     {Packed::TruncateToInt, LaneOperation::TruncateToInt},
     {Packed::RoundToInt, LaneOperation::RoundToInt},
+    {Packed::RoundBounded, LaneOperation::RoundToInt},
     {Packed::MultiplyHighU16, LaneOperation::MultiplyHigh},
     {Packed::MultiplyHighI16, LaneOperation::MultiplyHigh, Sign::Signed},
 };

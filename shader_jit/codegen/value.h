@@ -126,6 +126,7 @@ Val trailing_zeros(Val a);
 // Signed is also the fast way from integer to float. Ptr converts to and from U64.
 Val convert(Val a, Type to);
 Val round_to_int(Val a);              // F32 -> I32, to nearest even; NaN or out of range gives INT_MIN
+Val round_bounded(Val a);             // the same, sooner, of a value below 2^31; NaN gives INT_MIN or 0, by the CPU
 Val narrow_saturate(Val a, Type to);  // to a narrower integer, clamped to its range
 // The same for two vectors of I32 or I16, to half the width, in one instruction and in its order: each 128 bits of
 // the result hold those 128 bits of a, then of b.

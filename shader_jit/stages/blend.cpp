@@ -70,7 +70,7 @@ Val pack_steps(const FormatInfo& format, const Channels& steps, const std::array
     std::array<Val, 4> by_byte;
     for (uint32_t c = 0; c < 4; ++c) {
       by_byte[format.channels[c].offset / 8] =
-          broadcast(steps[c].present() ? round_to_int(steps[c]) : zero(kI32), kLanes);
+          broadcast(steps[c].present() ? round_bounded(steps[c]) : zero(kI32), kLanes);
     }
     const Val bytes =
         pack_saturate(pack_saturate(by_byte[0], by_byte[1], kI16), pack_saturate(by_byte[2], by_byte[3], kI16), kU8);

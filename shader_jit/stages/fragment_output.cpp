@@ -109,7 +109,7 @@ Coverage FragmentOutput::apply_masks(const OutputPixels& pixels, const ShaderOut
     coverage = coverage.only_samples(pixel_mask(pixels, mask), key_.samples);
   }
   if (const Val alpha = key_.alpha_to_coverage ? outputs.color(0, 3, false) : Val(); alpha.present()) {
-    const Val count = round_to_int(clamp(bitcast(alpha, kF32), 0.0f, 1.0f) * static_cast<float>(key_.samples));
+    const Val count = round_bounded(clamp(bitcast(alpha, kF32), 0.0f, 1.0f) * static_cast<float>(key_.samples));
     coverage = coverage.only_samples((constant(kU32, 1) << count) - 1, key_.samples);
   }
   return coverage;

@@ -107,13 +107,13 @@ Val encode_channel(const Channel& channel, Val value) {
   const auto field = [high](Val code) { return as_unsigned(code) & high; };
   switch (channel.type) {
     case NumericType::Unorm:
-      return round_to_int(clamp(value * static_cast<float>(high), 0.0f, static_cast<float>(high)));
+      return round_bounded(clamp(value * static_cast<float>(high), 0.0f, static_cast<float>(high)));
     case NumericType::Snorm:
-      return field(round_to_int(clamp(zero_if_nan(value), -1.0f, 1.0f) * static_cast<float>(signed_high)));
+      return field(round_bounded(clamp(zero_if_nan(value), -1.0f, 1.0f) * static_cast<float>(signed_high)));
     case NumericType::Uscaled:
-      return round_to_int(clamp(value, 0.0f, static_cast<float>(high)));
+      return round_bounded(clamp(value, 0.0f, static_cast<float>(high)));
     case NumericType::Sscaled:
-      return field(round_to_int(clamp(zero_if_nan(value), -signed_high - 1, signed_high)));
+      return field(round_bounded(clamp(zero_if_nan(value), -signed_high - 1, signed_high)));
     case NumericType::Sint:
       return channel.bits == 32 ? value : field(clamp(value, -signed_high - 1, signed_high));
     case NumericType::Ufloat:
@@ -139,7 +139,7 @@ Val encode_four_unorm_bytes(const FormatInfo& format, const Channels& channels, 
   std::array<Val, 4> by_byte;
   for (uint32_t i = 0; i < 4; ++i) {
     const Val value = channels[i].present() ? bitcast(channels[i], kF32) : zero(kF32);
-    by_byte[format.channels[i].offset / 8] = broadcast(round_to_int(min(255.0f, value * 255.0f)), lanes);
+    by_byte[format.channels[i].offset / 8] = broadcast(round_bounded(min(255.0f, value * 255.0f)), lanes);
   }
   const Val bytes =
       pack_saturate(pack_saturate(by_byte[0], by_byte[1], kI16), pack_saturate(by_byte[2], by_byte[3], kI16), kU8);

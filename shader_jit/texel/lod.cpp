@@ -27,7 +27,7 @@ Val lod_from_squared_scale(Val squared, Val addend) {
   return as_signed(straight) + (addend - (127 << 16)) + bitcast(rest, kI32);
 }
 
-Val to_fixed(Val lod) { return round_to_int(clamp(lod, -kLodLimit, kLodLimit) * kLodOne); }
+Val to_fixed(Val lod) { return round_bounded(clamp(lod, -kLodLimit, kLodLimit) * kLodOne); }
 
 Val quad_lane(Val value, int corner) {
   return shuffle(value, value.lanes(), [corner](int lane) { return (lane & ~3) + corner; });

@@ -91,7 +91,7 @@ Sampling::Sampling(const ImageRequest& request) : request_(request), axis_count_
   if (const Val layer = request.arg(ImageArg::Layer); layer.present()) {
     const Val slices = request.level_size({})[2];
     const Val last = max((cube_ ? as_signed(as_unsigned(slices) / kCubeFaces) : slices) - 1, 0);
-    slice_ = round_to_int(clamp(layer, 0.0f, convert(last, kF32))) * static_cast<int32_t>(cube_ ? kCubeFaces : 1);
+    slice_ = round_bounded(clamp(layer, 0.0f, convert(last, kF32))) * static_cast<int32_t>(cube_ ? kCubeFaces : 1);
   }
 }
 

@@ -57,7 +57,7 @@ AxisTaps find_clamped_taps(const Axis& axis, Val scaled, Val sub_texels, bool li
   if (!linear) return {{convert(clamp(scaled, 0.0f, last), kI32) >> kSubTexelBits}};
   Val shift = constant(kF32, kSubTexels / 2);
   if (axis.offset.present()) shift -= convert(axis.offset << kSubTexelBits, kF32);
-  const Val fixed = round_to_int(clamp(scaled - shift, 0.0f, last));
+  const Val fixed = round_bounded(clamp(scaled - shift, 0.0f, last));
   return {.index = {fixed >> kSubTexelBits, (fixed + (kSubTexels - 1)) >> kSubTexelBits}, .weight = fixed};
 }
 

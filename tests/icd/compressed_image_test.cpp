@@ -295,10 +295,20 @@ TEST_F(CompressedImage, ZeroedMemoryReadsAsZeroBlocks) {
                         VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT});
   VkMemoryRequirements needs{};
   vkGetImageMemoryRequirements(device(), zeroed, &needs);
-  ASSERT_EQ(vkBindImageMemory(device(), zeroed, own(device().allocate(needs, VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT), vkFreeMemory), 0),
-            VK_SUCCESS);
-  const VkImageMemoryBarrier barrier = {
-      VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER, nullptr, 0, 0, VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT, kGeneral, 0, 0, zeroed, zeroed.range()};
+  ASSERT_EQ(
+      vkBindImageMemory(device(), zeroed,
+                        own(device().allocate(needs, VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT), vkFreeMemory), 0),
+      VK_SUCCESS);
+  const VkImageMemoryBarrier barrier = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                        nullptr,
+                                        0,
+                                        0,
+                                        VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT,
+                                        kGeneral,
+                                        0,
+                                        0,
+                                        zeroed,
+                                        zeroed.range()};
   run([&](kit::Commands& commands) {
     constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 0, nullptr, 1, &barrier);

@@ -12,7 +12,7 @@
 namespace scoria::test {
 namespace {
 
-constexpr VkDeviceSize kPage = 4096;
+const VkDeviceSize kPage = getpagesize();
 constexpr auto kFile = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 constexpr auto kHost = VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
 
@@ -133,7 +133,7 @@ TEST_F(ExternalMemory, AnImageInHostMemoryAsksForRoomAfterItsLastTexel) {
                        0,
                        VK_IMAGE_TYPE_2D,
                        VK_FORMAT_R8_UNORM,
-                       {64, 64, 1},
+                       {64, static_cast<uint32_t>(kPage / 64), 1},
                        1,
                        1,
                        VK_SAMPLE_COUNT_1_BIT,

@@ -32,14 +32,13 @@ TEST_F(Maintenance9, AnInputWithoutAnAttributeReadsTheStatedValue) {
     layout(location = 0) out vec4 color;
     void main() { color = passed; })");
   draw(pass, {.shaders = {vertex, fragment}}, 3);
-  EXPECT_TRUE(
-      all_are(read<Float4>(pass.color()), {0, 0, 0, static_cast<float>(stated.defaultVertexAttributeValue)}));
+  EXPECT_TRUE(all_are(read<Float4>(pass.color()), {0, 0, 0, static_cast<float>(stated.defaultVertexAttributeValue)}));
 }
 
 TEST_F(Maintenance9, AQueryPoolCanStartOutReset) {
-  VkQueryPool pool =
-      make(vkCreateQueryPool, vkDestroyQueryPool,
-           {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, VK_QUERY_POOL_CREATE_RESET_BIT_KHR, VK_QUERY_TYPE_TIMESTAMP, 2});
+  VkQueryPool pool = make(vkCreateQueryPool, vkDestroyQueryPool,
+                          {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, VK_QUERY_POOL_CREATE_RESET_BIT_KHR,
+                           VK_QUERY_TYPE_TIMESTAMP, 2});
   run([&](VkCommandBuffer commands) { vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TRANSFER_BIT, pool, 1); });
   uint64_t time = 0;
   EXPECT_EQ(vkGetQueryPoolResults(device(), pool, 0, 1, 8, &time, 8, VK_QUERY_RESULT_64_BIT), VK_NOT_READY);

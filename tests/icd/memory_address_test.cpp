@@ -1,12 +1,13 @@
 // Memory at addresses that the application chooses: placed maps, and device addresses that are captured and replayed.
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "tests/icd/api_fixture.h"
 
 namespace scoria::test {
 namespace {
 
-constexpr VkDeviceSize kPage = 4096;
+const VkDeviceSize kPage = getpagesize();
 
 class MemoryAddress : public ApiTest {
  protected:

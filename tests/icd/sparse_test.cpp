@@ -1,4 +1,6 @@
 // Sparse buffers and images: what is bound is memory like any other, and the rest reads as zero and takes no room.
+#include <sys/mman.h>
+
 #include <fstream>
 
 #include "tests/icd/api_fixture.h"
@@ -123,14 +125,21 @@ using Words = std::vector<uint32_t>;
 
 TEST_F(Sparse, AHugeBufferTakesOnlyTheMemoryThatIsBound) {
   fill(zeroed_buffer(4), 0, 4, 0);
+  constexpr size_t kBytes = kMiB * 64 * 1024;
+  // An emulator keeps a record for each page of address space.
+  const uint64_t at_first = resident_bytes();
+  void* const unused = mmap(nullptr, kBytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  ASSERT_NE(unused, MAP_FAILED);
   const uint64_t before = resident_bytes();
-  const kit::Buffer huge = sparse_buffer(kMiB * 64 * 1024);
+  const uint64_t records = before - std::min(before, at_first);
+  const kit::Buffer huge = sparse_buffer(kBytes);
   const VkDeviceSize offset = huge.size / 4 * 3;
   ASSERT_EQ(bind(huge, {{offset, kMiB, memory(kMiB / kBlock)}}), VK_SUCCESS);
   fill(huge, 0, VK_WHOLE_SIZE, 7);
   EXPECT_EQ(block_ends(huge, offset - kBlock, 2), (Words{0, 7}));
   EXPECT_EQ(block_ends(huge, offset + kMiB - kBlock, 2), (Words{7, 0}));
-  EXPECT_LT(resident_bytes(), before + 64 * kMiB);
+  EXPECT_LT(resident_bytes(), before + records + 64 * kMiB);
+  munmap(unused, kBytes);
 }
 
 TEST_F(Sparse, AShadersWritesAndAtomicsLeaveHolesAtZero) {

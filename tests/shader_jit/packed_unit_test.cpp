@@ -36,6 +36,7 @@ constexpr Signature kSignatures[] = {
     {Packed::DotU8, kU32, 2, kU32},
     {Packed::TruncateToInt, kF32, 1, kI32},
     {Packed::RoundToInt, kF32, 1, kI32},
+    {Packed::RoundBounded, kF32, 1, kI32},
     {Packed::PackI8, kI16, 2, kI8},
     {Packed::PackU8, kI16, 2, kU8},
     {Packed::PackI16, kI32, 2, kI16},
@@ -89,6 +90,7 @@ TEST_P(PackedOperations, MatchTheirPortableForms) {
           for (uint32_t i = 0; i < signature.operands; ++i) {
             operands.push_back(load(signature.operand[bits / signature.operand.bits()], one + i * kRegisterBytes));
           }
+          if (signature.operation == Packed::RoundBounded) operands[0] = min(operands[0], 0x1p30f);
           store(one + 3 * kRegisterBytes,
                 packed(signature.operation, signature.result[bits / signature.result.bits()], operands));
         });

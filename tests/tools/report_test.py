@@ -49,7 +49,8 @@ class StoredCapture(ReportTest):
 
         self.browser.click('[data-view="overdraw"]')
         self.choose("pass", 1)
-        swatches = self.browser.value("[...legend.querySelectorAll('.swatch')].map((node) => node.style.backgroundColor)")
+        swatches = self.browser.value(
+            "[...legend.querySelectorAll('.swatch')].map((node) => node.style.backgroundColor)")
         self.assertEqual([f"rgb{tuple(self.color(x, 7))}" for x in (0, 3, 9, 11)], [swatches[n] for n in (0, 1, 2, 4)])
 
         self.browser.click('[data-view="wireframe"]')

@@ -1,4 +1,4 @@
-"""From a wrong picture to its cause: `scoria compare`, `inputs` and `step`, on the mistakes that the docs walk through."""
+"""From a wrong picture to its cause: `scoria compare`, `inputs` and `step`, on the mistakes in the docs."""
 
 import json
 
@@ -24,7 +24,8 @@ class Compare(WhyTest):
     def test_two_runs_of_one_program_are_the_same_on_any_number_of_threads(self):
         self.capture("none")
         self.scoria("capture", "--threads", "5", "-o", "again", "--", MISTAKES, "none")
-        self.assertEqual(self.scoria("compare", "none", "again").stdout, "every command gives the same output in both\n")
+        self.assertEqual(self.scoria("compare", "none", "again").stdout,
+                         "every command gives the same output in both\n")
 
     def test_a_wrong_texture_is_named_with_its_draw_and_its_writer(self):
         difference = self.difference("wrong-texture")
@@ -76,7 +77,8 @@ class Inputs(WhyTest):
         self.capture("none")
         inputs = self.json("inputs", "none", "--draw", "2", "--first", "1", "--count", "2", "--save", "saved")
         self.assertEqual({member["name"]: member["value"] for member in inputs["push_constants"]["members"]},
-                         {"palette_size": [64], "light_distance": [6], "stripe_width": [0.125], "tint": [1], "wear": [0]})
+                         {"palette_size": [64], "light_distance": [6], "stripe_width": [0.125], "tint": [1],
+                          "wear": [0]})
         reads = {binding["variable"]: binding["elements"][0] for binding in inputs["reads"]}
         self.assertEqual(reads["palette"]["written_by"], "dispatch 1")
         self.assertEqual([member["name"] for member in reads["palette"]["contents"][0]["members"]],

@@ -9,6 +9,8 @@
 #include <cstdio>
 #include <cstring>
 
+#include "core/os/linux/shared_page_file.h"
+
 namespace scoria {
 namespace {
 
@@ -37,6 +39,17 @@ uint64_t next_replayable_address(size_t bytes) {
   return kReplayStart + taken.fetch_add(bytes) % kReplayBytes;
 }
 
+// An emulator may take the advice and do nothing.
+bool advice_clears(int sharing, int advice) {
+  void* const page = mmap(nullptr, page_bytes(), PROT_READ | PROT_WRITE, sharing | MAP_ANONYMOUS, -1, 0);
+  if (page == MAP_FAILED) return true;
+  auto* const mark = static_cast<volatile char*>(page);
+  *mark = 1;
+  const bool cleared = madvise(page, page_bytes(), advice) == 0 && *mark == 0;
+  munmap(page, page_bytes());
+  return cleared;
+}
+
 }  // namespace
 
 size_t page_bytes() {
@@ -53,6 +66,11 @@ std::byte* map_pages(size_t bytes, const PageOptions& options) {
   void* mapping = mmap(reinterpret_cast<void*>(hint), bytes, PROT_READ | PROT_WRITE, flags, options.file, 0);
   if (mapping == MAP_FAILED) return nullptr;
   if (options.address != 0 && reinterpret_cast<uintptr_t>(mapping) != options.address) {
+    munmap(mapping, bytes);
+    return nullptr;
+  }
+  const bool needs_file = options.shared && options.file < 0 && shared_page_file::is_needed();
+  if (needs_file && !shared_page_file::adopt({static_cast<std::byte*>(mapping), bytes})) {
     munmap(mapping, bytes);
     return nullptr;
   }
@@ -88,7 +106,10 @@ bool replace_pages(std::span<std::byte> pages) {
   return true;
 }
 
-void unmap_pages(std::span<std::byte> pages) { munmap(pages.data(), pages.size()); }
+void unmap_pages(std::span<std::byte> pages) {
+  shared_page_file::forget(pages);
+  munmap(pages.data(), pages.size());
+}
 
 // This form of msync does nothing but check.
 bool is_mapped(const void* start, uint64_t bytes) {
@@ -100,13 +121,16 @@ void allow_huge_pages(std::span<std::byte> pages, bool allowed) {
 }
 
 void discard_pages(std::span<std::byte> pages, bool shared) {
+  if (shared && shared_page_file::discard(pages)) return;
+  static const std::array heeded = {advice_clears(MAP_PRIVATE, MADV_DONTNEED), advice_clears(MAP_SHARED, MADV_REMOVE)};
   // The system refuses for pages that the application has locked.
-  if (madvise(pages.data(), pages.size(), shared ? MADV_REMOVE : MADV_DONTNEED) != 0) {
+  if (!heeded[shared ? 1 : 0] || madvise(pages.data(), pages.size(), shared ? MADV_REMOVE : MADV_DONTNEED) != 0) {
     std::memset(pages.data(), 0, pages.size());
   }
 }
 
 bool alias_pages(std::span<std::byte> pages, void* address) {
+  if (shared_page_file::is_needed()) return shared_page_file::alias(pages, address);
   // An old size of 0 asks for a second mapping of the same pages.
   return mremap(pages.data(), 0, pages.size(), MREMAP_MAYMOVE | MREMAP_FIXED, address) != MAP_FAILED;
 }

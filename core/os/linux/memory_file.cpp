@@ -72,7 +72,8 @@ std::unique_ptr<MemoryFile> MemoryFile::adopt_dma_buffer(int descriptor, size_t 
   if (pages.empty()) throw std::bad_alloc();
   file->data_ = pages.data();
   file->bytes_ = pages.size();
-  if (mmap(pages.data(), bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, descriptor, 0) == MAP_FAILED) {
+  if (mmap(pages.data(), whole_pages(bytes), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_FIXED, descriptor, 0) ==
+      MAP_FAILED) {
     fail_with_errno(VK_ERROR_INVALID_EXTERNAL_HANDLE, "map the imported dma-buf");
   }
   file->descriptor_ = descriptor;

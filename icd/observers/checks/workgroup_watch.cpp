@@ -34,7 +34,8 @@ std::span<WorkgroupWatch::Cell> WorkgroupWatch::cells() {
 
 // When time runs out, all that has happened counts as long ago.
 uint32_t WorkgroupWatch::tick() {
-  if ((clock_.now += kTick) != 0) return now();
+  clock_.now += kTick;
+  if (clock_.now != 0) return now();
   for (uint32_t& stamp : stamps()) stamp = std::min(stamp, kLongAgo);
   std::ranges::fill(cells(), Cell{});
   for (Vector& vector : vectors_) vector.ordered_from = vector.released_from = 0;

@@ -29,9 +29,12 @@ Val dot(Val a, Val b, Type result) {
 }
 
 // The instruction saturates, and makes 0 of a NaN.
+Val to_int(const char* name, Val a) {
+  return wrap(intrinsic(name, {llvm_type(kI32[4]), llvm_type(a.type())}, {raw(a)}), kI32[4]);
+}
+
 Val to_int_or_lowest(const char* name, Val a) {
-  const Val converted = wrap(intrinsic(name, {llvm_type(kI32[4]), llvm_type(a.type())}, {raw(a)}), kI32[4]);
-  return select(a < 0x1p31f, converted, constant_bits(kI32[4], uint64_t{1} << 31));
+  return select(a < 0x1p31f, to_int(name, a), constant_bits(kI32[4], uint64_t{1} << 31));
 }
 
 Val pack(Val a, Val b, Type result) {
@@ -69,6 +72,8 @@ Val packed_instruction(Packed operation, Type result, std::span<const Val> opera
       return to_int_or_lowest("llvm.aarch64.neon.fcvtzs", a);
     case Packed::RoundToInt:
       return to_int_or_lowest("llvm.aarch64.neon.fcvtns", a);
+    case Packed::RoundBounded:
+      return to_int("llvm.aarch64.neon.fcvtns", a);
     case Packed::PackI8:
     case Packed::PackU8:
     case Packed::PackI16:
