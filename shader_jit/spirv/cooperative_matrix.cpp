@@ -97,7 +97,8 @@ void CooperativeMatrices::add_products(Scalars& sums, Expr k, uint32_t inner, Fu
     Expr right;
     for (uint32_t first = 0; first < size; first += run) {
       const uint32_t index = e * size + first;
-      const Expr in_a = k + index / columns * inner;
+      const uint32_t row = index / columns;
+      const Expr in_a = k + row * inner;
       const Expr in_b = k * columns + index % columns;
       const Expr from_a = take(held(0, in_a / size), in_a % size);
       const Expr from_b = run == size ? held(1, in_b / size) : take(held(1, in_b / size), in_b % size + own % run);

@@ -84,14 +84,14 @@ Json name_of(const Outcome* outcome) {
 void print_cause(const Json& cause) {
   const std::string subject = cause["subject"];
   const auto spelled = [&](const char* side) {
-    return cause[side].is_null() ? "unset" : cause[side] == "" ? "none" : text_of(cause[side], 9);
+    return cause[side].is_null() ? "unset" : text_of(cause[side]).empty() ? "none" : text_of(cause[side], 9);
   };
   std::string text = "  " + padded(cause["kind"], 11) + (subject.empty() ? "" : subject + ": ") +
                      text_of(cause["name"]) + " was " + spelled("first") + ", is " + spelled("second");
   if (const uint64_t texels = cause.value("differing_texels", 0ull); texels > 1)
     text += "; " + counted(texels, "texel") + " differ";
   if (cause.contains("and_more")) text += "; and maybe more";
-  if (const Json writers = cause.value("written_by", Json()); !writers.is_null() && writers[1] != "")
+  if (const Json writers = cause.value("written_by", Json()); !writers.is_null() && !text_of(writers[1]).empty())
     text += "; last written by " + text_of(writers[1]);
   print_line(text);
 }

@@ -149,14 +149,14 @@ void print_members(const Json& owner) {
 void print_element(const Json& binding, const Json& element) {
   std::string text = "  " + text_of(binding["title"]);
   if (binding["elements"].size() > 1 || element["index"] != 0) text += " [" + text_of(element["index"]) + "]";
-  if (element["name"] != "") text += " \"" + text_of(element["name"]) + '"';
+  if (!text_of(element["name"]).empty()) text += " \"" + text_of(element["name"]) + '"';
   const Json& contents = element["contents"];
-  if (element["absence"] != "") text += ": " + text_of(element["absence"]);
+  if (!text_of(element["absence"]).empty()) text += ": " + text_of(element["absence"]);
   if (!contents.empty())
     text +=
         ": " + (contents[0].contains("shape") ? text_of(contents[0]["shape"]) : counted(contents[0]["size"], "byte"));
   if (contents.size() > 1) text += ", " + counted(contents.size(), "level");
-  if (element["written_by"] != "") text += ", last written by " + text_of(element["written_by"]);
+  if (!text_of(element["written_by"]).empty()) text += ", last written by " + text_of(element["written_by"]);
   print_line(text);
   for (const char* part : {"view", "sampler"}) {
     if (!element[part].empty()) print_line(std::string("    ") + part + ": " + text_of_fields(element[part]));

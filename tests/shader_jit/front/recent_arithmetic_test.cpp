@@ -10,9 +10,9 @@ namespace {
 template <class Features>
 class ExtensionKernel : public DeviceTest {
  protected:
-  void enable(std::vector<const char*> extensions, VkStructureType type, void* more = nullptr) {
+  void enable(const std::vector<const char*>& extensions, VkStructureType type, void* more = nullptr) {
     features_ = {type, more};
-    open({.extensions = std::move(extensions), .more_features = &features_});
+    open({.extensions = extensions, .more_features = &features_});
   }
 
   template <class T>
