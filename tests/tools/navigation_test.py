@@ -158,7 +158,7 @@ class Walks(ReportTest):
         self.browser.click("#steps h2")
         self.browser.press("ArrowUp")
         self.assertIn("texture(checks", self.text("#text .current"))
-        self.assertRegex(self.text("#steps .current"), r'"checks" at \(.*, level [\d.]+: .* level 0: \d+, \d+ \(')
+        self.assertRegex(self.text("#steps .current"), r'"checks" at \(.*, level (\d)[\d.]*: .* level \1: \d+, \d+ \(')
 
     def test_a_wrong_compute_result_leads_from_the_draw_to_the_steps_of_its_dispatch(self):
         self.scoria("capture", "--", MISTAKES, "wrong-compute-result")
