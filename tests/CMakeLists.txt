@@ -96,7 +96,7 @@ foreach(folder IN LISTS folders)
   file(GLOB scripts CONFIGURE_DEPENDS ${folder}/*_test.py)
   if(scripts)
     add_test(NAME ${folder}_python_tests
-             COMMAND Python3::Interpreter -B -m unittest discover -s tests/${folder} -p *_test.py
+             COMMAND ${Python3_EXECUTABLE} -B -m unittest discover -s tests/${folder} -p *_test.py
              WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
     set_tests_properties(${folder}_python_tests PROPERTIES TIMEOUT ${test_seconds}
                          ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_BUILD_FOLDER=set:${PROJECT_BINARY_DIR}")

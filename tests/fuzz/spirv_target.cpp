@@ -171,7 +171,7 @@ void compile(std::span<const uint32_t> words, SpirvChoices choices) {
   };
   // There are no steps for a routine that LLVM's verifier rejects, and compiling it gives the reason.
   if (choices.machine_code || jit::translate_routine(body).empty()) {
-    jit::compile_routine(static_cast<Isa>(choices.isa % 3), body);
+    jit::compile_routine(kIsas[choices.isa % kIsas.size()], body);
   }
 }
 
