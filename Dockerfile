@@ -1,11 +1,19 @@
 # An image in which Scoria is the only Vulkan driver:   docker build -t scoria .
 # Only the .deb and the tarball, into out/:             docker build --target packages --output out .
+# The zip file for Windows, into out/:                  docker build --target windows --output out .
 FROM debian:12 AS build
 COPY . /scoria
 RUN /scoria/scripts/package /packages
 
 FROM scratch AS packages
 COPY --from=build /packages /
+
+FROM debian:12 AS build-windows
+COPY . /scoria
+RUN /scoria/scripts/package --windows /packages
+
+FROM scratch AS windows
+COPY --from=build-windows /packages /
 
 FROM debian:12-slim
 RUN --mount=from=packages,target=/packages \

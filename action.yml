@@ -2,7 +2,9 @@ name: Set up Scoria
 description: Makes Scoria, a Vulkan driver that renders on the CPU, the only driver for the rest of the job.
 inputs:
   tarball:
-    description: The path of a Scoria tarball. Without it, this revision is built in Docker, once, and cached.
+    description: >-
+      The path of a Scoria tarball, or on Windows of the zip file. Without it, a Linux runner builds this revision in
+      Docker, once, and caches it.
     default: ""
 outputs:
   manifest:
@@ -12,20 +14,20 @@ runs:
   using: composite
   steps:
     - id: source
-      if: inputs.tarball == ''
+      if: inputs.tarball == '' && runner.os != 'Windows'
       shell: bash
       run: '"$GITHUB_ACTION_PATH/packaging/action.sh" key'
     - id: cache
-      if: inputs.tarball == ''
+      if: inputs.tarball == '' && runner.os != 'Windows'
       uses: actions/cache/restore@v4
       with:
         path: ${{ runner.temp }}/scoria-packages
         key: ${{ steps.source.outputs.key }}
-    - if: inputs.tarball == '' && steps.cache.outputs.cache-hit != 'true'
+    - if: inputs.tarball == '' && runner.os != 'Windows' && steps.cache.outputs.cache-hit != 'true'
       shell: bash
       run: docker build --target packages --output "$RUNNER_TEMP/scoria-packages" "$GITHUB_ACTION_PATH"
     # Saved now, so that a job whose tests fail does not lose the build.
-    - if: inputs.tarball == '' && steps.cache.outputs.cache-hit != 'true'
+    - if: inputs.tarball == '' && runner.os != 'Windows' && steps.cache.outputs.cache-hit != 'true'
       uses: actions/cache/save@v4
       with:
         path: ${{ runner.temp }}/scoria-packages

@@ -6,7 +6,8 @@ scoria_expose_folder(scoria_bench bench)
 target_link_libraries(scoria_bench PUBLIC scoria_kit)
 
 file(GLOB scene_sources CONFIGURE_DEPENDS *_scenes.cpp)
-add_executable(scoria-bench content.cpp main.cpp measure.cpp round_trips.cpp scene.cpp ${scene_sources})
+add_executable(scoria-bench content.cpp main.cpp measure.cpp round_trips.cpp scene.cpp ${SCORIA_SYSTEM}/usage.cpp
+                            ${scene_sources})
 target_link_libraries(scoria-bench PRIVATE scoria_bench CLI11::CLI11 nlohmann_json::nlohmann_json)
 scoria_embed_shaders(scoria-bench shaders)
 # Nothing here is timed, and its two libraries are slow to optimise.

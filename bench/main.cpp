@@ -66,6 +66,7 @@ bool compare_images(const Scene& scene, const std::vector<std::string>& paths) {
 
 int run_command_line(int argc, char** argv) {
   CLI::App app("Times one scene on the Vulkan driver that the loader picks. scripts/bench compares drivers.");
+  app.allow_windows_style_options(false);
   app.require_subcommand(1);
   std::vector<std::string> names;
   for (const Scene& scene : scenes()) names.emplace_back(scene.name);

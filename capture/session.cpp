@@ -5,6 +5,7 @@
 
 #include "capture/event_json.h"
 #include "capture/tables.h"
+#include "core/os/process.h"
 
 namespace scoria::capture {
 namespace {
@@ -37,7 +38,7 @@ bool Session::open_writer() {
   if (!writer_) {
     writer_ = std::make_unique<Writer>(folder_, limit_bytes_);
     snapshots_ = std::make_unique<Snapshots>(*writer_);
-    writer_->add(Start{SCORIA_VERSION, program_invocation_short_name, limit_bytes_});
+    writer_->add(Start{SCORIA_VERSION, program_name(), limit_bytes_});
   }
   return writer_->accepts(Tier::Events);
 }

@@ -39,7 +39,7 @@ uint32_t last_number_in(const std::string& folder) {
   uint32_t last = 0;
   std::error_code error;
   for (std::filesystem::directory_iterator entry(folder, error), end; !error && entry != end; entry.increment(error)) {
-    last = std::max(last, capture_number(entry->path().filename().native()));
+    last = std::max(last, capture_number(entry->path().filename().string()));
   }
   return last;
 }

@@ -17,7 +17,8 @@ add_link_options(-fuse-ld=lld)
 set(CMAKE_EXE_LINKER_FLAGS_INIT -fuse-ld=lld)
 find_program(CMAKE_OBJCOPY llvm-objcopy-22 NO_CMAKE_FIND_ROOT_PATH)
 find_program(CMAKE_STRIP llvm-strip-22 NO_CMAKE_FIND_ROOT_PATH)
-set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -L ${CMAKE_SYSROOT})
+# A Graviton 2. The default CPU has SVE, and with large pages qemu then faults on glibc's loads from the dynamic linker's heap.
+set(CMAKE_CROSSCOMPILING_EMULATOR qemu-aarch64 -cpu neoverse-n1 -L ${CMAKE_SYSROOT})
 
 set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
 set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)

@@ -22,3 +22,11 @@ endfunction()
 if(CMAKE_CROSSCOMPILING_EMULATOR)
   scoria_wrap_programs(${PROJECT_SOURCE_DIR})
 endif()
+
+# Under Wine every process is elevated, so the loader finds only a driver that is registered in the build's prefix.
+# Wine's own loader goes, as a machine without a GPU has none.
+if(WIN32 AND SCORIA_BUILD_TESTS)
+  add_custom_command(OUTPUT wine/system.reg COMMAND scoria register
+                     COMMAND ${CMAKE_COMMAND} -E rm -f wine/drive_c/windows/system32/vulkan-1.dll VERBATIM)
+  add_custom_target(scoria_registration ALL DEPENDS wine/system.reg)
+endif()

@@ -1,4 +1,4 @@
-# What an installation holds beside the programs, and the .deb and the tarball that CPack makes of it.
+# What an installation holds beside the programs, and the packages that CPack makes of it.
 
 include(CMakePackageConfigHelpers)
 
@@ -15,9 +15,14 @@ install(FILES LICENSE packaging/copyright DESTINATION ${doc_folder})
 
 # The libraries whose code is inside ours, each with the Debian package that holds its licence.
 set(embedded_libraries
-    LLVM=llvm-22-dev zlib=zlib1g-dev zstd=libzstd-dev libpng=libpng-dev Highway=libhwy-dev xxHash=libxxhash-dev
+    LLVM=llvm-22-dev zlib=zlib1g-dev libpng=libpng-dev Highway=libhwy-dev xxHash=libxxhash-dev
     CLI11=libcli11-dev nlohmann-json=nlohmann-json3-dev Vulkan-Headers=libvulkan-dev SPIRV-Headers=spirv-headers
-    SPIRV-Tools=spirv-tools oneTBB=libtbb-dev Wayland=libwayland-dev GCC-runtime=libstdc++6 Vulkan-Loader=libvulkan-dev)
+    SPIRV-Tools=spirv-tools oneTBB=libtbb-dev Vulkan-Loader=libvulkan-dev)
+if(WIN32)
+  list(APPEND embedded_libraries MinGW-w64=mingw-w64-common GCC-runtime=gcc-mingw-w64-base)
+else()
+  list(APPEND embedded_libraries zstd=libzstd-dev Wayland=libwayland-dev GCC-runtime=libstdc++6)
+endif()
 set(missing_notices)
 foreach(library IN LISTS embedded_libraries)
   string(REGEX MATCH "(.*)=(.*)" _ ${library})
@@ -37,9 +42,13 @@ if(NOT SCORIA_SELF_CONTAINED OR SCORIA_SANITIZE OR missing_notices)
   return()
 endif()
 
-set(CPACK_GENERATOR DEB TGZ)
+if(WIN32)
+  set(CPACK_GENERATOR ZIP)
+else()
+  set(CPACK_GENERATOR DEB TGZ)
+endif()
 set(CPACK_PACKAGE_NAME scoria)
-set(CPACK_PACKAGE_FILE_NAME scoria-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
+set(CPACK_PACKAGE_FILE_NAME scoria-${PROJECT_VERSION}-${SCORIA_SYSTEM}-${CMAKE_SYSTEM_PROCESSOR})
 set(CPACK_PACKAGE_CONTACT "The Scoria project")
 set(CPACK_PACKAGE_DESCRIPTION "Scoria is a Vulkan 1.4 driver for headless CI and for machines without a GPU.
 The scoria command runs programs on it, checks their shaders and captures their frames.")

@@ -62,3 +62,7 @@ file(GLOB mistakes_sources CONFIGURE_DEPENDS mistakes/*.cpp)
 add_executable(scoria-mistakes ${mistakes_sources})
 target_link_libraries(scoria-mistakes PRIVATE scoria_kit)
 scoria_embed_shaders(scoria-mistakes mistakes/shaders -g)
+# Those who use the zip file have no build to find it in.
+if(WIN32)
+  install(TARGETS scoria-mistakes RUNTIME DESTINATION ${CMAKE_INSTALL_BINDIR})
+endif()

@@ -38,9 +38,27 @@ install_tarball() {
   echo "manifest=$manifest" >>"$GITHUB_OUTPUT"
 }
 
+# A Windows runner's steps are elevated, so the loader finds the driver only through the registry.
+install_zip() {
+  local prefix=$RUNNER_TEMP/scoria unpacked=$RUNNER_TEMP/scoria-unpacked
+  local manifest=$prefix/share/vulkan/icd.d/scoria_icd.json
+  if [[ ! -f $1 ]]; then
+    echo "::error::on Windows, the input 'tarball' must name Scoria's zip file, and '$1' is no file"
+    exit 1
+  fi
+  mkdir -p "$prefix"
+  unzip -q -o "$1" -d "$unpacked"
+  cp -R "$unpacked"/*/. "$prefix"
+  "$prefix/bin/scoria" register
+  "$prefix/bin/scoria" doctor
+  printf '%s\n' "VK_DRIVER_FILES=$manifest" "VK_ICD_FILENAMES=$manifest" "Scoria_ROOT=$prefix" >>"$GITHUB_ENV"
+  echo "$prefix/bin" >>"$GITHUB_PATH"
+  echo "manifest=$manifest" >>"$GITHUB_OUTPUT"
+}
+
 case ${1:-} in
   key) write_key ;;
-  install) install_tarball "${2:-}" ;;
+  install) if [[ ${RUNNER_OS:-} == Windows ]]; then install_zip "${2:-}"; else install_tarball "${2:-}"; fi ;;
   *)
     echo "usage: action.sh key | install [TARBALL]" >&2
     exit 2

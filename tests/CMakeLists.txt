@@ -1,12 +1,18 @@
 # Each folder here gives up to two programs, and ctest runs each program as one test:
 #   <room>_unit_tests   from *_unit_test.cpp, linked with the room's library
 #   <folder>_tests      from the other *_test.cpp, which reach the driver through the Vulkan loader
-# A source file with neither ending is compiled into both.
+# A source file with neither ending is compiled into both. One in linux/ or windows/ is for that system alone.
 
 find_package(GTest 1.12 REQUIRED CONFIG)
 
 # Test code runs once, so optimising it costs more time than it saves.
 add_compile_options(-O0)
+
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(lower_isas sse4 avx2)
+else()
+  set(lower_isas armv8)
+endif()
 
 add_subdirectory(support)
 include(fuzz/fuzzer.cmake)
@@ -23,14 +29,22 @@ set(test_environment
 function(scoria_add_test_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE scoria_test_support GTest::gmock GTest::gtest_main)
-  add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+  if(WIN32 AND name STREQUAL icd_tests)
+    add_test(NAME ${name} COMMAND ${CMAKE_CROSSCOMPILING_EMULATOR} --with-display $<TARGET_FILE:${name}> --gtest_brief=1)
+    set_tests_properties(${name} PROPERTIES RUN_SERIAL TRUE)
+  else()
+    add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
+  endif()
   set_tests_properties(${name} PROPERTIES ENVIRONMENT_MODIFICATION "${test_environment}" TIMEOUT ${test_seconds})
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders support CMakeLists.txt)
+if(NOT WIN32)
+  list(REMOVE_ITEM folders windows)
+endif()
 foreach(folder IN LISTS folders)
-  file(GLOB_RECURSE shared_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  scoria_find_sources(shared_sources ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
   set(unit_sources ${shared_sources})
   set(loader_sources ${shared_sources})
   list(FILTER shared_sources EXCLUDE REGEX "_test\\.cpp$")
@@ -60,11 +74,7 @@ foreach(threads IN ITEMS 1 16)
                        ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_THREADS=set:${threads}")
 endforeach()
 
-if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
-  set(lower_levels ISA=set:sse4 ISA=set:avx2)
-else()
-  set(lower_levels ISA=set:armv8)
-endif()
+list(TRANSFORM lower_isas PREPEND ISA=set: OUTPUT_VARIABLE lower_levels)
 foreach(setting IN LISTS lower_levels ITEMS THREADS=set:1 THREADS=set:7)
   string(REGEX REPLACE ".*:" "ray_tracing_tests_on_" name ${setting})
   add_test(NAME ${name} COMMAND ray_tracing_tests --gtest_brief=1 --gtest_filter=*SameOrderEverywhere)
@@ -78,15 +88,11 @@ endif()
 target_link_libraries(checks_tests PRIVATE nlohmann_json::nlohmann_json)
 add_dependencies(checks_tests scoria-gallery scoria-mistakes)
 
-# The driver finds that program's open() and ioctl().
-set_target_properties(dma_buf_tests PROPERTIES ENABLE_EXPORTS ON)
-
-if(TARGET icd_tests)
+if(NOT WIN32)
+  # The driver finds that program's open() and ioctl().
+  set_target_properties(dma_buf_tests PROPERTIES ENABLE_EXPORTS ON)
   pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
   target_link_libraries(icd_tests PRIVATE PkgConfig::xcb)
-endif()
-
-if(TARGET icd_unit_tests)
   pkg_check_modules(wayland REQUIRED IMPORTED_TARGET wayland-client wayland-server)
   target_link_libraries(icd_unit_tests PRIVATE PkgConfig::wayland)
 endif()
@@ -102,3 +108,8 @@ foreach(folder IN LISTS folders)
                          ENVIRONMENT_MODIFICATION "${test_environment};SCORIA_BUILD_FOLDER=set:${PROJECT_BINARY_DIR}")
   endif()
 endforeach()
+
+# They change which driver is registered.
+if(WIN32)
+  set_tests_properties(windows_python_tests PROPERTIES RUN_SERIAL TRUE)
+endif()

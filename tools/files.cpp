@@ -1,14 +1,13 @@
 #include "tools/files.h"
 
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdio>
-#include <cstdlib>
 #include <cstring>
 #include <memory>
 
+#include "core/os/process.h"
 #include "tools/exit_code.h"
+#include "tools/os/system.h"
 
 namespace scoria::tools {
 namespace {
@@ -22,8 +21,8 @@ Failure failure_to(const char* verb, const fs::path& path) {
   return {kBadFile, std::string("cannot ") + verb + " " + path.string() + ": " + std::strerror(errno)};
 }
 
-bool write_and_close(const fs::path& path, const char* mode, std::string_view contents) {
-  File file(std::fopen(path.c_str(), mode));
+bool write_and_close(const fs::path& path, Opening opening, std::string_view contents) {
+  File file(open_stream(path, opening));
   return file && std::fwrite(contents.data(), 1, contents.size(), file.get()) == contents.size() &&
          std::fclose(file.release()) == 0;
 }
@@ -31,7 +30,7 @@ bool write_and_close(const fs::path& path, const char* mode, std::string_view co
 }  // namespace
 
 std::vector<uint8_t> read_file(const fs::path& path) {
-  const File file(std::fopen(path.c_str(), "rbe"));
+  const File file(open_stream(path, Opening::Read));
   if (!file) throw failure_to("read", path);
   std::error_code error;
   if (fs::is_character_file(path, error)) throw Failure(kBadFile, "cannot read " + path.string() + ": it is a device");
@@ -51,22 +50,22 @@ void write_file(const fs::path& path, std::string_view contents) {
   const fs::file_status status = fs::symlink_status(path, ignored);
   // Renaming would replace a link or a device, such as /dev/stdout.
   if (fs::exists(status) && !fs::is_regular_file(status)) {
-    if (!write_and_close(path, "wbe", contents)) throw failure_to("write", path);
+    if (!write_and_close(path, Opening::Replace, contents)) throw failure_to("write", path);
     return;
   }
-  const fs::path partial = path.string() + ".part" + std::to_string(getpid());
-  if (write_and_close(partial, "wbxe", contents) && std::rename(partial.c_str(), path.c_str()) == 0) return;
-  const int reason = errno;
+  const fs::path partial = path.string() + ".part" + std::to_string(process_id());
+  std::error_code error;
+  const bool written = write_and_close(partial, Opening::Create, contents);
+  if (written) fs::rename(partial, path, error);
+  if (written && !error) return;
+  const int reason = written ? error.default_error_condition().value() : errno;
   fs::remove(partial, ignored);
   errno = reason;
   throw failure_to("write", path);
 }
 
-TemporaryFolder::TemporaryFolder() {
-  const char* parent = std::getenv("TMPDIR");
-  std::string name = fs::absolute(parent != nullptr && *parent != 0 ? parent : "/tmp") / "scoria-XXXXXX";
-  if (mkdtemp(name.data()) == nullptr) throw failure_to("make", name);
-  path_ = name;
+TemporaryFolder::TemporaryFolder() : path_(make_temporary_folder()) {
+  if (path_.empty()) throw failure_to("make a folder in", temporary_place());
 }
 
 TemporaryFolder::~TemporaryFolder() {

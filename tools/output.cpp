@@ -4,12 +4,13 @@
 #include <nlohmann/json.hpp>
 
 #include "core/base/printable.h"
+#include "tools/os/system.h"
 
 namespace scoria::tools {
 
-void print_line(std::string_view line) { std::puts(printable(line).c_str()); }
+void print_line(std::string_view line) { write_text(stdout, printable(line) + '\n'); }
 
-void print_remark(std::string_view line) { std::fprintf(stderr, "scoria: %s\n", printable(line).c_str()); }
+void print_remark(std::string_view line) { write_text(stderr, "scoria: " + printable(line) + '\n'); }
 
 void print_json(const Json& json) { std::puts(json.dump(2, ' ', true, Json::error_handler_t::replace).c_str()); }
 

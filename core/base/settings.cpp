@@ -6,7 +6,6 @@
 #include <cstdlib>
 
 #include "core/base/printable.h"
-#include "core/os/file.h"
 #include "core/os/process.h"
 
 namespace scoria {
@@ -185,7 +184,8 @@ constexpr SettingInfo kSettings[] = {
      "The highest instruction set to use. One of another architecture has no effect.", parse_isa},
     {"SCORIA_SUBGROUP_SIZE", "4, 8, 16, 32 or 64", "16, and a shader may require any of the others",
      "The device's only subgroup size, to stand in for a GPU's.", parse_subgroup_size},
-    {"SCORIA_CACHE", "a folder, or off", "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code",
+    {"SCORIA_CACHE", "a folder, or off",
+     "$XDG_CACHE_HOME/scoria/code, else ~/.cache/scoria/code; on Windows, under %LOCALAPPDATA%",
      "Where compiled shaders are kept between runs.", parse_cache},
     {"SCORIA_TRUST_CACHE", "1, on, 0 or off", "off",
      "Runs cached code even from files that other users may have written, as on a mount that keeps no owners.",
@@ -222,15 +222,11 @@ constexpr SettingInfo kSettings[] = {
      parse_capture_size},
 };
 
-// The XDG specification has relative paths ignored. A home folder that is missing is not the driver's to make.
-std::string default_cache_directory(FunctionRef<const char*(const char*)> lookup) {
-  if (const char* cache = lookup("XDG_CACHE_HOME"); cache && cache[0] == '/') {
-    return std::string(cache) + "/scoria/code";
-  }
-  if (const char* home = lookup("HOME"); home && home[0] == '/' && path_exists(home)) {
-    return std::string(home) + "/.cache/scoria/code";
-  }
-  return {};
+[[gnu::format(printf, 1, 2)]] void complain_of_setting(const char* format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  write_error_line("error", format, arguments);
+  va_end(arguments);
 }
 
 }  // namespace
@@ -256,7 +252,7 @@ std::span<const SettingInfo> setting_table() { return kSettings; }
 Settings parse_settings(FunctionRef<const char*(const char* name)> lookup,
                         FunctionRef<void(const std::string& line)> complain) {
   Settings result;
-  result.cache_directory = default_cache_directory(lookup);
+  result.cache_directory = default_cache_folder(lookup);
   for (const SettingInfo& setting : kSettings) {
     const char* text = lookup(setting.name);
     if (!text || !*text || setting.parse(text, result)) continue;
@@ -268,9 +264,9 @@ Settings parse_settings(FunctionRef<const char*(const char* name)> lookup,
 const Settings& settings() {
   // Never destroyed: queues may still run while the process exits. A set-user-ID program ignores the environment,
   // since the cache folder supplies machine code. Complaints bypass the log, whose level is not known yet.
-  static const Settings* const instance = new Settings(
-      parse_settings([](const char* name) { return trusted_variable(name); },
-                     [](const std::string& line) { std::fprintf(stderr, "scoria: error: %s\n", line.c_str()); }));
+  static const Settings* const instance =
+      new Settings(parse_settings([](const char* name) { return trusted_variable(name); },
+                                  [](const std::string& line) { complain_of_setting("%s", line.c_str()); }));
   return *instance;
 }
 

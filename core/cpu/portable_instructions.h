@@ -54,9 +54,24 @@ inline uint16_t lowest_bits(const Lanes<uint8_t>& lanes) {
   return bits;
 }
 
-inline float widen_half(uint16_t half) { return static_cast<float>(std::bit_cast<_Float16>(half)); }
+// Not through _Float16, whose helpers in MinGW's runtime are called in another way than Clang expects. A NaN comes out
+// of both quiet.
+inline float widen_half(uint16_t half) {
+  const uint32_t sign = (half & 0x8000U) << 16;
+  const uint32_t rest = (half & 0x7fffU) << 13;
+  if (rest < 0x7c00U << 13) return std::bit_cast<float>(sign | rest) * 0x1p112F;
+  return std::bit_cast<float>(sign | 0x7f800000U | rest | (rest > 0x7c00U << 13 ? 0x400000U : 0));
+}
 
 // To nearest even.
-inline uint16_t narrow_to_half(float value) { return std::bit_cast<uint16_t>(static_cast<_Float16>(value)); }
+inline uint16_t narrow_to_half(float value) {
+  const uint32_t sign = std::bit_cast<uint32_t>(value) >> 16 & 0x8000U;
+  const uint32_t rest = std::bit_cast<uint32_t>(value) & 0x7fffffffU;
+  if (rest > 0x7f800000U) return static_cast<uint16_t>(sign | 0x7e00U | (rest >> 13 & 0x3ffU));
+  // Below the normal halves, the step is that of the floats from 0.5 on.
+  if (rest < 113U << 23)
+    return static_cast<uint16_t>(sign | (std::bit_cast<uint32_t>(std::bit_cast<float>(rest) + 0.5F) & 0x7ffU));
+  return static_cast<uint16_t>(sign | std::min((rest - (112U << 23) + 0xfffU + (rest >> 13 & 1)) >> 13, 0x7c00U));
+}
 
 }  // namespace scoria::portable

@@ -1,4 +1,4 @@
-// Files. No child process inherits one. After a call that fails, errno says why.
+// Files, with paths in UTF-8. No child process inherits one. After a call that fails, errno says why.
 #pragma once
 
 #include <cstddef>

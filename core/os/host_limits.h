@@ -3,26 +3,25 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
 
 namespace scoria {
 
-struct CgroupLimits {
+// What the process's cgroups, or its job object, allow.
+struct GroupLimits {
   std::optional<uint32_t> cpus;  // the quota, rounded up
   std::optional<uint64_t> memory_bytes;
 };
+const GroupLimits& own_group_limits();
 
-// The tightest limits, of cgroup version 1 or 2, on the groups that `membership_file` names and on their ancestors.
-CgroupLimits read_cgroup_limits(const std::string& membership_file = "/proc/self/cgroup",
-                                const std::string& mount = "/sys/fs/cgroup");
+uint64_t physical_memory_bytes();
 
-// What affinity and the cgroup quota allow; at least 1.
+// What affinity and the quota allow; at least 1.
 uint32_t available_cpus();
 
 // RLIMIT_AS, in bytes.
 std::optional<uint64_t> address_space_limit();
 
-// Physical memory, or the cgroup's limit if that is less.
+// Physical memory, or the group's limit if that is less.
 uint64_t available_memory_bytes();
 
 // The bytes to which a file, even one in memory, may grow. Passing that sends a signal that ends the process.

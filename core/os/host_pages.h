@@ -16,11 +16,12 @@ struct PageOptions {
   bool replayable = false;  // at an address that a later process is likely to find free
   uint64_t address = 0;     // if not 0, exactly there
   int file = -1;            // maps the start of this file in place of new, zeroed pages
+  bool huge = true;         // false spares the addresses that aligning them would take for a moment
 };
 
 // Null on failure. They are huge pages where they can be.
 std::byte* map_pages(size_t bytes, const PageOptions& options);
-// Zeroed pages that count against no limit but that of the address space. Empty on failure. Of the options, only
+// Zeroed pages that count against as few limits as the system allows. Empty on failure. Of the options, only
 // `replayable` and `address` count.
 std::span<std::byte> reserve_pages(size_t bytes, size_t alignment, const PageOptions& options);
 // Puts new, zeroed pages of the process's own in place of whatever is mapped there.
@@ -35,6 +36,9 @@ void allow_huge_pages(std::span<std::byte> pages, bool allowed);
 
 // Gives the pages' memory back to the system. They stay mapped, and read as zeros.
 void discard_pages(std::span<std::byte> pages, bool shared);
+
+// Without this, alias_pages(), unmap_alias() and replace_pages() fail.
+bool can_alias_pages();
 
 // Shows shared pages at `address` too, in place of whatever is mapped there.
 bool alias_pages(std::span<std::byte> pages, void* address);

@@ -38,6 +38,9 @@ class MemoryFile {
   bool is_dma_buffer_ = false;
 };
 
+// Without this, there is no MemoryFile to be had: all three ways throw Error(VK_ERROR_INVALID_EXTERNAL_HANDLE).
+bool has_file_descriptors();
+
 // Whether the kernel lets this process make dma-bufs of its memory.
 bool can_make_dma_buffers();
 

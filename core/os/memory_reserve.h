@@ -19,9 +19,6 @@ void release_reserve() noexcept;
 // the reserve is whole. It does nothing without a hold.
 void fill_reserve(size_t least_bytes);
 
-// Lets the calling thread, which the driver has just started, draw on the reserve.
-void use_reserve_on_this_thread() noexcept;
-
 // Call after an allocation has failed, with `waits` at 0 the first time. Frees a piece of the reserve, or else waits a
 // moment for other threads to free something. Returns whether to try again: never on a thread of the application.
 bool make_room(uint32_t& waits) noexcept;

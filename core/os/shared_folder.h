@@ -24,7 +24,7 @@ class SharedFolder {
   SharedFolder(const SharedFolder&) = delete;
   SharedFolder& operator=(const SharedFolder&) = delete;
 
-  bool is_open() const { return listing_ != nullptr; }
+  bool is_open() const { return state_ != nullptr; }
   // False while another holds it. The lock lasts as long as this object, and a file system without locks grants all.
   bool try_lock() const;
 
@@ -38,9 +38,7 @@ class SharedFolder {
   bool rename(const char* from, const char* to) const;
 
  private:
-  int descriptor() const;
-
-  void* listing_ = nullptr;
+  void* state_ = nullptr;
 };
 
 }  // namespace scoria

@@ -5,8 +5,8 @@
 
 namespace scoria {
 
-// Runs `body` with at least 4 MiB of stack: on this thread if it has as much left, and else on one of the driver's own,
-// which it waits for. An exception reaches the caller either way.
+// Runs `body` with at least 4 MiB of stack: on this thread's if it has as much left, and else on a new one.
+// An exception reaches the caller either way.
 void with_deep_stack(FunctionRef<void()> body);
 
 }  // namespace scoria

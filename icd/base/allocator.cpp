@@ -1,7 +1,9 @@
 #include "icd/base/allocator.h"
 
 #include <algorithm>
-#include <cstdlib>
+#include <new>
+
+#include "core/os/aligned_memory.h"
 
 namespace scoria::icd {
 
@@ -10,8 +12,8 @@ void* Allocator::allocate(size_t bytes, size_t alignment) const {
   bytes = std::max<size_t>(bytes, 1);
   if (callbacks_.pfnAllocation) {
     memory = callbacks_.pfnAllocation(callbacks_.pUserData, bytes, alignment, scope_);
-  } else if (posix_memalign(&memory, std::max(alignment, sizeof(void*)), bytes) != 0) {
-    memory = nullptr;
+  } else {
+    memory = allocate_aligned(bytes, alignment);
   }
   if (!memory) throw std::bad_alloc();
   return memory;
@@ -22,7 +24,7 @@ void Allocator::free(void* memory) const noexcept {
   if (callbacks_.pfnAllocation) {
     callbacks_.pfnFree(callbacks_.pUserData, memory);
   } else {
-    std::free(memory);
+    free_aligned(memory);
   }
 }
 

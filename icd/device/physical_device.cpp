@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/os/host_pages.h"
 #include "icd/base/entry.h"
 #include "icd/device/capabilities.h"
 #include "icd/device/instance.h"
@@ -9,14 +10,13 @@
 namespace scoria::icd {
 namespace {
 
-constexpr VkQueueFlags kEveryFamily = VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT;
-
 // Every queue can do everything. The narrower families let a program take the paths that it takes on a GPU.
-constexpr std::array<VkQueueFamilyProperties, kQueueFamilyCount> kQueueFamilies = {{
-    {VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
-    {VK_QUEUE_COMPUTE_BIT | kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
-    {kEveryFamily, kQueuesPerFamily, 64, {1, 1, 1}},
-}};
+std::array<VkQueueFamilyProperties, kQueueFamilyCount> queue_families() {
+  const VkQueueFlags common = VK_QUEUE_TRANSFER_BIT | (can_alias_pages() ? VK_QUEUE_SPARSE_BINDING_BIT : 0);
+  return {{{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | common, kQueuesPerFamily, 64, {1, 1, 1}},
+           {VK_QUEUE_COMPUTE_BIT | common, kQueuesPerFamily, 64, {1, 1, 1}},
+           {common, kQueuesPerFamily, 64, {1, 1, 1}}}};
+}
 
 // A priority promises nothing, and here all queues share the workers alike.
 constexpr std::array kPriorities = {VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
@@ -46,24 +46,25 @@ void entry::GetPhysicalDeviceProperties(VkPhysicalDevice, VkPhysicalDeviceProper
 
 void entry::GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice, uint32_t* count,
                                                    VkQueueFamilyProperties* families) {
-  enumerate(kQueueFamilies, count, families);
+  enumerate(queue_families(), count, families);
 }
 
 void entry::GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice, uint32_t* count,
                                                     VkQueueFamilyProperties2* families) {
-  enumerate(kQueueFamilies, count, families, [](const VkQueueFamilyProperties& family, VkQueueFamilyProperties2& out) {
-    out.queueFamilyProperties = family;
-    if (auto* priorities = find_in_chain<VkQueueFamilyGlobalPriorityProperties>(out.pNext)) {
-      priorities->priorityCount = kPriorities.size();
-      std::ranges::copy(kPriorities, priorities->priorities);
-    }
-    if (auto* optimal = find_in_chain<VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR>(out.pNext)) {
-      optimal->optimalImageTransferGranularity = {1, 1, 1};
-    }
-    if (auto* transfers = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext)) {
-      transfers->optimalImageTransferToQueueFamilies = (1u << kQueueFamilyCount) - 1;
-    }
-  });
+  enumerate(queue_families(), count, families,
+            [](const VkQueueFamilyProperties& family, VkQueueFamilyProperties2& out) {
+              out.queueFamilyProperties = family;
+              if (auto* priorities = find_in_chain<VkQueueFamilyGlobalPriorityProperties>(out.pNext)) {
+                priorities->priorityCount = kPriorities.size();
+                std::ranges::copy(kPriorities, priorities->priorities);
+              }
+              if (auto* optimal = find_in_chain<VkQueueFamilyOptimalImageTransferGranularityPropertiesKHR>(out.pNext)) {
+                optimal->optimalImageTransferGranularity = {1, 1, 1};
+              }
+              if (auto* transfers = find_in_chain<VkQueueFamilyOwnershipTransferPropertiesKHR>(out.pNext)) {
+                transfers->optimalImageTransferToQueueFamilies = (1u << kQueueFamilyCount) - 1;
+              }
+            });
 }
 
 VkResult entry::EnumerateDeviceExtensionProperties(VkPhysicalDevice, const char* layer, uint32_t* count,

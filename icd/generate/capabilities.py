@@ -13,12 +13,16 @@ NESTED_PROPERTIES = ("VkPhysicalDeviceProperties", "VkPhysicalDeviceLimits", "Vk
 
 
 class Capabilities:
-    def __init__(self, path: Path, registry: Registry) -> None:
+    def __init__(self, path: Path, registry: Registry, system: str) -> None:
         sections = tomllib.loads(path.read_text())
-        names = [*sections, *(name for section in sections.values() for name in section.get("extensions", []))]
+        foreign = {name for owner, names in sections.pop("only").items() if owner != system for name in names}
+        sections = {name: section for name, section in sections.items() if name not in foreign}
+        names = [*sections, *(name for section in sections.values() for name in section.get("extensions", [])
+                              if name not in foreign)]
         _reject("versions or extensions", set(names) - registry.providers.keys())
         self.providers = {name: registry.providers[name] for name in sorted(names)}
         self.features: set[str] = {name for section in sections.values() for name in section.get("features", [])}
+        self.features -= foreign
         self.properties: dict[str, dict[str, Value]] = {
             name: section.get("properties", {}) for name, section in sections.items()
         }

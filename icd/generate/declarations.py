@@ -3,6 +3,8 @@
 from registry import Member, Registry
 
 PLATFORMS = (None, "xcb", "xlib", "wayland")
+# The other extensions of that platform would need more of Windows' types.
+WIN32_SURFACE = "VK_KHR_win32_surface"
 
 # Enough of the window systems' types for Vulkan's own headers, so that no file needs Xlib's macros to see the rest.
 WINDOW_SYSTEM_DECLARATIONS = """\
@@ -10,6 +12,7 @@ struct xcb_connection_t;
 struct _XDisplay;
 struct wl_display;
 struct VkWaylandSurfaceCreateInfoKHR;
+struct VkWin32SurfaceCreateInfoKHR;
 struct VkXcbSurfaceCreateInfoKHR;
 struct VkXlibSurfaceCreateInfoKHR;
 """
@@ -22,7 +25,8 @@ def _parameter_type(parameter: Member) -> str:
 
 
 def entry_points_header(registry: Registry) -> str:
-    providers = [provider for provider in registry.providers.values() if provider.platform in PLATFORMS]
+    providers = [provider for provider in registry.providers.values()
+                 if provider.platform in PLATFORMS or provider.name == WIN32_SURFACE]
     names = {registry.resolve(name) for provider in providers for name, _ in provider.commands}
     lines = ["#pragma once", "#include <vulkan/vulkan_core.h>", WINDOW_SYSTEM_DECLARATIONS]
     lines.append("namespace scoria::icd::entry {")

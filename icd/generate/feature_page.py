@@ -84,7 +84,8 @@ def page(registry: Registry, capabilities: Capabilities, limits: Any) -> str:
         return [title, f"{len(names) - len(missing)} of {len(names)}" if names else "", ", ".join(missing)]
 
     lines = ["# Features", "", f"Generated from `icd/capabilities.toml` by `{REFRESH}`.",
-             "[Formats and surfaces](resources.md) have a page of their own.", "", "## Core features"]
+             "[Formats and surfaces](resources.md) have a page of their own, and so has",
+             "[what differs on Windows](windows.md#what-differs).", "", "## Core features"]
     lines += table(["version", "supported", "not supported"],
                    [feature_row(version, feature_names(registry, struct)) for version, struct in CORE_STRUCTS.items()])
     instance, device = capabilities.extensions("instance"), capabilities.extensions("device")
@@ -103,7 +104,7 @@ def main() -> None:
         sys.exit(__doc__)
     registry = Registry(Path(sys.argv[1]))
     room = Path(__file__).resolve().parent.parent
-    capabilities = Capabilities(room / "capabilities.toml", registry)
+    capabilities = Capabilities(room / "capabilities.toml", registry, "linux")
     Path(sys.argv[3]).write_text(page(registry, capabilities, read_limits(registry, Path(sys.argv[2]))))
 
 

@@ -1,4 +1,4 @@
-"""Generates the API layer's declarations and tables. Usage: generate.py VK_XML OUTPUT_FOLDER"""
+"""Generates the API layer's declarations and tables. Usage: generate.py VK_XML OUTPUT_FOLDER linux|windows"""
 
 import sys
 from pathlib import Path
@@ -17,7 +17,7 @@ def write_if_changed(path: Path, text: str) -> None:
 
 
 def main() -> None:
-    if len(sys.argv) != 3:
+    if len(sys.argv) != 4:
         sys.exit(__doc__)
     room = Path(__file__).resolve().parent.parent
     registry = Registry(Path(sys.argv[1]))
@@ -27,7 +27,7 @@ def main() -> None:
     output.mkdir(parents=True, exist_ok=True)
     write_if_changed(output / "entry_points.h", entry_points_header(registry))
     write_if_changed(output / "structure_types.h", structure_types_header(registry))
-    capabilities = Capabilities(room / "capabilities.toml", registry)
+    capabilities = Capabilities(room / "capabilities.toml", registry, sys.argv[3])
     write_if_changed(output / "entry_table.inc", entry_table_source(registry, capabilities, defined))
     write_if_changed(output / "capabilities.inc", capabilities_source(registry, capabilities))
 

@@ -31,6 +31,10 @@ struct Guard<kFunction> {
     constexpr bool kCanFail = std::is_same_v<Result, VkResult> || kRecords;
     if (!prepare_thread_storage() && kCanFail) [[unlikely]]
       return fail(first, VK_ERROR_OUT_OF_HOST_MEMORY);
+    if constexpr (kMayNeedThreads) {
+      if (other_threads_are_gone()) [[unlikely]]
+        return fail(first, VK_ERROR_DEVICE_LOST);
+    }
     try {
       if constexpr (kWaits<kFunction> || kRecords) {
         return kFunction(first, rest...);
@@ -47,6 +51,9 @@ struct Guard<kFunction> {
 
  private:
   static constexpr bool kRecords = std::is_same_v<First, VkCommandBuffer>;
+  // All that can fail, and all that destroy. They could wait for a thread that was ended, or for a lock that it held.
+  static constexpr bool kMayNeedThreads =
+      std::is_same_v<Result, VkResult> || (std::is_same_v<Rest, const VkAllocationCallbacks*> || ...);
 
   static Result fail([[maybe_unused]] First first, [[maybe_unused]] VkResult result) {
     if constexpr (std::is_same_v<Result, VkResult>) {

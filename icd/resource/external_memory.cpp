@@ -13,6 +13,7 @@ VkExternalMemoryProperties external_memory_properties(VkExternalMemoryHandleType
       if (!can_make_dma_buffers()) return {0, 0, itself};
       [[fallthrough]];
     case VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT:
+      if (!has_file_descriptors()) return {0, 0, itself};
       return {VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, itself, itself};
     case VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT:
       return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, itself};

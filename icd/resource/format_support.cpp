@@ -4,6 +4,7 @@
 
 #include "core/compressed/codec.h"
 #include "core/format/format.h"
+#include "core/os/host_pages.h"
 #include "core/os/memory_file.h"
 #include "icd/base/entry.h"
 #include "icd/resource/drm_modifier.h"
@@ -106,6 +107,7 @@ bool flags_are_supported(const VkPhysicalDeviceImageFormatInfo2& info) {
        has(VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT))) {
     return false;
   }
+  if (has(VK_IMAGE_CREATE_SPARSE_BINDING_BIT) && !can_alias_pages()) return false;
   if (has(VK_IMAGE_CREATE_SPARSE_BINDING_BIT) &&
       (has(VK_IMAGE_CREATE_DISJOINT_BIT) || info.tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)) {
     return false;

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <cerrno>
-#include <cstdlib>
 #include <cstring>
 #include <mutex>
+#include <new>
 #include <string>
 #include <string_view>
 
 #include "core/base/page_pool.h"
+#include "core/base/settings.h"
+#include "core/os/aligned_memory.h"
 #include "core/os/memory_file.h"
 #include "icd/base/entry.h"
 #include "icd/base/observer.h"
@@ -32,7 +34,7 @@ size_t padded_size(uint64_t size) {
 }
 
 std::byte* allocate_small(size_t bytes) {
-  void* memory = std::aligned_alloc(kMemoryAlignment, bytes);
+  void* memory = allocate_aligned(bytes, kMemoryAlignment);
   return memory ? static_cast<std::byte*>(std::memset(memory, 0, bytes)) : nullptr;
 }
 
@@ -63,8 +65,12 @@ VkMemoryAllocateFlags allocate_flags(const VkMemoryAllocateInfo& info) {
 
 PageOptions page_options(const Device& device, const VkMemoryAllocateInfo& info) {
   const auto* replayed = find_in_chain<VkMemoryOpaqueCaptureAddressAllocateInfo>(info.pNext);
+  // To step through a captured shader, the scoria command needs its device addresses to be free.
+  const VkMemoryAllocateFlags to_replay = settings().capture_directory.empty()
+                                              ? VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT
+                                              : VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT;
   return {.shared = needs_shared_pages(device, info),
-          .replayable = (allocate_flags(info) & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT) != 0,
+          .replayable = (allocate_flags(info) & to_replay) != 0,
           .address = replayed ? replayed->opaqueCaptureAddress : 0};
 }
 
@@ -110,7 +116,7 @@ Allocation::Allocation(const VkMemoryAllocateInfo& info, const PageOptions& opti
 
 void Allocation::Release::operator()(std::byte* memory) const {
   if (mapped_bytes == 0) {
-    std::free(memory);
+    free_aligned(memory);
   } else if (pool) {
     pool->give_back({memory, mapped_bytes});
   } else {

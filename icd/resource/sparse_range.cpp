@@ -45,6 +45,7 @@ std::span<std::byte> with_padding(std::span<std::byte> bytes) { return {bytes.da
 }  // namespace
 
 SparseRange::SparseRange(uint64_t bytes, const PageOptions& options, bool is_buffer) : is_buffer_(is_buffer) {
+  if (!can_alias_pages()) throw Error(VK_ERROR_VALIDATION_FAILED_EXT, "on this system, Scoria has no sparse resources");
   if (bytes > kSparseAddressSpaceBytes) {
     throw Error(VK_ERROR_OUT_OF_DEVICE_MEMORY, "the resource is larger than sparseAddressSpaceSize");
   }

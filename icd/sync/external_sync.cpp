@@ -2,6 +2,7 @@
 // waits for the signal, and gives the -1 that stands for a file that is already signaled.
 #include <string>
 
+#include "core/os/memory_file.h"
 #include "icd/base/entry.h"
 #include "icd/device/device.h"
 #include "icd/sync/fence.h"
@@ -31,7 +32,7 @@ void entry::GetPhysicalDeviceExternalSemaphoreProperties(VkPhysicalDevice,
   VkExternalSemaphoreHandleTypeFlags types = VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_OPAQUE_FD_BIT;
   if (!type || type->semaphoreType == VK_SEMAPHORE_TYPE_BINARY) types |= VK_EXTERNAL_SEMAPHORE_HANDLE_TYPE_SYNC_FD_BIT;
   *properties = {properties->sType, properties->pNext, 0, 0, 0};
-  if (!(types & info->handleType)) return;
+  if (!(types & info->handleType) || !has_file_descriptors()) return;
   properties->compatibleHandleTypes = types;
   properties->exportFromImportedHandleTypes = info->handleType;
   properties->externalSemaphoreFeatures =
@@ -70,7 +71,7 @@ void entry::GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice, const VkP
   constexpr VkExternalFenceHandleTypeFlags kTypes =
       VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT | VK_EXTERNAL_FENCE_HANDLE_TYPE_SYNC_FD_BIT;
   *properties = {properties->sType, properties->pNext, 0, 0, 0};
-  if (!(kTypes & info->handleType)) return;
+  if (!(kTypes & info->handleType) || !has_file_descriptors()) return;
   properties->compatibleHandleTypes = kTypes;
   properties->exportFromImportedHandleTypes = info->handleType;
   properties->externalFenceFeatures =

@@ -3,11 +3,20 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 #include <vector>
 
+#include "core/common/error.h"
 #include "core/image/surface.h"
 
 namespace scoria::icd {
+
+// What a Window throws when the window system's library is not installed.
+class MissingLibrary : public Error {
+ public:
+  explicit MissingLibrary(const char* library)
+      : Error(VK_ERROR_SURFACE_LOST_KHR, std::string("presenting to this surface needs ") + library) {}
+};
 
 // Shows the images of one swapchain, on a queue's thread.
 class Presenter {

@@ -8,7 +8,6 @@
 #include "icd/base/entry.h"
 #include "icd/device/instance.h"
 #include "icd/resource/format_support.h"
-#include "icd/wsi/shared_library.h"
 
 namespace scoria::icd {
 namespace {

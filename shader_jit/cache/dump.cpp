@@ -21,7 +21,8 @@ void dump_text(const std::string& name, std::string_view extension, std::string_
   std::error_code ignored;
   std::filesystem::create_directories(settings().dump_directory, ignored);
   const std::string path = (settings().dump_directory + '/' + plain_name(name)).append(extension);
-  if (!(std::ofstream(path) << text).flush()) log_message(LogLevel::Warn, "SCORIA_DUMP: cannot write %s", path.c_str());
+  if (!(std::ofstream(std::filesystem::path(path), std::ios::binary) << text).flush())
+    log_message(LogLevel::Warn, "SCORIA_DUMP: cannot write %s", path.c_str());
 }
 
 }  // namespace scoria::jit

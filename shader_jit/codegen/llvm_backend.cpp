@@ -22,6 +22,7 @@
 #include "core/common/error.h"
 #include "core/os/thread.h"
 #include "shader_jit/codegen/architecture.h"
+#include "shader_jit/codegen/llvm_convention.h"
 #include "shader_jit/codegen/llvm_frames.h"
 #include "shader_jit/codegen/llvm_large.h"
 #include "shader_jit/codegen/object_linker.h"
@@ -194,6 +195,7 @@ MachineCode compile_module(LLVMModuleRef module_ref, Isa isa, Listings* listings
   consistent = true;
   move_large_variables(*module.getFunction("routine"));
   consistent = false;
+  use_host_convention(module);
   if (listings != nullptr) {
     llvm::raw_string_ostream(listings->llvm_ir) << module;
     const auto text = generate(*llvm::CloneModule(module), *machine, llvm::CodeGenFileType::AssemblyFile);

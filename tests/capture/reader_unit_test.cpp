@@ -10,6 +10,7 @@
 #include "capture/shader_catalogue.h"
 #include "capture/table_sink.h"
 #include "tests/support/paths.h"
+#include "tests/support/system.h"
 
 namespace scoria::capture {
 namespace {
@@ -159,10 +160,8 @@ TEST(Events, TextThatIsNotUtf8AndNumbersThatAreNotFiniteSurvive) {
 
 class Writing : public testing::Test {
  protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
-  void TearDown() override { std::filesystem::remove_all(folder_); }
-
-  std::string folder_ = testing::TempDir() + "capture_XXXXXX";
+  const test::ScratchFolder scratch_;
+  const std::string folder_ = scratch_.path().string();
 };
 
 TEST_F(Writing, ANewCaptureNeverReplacesAnOldOne) {

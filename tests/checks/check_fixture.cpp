@@ -1,13 +1,11 @@
 #include "tests/checks/check_fixture.h"
 
-#include <unistd.h>
-
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 
 #include "tests/support/paths.h"
 #include "tests/support/process.h"
+#include "tests/support/system.h"
 #include "tests/support/validation.h"
 
 namespace scoria::test {
@@ -18,8 +16,8 @@ namespace fs = std::filesystem;
 // The driver reads its settings once. No test comes near this timeout, so all of them show that it does not fire.
 class Settings : public ::testing::Environment {
   void SetUp() override {
-    setenv("SCORIA_CHECK", "1", /*replace=*/1);
-    setenv("SCORIA_TIMEOUT", "800", /*replace=*/1);
+    set_variable("SCORIA_CHECK", "1");
+    set_variable("SCORIA_TIMEOUT", "800");
   }
 };
 [[maybe_unused]] const auto* const kSettings = ::testing::AddGlobalTestEnvironment(new Settings);
@@ -38,12 +36,13 @@ Function instance_proc(const kit::Device& device, const char* name) {
 }
 
 kit::Shader compile_file(const std::string& name, VkShaderStageFlagBits stage, std::string_view source, Texts options) {
-  const fs::path folder = fs::path(kBuildFolder) / "test_shaders" / std::to_string(getpid());
+  static const fs::path folder = fs::path(kBuildFolder) / "test_shaders" / unique_name();
   const fs::path output = folder / "out.spv";
   fs::create_directories(folder);
-  std::ofstream(folder / name) << source;
-  options.insert(options.begin(), {kGlslang, "-V", "--target-env", "vulkan1.2", "-o", output, folder / name});
-  const ProcessResult compiler = run_process(options);
+  std::ofstream(folder / name, std::ios::binary) << source;
+  options.insert(options.begin(), {kGlslang, "-V", "--target-env", "vulkan1.2", "-o", output.generic_string(),
+                                   (folder / name).generic_string()});
+  const ProcessResult compiler = run_build_tool(options);
   if (compiler.status != 0) throw std::runtime_error(compiler.output);
   std::vector<uint32_t> code(fs::file_size(output) / 4);
   std::ifstream(output, std::ios::binary)

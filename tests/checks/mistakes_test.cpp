@@ -1,5 +1,4 @@
 // Whole programs under the checks: each mistake of the example gets its true cause, and correct programs get nothing.
-#include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
@@ -9,6 +8,7 @@
 #include "tests/checks/check_fixture.h"
 #include "tests/support/paths.h"
 #include "tests/support/process.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
@@ -30,16 +30,14 @@ class Program : public ::testing::Test {
   void TearDown() override { fs::remove_all(folder_); }
 
   // The programs make mistakes on purpose, so no layer is asked for its opinion. Standard output is dropped.
-  ProcessResult run(const std::string& program, Texts settings, const Texts& arguments) const {
-    settings.insert(settings.begin(), {"env", "-u", "VK_INSTANCE_LAYERS", "SCORIA_FINDINGS=" + findings_file()});
-    settings.insert(settings.end(),
-                    {"sh", "-c", R"(exec "$@" >/dev/null)", "sh", fs::path(kBuildFolder) / "bin" / program});
-    settings.insert(settings.end(), arguments.begin(), arguments.end());
-    return run_process(settings);
+  ProcessResult run(const std::string& program, Variables settings, Texts arguments) const {
+    settings.insert({{"VK_INSTANCE_LAYERS", ""}, {"SCORIA_FINDINGS", findings_file()}});
+    arguments.insert(arguments.begin(), program);
+    return run_program(arguments, {settings, /*drops_standard_output=*/true});
   }
-  std::string findings_file() const { return folder_ / "findings.jsonl"; }
+  std::string findings_file() const { return (folder_ / "findings.jsonl").string(); }
 
-  const fs::path folder_ = fs::path(kBuildFolder) / "test_checks" / std::to_string(getpid());
+  const fs::path folder_ = fs::path(kBuildFolder) / "test_checks" / unique_name();
 };
 
 struct Cause {
@@ -55,8 +53,7 @@ class Mistake : public Program, public ::testing::WithParamInterface<Cause> {};
 TEST_P(Mistake, IsNamedFirstWithItsDrawAndLine) {
   const Cause& cause = GetParam();
   const bool hangs = cause.check == std::string("timeout");
-  const ProcessResult result =
-      run("scoria-mistakes", {hangs ? "SCORIA_TIMEOUT=1" : "SCORIA_TIMEOUT=off"}, {cause.mistake});
+  const ProcessResult result = run("scoria-mistakes", {{"SCORIA_TIMEOUT", hangs ? "1" : "off"}}, {cause.mistake});
   EXPECT_EQ(result.status, hangs ? 1 : 0) << result.output;
   std::string first;
   ASSERT_TRUE(std::getline(std::ifstream(findings_file()), first)) << result.output;
@@ -98,22 +95,23 @@ INSTANTIATE_TEST_SUITE_P(Example, Mistake, ::testing::ValuesIn(kCauses), [](cons
 });
 
 TEST_F(Program, NothingIsSaidWithTheChecksOff) {
-  const ProcessResult result = run("scoria-mistakes", {"SCORIA_CHECK=0", "SCORIA_TIMEOUT=0"}, {"buffer-overrun"});
+  const ProcessResult result =
+      run("scoria-mistakes", {{"SCORIA_CHECK", "0"}, {"SCORIA_TIMEOUT", "0"}}, {"buffer-overrun"});
   EXPECT_EQ(result.status, 0);
   EXPECT_EQ(result.output, "");
   EXPECT_FALSE(fs::exists(findings_file()));
 }
 
 TEST_F(Program, AFindingsFileThatCannotBeWrittenIsAnError) {
-  const ProcessResult result = run("scoria-mistakes", {"SCORIA_FINDINGS=" + findings_file() + "/x"}, {"nan-color"});
+  const ProcessResult result = run("scoria-mistakes", {{"SCORIA_FINDINGS", findings_file() + "/x"}}, {"nan-color"});
   EXPECT_THAT(result.output, AllOf(HasSubstr("cannot be written"), HasSubstr("non-finite-color")));
 }
 
 TEST_F(Program, CorrectOnesGetNoFindingAndTheSamePictures) {
   for (const std::string on : {"0", "1"}) {
-    const Texts settings = {"SCORIA_CHECK=" + on, on == "1" ? "SCORIA_TIMEOUT=800" : "SCORIA_TIMEOUT=0"};
-    EXPECT_EQ(run("scoria-gallery", settings, {folder_ / on}).output, "");
-    EXPECT_EQ(run("scoria-mistakes", settings, {"none", folder_ / on / "knot.png"}).output, "");
+    const Variables settings = {{"SCORIA_CHECK", on}, {"SCORIA_TIMEOUT", on == "1" ? "800" : "0"}};
+    EXPECT_EQ(run("scoria-gallery", settings, {(folder_ / on).string()}).output, "");
+    EXPECT_EQ(run("scoria-mistakes", settings, {"none", (folder_ / on / "knot.png").string()}).output, "");
   }
   size_t pictures = 0;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder_ / "0")) {

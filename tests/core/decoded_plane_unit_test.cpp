@@ -1,7 +1,6 @@
 // Slices are decoded when they are asked for, keep to the capacity, and stay while work may be reading them.
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <optional>
 #include <random>
 #include <thread>
@@ -10,12 +9,13 @@
 #include "core/compressed/codec.h"
 #include "core/compressed/decoded_plane.h"
 #include "core/format/format.h"
+#include "tests/support/system.h"
 
 namespace scoria::compressed {
 namespace {
 
 // Before any test reads the settings.
-const int kCapacityIsSet = setenv("SCORIA_DECODED_MB", "1", 1);
+const int kCapacityIsSet = test::set_variable("SCORIA_DECODED_MB", "1");
 constexpr uint64_t kCapacity = 1 << 20;
 constexpr VkFormat kBc1 = VK_FORMAT_BC1_RGBA_UNORM_BLOCK;
 constexpr VkExtent3D kAll = {UINT32_MAX, UINT32_MAX, UINT32_MAX};

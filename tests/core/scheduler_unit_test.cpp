@@ -2,25 +2,25 @@
 
 #include <atomic>
 #include <cfenv>
-#include <cstdlib>
-#include <latch>
 #include <thread>
 
 #include "core/common/error.h"
 #include "core/tasks/deferred_failure.h"
 #include "core/tasks/scheduler.h"
 #include "core/tasks/workers.h"
+#include "tests/support/latch.h"
+#include "tests/support/system.h"
 
 namespace scoria {
 namespace {
 
 // Before any test reads the settings. It is more than small machines have cores.
-const int kThreadsAreSet = setenv("SCORIA_THREADS", "7", 1);
+const int kThreadsAreSet = test::set_variable("SCORIA_THREADS", "7");
 
 TEST(Scheduler, EveryWorkerTakesPartEvenBeyondTheCores) {
   ASSERT_EQ(kThreadsAreSet, 0);
   ASSERT_EQ(worker_count(), 7u);
-  std::latch all_running(7);
+  Latch all_running(7);
   std::atomic<uint32_t> seen = 0;
   parallel_for(7, [&](uint32_t, uint32_t worker) {
     seen |= 1u << worker;
@@ -55,7 +55,7 @@ TEST(Scheduler, WorkersEndWithTheLastHoldAndComeBackWhenNeeded) {
     ended = 0;
     hold_workers();
     hold_workers();
-    std::latch all_running(7);
+    Latch all_running(7);
     parallel_for(7, [&](uint32_t, uint32_t worker) {
       all_running.arrive_and_wait();
       if (worker == 0) return;
@@ -64,12 +64,14 @@ TEST(Scheduler, WorkersEndWithTheLastHoldAndComeBackWhenNeeded) {
     release_workers();
     ASSERT_EQ(ended, 0);
     release_workers();
+    // On Windows, a join does not wait for the destructors of a thread.
+    for (int wait = 0; wait < 60'000 && ended < 6; ++wait) std::this_thread::sleep_for(std::chrono::milliseconds(1));
     ASSERT_EQ(ended, 6);
   }
 }
 
 TEST(Scheduler, AHelpersExceptionReachesTheCaller) {
-  std::latch both_running(2);
+  Latch both_running(2);
   const auto body = [&](uint32_t, uint32_t worker) {
     both_running.arrive_and_wait();
     if (worker != 0) throw Error(VK_ERROR_DEVICE_LOST, "lost");
@@ -83,7 +85,7 @@ TEST(Scheduler, BodiesRoundToNearestAndTheCallersModeReturns) {
     return 1.0f + tiny > 1.0f;
   };
   std::fesetround(FE_UPWARD);
-  std::latch both_running(2);
+  Latch both_running(2);
   parallel_for(2, [&](uint32_t, uint32_t) {
     both_running.arrive_and_wait();
     EXPECT_FALSE(sum_is_rounded_up());

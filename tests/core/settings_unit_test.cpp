@@ -5,7 +5,7 @@
 #include <map>
 
 #include "core/base/settings.h"
-#include "core/os/host_limits.h"
+#include "tests/support/paths.h"
 
 namespace scoria {
 namespace {
@@ -89,63 +89,18 @@ TEST(Settings, TheHeapSizeIsAWholeNumberOfMegabytes) {
   EXPECT_EQ(complaints.size(), 5u);
 }
 
-TEST(Settings, TheCacheFollowsXdg) {
-  std::vector<std::string> complaints;
-  EXPECT_EQ(parse({{"XDG_CACHE_HOME", "/c"}, {"HOME", "/h"}}, complaints).cache_directory, "/c/scoria/code");
-  EXPECT_EQ(parse({{"XDG_CACHE_HOME", "c"}, {"HOME", "/usr"}}, complaints).cache_directory, "/usr/.cache/scoria/code");
-  EXPECT_EQ(parse({{"HOME", "/no/such/home"}}, complaints).cache_directory, "");
-  EXPECT_EQ(parse({}, complaints).cache_directory, "");
-}
-
 TEST(Settings, TheManualListsExactlyTheTable) {
   std::vector<std::string> expected;
   for (const SettingInfo& s : setting_table()) {
     expected.push_back(std::string("| `") + s.name + "` | " + s.values + " | " + s.default_value + " | " +
                        s.description + " |");
   }
-  // The build puts a link to the docs beside the folder of programs.
-  std::ifstream manual(std::filesystem::read_symlink("/proc/self/exe").parent_path() / "../docs/settings.md");
+  std::ifstream manual(std::filesystem::path(test::kSourceFolder) / "docs/settings.md");
   std::vector<std::string> rows;
   for (std::string line; std::getline(manual, line);) {
     if (line.starts_with("| `SCORIA_")) rows.push_back(line);
   }
   EXPECT_EQ(rows, expected);
-}
-
-class Cgroup : public testing::Test {
- protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(root_.data()), nullptr); }
-  void TearDown() override { std::filesystem::remove_all(root_); }
-
-  void write(const std::string& name, const char* text) {
-    const std::filesystem::path path = root_ + "/" + name;
-    std::filesystem::create_directories(path.parent_path());
-    std::ofstream(path) << text;
-  }
-
-  CgroupLimits limits() { return read_cgroup_limits(root_ + "/membership", root_); }
-
- private:
-  std::string root_ = testing::TempDir() + "cgroup_XXXXXX";
-};
-
-TEST_F(Cgroup, TheTightestAncestorCountsAndQuotasRoundUp) {
-  write("membership", "0::/a/b\n");
-  write("a/b/cpu.max", "max 100000\n");
-  write("a/cpu.max", "250000 100000\n");
-  write("cpu.max", "800000 100000\n");
-  write("a/b/memory.max", "max\n");
-  EXPECT_EQ(limits().cpus, 3u);
-  EXPECT_EQ(limits().memory_bytes, std::nullopt);
-}
-
-TEST_F(Cgroup, VersionOneHasAHierarchyForEachController) {
-  write("membership", "4:cpu,cpuacct:/job\n3:memory:/\n");
-  write("cpu,cpuacct/job/cpu.cfs_quota_us", "50000\n");
-  write("cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
-  write("memory/memory.limit_in_bytes", "4096\n");
-  EXPECT_EQ(limits().cpus, 1u);
-  EXPECT_EQ(limits().memory_bytes, 4096u);
 }
 
 }  // namespace

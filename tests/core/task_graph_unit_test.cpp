@@ -2,9 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <atomic>
-#include <latch>
 #include <random>
-#include <semaphore>
 #include <thread>
 #include <vector>
 
@@ -13,6 +11,7 @@
 #include "core/tasks/scheduler.h"
 #include "core/tasks/task_graph.h"
 #include "core/tasks/workers.h"
+#include "tests/support/latch.h"
 
 namespace scoria {
 namespace {
@@ -41,7 +40,7 @@ TEST(TaskGraph, EachNodeRunsOnceAndAfterThoseThatItNames) {
 }
 
 TEST(TaskGraph, IndependentNodesRunAtOnceAndBesideTheirAdder) {
-  std::latch all_running(4);
+  Latch all_running(4);
   with_workers([&] {
     TaskGraph graph;
     for (const Size size : {Size::Narrow, Size::Narrow, Size::Wide}) {
@@ -90,7 +89,7 @@ class Background : public ::testing::Test {
 };
 
 TEST_F(Background, AJobGetsAWorkerInTheMiddleOfALoopThatHasThemAll) {
-  std::latch all_running(worker_count());
+  Latch all_running(worker_count());
   std::atomic<bool> ran = false;
   std::atomic<uint32_t> begun = 0;
   const auto body = [&](uint32_t index, uint32_t) {
@@ -106,18 +105,19 @@ TEST_F(Background, AJobGetsAWorkerInTheMiddleOfALoopThatHasThemAll) {
 
 TEST_F(Background, UrgentJobsComeFirstAndThoseOfADeadOwnerNever) {
   const uint32_t places = worker_count() / 2;
-  std::latch all_taken(places + 1);
-  std::counting_semaphore<> leave(0);
+  Latch all_taken(places + 1);
+  Latch first_leaves(1);
+  Latch others_leave(1);
   for (uint32_t i = 0; i < places; ++i) {
-    ASSERT_TRUE(run_in_background(Priority::Relieve, [&] {
+    ASSERT_TRUE(run_in_background(Priority::Relieve, [&, i] {
       all_taken.arrive_and_wait();
-      leave.acquire();
+      (i == 0 ? first_leaves : others_leave).wait();
     }));
   }
   all_taken.arrive_and_wait();
 
   std::vector<int> order;
-  std::latch ended(3);
+  Latch ended(3);
   const auto owner = std::make_shared<int>();
   const auto add = [&](const std::shared_ptr<int>& from, Priority priority, int number) {
     EXPECT_TRUE(run_for(from, priority, [&, number] {
@@ -129,10 +129,10 @@ TEST_F(Background, UrgentJobsComeFirstAndThoseOfADeadOwnerNever) {
   add(owner, Priority::Improve, 2);
   add(std::make_shared<int>(), Priority::Relieve, 0);
   add(owner, Priority::Relieve, 1);
-  leave.release();
+  first_leaves.count_down();
   ended.wait();
   EXPECT_EQ(order, (std::vector{1, 2, 3}));
-  leave.release(places - 1);
+  others_leave.count_down();
   release_workers();
   hold_workers();
 }

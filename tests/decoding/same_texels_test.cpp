@@ -1,14 +1,14 @@
 // A compressed image samples as its decoded copy does, bit for bit, whether or not there is room to decode it. This
 // program leaves 1 MiB for that.
-#include <cstdlib>
 #include <random>
 
 #include "tests/support/fixture.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
 
-const int kCapacityIsSet = setenv("SCORIA_DECODED_MB", "1", /*replace=*/0);
+const int kCapacityIsSet = set_variable("SCORIA_DECODED_MB", "1", /*replace=*/false);
 constexpr uint32_t kSamples = 2048;
 
 struct Codec {

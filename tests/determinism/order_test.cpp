@@ -1,16 +1,16 @@
 // SCORIA_DETERMINISTIC, which this program sets for itself: work with side effects runs in one order.
-#include <cstdlib>
 #include <numeric>
 
 #include "tests/support/fixture.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
 
 class Settings : public ::testing::Environment {
   void SetUp() override {
-    setenv("SCORIA_DETERMINISTIC", "1", /*replace=*/1);
-    setenv("SCORIA_THREADS", "7", /*replace=*/0);
+    set_variable("SCORIA_DETERMINISTIC", "1");
+    set_variable("SCORIA_THREADS", "7", /*replace=*/false);
   }
 };
 [[maybe_unused]] const auto* const kSettings = ::testing::AddGlobalTestEnvironment(new Settings);

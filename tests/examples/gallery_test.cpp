@@ -1,6 +1,7 @@
 // The same bits everywhere: the gallery has known pixels, on any number of threads and any instruction set.
 #include <filesystem>
 #include <map>
+#include <sstream>
 
 #include "examples/kit/png.h"
 #include "tests/support/digest.h"
@@ -21,26 +22,30 @@ const std::map<std::string, std::string> kDigests = {
 };
 
 // The folder stays, for a look at pictures that differ. SCORIA_ISA is a cap, so each test runs on any machine.
+// An empty one is no cap.
 std::map<std::string, std::string> gallery_digests(const std::string& threads, const std::string& isa) {
   select_driver();
   const fs::path folder = fs::path(kBuildFolder) / "test_gallery" / (isa + "_" + threads);
   fs::remove_all(folder);
   const ProcessResult gallery =
-      run_process({"env", "SCORIA_CACHE=off", "SCORIA_THREADS=" + threads, "SCORIA_ISA=" + isa,
-                   fs::path(kBuildFolder) / "bin/scoria-gallery", folder});
+      run_program({"scoria-gallery", folder.string()},
+                  {{{"SCORIA_CACHE", "off"}, {"SCORIA_THREADS", threads}, {"SCORIA_ISA", isa}}});
   if (gallery.status != 0) throw std::runtime_error("scoria-gallery failed: " + gallery.output);
   std::map<std::string, std::string> digests;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    digests[entry.path().stem()] = digest_of(kit::read_png(entry.path()).texels);
+    digests[entry.path().stem().string()] = digest_of(kit::read_png(entry.path().string()).texels);
   }
   return digests;
 }
 
-TEST(Gallery, HasItsKnownPixels) { EXPECT_EQ(gallery_digests("2", "avx512"), kDigests); }
-TEST(Gallery, IsTheSameOnOneThread) { EXPECT_EQ(gallery_digests("1", "avx512"), kDigests); }
-TEST(Gallery, IsTheSameOnSevenThreads) { EXPECT_EQ(gallery_digests("7", "avx512"), kDigests); }
-TEST(Gallery, IsTheSameWithAvx2) { EXPECT_EQ(gallery_digests("2", "avx2"), kDigests); }
-TEST(Gallery, IsTheSameWithSse4) { EXPECT_EQ(gallery_digests("2", "sse4"), kDigests); }
+TEST(Gallery, HasItsKnownPixels) { EXPECT_EQ(gallery_digests("2", ""), kDigests); }
+TEST(Gallery, IsTheSameOnOneThread) { EXPECT_EQ(gallery_digests("1", ""), kDigests); }
+TEST(Gallery, IsTheSameOnSevenThreads) { EXPECT_EQ(gallery_digests("7", ""), kDigests); }
+
+TEST(Gallery, IsTheSameOnTheLowerInstructionSets) {
+  std::istringstream names(kLowerIsas);
+  for (std::string isa; std::getline(names, isa, ';');) EXPECT_EQ(gallery_digests("2", isa), kDigests) << isa;
+}
 
 }  // namespace
 }  // namespace scoria::test

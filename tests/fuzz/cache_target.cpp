@@ -59,7 +59,9 @@ void check_store(jit::CodeStore& store, std::span<const std::byte> sound) {
     const std::optional<jit::StoredCode> entry = jit::read_stored_code(rest);
     expect(entry.has_value(), "a store cannot read what it wrote");
     const size_t size = jit::stored_size(entry->code.size());
-    expect(memmem(sound.data(), sound.size(), rest.data(), size) != nullptr, "a damaged entry was loaded");
+    expect(std::search(sound.begin(), sound.end(), rest.begin(), rest.begin() + static_cast<ptrdiff_t>(size)) !=
+               sound.end(),
+           "a damaged entry was loaded");
     rest = rest.subspan(size);
   }
   Stored half(all.size() / 2);
@@ -85,7 +87,7 @@ bool try_pipeline_cache(const Stored& data, std::span<const std::byte> sound, bo
 bool try_disk_file(const Stored& data, std::span<const std::byte> sound) {
   static const tools::TemporaryFolder folder;
   const Hash128 key;
-  const jit::DiskCache cache(folder.path());
+  const jit::DiskCache cache(folder.path().string());
   cache.add(key, Stored(1));
   for (const auto& file : tools::fs::recursive_directory_iterator(folder.path())) {
     if (!file.is_regular_file()) continue;

@@ -1,5 +1,3 @@
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cctype>
@@ -7,6 +5,7 @@
 
 #include "tests/fuzz/targets.h"
 #include "tools/exit_code.h"
+#include "tools/files.h"
 #include "tools/inspect/pixel_history.h"
 #include "tools/report/report.h"
 
@@ -33,10 +32,10 @@ Bytes file_of(Input input) {
 }
 
 std::string path_holding(const Bytes& bytes) {
-  static const int file = memfd_create("capture", MFD_CLOEXEC);
-  expect(ftruncate(file, 0) == 0 && pwrite(file, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
-         "the capture cannot be written");
-  return "/proc/self/fd/" + std::to_string(file);
+  static const tools::TemporaryFolder folder;
+  const std::string path = (folder.path() / "capture").string();
+  tools::write_file(path, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+  return path;
 }
 
 std::vector<tools::PixelQuery> drawn_pixels(const capture::Capture& capture) {

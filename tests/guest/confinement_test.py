@@ -1,12 +1,15 @@
 """The process has less than usual: no executable memory, no home, a small container, an old CPU."""
 
 import os
+import platform
 import signal
 import subprocess
+import unittest
 
 from host_support import PROGRAMS, HostTest
 
 MIB = 1 << 20
+on_x86 = unittest.skipUnless(platform.machine() == "x86_64", "it is about CPUs without AVX")
 
 
 class ExecutableMemory(HostTest):
@@ -29,6 +32,7 @@ class ExecutableMemory(HostTest):
         self.assertDraws(2, done.stdout)
         self.assertRegex(done.stderr, r"\Ascoria: warn: the system forbids executable memory.*\n\Z")
 
+    @on_x86
     def test_the_device_is_lost_with_a_reason_where_they_cannot_be_interpreted_either(self):
         done = self.launch("forbid-making-code", "forbid-memory-files", "draw", SCORIA_ISA="sse4")
         self.assertEqual(done.returncode, 1)
@@ -118,6 +122,7 @@ class Container(HostTest):
         self.assertDraws(1, done.stdout)
 
 
+@on_x86
 class OldCpu(HostTest):
     def emulating(self, cpu):
         return [self.tool("qemu-x86_64"), "-cpu", cpu]

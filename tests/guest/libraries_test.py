@@ -1,5 +1,6 @@
 """The host has libraries of its own that a driver might also want."""
 
+import platform
 import re
 from pathlib import Path
 
@@ -10,7 +11,7 @@ DRIVERS_LLVM = 22
 
 class OwnLlvm(HostTest):
     def setUp(self):
-        found = [path for folder in ("/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib")
+        found = [path for folder in (f"/usr/lib/{platform.machine()}-linux-gnu", "/usr/lib64", "/usr/lib")
                  for path in Path(folder).glob("libLLVM*.so*")]
         versions = {int(match[0]): path for path in found if (match := re.search(r"\d\d", path.name))}
         versions.pop(DRIVERS_LLVM, None)

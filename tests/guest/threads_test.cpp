@@ -1,13 +1,13 @@
 // Many threads use the driver at once. These tests also run under ThreadSanitizer: in the tsan preset, and as a host
 // with an ordinary driver.
-#include <barrier>
-#include <cstdlib>
 #include <deque>
 #include <mutex>
 #include <thread>
 
 #include "tests/support/fixture.h"
 #include "tests/support/host/scene.h"
+#include "tests/support/latch.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
@@ -16,10 +16,10 @@ constexpr uint32_t kThreads = 8;
 constexpr uint32_t kQueues = 4;
 
 // Before the driver reads its settings, so that there are workers on any machine.
-const int kWorkersAreSet = setenv("SCORIA_THREADS", "4", /*replace=*/0);
+const int kWorkersAreSet = set_variable("SCORIA_THREADS", "4", /*replace=*/false);
 
 void at_once(uint32_t count, const std::function<void(uint32_t)>& body) {
-  std::barrier start(count);
+  Latch start(count);
   std::vector<std::jthread> threads;
   for (uint32_t index = 0; index < count; ++index) {
     threads.emplace_back([&, index] {

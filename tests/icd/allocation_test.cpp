@@ -13,6 +13,7 @@ struct Rationer {
   int live = 0;
   int granted = 0;
 
+  static constexpr std::align_val_t kAlignment{256};
   const VkAllocationCallbacks callbacks{
       .pUserData = this,
       .pfnAllocation = [](void* user, size_t size, size_t alignment, VkSystemAllocationScope) -> void* {
@@ -20,13 +21,14 @@ struct Rationer {
         if (self.granted >= self.budget) return nullptr;
         ++self.granted;
         ++self.live;
-        return std::aligned_alloc(alignment, (size + alignment - 1) / alignment * alignment);
+        EXPECT_LE(alignment, static_cast<size_t>(kAlignment));
+        return ::operator new(size, kAlignment);
       },
       .pfnReallocation = [](void*, void*, size_t, size_t, VkSystemAllocationScope) -> void* { return nullptr; },
       .pfnFree =
           [](void* user, void* memory) {
             if (memory) --static_cast<Rationer*>(user)->live;
-            std::free(memory);
+            ::operator delete(memory, kAlignment);
           }};
 };
 

@@ -10,7 +10,7 @@ MONITOR = ("xrandr --newmode real 25 640 656 752 800 480 490 492 625 && xrandr -
            "xrandr --output screen --mode real && ")
 
 
-@unittest.skipUnless(HOST.exists(), "this configuration has no guest-host")
+@unittest.skipUnless(HOST.exists() and not (HOST.parents[1] / "emulated").exists(), "there is no guest-host for X11")
 class Pacing(unittest.TestCase):
     def log(self, prelude="", **variables):
         server = ["xvfb-run", "-a", "-s", "-screen 0 640x480x24 -noreset"]

@@ -22,7 +22,8 @@ def output(*command):
 def can_include(room, header):
     """Asks the compiler, with the flags of one of the room's source files."""
     entries = json.loads((BUILD / "compile_commands.json").read_text())
-    entry = next(entry for entry in entries if (SOURCE / room) in Path(entry["file"]).resolve().parents)
+    entry = next(entry for entry in entries if (SOURCE / room) in Path(entry["file"]).resolve().parents
+                 and Path(entry["file"]).parent.name != "windows")
     command = shlex.split(entry["command"])
     probe = f"#if __has_include({header})\nvisible\n#endif\n"
     return "visible" in subprocess.check_output(command[:command.index("-o")] + ["-E", "-P", "-x", "c++", "-"],

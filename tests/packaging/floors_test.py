@@ -46,7 +46,9 @@ class Floors(unittest.TestCase):
     def test_confined_names_are_found_outside_their_folders(self):
         for line, home, elsewhere in [
             ("#include <sys/mman.h>", "core/os/linux/a.cpp", "core/os/a.h"),
-            ("#include <unistd.h>", "icd/wsi/a.cpp", "capture/a.cpp"),
+            ("#include <unistd.h>", "icd/wsi/linux/a.cpp", "capture/a.cpp"),
+            ('#include "core/os/windows/system.h"', "tools/os/windows/a.cpp", "tools/launch/a.cpp"),
+            ("#ifdef _WIN32", "core/os/windows/a.cpp", "icd/base/a.h"),
             ("if (isa != Isa::Sse4) return;", "core/cpu/a.cpp", "shader_jit/emit/a.cpp"),
             ('intrinsic("llvm.x86.avx2.permd");', "shader_jit/codegen/x86/a.cpp", "shader_jit/codegen/a.cpp"),
             ("_mm_pause();", "core/cpu/a.h", "rasterizer/a.cpp"),

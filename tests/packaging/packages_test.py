@@ -10,7 +10,8 @@ from pathlib import Path
 BUILD = Path(os.environ["SCORIA_BUILD_FOLDER"])
 SOURCE = Path(__file__).resolve().parents[2]
 MANIFEST = "share/vulkan/icd.d/scoria_icd.json"
-SYSTEM_LIBRARIES = {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2", "libpthread.so.0", "libdl.so.2"}
+SYSTEM_LIBRARIES = {"libc.so.6", "libm.so.6", "ld-linux-x86-64.so.2", "ld-linux-aarch64.so.1", "libpthread.so.0",
+                    "libdl.so.2"}
 
 
 def run(*command, **environment):

@@ -2,17 +2,17 @@
 #include <gtest/gtest.h>
 
 #include <array>
-#include <cstdlib>
 
 #include "core/tasks/workers.h"
 #include "pipeline/schedule.h"
 #include "shader_jit/abi/descriptor.h"
+#include "tests/support/system.h"
 
 namespace scoria::pipeline {
 namespace {
 
 // Before any test reads the settings. With one thread, no work is ever unfinished.
-const int kThreadsAreSet = setenv("SCORIA_THREADS", "3", 1);
+const int kThreadsAreSet = test::set_variable("SCORIA_THREADS", "3");
 
 std::array<std::byte, 4096> memory;
 

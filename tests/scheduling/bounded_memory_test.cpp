@@ -1,10 +1,10 @@
 // Draws that make far more geometry than the bins hold: they keep their order and their counts, in bounded memory.
-#include <unistd.h>
-
-#include <fstream>
+#include <chrono>
 #include <string>
+#include <thread>
 
 #include "tests/support/painting.h"
+#include "tests/support/system.h"
 
 extern "C" [[gnu::weak]] void __sanitizer_print_stack_trace();  // NOLINT(bugprone-reserved-identifier)
 
@@ -16,25 +16,15 @@ constexpr uint64_t kMostMiB = 128;
 // A sanitizer's own memory would count too.
 const bool kIsSanitized = __sanitizer_print_stack_trace != nullptr;
 
-uint64_t status_mib(const std::string& label) {
-  std::ifstream status("/proc/self/status");
-  std::string word;
-  while (status >> word && word != label) continue;
-  uint64_t kib = 0;
-  status >> kib;
-  return kib >> 10;
-}
-
 class BoundedMemory : public PaintTest {
  protected:
   // The pass has been rendered once before, so that its attachments are in memory.
   void expect_bounded(const kit::Pass& pass, const kit::GraphicsDesc& desc, const kit::Recorder& record) {
     render(pass, [](kit::Commands&) {});
-    std::ofstream("/proc/self/clear_refs") << "5";
-    before_ = status_mib("VmHWM:");
-    render(pass, desc, record);
+    before_ = resident_mib();
+    const uint64_t growth = peak_growth_mib([&] { render(pass, desc, record); });
     if (!kIsSanitized) {
-      EXPECT_LE(status_mib("VmHWM:"), before_ + kMostMiB);
+      EXPECT_LE(growth, kMostMiB);
     }
   }
 
@@ -78,7 +68,7 @@ TEST_F(BoundedMemory, TessellationIntoAnInstancedGeometryShaderGivesItBackWhenId
                   .patch_points = 1,
                   .blends = {kOrderedBlend}},
                  [](kit::Commands& commands) { vkCmdDraw(commands, kPatches, 1, 0, 0); });
-  const uint64_t busy = status_mib("VmRSS:");
+  const uint64_t busy = resident_mib();
   Float4 expected{};
   for (uint32_t i = 0; i < kPatches * 16; ++i) {
     const uint32_t patch = i / 16;
@@ -89,8 +79,9 @@ TEST_F(BoundedMemory, TessellationIntoAnInstancedGeometryShaderGivesItBackWhenId
   if (kIsSanitized) return;
   ASSERT_GE(busy, before_ + 24);
   // The limit only ends a test that would fail.
-  for (int wait = 0; wait < 600 && status_mib("VmRSS:") + 24 > busy; ++wait) usleep(100'000);
-  EXPECT_LE(status_mib("VmRSS:") + 24, busy);
+  for (int wait = 0; wait < 600 && resident_mib() + 24 > busy; ++wait)
+    std::this_thread::sleep_for(std::chrono::milliseconds(100));
+  EXPECT_LE(resident_mib() + 24, busy);
 }
 
 class LargeTriangles : public BoundedMemory, public ::testing::WithParamInterface<uint32_t> {};

@@ -1,13 +1,8 @@
 // Code is found again by its key, and damaged bytes never are.
 #include <gtest/gtest.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <array>
 #include <bit>
-#include <csignal>
-#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <random>
@@ -15,13 +10,10 @@
 #include "shader_jit/cache/code_cache.h"
 #include "shader_jit/cache/disk_cache.h"
 #include "shader_jit/codegen/memory.h"
+#include "tests/shader_jit/disk_cache_test.h"
 
 namespace scoria::jit {
 namespace {
-
-namespace fs = std::filesystem;
-
-std::vector<std::byte> some_code(size_t size) { return std::vector<std::byte>(size, static_cast<std::byte>(size)); }
 
 std::vector<std::byte> serialised(CodeStore& store) {
   std::vector<std::byte> data(store.serialised_size());
@@ -107,39 +99,20 @@ TEST(CodeCache, EveryByteOfTheOptionsIsInTheKey) {
   }
 }
 
-class DiskCacheTest : public ::testing::Test {
- protected:
-  void SetUp() override { ASSERT_NE(mkdtemp(folder_.data()), nullptr); }
-  void TearDown() override { fs::remove_all(folder_); }
-
-  std::vector<fs::path> files() const {
-    std::vector<fs::path> found;
-    for (const auto& entry : fs::recursive_directory_iterator(folder_)) {
-      if (entry.is_regular_file()) found.push_back(entry.path());
-    }
-    return found;
-  }
-
-  std::string folder_ = (fs::temp_directory_path() / "scoria-cache-XXXXXX").string();
-};
-
-TEST_F(DiskCacheTest, KeepsCodeInPrivateFiles) {
+TEST_F(DiskCacheTest, KeepsCodeInNewFolders) {
   DiskCache(folder_ + "/a/b").add({1, 2}, some_code(100));
   EXPECT_EQ(DiskCache(folder_ + "/a/b").find({1, 2}), some_code(100));
   EXPECT_TRUE(DiskCache(folder_ + "/a/b").find({1, 3}).empty());
-  ASSERT_EQ(files().size(), 1u);
-  EXPECT_EQ(fs::status(files()[0]).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+  EXPECT_EQ(files().size(), 1u);
 }
 
-TEST_F(DiskCacheTest, IgnoresDamagedFilesAndThoseOthersCanWrite) {
+TEST_F(DiskCacheTest, IgnoresDamagedFiles) {
   const DiskCache cache(folder_);
   cache.add({1, 2}, some_code(100));
   std::fstream(files().at(0)).seekp(-1, std::ios::end).put('x');
   EXPECT_TRUE(cache.find({1, 2}).empty());
   cache.add({1, 2}, some_code(100));
   EXPECT_FALSE(cache.find({1, 2}).empty());
-  fs::permissions(files().at(0), fs::perms::others_write, fs::perm_options::add);
-  EXPECT_TRUE(cache.find({1, 2}).empty());
 }
 
 TEST_F(DiskCacheTest, StaysWithinItsCapacity) {
@@ -150,65 +123,6 @@ TEST_F(DiskCacheTest, StaysWithinItsCapacity) {
   for (const fs::path& file : files()) total += fs::file_size(file);
   EXPECT_LE(total, kCapacity);
   EXPECT_EQ(cache.find({1499, 0}), some_code(100));
-}
-
-// The child's exit status is 0 if `body` returns true.
-pid_t in_a_child(const std::function<bool()>& body) {
-  const pid_t child = fork();
-  if (child == 0) _exit(body() ? 0 : 1);
-  return child;
-}
-
-int status_of(pid_t child) {
-  int status = -1;
-  waitpid(child, &status, 0);
-  return status;
-}
-
-TEST_F(DiskCacheTest, ParallelProcessesFindWholeEntriesOrNone) {
-  const auto churn = [&] {
-    const DiskCache cache(folder_);
-    for (uint64_t round = 0; round < 400; ++round) {
-      const std::vector<std::byte> code = some_code(5000 + round % 4);
-      cache.add({round % 4, 0}, code);
-      const std::vector<std::byte> found = cache.find({round % 4, 0});
-      if (!found.empty() && found != code) return false;
-    }
-    return true;
-  };
-  for (const pid_t child : {in_a_child(churn), in_a_child(churn), in_a_child(churn)}) EXPECT_EQ(status_of(child), 0);
-  EXPECT_EQ(files().size(), 4u);
-  EXPECT_EQ(DiskCache(folder_).find({3, 0}), some_code(5003));
-}
-
-TEST_F(DiskCacheTest, KilledWritersLeaveTheOldEntryAndNoPileOfFiles) {
-  const DiskCache cache(folder_);
-  const std::vector<std::byte> code = some_code(1'000'001);
-  cache.add({1, 2}, code);
-  for (int round = 0; round < 30; ++round) {
-    const pid_t writer = in_a_child([&]() -> bool {
-      while (true) cache.add({1, 2}, code);
-    });
-    usleep(1000 + 170 * round);
-    kill(writer, SIGKILL);
-    status_of(writer);
-    ASSERT_TRUE(cache.find({1, 2}) == code);
-    ASSERT_LE(files().size(), 2u);
-  }
-  cache.add({1, 2}, code);
-  EXPECT_EQ(files().size(), 1u);
-}
-
-// Writing past the limit would end the process with SIGXFSZ.
-TEST_F(DiskCacheTest, ALimitOnFileSizeOnlyMisses) {
-  const pid_t child = in_a_child([&] {
-    const rlimit limit = {1000, 1000};
-    setrlimit(RLIMIT_FSIZE, &limit);
-    DiskCache(folder_).add({1, 2}, some_code(2000));
-    return true;
-  });
-  EXPECT_EQ(status_of(child), 0);
-  EXPECT_TRUE(files().empty());
 }
 
 TEST_F(DiskCacheTest, AFolderThatCannotBeMadeOnlyMisses) {

@@ -193,8 +193,8 @@ TEST_F(Subgroups, EveryLaneSamplesAndStoresItsOwnTexel) {
 TEST(SubgroupSizeSetting, EveryValuePassesTheSubgroupTests) {
   for (const std::string size : {"4", "8", "16", "32", "64"}) {
     const ProcessResult child =
-        run_process({"env", "SCORIA_SUBGROUP_SIZE=" + size, std::string(kBuildFolder) + "/bin/shader_jit_tests",
-                     "--gtest_filter=Subgroups.*:CooperativeMatrix.*", "--gtest_brief=1"});
+        run_program({"shader_jit_tests", "--gtest_filter=Subgroups.*:CooperativeMatrix.*", "--gtest_brief=1"},
+                    {{{"SCORIA_SUBGROUP_SIZE", size}}});
     EXPECT_EQ(child.status, 0) << "at size " << size << ":\n" << child.output;
   }
 }

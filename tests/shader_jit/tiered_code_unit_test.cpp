@@ -1,7 +1,6 @@
 // When a routine is interpreted and when it is compiled.
 #include <gtest/gtest.h>
 
-#include <latch>
 #include <random>
 
 #include "core/tasks/scheduler.h"
@@ -10,6 +9,7 @@
 #include "shader_jit/codegen/control.h"
 #include "shader_jit/codegen/memory.h"
 #include "shader_jit/interpreter/steps.h"
+#include "tests/support/latch.h"
 
 namespace scoria::jit {
 namespace {
@@ -46,7 +46,7 @@ class Tiers : public ::testing::Test {
 
   std::atomic<int> generated_ = 0;
   std::shared_ptr<int> owner_;
-  std::latch* compiler_ = nullptr;  // holds up the second generation
+  Latch* compiler_ = nullptr;  // holds up the second generation
 
  private:
   Hash128 key_{std::random_device()(), std::random_device()()};
@@ -72,7 +72,7 @@ TEST_F(Tiers, OneLongCallGoesOnInMachineCode) {
 TEST_F(Tiers, WorkThatIsSpreadOverSubmitsNeverWaitsForItsCompile) {
   if (worker_count() == 1) GTEST_SKIP() << "there is no thread to compile on";
   hold_workers();
-  std::latch compiler(2);
+  Latch compiler(2);
   compiler_ = &compiler;
   owner_ = std::make_shared<int>();
   const auto code = make(false);

@@ -4,7 +4,7 @@ find_program(SCORIA_RECENT_GLSLANG NAMES recent-glslang glslangValidator REQUIRE
 find_program(SCORIA_RECENT_SPIRV_AS NAMES recent-spirv-as spirv-as REQUIRED)
 configure_file(paths.cpp.in paths.cpp @ONLY)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp ${SCORIA_SYSTEM}/*.cpp)
 add_library(scoria_test_support STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/paths.cpp)
 scoria_expose_folder(scoria_test_support tests)
 target_link_libraries(scoria_test_support PUBLIC scoria_kit GTest::gtest)

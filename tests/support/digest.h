@@ -1,6 +1,7 @@
 // A short name for many bytes: 64-bit FNV-1a.
 #pragma once
 
+#include <cinttypes>
 #include <cstdint>
 #include <cstdio>
 #include <span>
@@ -14,7 +15,7 @@ std::string digest_of(const Range& items) {
   for (const std::byte byte : std::as_bytes(std::span(items)))
     hash = (hash ^ static_cast<uint8_t>(byte)) * 0x100000001b3;
   char text[17];
-  std::snprintf(text, sizeof text, "%016lx", hash);
+  std::snprintf(text, sizeof text, "%016" PRIx64, hash);
   return text;
 }
 

@@ -3,11 +3,12 @@
 #include <cstdlib>
 
 #include "tests/support/paths.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 
 void select_driver() {
-  if (std::getenv("VK_DRIVER_FILES") == nullptr) setenv("VK_ICD_FILENAMES", kManifest, /*replace=*/0);
+  if (std::getenv("VK_DRIVER_FILES") == nullptr) set_variable("VK_ICD_FILENAMES", kManifest, /*replace=*/false);
 }
 
 void DeviceTest::open(kit::DeviceOptions options) {

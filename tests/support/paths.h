@@ -10,5 +10,7 @@ extern const char* const kGlslang;
 extern const char* const kSpirvAs;
 extern const char* const kRecentGlslang;
 extern const char* const kRecentSpirvAs;
+// The values of SCORIA_ISA below the highest, with semicolons between them.
+extern const char* const kLowerIsas;
 
 }  // namespace scoria::test

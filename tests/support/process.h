@@ -1,6 +1,7 @@
 // Runs another program and collects what it prints.
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -13,7 +14,18 @@ struct ProcessResult {
   std::string output;
 };
 
-// No shell is involved. A program without a slash in its name is looked for on PATH.
-ProcessResult run_process(std::vector<std::string> arguments);
+// One that is empty is unset.
+using Variables = std::map<std::string, std::string>;
+
+struct ProcessOptions {
+  Variables variables = {};
+  bool drops_standard_output = false;
+};
+
+// Runs the program of this build that the first argument names. No shell is involved.
+ProcessResult run_program(std::vector<std::string> arguments, const ProcessOptions& options = {});
+
+// Runs a program of the machine that made the build, such as a shader compiler. The first argument is its path.
+ProcessResult run_build_tool(std::vector<std::string> arguments);
 
 }  // namespace scoria::test

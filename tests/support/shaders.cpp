@@ -1,12 +1,11 @@
 #include "tests/support/shaders.h"
 
-#include <unistd.h>
-
 #include <filesystem>
 #include <fstream>
 
 #include "tests/support/paths.h"
 #include "tests/support/process.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
@@ -59,14 +58,17 @@ std::vector<uint32_t> compile(std::vector<std::string> command, std::string_view
   if (!fs::exists(result)) {
     // Tests run in parallel, so the result appears by a rename.
     fs::create_directories(folder);
-    const std::string input = result.string() + "." + std::to_string(gettid());
+    const std::string input = result.generic_string() + "." + unique_name();
     const std::string output = input + ".out";
-    std::ofstream(input) << source;
+    std::ofstream(input, std::ios::binary) << source;
     command.insert(command.end(), {"-o", output, input});
-    const ProcessResult compiler = run_process(command);
+    const ProcessResult compiler = run_build_tool(command);
     fs::remove(input);
     if (compiler.status != 0) throw std::runtime_error(compiler.output + "in this shader:\n" + std::string(source));
-    fs::rename(output, result);
+    // Windows does not replace a file that another test is reading.
+    std::error_code error;
+    fs::rename(output, result, error);
+    fs::remove(output, error);
   }
   std::vector<uint32_t> code(fs::file_size(result) / 4);
   std::ifstream(result, std::ios::binary)

@@ -2,11 +2,11 @@
 #include <gmock/gmock.h>
 
 #include <chrono>
-#include <cstdlib>
 #include <thread>
 
 #include "tests/ray_tracing/ray_fixture.h"
 #include "tests/support/fixture.h"
+#include "tests/support/system.h"
 #include "tests/support/validation.h"
 
 namespace scoria::test {
@@ -19,8 +19,8 @@ using ::testing::IsEmpty;
 
 class Settings : public ::testing::Environment {
   void SetUp() override {
-    setenv("SCORIA_CHECK", "0", /*replace=*/1);
-    setenv("SCORIA_TIMEOUT", "0.5", /*replace=*/1);
+    set_variable("SCORIA_CHECK", "0");
+    set_variable("SCORIA_TIMEOUT", "0.5");
   }
 };
 [[maybe_unused]] const auto* const kSettings = ::testing::AddGlobalTestEnvironment(new Settings);

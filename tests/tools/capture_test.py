@@ -5,7 +5,7 @@ import signal
 import struct
 import zlib
 
-from command_support import BUILD, MISTAKES, STORED, SUBJECT, CommandTest
+from command_support import FOR_WINDOWS, GALLERY, MISTAKES, STORED, SUBJECT, CommandTest
 
 
 class Capturing(CommandTest):
@@ -25,7 +25,8 @@ class Capturing(CommandTest):
         self.assertEqual(self.json("pixel", "a/b", 1, 0)["presents"], [{"frame": 2, "value": [1, 1, 1, 1]}])
 
     def test_a_program_that_is_killed_leaves_what_it_drew(self):
-        self.scoria("capture", "--report", "r.html", "--", SUBJECT, "crash", code=-signal.SIGKILL)
+        killed = 137 if FOR_WINDOWS else -signal.SIGKILL
+        self.scoria("capture", "--report", "r.html", "--", SUBJECT, "crash", code=killed)
         self.assertEqual([draw["counts"]["written"] for draw in self.events("draw")], [64])
         self.assertTrue((self.folder / "r.html").exists())
 
@@ -46,9 +47,8 @@ class Capturing(CommandTest):
         self.assertIn("size limit", self.scoria("pixel", "scoria-capture", 0, 0).stdout)
 
     def test_pictures_are_the_same_with_capture_on(self):
-        gallery = BUILD / "bin/scoria-gallery"
-        self.run_program(gallery, "plain")
-        self.scoria("capture", "--max-mb", "4096", "--", gallery, "captured")
+        self.run_program(GALLERY, "plain")
+        self.scoria("capture", "--max-mb", "4096", "--", GALLERY, "captured")
         pictures = list((self.folder / "plain").iterdir())
         self.assertGreaterEqual(len(pictures), 5)
         for picture in pictures:
@@ -56,7 +56,7 @@ class Capturing(CommandTest):
             self.assertTrue(picture.read_bytes() == captured.read_bytes(), picture.name)
 
     def test_builds_and_traces_of_rays_are_listed(self):
-        self.scoria("capture", "--", BUILD / "bin/scoria-gallery", "out", "path_traced")
+        self.scoria("capture", "--", GALLERY, "out", "path_traced")
         *builds, trace = self.events("dispatch")
         self.assertEqual([build["command"] for build in builds], ["vkCmdBuildAccelerationStructuresKHR"] * 4)
         self.assertEqual(builds[0]["parameters"], {"structures": 1, "updates": 0, "primitives": 20480})

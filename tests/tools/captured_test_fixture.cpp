@@ -1,6 +1,6 @@
 #include "tests/tools/captured_test_fixture.h"
 
-#include <cstdlib>
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
@@ -12,7 +12,7 @@ const tools::TemporaryFolder& folder() {
 
 }  // namespace
 
-void CapturedTest::SetUpTestSuite() { setenv("SCORIA_CAPTURE", folder().path().c_str(), 1); }
+void CapturedTest::SetUpTestSuite() { set_variable("SCORIA_CAPTURE", folder().path().string()); }
 
 const capture::Capture& CapturedTest::captured() {
   if (!file_ || file_->bytes() != std::filesystem::file_size(file_->path())) {

@@ -9,9 +9,16 @@ from pathlib import Path
 
 BUILD = Path(os.environ["SCORIA_BUILD_FOLDER"])
 SOURCE = Path(__file__).resolve().parents[2]
-SCORIA = BUILD / "bin/scoria"
-SUBJECT = BUILD / "bin/capture-subject"
-MISTAKES = BUILD / "bin/scoria-mistakes"
+FOR_WINDOWS = (BUILD / "wine.sh").exists()
+IS_EMULATED = (BUILD / "emulated").exists()
+on_linux = unittest.skipIf(FOR_WINDOWS, "tests/windows has the same for that system")
+
+
+def program(name):
+    return BUILD / "emulated" / f"{name}.exe" if FOR_WINDOWS else BUILD / "bin" / name
+
+
+SCORIA, SUBJECT, MISTAKES, GALLERY = map(program, ["scoria", "capture-subject", "scoria-mistakes", "scoria-gallery"])
 STORED = Path(__file__).resolve().parent / "stored"
 
 
@@ -24,7 +31,8 @@ class CommandTest(unittest.TestCase):
     def run_program(self, *words, code=0, **variables):
         """A variable that is None is unset."""
         environment = {name: str(value) for name, value in {**os.environ, **variables}.items() if value is not None}
-        done = subprocess.run([str(word) for word in words], cwd=self.folder, env=environment, capture_output=True,
+        emulator = [BUILD / "wine.sh"] if str(words[0]).endswith(".exe") else []
+        done = subprocess.run([*emulator, *map(str, words)], cwd=self.folder, env=environment, capture_output=True,
                               text=True, errors="backslashreplace")
         self.assertEqual(done.returncode, code, done.stdout[-2000:] + done.stderr)
         return done

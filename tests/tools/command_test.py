@@ -9,10 +9,13 @@ import subprocess
 import unittest
 import zlib
 
-from command_support import BUILD, MISTAKES, SCORIA, SOURCE, CommandTest
+from command_support import BUILD, IS_EMULATED, MISTAKES, SCORIA, SOURCE, CommandTest, on_linux
 
-COMMANDS = "run capture report pixel diff info doctor shader cache completion manual".split()
+COMMANDS = "run capture report pixel diff info doctor register unregister shader cache completion manual".split()
 NO_DRIVER = {"VK_ICD_FILENAMES": None, "VK_DRIVER_FILES": None}
+FOR_ARM = "AArch64" in subprocess.getoutput(f"readelf -h '{BUILD}/libvulkan_scoria.so'")
+LEAST_ISA, MULTIPLICATION = ("armv8", r" fmul ") if FOR_ARM else ("sse4", r" mul[ps]s ")
+not_emulated = unittest.skipIf(IS_EMULATED, "it starts a copy of the command, which has no script for the emulator")
 
 
 class Usage(CommandTest):
@@ -47,6 +50,7 @@ class Usage(CommandTest):
                 self.failure(*words, code=2)
         self.assertIn("Usage", self.scoria(code=2).stderr)
 
+    @on_linux
     def test_output_that_cannot_be_written_is_a_failure(self):
         self.run_program("sh", "-c", '"$0" info >/dev/full', SCORIA, code=4)
 
@@ -65,6 +69,7 @@ class Usage(CommandTest):
         for shell in ("zsh", "fish"):
             self.assertIn("heat-map", self.scoria("completion", shell).stdout)
 
+    @not_emulated
     def test_an_installed_command_uses_the_driver_of_its_own_prefix(self):
         self.run_program("cmake", "--install", BUILD, "--prefix", self.folder / "first")
         prefix = (self.folder / "first").rename(self.folder / "second place")
@@ -74,6 +79,7 @@ class Usage(CommandTest):
         self.assertIn("complete", (prefix / "share/bash-completion/completions/scoria").read_text())
 
 
+@on_linux
 class Run(CommandTest):
     WAYS = (["run"], ["run", "--check"])
 
@@ -109,6 +115,7 @@ class Run(CommandTest):
         self.failure("run", "--check", "--findings", "absent/found", "--", "true", code=4)
 
 
+@on_linux
 class WhatTheProgramUsed(CommandTest):
     INSTANCE_ONLY = [SCORIA, "info"]
     DRAWS = [MISTAKES, "none", "out.png"]
@@ -145,7 +152,8 @@ class WhatTheProgramUsed(CommandTest):
         self.assertRegex(done.stdout, r"the loader is version 1\.[4-9]")
 
 
-@unittest.skipUnless((BUILD / "bin/guest-host").exists(), "Mesa cannot load a driver that has a sanitizer")
+@unittest.skipIf(IS_EMULATED or not (BUILD / "bin/guest-host").exists(),
+                 "Mesa cannot load a driver that has a sanitizer, or one for another machine")
 class OpenGl(CommandTest):
     HEADLESS = {"DISPLAY": None, "WAYLAND_DISPLAY": None, "MESA_SHADER_CACHE_DISABLE": "true"}
 
@@ -178,8 +186,8 @@ class Device(CommandTest):
         return self.folder / "scoria_icd.json"
 
     def test_info_describes_the_device_as_the_settings_make_it(self):
-        info = self.json("info", SCORIA_THREADS=5, SCORIA_ISA="sse4", SCORIA_SUBGROUP_SIZE=8, **NO_DRIVER)
-        self.assertEqual([info["threads"], info["instruction_set"], info["subgroup_size"]], [5, "sse4", 8])
+        info = self.json("info", SCORIA_THREADS=5, SCORIA_ISA=LEAST_ISA, SCORIA_SUBGROUP_SIZE=8, **NO_DRIVER)
+        self.assertEqual([info["threads"], info["instruction_set"], info["subgroup_size"]], [5, LEAST_ISA, 8])
         self.assertIn("VK_EXT_mesh_shader", info["device_extensions"])
         self.assertIs(info["features"]["dynamicRendering"], True)
         self.assertRegex(self.scoria("info", "--all").stdout, r"maxImageDimension2D +16384\n")
@@ -187,6 +195,7 @@ class Device(CommandTest):
     def test_the_doctor_passes_a_working_set_up(self):
         self.assertIs(self.json("doctor")["healthy"], True)
 
+    @on_linux
     def test_the_doctor_says_why_the_loader_does_not_find_the_driver(self):
         self.assertIn("absent.json, which does not exist", self.problems(VK_DRIVER_FILES="absent.json"))
         self.assertIn("shuts out", self.problems(VK_LOADER_DRIVERS_DISABLE="*scoria*"))
@@ -194,17 +203,29 @@ class Device(CommandTest):
         nowhere = {f"XDG_{name}": self.folder for name in ("CONFIG_HOME", "CONFIG_DIRS", "DATA_HOME", "DATA_DIRS")}
         self.assertIn("no manifest of Scoria is in a folder", self.problems(**NO_DRIVER, **nowhere))
 
+    @on_linux
     def test_the_doctor_says_why_the_driver_does_not_load(self):
         self.assertRegex(self.problems(VK_DRIVER_FILES=self.manifest("./gone.so")), "gone.so.*No such file")
         self.assertIn("is not a Vulkan library", self.problems(VK_DRIVER_FILES=self.manifest("libm.so.6")))
         self.manifest("").write_text("{")
         self.assertIn("is not valid JSON", self.problems(VK_DRIVER_FILES=self.folder / "scoria_icd.json"))
 
+    @on_linux
+    def test_a_registered_driver_needs_no_variable(self):
+        home = {f"XDG_{name}": self.folder for name in ("CONFIG_HOME", "CONFIG_DIRS", "DATA_HOME", "DATA_DIRS")}
+        place = self.json("register", **home)["place"]
+        self.assertIs(self.json("doctor", **NO_DRIVER, **home)["healthy"], True)
+        self.assertEqual(self.json("unregister", **home), {"removed": [place]})
+        self.assertEqual(self.json("unregister", **home), {"removed": []})
+        self.assertIn("no manifest of Scoria", self.problems(**NO_DRIVER, **home))
+        self.failure("register", code=4, XDG_DATA_HOME="/dev/null")
+
     def test_the_doctor_names_bad_and_misspelt_settings(self):
         problems = self.problems(SCORIA_THREADS="many", SCORIA_CHEK=1)
         self.assertIn("SCORIA_THREADS=many is ignored", problems)
         self.assertIn("SCORIA_CHEK is not a setting", problems)
 
+    @not_emulated
     def test_a_command_without_its_driver_says_so(self):
         (self.folder / "bin").mkdir()
         lone = shutil.copy(SCORIA, self.folder / "bin")
@@ -286,8 +307,8 @@ class Shaders(CommandTest):
             with self.subTest(stage):
                 self.assertRegex(self.scoria("shader", module).stdout, "(?i)mul")
                 self.assertIn("fmul", self.json("shader", module, "--emit", "llvm")["text"])
-                assembly = self.scoria("shader", module, "--emit", "asm", SCORIA_ISA="sse4").stdout
-                self.assertRegex(assembly, r" mul[ps]s ")
+                assembly = self.scoria("shader", module, "--emit", "asm", SCORIA_ISA=LEAST_ISA).stdout
+                self.assertRegex(assembly, MULTIPLICATION)
 
     def test_a_bad_module_or_entry_point_is_named(self):
         words = (self.folder / self.compile("frag")).read_bytes()

@@ -12,9 +12,12 @@
 #include "tools/compare/compare.h"
 #include "tools/device/doctor.h"
 #include "tools/device/info.h"
+#include "tools/device/probes.h"
+#include "tools/device/registration.h"
 #include "tools/diff/image_diff.h"
 #include "tools/inspect/inspect_commands.h"
 #include "tools/launch/run.h"
+#include "tools/os/system.h"
 #include "tools/shaders/cache_command.h"
 #include "tools/shaders/shader_listing.h"
 
@@ -105,6 +108,7 @@ class CommandLine {
     app_.set_help_flag("-h,--help", "Print this help.");
     app_.set_version_flag("--version", "scoria " SCORIA_VERSION)->description("Print the version.");
     app_.require_subcommand(0, 1);
+    app_.allow_windows_style_options(false);  // a path may start with a slash there too
     declare_launchers();
     declare_inspectors();
     declare_inputs();
@@ -359,6 +363,10 @@ class CommandLine {
                                    [this] { return run_doctor(run_.opengl, style_); });
     doctor->add_flag("--opengl", run_.opengl, "Also try OpenGL through Mesa's Zink, as `run --opengl` sets it up.");
     add_json_flag(doctor);
+    add_reporter("register",
+                 "Let the Vulkan loader find this driver without any variable, as it must in an elevated process.",
+                 [this] { run_register(style_); });
+    add_reporter("unregister", "Undo `register`.", [this] { run_unregister(style_); });
 
     CLI::App* shader = add_reporter("shader", "Print what the compiler makes of a SPIR-V module.",
                                     [this] { run_shader(shader_, style_); });
@@ -432,6 +440,8 @@ class CommandLine {
 }  // namespace
 
 int run_command_line(std::vector<std::string> arguments) {
+  if (!arguments.empty() && arguments[0] == kProbeArgument) return answer_probe(arguments);
+  prepare_streams();
   try {
     const int code = CommandLine().run(std::move(arguments));
     if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)

@@ -1,105 +1,50 @@
 #include "tools/device/doctor.h"
 
-#include <fnmatch.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
-#include <cstdlib>
-#include <cstring>
+#include <algorithm>
+#include <cctype>
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "core/base/settings.h"
+#include "core/base/wildcards.h"
 #include "core/cpu/isa.h"
 #include "core/os/file.h"
+#include "core/os/process.h"
+#include "core/os/shared_folder.h"
 #include "shader_jit/cache/disk_cache.h"
 #include "tools/device/installation.h"
-#include "tools/device/opengl_probe.h"
+#include "tools/device/probes.h"
+#include "tools/device/registration.h"
 #include "tools/device/vulkan_library.h"
-#include "tools/launch/environment.h"
+#include "tools/os/loader.h"
+#include "tools/os/opengl.h"
+#include "tools/os/variables.h"
 
 namespace scoria::tools {
 namespace {
 
 constexpr const char* kUseRun = "start the program with `scoria run -- PROGRAM`";
+constexpr const char* kUseRegister = "run `scoria register`";
 
-std::string variable_or(const char* name, const std::string& otherwise) {
-  return variable(name).empty() ? otherwise : variable(name);
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
 }
 
-std::vector<std::string> split(const std::string& text, char separator) {
-  std::vector<std::string> parts;
-  std::istringstream stream(text);
-  for (std::string part; std::getline(stream, part, separator);) {
-    if (!part.empty()) parts.push_back(part);
-  }
-  return parts;
-}
-
-// Runs `probe` in a process of its own, since a broken library can crash. A failure comes back as {"error": ...}.
-Json isolated(FunctionRef<Json()> probe) {
-  const TemporaryFolder folder;
-  const fs::path answer = folder.path() / "answer";
-  std::fflush(nullptr);
-  const pid_t child = fork();
-  if (child == 0) {
-    dup2(STDERR_FILENO, STDOUT_FILENO);
-    Json result;
-    try {
-      result = probe();
-    } catch (const std::exception& error) {
-      result = {{"error", error.what()}};
-    }
-    try {
-      write_file(answer, result.dump(-1, ' ', true, Json::error_handler_t::replace));
-    } catch (const Failure&) {
-      _exit(EXIT_FAILURE);
-    }
-    _exit(EXIT_SUCCESS);
-  }
-  int status = 0;
-  if (child > 0 && waitpid(child, &status, 0) == child && status == 0) return Json::parse(read_file(answer));
-  return {{"error",
-           WIFSIGNALED(status) ? std::string("it crashes: ") + strsignal(WTERMSIG(status)) : "it cannot be tried"}};
-}
-
-// The library's version and the names of its devices.
-Json probe_library(const std::string& path) {
-  return isolated([&] {
-    VulkanLibrary library(path);
-    Json result = {{"version", version_text(library.instance_version())},
-                   {"number", library.instance_version()},
-                   {"devices", Json::array()}};
-    for (VkPhysicalDevice device : library.list_devices())
-      result["devices"].push_back(library.properties(device).deviceName);
-    return result;
-  });
-}
+// As the loader sees it.
+std::string loader_variable(const char* name) { return loader_ignores_variables() ? "" : variable(name); }
 
 bool offers_vulkan_1_4(const Json& library) { return library.value("number", 0u) >= VK_API_VERSION_1_4; }
 
 bool is_scoria(const Json& device_name) { return device_name.get<std::string>().starts_with("Scoria"); }
 
-// As the loader's documentation gives them.
-std::vector<std::string> standard_folders() {
-  const std::string home = variable("HOME");
-  std::vector<std::string> folders =
-      split(variable_or("XDG_CONFIG_HOME", home + "/.config") + ":" + variable_or("XDG_CONFIG_DIRS", "/etc/xdg") +
-                ":/etc:" + variable_or("XDG_DATA_HOME", home + "/.local/share") + ":" +
-                variable_or("XDG_DATA_DIRS", "/usr/local/share:/usr/share"),
-            ':');
-  for (std::string& folder : folders) folder += "/vulkan/icd.d";
-  return folders;
-}
-
 // Some mounts give every file one owner and mode.
 bool keeps_files_private(const fs::path& folder) {
-  std::string name = folder / "scoria-doctor-XXXXXX";
-  const int file = mkstemp(name.data());
-  if (file < 0) return true;
-  const std::optional<FileStatus> status = File(name, File::Mode::Read).status();
-  close(file);
-  unlink(name.c_str());
+  std::error_code error;
+  const SharedFolder shared(fs::canonical(folder, error).string());
+  const std::string name = "scoria-doctor-" + std::to_string(process_id());
+  if (!shared.is_open() || !shared.create(name.c_str(), {})) return true;
+  const std::optional<FileStatus> status = File((folder / name).string(), File::Mode::Read).status();
+  shared.remove(name.c_str());
   return !status || status->is_private;
 }
 
@@ -129,10 +74,9 @@ class Doctor {
 
   void check_settings() {
     const size_t earlier = checks_.size();
-    settings_ = parse_settings([](const char* name) { return std::getenv(name); },
+    settings_ = parse_settings([](const char* name) { return trusted_variable(name); },
                                [&](const std::string& line) { note("problem", "settings", line); });
-    for (char** entry = environ; *entry != nullptr; ++entry) {
-      const std::string name(*entry, std::strcspn(*entry, "="));
+    for (const std::string& name : variable_names()) {
       const auto is_it = [&](const SettingInfo& setting) { return name == setting.name; };
       if (name.starts_with("SCORIA_") && std::ranges::none_of(setting_table(), is_it)) {
         note("warning", "settings", name + " is not a setting", "`scoria --help` lists the settings");
@@ -146,7 +90,7 @@ class Doctor {
     std::error_code error;
     fs::path folder = fs::absolute(settings_.cache_directory, error);
     while (!fs::exists(folder, error) && folder.has_relative_path()) folder = folder.parent_path();
-    if (fs::is_directory(folder, error) && access(folder.c_str(), W_OK | X_OK) == 0) {
+    if (fs::is_directory(folder, error) && can_write_in(folder)) {
       if (!settings_.trust_cache && !keeps_files_private(folder)) {
         return note("warning", "cache", settings_.cache_directory + " is not used, as " + jit::kUntrustedCache);
       }
@@ -160,7 +104,7 @@ class Doctor {
   bool check_driver(const fs::path& manifest) {
     try {
       const fs::path library = library_of(manifest);
-      const Json result = probe_library(library);
+      const Json result = probe_library(library.string());
       if (result.contains("error")) throw Failure(kNoDriver, result["error"]);
       if (result["devices"].empty()) throw Failure(kNoDriver, library.string() + " offers no device");
       note("ok", "driver", library.string() + " loads, and offers " + result["devices"][0].get<std::string>());
@@ -211,11 +155,11 @@ class Doctor {
   // Returns whether a filter of the loader's shuts the manifest out.
   bool check_filters(const fs::path& manifest) {
     const auto matches = [&](const char* name) {
-      return std::ranges::any_of(split(variable(name), ','), [&](const std::string& pattern) {
-        return pattern == "~all~" || fnmatch(pattern.c_str(), manifest.filename().c_str(), FNM_CASEFOLD) == 0;
+      return std::ranges::any_of(split(loader_variable(name), ','), [&](const std::string& pattern) {
+        return pattern == "~all~" || fits(lower_case(pattern), lower_case(manifest.filename().string()));
       });
     };
-    const bool selects = !variable("VK_LOADER_DRIVERS_SELECT").empty();
+    const bool selects = !loader_variable("VK_LOADER_DRIVERS_SELECT").empty();
     const char* name = selects ? "VK_LOADER_DRIVERS_SELECT" : "VK_LOADER_DRIVERS_DISABLE";
     if (matches(name) == selects) return false;
     note("problem", "search", std::string(name) + "=" + variable(name) + " shuts out " + manifest.string(),
@@ -224,20 +168,21 @@ class Doctor {
   }
 
   void explain_absence() {
-    const char* source = !variable("VK_DRIVER_FILES").empty()    ? "VK_DRIVER_FILES"
-                         : !variable("VK_ICD_FILENAMES").empty() ? "VK_ICD_FILENAMES"
-                                                                 : nullptr;
+    const char* source = !loader_variable("VK_DRIVER_FILES").empty()    ? "VK_DRIVER_FILES"
+                         : !loader_variable("VK_ICD_FILENAMES").empty() ? "VK_ICD_FILENAMES"
+                                                                        : nullptr;
     const std::vector<fs::path> manifests =
-        source != nullptr ? find_manifests(split(variable(source), ':'), source) : standard_manifests();
+        source != nullptr ? find_manifests(split(variable(source), list_separator()), source) : standard_manifests();
     const std::string remedy = kUseRun + (manifest_.empty() ? "" : ", or set VK_DRIVER_FILES=" + manifest_.string());
+    if (manifests.empty() && loader_ignores_variables()) {
+      return note("problem", "search", std::string(kElevated) + ", and Scoria is not registered", kUseRegister);
+    }
     if (manifests.empty()) {
-      return note(
-          "problem", "search",
-          source != nullptr
-              ? std::string(source) + "=" + variable(source) +
-                    " names no manifest of Scoria, and the loader then looks nowhere else"
-              : "no manifest of Scoria is in a folder that the loader searches, such as /usr/share/vulkan/icd.d",
-          remedy);
+      return note("problem", "search",
+                  source != nullptr ? std::string(source) + "=" + variable(source) +
+                                          " names no manifest of Scoria, and the loader then looks nowhere else"
+                                    : std::string("no manifest of Scoria is in ") + kLoaderWords.standard_place,
+                  remedy);
     }
     for (const fs::path& manifest : manifests) {
       if (check_filters(manifest) || !check_driver(manifest)) continue;
@@ -248,47 +193,46 @@ class Doctor {
 
   std::vector<fs::path> standard_manifests() {
     std::vector<fs::path> manifests =
-        find_manifests(split(variable("VK_ADD_DRIVER_FILES"), ':'), "VK_ADD_DRIVER_FILES");
-    for (const fs::path& manifest : find_manifests(standard_folders(), nullptr)) manifests.push_back(manifest);
+        find_manifests(split(loader_variable("VK_ADD_DRIVER_FILES"), list_separator()), "VK_ADD_DRIVER_FILES");
+    for (const fs::path& manifest : find_manifests(standard_places(), nullptr)) manifests.push_back(manifest);
     return manifests;
   }
 
   void check_loader() {
-    Json result = probe_library(kLoaderName);
+    Json result = probe_library(system_loader());
     if (const fs::path own = own_loader(); !own.empty() && !offers_vulkan_1_4(result)) {
       // The system's loader is still judged, if it works, since programs that are started directly get it.
       const bool works = !result.contains("error");
       note("warning", "loader",
            (works ? "the system's loader offers only Vulkan " + result["version"].get<std::string>()
                   : "the system's loader does not work: " + result["error"].get<std::string>()),
-           kUseRun + (", or add " + own.parent_path().string() + " to LD_LIBRARY_PATH"));
-      if (!works) result = probe_library(own);
+           kUseRun + (", or add " + own.parent_path().string() + " to " + kLoaderWords.library_variable));
+      if (!works) result = probe_library(own.string());
     }
     if (result.contains("error")) {
       const std::string layers = variable("VK_INSTANCE_LAYERS");
       return note("problem", "loader", "the Vulkan loader does not work: " + result["error"].get<std::string>(),
                   layers.empty()
-                      ? "install it (on Debian, libvulkan1); if another driver breaks it, " + std::string(kUseRun)
+                      ? std::string(kLoaderWords.how_to_install) + "; if another driver breaks it, " + kUseRun
                       : "see that VK_INSTANCE_LAYERS=" + layers + " names only layers that are installed");
     }
     note("ok", "loader", "the loader is version " + result["version"].get<std::string>());
     const Json& devices = result["devices"];
     if (std::none_of(devices.begin(), devices.end(), is_scoria)) return explain_absence();
+    if (loader_ignores_variables() && !manifest_.empty() && !is_registered(manifest_)) {
+      return note("problem", "search", std::string(kElevated) + ", and another copy of Scoria is registered",
+                  kUseRegister);
+    }
     if (is_scoria(devices[0]))
       return note("ok", "search", "the loader lists " + devices[0].get<std::string>() + " first");
     note("warning", "search",
          "the loader lists " + devices[0].get<std::string>() + " before Scoria, and most programs take the first",
-         kUseRun);
+         loader_ignores_variables() ? "start the program from a process that is not elevated" : kUseRun);
   }
 
   void check_opengl() {
-    const Json result = isolated([] {
-      select_driver();
-      select_zink();
-      const OpenGlRenderer renderer = probe_opengl();
-      return Json{{"name", renderer.name}, {"version", renderer.version}};
-    });
-    const char* const remedy = "install Mesa with Zink and EGL (on Debian: libegl1, libgl1 and libgl1-mesa-dri)";
+    const Json result = probe_zink();
+    const char* const remedy = kHowToInstallZink;
     if (result.contains("error")) {
       return note("problem", "opengl", "OpenGL does not work: " + result["error"].get<std::string>(), remedy);
     }

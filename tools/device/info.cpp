@@ -5,6 +5,7 @@
 
 #include "core/base/active_isa.h"
 #include "core/base/settings.h"
+#include "core/os/process.h"
 #include "core/tasks/scheduler.h"
 #include "tools/device/installation.h"
 #include "tools/device/vulkan_library.h"
@@ -68,7 +69,7 @@ Json queues_of(const VulkanLibrary& driver, VkPhysicalDevice device) {
 Json gather() {
   const fs::path manifest = own_manifest();
   const fs::path library = library_of(manifest);
-  VulkanLibrary driver(library);
+  VulkanLibrary driver(library.string());
   const std::vector<VkPhysicalDevice> devices = driver.list_devices();
   if (devices.empty()) throw Failure(kNoDriver, "the driver offers no device; `scoria doctor` may say why");
   VkPhysicalDevice device = devices[0];
@@ -90,7 +91,7 @@ Json gather() {
                {"queue_families", queues_of(driver, device)},
                {"settings", Json::object()}};
   for (const SettingInfo& setting : setting_table()) {
-    if (const char* value = std::getenv(setting.name); value != nullptr && *value != 0)
+    if (const char* value = trusted_variable(setting.name); value != nullptr && *value != 0)
       info["settings"][setting.name] = value;
   }
   info["instance_extensions"] = extension_names(

@@ -1,29 +1,16 @@
 #include "tools/device/installation.h"
 
-#include <sys/auxv.h>
-
 #include <nlohmann/json.hpp>
 
 #include "tools/exit_code.h"
+#include "tools/os/system.h"
 #include "tools/output.h"
 
 namespace scoria::tools {
-namespace {
-
-// A chroot may have no /proc. The name that the command was started by serves there.
-fs::path own_program() {
-  std::error_code error;
-  fs::path program = fs::read_symlink("/proc/self/exe", error);
-  const auto* const started_as = reinterpret_cast<const char*>(getauxval(AT_EXECFN));
-  if (error && started_as != nullptr) program = fs::canonical(started_as, error);
-  return program;
-}
-
-}  // namespace
 
 fs::path own_loader() {
   std::error_code error;
-  for (const char* place : {"../loader/libvulkan.so.1", SCORIA_LOADER_FROM_COMMAND}) {
+  for (const char* place : {SCORIA_BUILT_LOADER_FROM_COMMAND, SCORIA_LOADER_FROM_COMMAND}) {
     fs::path loader = (own_program().parent_path() / place).lexically_normal();
     if (fs::is_regular_file(loader, error)) return loader;
   }

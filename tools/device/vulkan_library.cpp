@@ -1,21 +1,20 @@
 #include "tools/device/vulkan_library.h"
 
-#include <dlfcn.h>
 #include <vulkan/vk_icd.h>
 
 #include "tools/exit_code.h"
+#include "tools/os/system.h"
 
 namespace scoria::tools {
 
 VulkanLibrary::VulkanLibrary(const std::string& path) : path_(path) {
-  void* library = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
-  if (library == nullptr) throw Failure(kNoDriver, dlerror());
-  if (void* negotiate = dlsym(library, "vk_icdNegotiateLoaderICDInterfaceVersion")) {
+  void* library = open_library(path);
+  if (void* negotiate = find_function(library, "vk_icdNegotiateLoaderICDInterfaceVersion")) {
     uint32_t version = CURRENT_LOADER_ICD_INTERFACE_VERSION;
     reinterpret_cast<PFN_vk_icdNegotiateLoaderICDInterfaceVersion>(negotiate)(&version);
   }
   for (const char* name : {"vk_icdGetInstanceProcAddr", "vkGetInstanceProcAddr"}) {
-    if (get_proc_ == nullptr) get_proc_ = reinterpret_cast<PFN_vkGetInstanceProcAddr>(dlsym(library, name));
+    if (get_proc_ == nullptr) get_proc_ = reinterpret_cast<PFN_vkGetInstanceProcAddr>(find_function(library, name));
   }
   if (get_proc_ == nullptr) throw Failure(kNoDriver, path + " is not a Vulkan library");
 }

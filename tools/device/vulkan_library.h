@@ -11,8 +11,6 @@
 
 namespace scoria::tools {
 
-inline constexpr const char* kLoaderName = "libvulkan.so.1";
-
 class VulkanLibrary {
  public:
   // Opens the library, which then stays loaded. This and all members throw Failure.

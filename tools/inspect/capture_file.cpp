@@ -10,7 +10,7 @@
 namespace scoria::tools {
 namespace {
 
-uint32_t number_of(const fs::path& file) { return capture::capture_number(file.filename().native()); }
+uint32_t number_of(const fs::path& file) { return capture::capture_number(file.filename().string()); }
 
 fs::path choose_file(const fs::path& path) {
   std::error_code ignored;

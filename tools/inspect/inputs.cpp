@@ -121,10 +121,10 @@ class Describer {
     const capture::Bytes bytes = capture_.read(content);
     const fs::path raw = fs::path(query_.folder) / (stem + ".bin");
     write_file(raw, {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-    if (!content.is_image()) return raw;
+    if (!content.is_image()) return raw.generic_string();
     const fs::path picture = fs::path(raw).replace_extension(".png");
     save_picture(picture, content.image, bytes);
-    return picture;
+    return picture.generic_string();
   }
 
   const capture::Capture& capture_;

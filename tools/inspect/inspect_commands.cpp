@@ -61,7 +61,7 @@ Json summary_as_json(const CaptureFile& file, const Diagnoses& diagnoses, const 
 void run_report(const std::string& capture_path, const ReportOptions& options, Style style) {
   const CaptureFile file(capture_path);
   ReportOptions chosen = options;
-  if (chosen.output.empty()) chosen.output = file.path().parent_path() / "report.html";
+  if (chosen.output.empty()) chosen.output = (file.path().parent_path() / "report.html").string();
   const Diagnoses diagnoses = diagnose_all(*file);
   const std::vector<std::string> lines = write_report(file, diagnoses, chosen);
   if (style == Style::AsJson) return print_json(summary_as_json(file, diagnoses, chosen.output));

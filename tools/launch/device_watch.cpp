@@ -4,26 +4,28 @@
 
 #include "core/base/settings.h"
 #include "core/base/usage_file.h"
-#include "tools/launch/environment.h"
+#include "core/os/process.h"
+#include "tools/os/opengl.h"
+#include "tools/os/variables.h"
 
 namespace scoria::tools {
 namespace {
 
 Settings current_settings() {
-  return parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {});
+  return parse_settings([](const char* name) { return trusted_variable(name); }, [](const std::string&) {});
 }
 
 }  // namespace
 
 DeviceWatch::DeviceWatch() : outer_file_(current_settings().usage_file) {
   write_file(file_, "");
-  set_variable("SCORIA_USAGE", file_);
+  set_variable("SCORIA_USAGE", file_.string());
 }
 
 std::string DeviceWatch::finish(bool through_zink) const {
   std::error_code error;
   std::ofstream outer;
-  if (fs::is_regular_file(outer_file_, error)) outer.open(outer_file_, std::ios::app);
+  if (fs::is_regular_file(outer_file_, error)) outer.open(outer_file_, std::ios::app | std::ios::binary);
   bool has_instance = false;
   bool has_device = false;
   std::string refusal;
@@ -46,10 +48,7 @@ std::string DeviceWatch::finish(bool through_zink) const {
   if (has_instance)
     return fact + "it saw the driver and passed it over. It may need an option that allows a CPU device";
   if (!through_zink) return fact + "it did not use Vulkan. For OpenGL or EGL, add --opengl; else see `scoria doctor`";
-  if (variable("DISPLAY").empty()) {
-    return fact + "Zink did not start. GLX needs a display, as from `xvfb-run -a`; else see `scoria doctor --opengl`";
-  }
-  return fact + "Zink did not start; see `scoria doctor --opengl`";
+  return fact + "Zink did not start" + advice_on_zink();
 }
 
 }  // namespace scoria::tools

@@ -1,21 +1,23 @@
 #include "tools/launch/run.h"
 
-#include <unistd.h>
-
-#include <cstdlib>
+#include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <nlohmann/json.hpp>
 #include <optional>
 
 #include "core/base/settings.h"
+#include "core/os/process.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
 #include "tools/inspect/capture_file.h"
-#include "tools/launch/child_process.h"
 #include "tools/launch/device_watch.h"
 #include "tools/launch/environment.h"
 #include "tools/launch/suppression_file.h"
+#include "tools/os/child_process.h"
+#include "tools/os/opengl.h"
+#include "tools/os/system.h"
+#include "tools/os/variables.h"
 #include "tools/output.h"
 #include "tools/report/report.h"
 
@@ -26,21 +28,22 @@ namespace {
 class Findings {
  public:
   Findings() {
-    const char* chosen = std::getenv("SCORIA_FINDINGS");
-    const bool is_chosen = chosen != nullptr && *chosen != 0 && std::strcmp(chosen, "off") != 0;
+    const std::string chosen = variable("SCORIA_FINDINGS");
+    const bool is_chosen = !chosen.empty() && chosen != "off";
     path_ = is_chosen ? fs::absolute(chosen) : folder_.emplace().path() / "findings";
     // A file that the driver cannot write to would let every run pass.
     std::error_code error;
-    if (std::ofstream(path_, std::ios::app)) earlier_bytes_ = fs::file_size(path_, error);
-    if (error || access(path_.c_str(), R_OK | W_OK) != 0) {
+    const bool opens = std::fstream(path_, std::ios::in | std::ios::app).is_open();
+    if (opens) earlier_bytes_ = fs::file_size(path_, error);
+    if (error || !opens) {
       throw Failure(kBadFile, "cannot keep the findings in " + path_.string());
     }
-    set_variable("SCORIA_FINDINGS", path_);
+    set_variable("SCORIA_FINDINGS", path_.string());
   }
 
   // For each, the line that would suppress it.
   std::vector<std::string> patterns() const {
-    std::ifstream file(path_);
+    std::ifstream file(path_, std::ios::binary);
     file.seekg(static_cast<std::streamoff>(earlier_bytes_));
     std::vector<std::string> findings;
     for (std::string line; std::getline(file, line);) {
@@ -65,12 +68,12 @@ class NewCaptures {
   explicit NewCaptures(const fs::path& folder) : folder_(folder) {
     std::error_code error;
     fs::create_directories(folder, error);
-    if (error || access(folder.c_str(), W_OK | X_OK) != 0) {
+    if (error || !can_write_in(folder)) {
       throw Failure(kBadFile, "cannot write to the folder " + folder.string() + ": " +
                                   (error ? error.message() : std::strerror(errno)));
     }
     earlier_ = list_captures(folder);
-    set_variable("SCORIA_CAPTURE", fs::absolute(folder));
+    set_variable("SCORIA_CAPTURE", fs::absolute(folder).string());
   }
 
   // Throws Failure if there is none.
@@ -104,12 +107,13 @@ int run_program(const RunOptions& options) {
     set_variable("SCORIA_CHECK", "1");
     add_suppressions(options.new_suppressions, {});
   }
-  const Settings chosen = parse_settings([](const char* name) { return std::getenv(name); }, [](const std::string&) {});
+  const Settings chosen =
+      parse_settings([](const char* name) { return trusted_variable(name); }, [](const std::string&) {});
   const bool checks = chosen.check;
   if (checks && !chosen.suppressions_file.empty()) {
     read_suppressions(chosen.suppressions_file);
     // The program may change its folder.
-    set_variable("SCORIA_SUPPRESSIONS", fs::absolute(chosen.suppressions_file));
+    set_variable("SCORIA_SUPPRESSIONS", fs::absolute(chosen.suppressions_file).string());
   }
 
   int status = 0;

@@ -12,6 +12,7 @@
 #include "shader_jit/abi/stage_name.h"
 #include "tools/exit_code.h"
 #include "tools/inspect/field_lookup.h"
+#include "tools/os/variables.h"
 #include "tools/replay/primitive_tap.h"
 #include "tools/replay/state.h"
 
@@ -22,9 +23,9 @@ namespace {
 bool clear_settings() {
   for (const char* name :
        {"SCORIA_CHECK", "SCORIA_TIMEOUT", "SCORIA_SUBGROUP_SIZE", "SCORIA_DUMP", "SCORIA_TRACE", "SCORIA_COMPILE"})
-    unsetenv(name);
-  setenv("SCORIA_CACHE", "off", 1);
-  setenv("SCORIA_DETERMINISTIC", "1", 1);
+    unset_variable(name);
+  set_variable("SCORIA_CACHE", "off");
+  set_variable("SCORIA_DETERMINISTIC", "1");
   return false;
 }
 

@@ -228,9 +228,9 @@ Page make_report(const CaptureFile& file, const Diagnoses& diagnoses, const Repo
   page.omissions = describe_omissions(index.data().choose(room / 4 * 3), options.max_mb);
   std::string packs;
   const Json places = index.data().append_to(packs);
-  append_element(
-      page.html, "places",
-      deflate_text(dump({{"places", places}, {"omissions", page.omissions}, {"capture", file.path().string()}})));
+  append_element(page.html, "places",
+                 deflate_text(dump(
+                     {{"places", places}, {"omissions", page.omissions}, {"capture", file.path().generic_string()}})));
   page.html += packs + "<template id=\"end\"></template>\n</body>\n</html>\n";
   return page;
 }

@@ -1,7 +1,5 @@
 #include "tools/shaders/cache_command.h"
 
-#include <fnmatch.h>
-
 #include <nlohmann/json.hpp>
 
 #include "core/base/settings.h"
@@ -12,13 +10,22 @@
 namespace scoria::tools {
 namespace {
 
+bool is_hexadecimal(std::string_view text) { return text.find_first_not_of("0123456789abcdef") == text.npos; }
+
+bool names_subfolder(std::string_view name) { return name.size() == 2 && is_hexadecimal(name); }
+
+bool names_routine(std::string_view name) {
+  return name.starts_with("code-") && name.size() >= 13 && is_hexadecimal(name.substr(5, 8));
+}
+
 // Links are not followed.
-std::vector<fs::path> entries_of(const fs::path& folder, fs::file_type type, const char* pattern) {
+std::vector<fs::path> entries_of(const fs::path& folder, fs::file_type type, bool (*is_wanted)(std::string_view name)) {
   std::vector<fs::path> paths;
+  if (folder.empty()) return paths;
   std::error_code error;
   for (fs::directory_iterator entry(folder, error), end; !error && entry != end; entry.increment(error)) {
     std::error_code vanished;
-    if (entry->symlink_status(vanished).type() == type && fnmatch(pattern, entry->path().filename().c_str(), 0) == 0) {
+    if (entry->symlink_status(vanished).type() == type && is_wanted(entry->path().filename().string())) {
       paths.push_back(entry->path());
     }
   }
@@ -35,10 +42,9 @@ void run_cache(bool clear, Style style) {
   uint64_t files = 0;
   uint64_t bytes = 0;
   // The folder is the user's choice, so only names that the cache gives are touched.
-  for (const fs::path& subfolder : entries_of(folder, fs::file_type::directory, "[0-9a-f][0-9a-f]")) {
+  for (const fs::path& subfolder : entries_of(folder, fs::file_type::directory, names_subfolder)) {
     std::error_code error;
-    const std::vector<fs::path> entries = entries_of(
-        subfolder, fs::file_type::regular, "code-[0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f]*");
+    const std::vector<fs::path> entries = entries_of(subfolder, fs::file_type::regular, names_routine);
     for (const fs::path& file : entries) {
       const uintmax_t size = fs::file_size(file, error);
       if (error) continue;

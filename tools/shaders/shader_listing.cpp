@@ -20,6 +20,7 @@
 #include "shader_jit/spirv/lower.h"
 #include "tools/exit_code.h"
 #include "tools/files.h"
+#include "tools/os/variables.h"
 #include "tools/shaders/module_index.h"
 
 namespace scoria::tools {
@@ -157,8 +158,8 @@ jit::Routine& typical_routine(jit::Shader& shader) {
 
 std::string make_listing(std::span<const uint32_t> words, const EntryPoint& entry, const std::string& emit) {
   const TemporaryFolder dumps;
-  setenv("SCORIA_DUMP", dumps.path().c_str(), 1);
-  setenv("SCORIA_CACHE", "off", 1);
+  set_variable("SCORIA_DUMP", dumps.path().string());
+  set_variable("SCORIA_CACHE", "off");
   const FloatMode float_mode;
   const ir::Shader lowered = spirv::lower(
       words, {.stage = entry.row->stage, .entry_point = entry.name, .subgroup_size = jit::subgroup_sizes().standard});

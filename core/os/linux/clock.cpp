@@ -19,7 +19,12 @@ uint64_t read_clock(clockid_t clock) {
 
 uint64_t monotonic_time() { return read_clock(CLOCK_MONOTONIC); }
 
-uint64_t raw_monotonic_time() { return read_clock(CLOCK_MONOTONIC_RAW); }
+std::span<const HostClock> host_clocks() {
+  static constexpr HostClock kClocks[] = {
+      {VK_TIME_DOMAIN_CLOCK_MONOTONIC_KHR, [](uint64_t monotonic) { return monotonic; }},
+      {VK_TIME_DOMAIN_CLOCK_MONOTONIC_RAW_KHR, [](uint64_t) { return read_clock(CLOCK_MONOTONIC_RAW); }}};
+  return kClocks;
+}
 
 uint64_t thread_cpu_time() { return read_clock(CLOCK_THREAD_CPUTIME_ID); }
 

@@ -12,7 +12,7 @@
 #include <new>
 #include <string_view>
 
-#include "core/os/affinity.h"
+#include "core/os/linux/cgroups.h"
 
 namespace scoria {
 namespace {
@@ -52,14 +52,14 @@ void tighten(std::optional<T>& limit, T value) {
   if (value != 0) limit = std::min(limit.value_or(value), value);
 }
 
-void tighten_cpus(CgroupLimits& limits, uint64_t quota, uint64_t period) {
+void tighten_cpus(GroupLimits& limits, uint64_t quota, uint64_t period) {
   if (period == 0) return;
   tighten(limits.cpus, static_cast<uint32_t>(std::min<uint64_t>((quota + period - 1) / period, UINT32_MAX)));
 }
 
 // `controllers` is empty in version 2, and in version 1 also names the hierarchy's folder.
 void read_group(const std::string& mount, const std::string& controllers, const std::string& group,
-                CgroupLimits& limits) {
+                GroupLimits& limits) {
   const std::string folder = mount + "/" + controllers + group;
   const std::string list = "," + controllers + ",";
   if (controllers.empty()) {
@@ -74,15 +74,10 @@ void read_group(const std::string& mount, const std::string& controllers, const 
   }
 }
 
-const CgroupLimits& own_cgroup_limits() {
-  static const CgroupLimits limits = read_cgroup_limits();
-  return limits;
-}
-
 }  // namespace
 
-CgroupLimits read_cgroup_limits(const std::string& membership_file, const std::string& mount) {
-  CgroupLimits limits;
+GroupLimits read_cgroup_limits(const std::string& membership_file, const std::string& mount) {
+  GroupLimits limits;
   const std::string membership = read_file(membership_file);
   for (std::string_view lines = membership; !lines.empty();) {
     std::string_view line = take_field(lines, '\n');
@@ -99,7 +94,10 @@ CgroupLimits read_cgroup_limits(const std::string& membership_file, const std::s
   return limits;
 }
 
-uint32_t available_cpus() { return std::min(allowed_cpu_count(), own_cgroup_limits().cpus.value_or(UINT32_MAX)); }
+const GroupLimits& own_group_limits() {
+  static const GroupLimits limits = read_cgroup_limits();
+  return limits;
+}
 
 std::optional<uint64_t> address_space_limit() {
   rlimit limit{};
@@ -107,10 +105,7 @@ std::optional<uint64_t> address_space_limit() {
   return limit.rlim_cur;
 }
 
-uint64_t available_memory_bytes() {
-  const uint64_t physical = static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
-  return std::min(physical, own_cgroup_limits().memory_bytes.value_or(physical));
-}
+uint64_t physical_memory_bytes() { return static_cast<uint64_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE); }
 
 uint64_t file_size_limit() {
   rlimit limit{};

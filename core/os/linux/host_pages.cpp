@@ -4,24 +4,21 @@
 #include <unistd.h>
 
 #include <array>
-#include <atomic>
 #include <charconv>
 #include <cstdio>
 #include <cstring>
 
 #include "core/os/linux/shared_page_file.h"
+#include "core/os/replay_addresses.h"
 
 namespace scoria {
 namespace {
 
-// Far from the program, its heap, and the libraries and mappings at the top of the address space.
-constexpr uint64_t kReplayStart = uint64_t{0x2c} << 40;
-constexpr uint64_t kReplayBytes = uint64_t{1} << 44;
 constexpr int kUnreserved = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
 
 // Huge pages matter: the rows of one tile lie on many small pages.
-std::byte* map_private(size_t bytes) {
-  const size_t spare = bytes >= kHugePageBytes ? kHugePageBytes : 0;
+std::byte* map_private(size_t bytes, bool huge) {
+  const size_t spare = huge && bytes >= kHugePageBytes ? kHugePageBytes : 0;
   void* mapping = mmap(nullptr, bytes + spare, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (mapping == MAP_FAILED) return nullptr;
   auto* start = static_cast<std::byte*>(mapping);
@@ -31,12 +28,6 @@ std::byte* map_private(size_t bytes) {
   munmap(start + before + bytes, spare - before);
   madvise(start + before, bytes, MADV_HUGEPAGE);
   return start + before;
-}
-
-// Addresses come round again only after terabytes, so a replay may keep allocations for longer than its recording did.
-uint64_t next_replayable_address(size_t bytes) {
-  static std::atomic<uint64_t> taken = 0;
-  return kReplayStart + taken.fetch_add(bytes) % kReplayBytes;
 }
 
 // An emulator may take the advice and do nothing.
@@ -59,7 +50,7 @@ size_t page_bytes() {
 
 std::byte* map_pages(size_t bytes, const PageOptions& options) {
   const bool shared = options.shared || options.file >= 0;
-  if (!shared && !options.replayable && options.address == 0) return map_private(bytes);
+  if (!shared && !options.replayable && options.address == 0) return map_private(bytes, options.huge);
   const uint64_t hint = options.address == 0 && options.replayable ? next_replayable_address(bytes) : options.address;
   const int flags = (shared ? MAP_SHARED : MAP_PRIVATE) | (options.file < 0 ? MAP_ANONYMOUS : 0);
   // NOLINTNEXTLINE(performance-no-int-to-ptr)
@@ -128,6 +119,8 @@ void discard_pages(std::span<std::byte> pages, bool shared) {
     std::memset(pages.data(), 0, pages.size());
   }
 }
+
+bool can_alias_pages() { return true; }
 
 bool alias_pages(std::span<std::byte> pages, void* address) {
   if (shared_page_file::is_needed()) return shared_page_file::alias(pages, address);

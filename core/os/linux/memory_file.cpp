@@ -95,6 +95,8 @@ int MemoryFile::export_dma_buffer() const {
   return buffer;
 }
 
+bool has_file_descriptors() { return true; }
+
 bool can_make_dma_buffers() {
   static const bool allowed = [] {
     const int device = open_dma_device();

@@ -6,9 +6,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+
+#include "core/os/file.h"
 
 namespace scoria {
 namespace {
@@ -51,7 +54,20 @@ int find_own_build(dl_phdr_info* object, size_t /*size*/, void* found) {
 
 int64_t process_id() { return getpid(); }
 
+std::string program_name() { return program_invocation_short_name; }
+
 const char* trusted_variable(const char* name) { return secure_getenv(name); }
+
+// The XDG specification has relative paths ignored. A home folder that is missing is not the driver's to make.
+std::string default_cache_folder(FunctionRef<const char*(const char*)> lookup) {
+  if (const char* cache = lookup("XDG_CACHE_HOME"); cache && cache[0] == '/') {
+    return std::string(cache) + "/scoria/code";
+  }
+  if (const char* home = lookup("HOME"); home && home[0] == '/' && path_exists(home)) {
+    return std::string(home) + "/.cache/scoria/code";
+  }
+  return {};
+}
 
 void on_fork(void (*before)(), void (*in_parent)(), void (*in_child)()) { pthread_atfork(before, in_parent, in_child); }
 
@@ -62,6 +78,10 @@ void write_error_line(const char* level, const char* format, va_list arguments) 
   std::fputc('\n', stderr);
   funlockfile(stderr);
 }
+
+void write_error_text(std::string_view lines) noexcept { std::fwrite(lines.data(), 1, lines.size(), stderr); }
+
+bool has_microsoft_convention() { return false; }
 
 std::span<const char> own_build_id() {
   std::span<const char> found;

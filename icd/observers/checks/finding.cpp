@@ -1,6 +1,7 @@
 #include "icd/observers/checks/finding.h"
 
 #include "core/base/printable.h"
+#include "core/os/process.h"
 #include "icd/observers/checks/findings_file.h"
 #include "icd/observers/messenger.h"
 
@@ -51,7 +52,7 @@ std::string describe_object(const NamedObject& object) {
 
 void publish_finding(Device& device, const Finding& finding, uint64_t id, uint64_t count) {
   const std::string text = describe(finding, count);
-  std::fprintf(stderr, "scoria: error: %s\n", text.c_str());
+  write_error_text("scoria: error: " + text + "\n");
   append_finding(finding, objects_of(finding), text, id, count);
   const std::string name = finding.vuid.empty() ? std::string("Scoria-") + finding.check : finding.vuid;
   send_message(device, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT, VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
@@ -60,8 +61,8 @@ void publish_finding(Device& device, const Finding& finding, uint64_t id, uint64
 
 void publish_total(const Finding& finding, uint64_t id, uint64_t count) {
   const std::string place = finding.shader.stage ? describe_line(finding.shader.file, finding.shader.line) : "";
-  std::fprintf(stderr, "scoria: error: %s: %s in all%s: %s\n", finding.check, times(count).c_str(),
-               place.empty() ? "" : (" at " + place).c_str(), finding.message.c_str());
+  write_error_text(std::string("scoria: error: ") + finding.check + ": " + times(count) + " in all" +
+                   (place.empty() ? "" : " at " + place) + ": " + finding.message + "\n");
   append_total(id, count);
 }
 
@@ -73,7 +74,7 @@ void publish_print(Device& device, const std::string& text, const ShaderPlace& s
     lines += "scoria: printf: " + printable(rest.substr(0, length)) + "\n";
     rest.remove_prefix(std::min(length + 1, rest.size()));
   } while (!rest.empty());
-  std::fputs(lines.c_str(), stderr);
+  write_error_text(lines);
   append_print(text, shader, place);
   send_message(device, VK_DEBUG_UTILS_MESSAGE_SEVERITY_INFO_BIT_EXT,
                VK_DEBUG_UTILS_MESSAGE_TYPE_GENERAL_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,

@@ -1,5 +1,6 @@
 #include "icd/observers/checks/patterns.h"
 
+#include <filesystem>
 #include <fstream>
 #include <sstream>
 
@@ -13,7 +14,7 @@ namespace {
 Suppressions load_suppressions() {
   const std::string& path = settings().suppressions_file;
   if (path.empty()) return {};
-  const std::ifstream file(path, std::ios::binary);
+  const std::ifstream file(std::filesystem::path(path), std::ios::binary);
   std::ostringstream text;
   text << file.rdbuf();
   Suppressions suppressions(text.str());

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <bit>
-#include <clocale>
 #include <cstdio>
 #include <optional>
 
@@ -40,21 +39,13 @@ std::optional<Specifier> parse(std::string_view text) {
 }
 
 // Numbers read the same whatever locale the application has chosen.
-class PlainLocale {
- public:
-  PlainLocale() : previous_(uselocale(plain())) {}
-  ~PlainLocale() { uselocale(previous_); }
-  PlainLocale(const PlainLocale&) = delete;
-  PlainLocale& operator=(const PlainLocale&) = delete;
-
- private:
-  static locale_t plain() {
-    static const locale_t locale = newlocale(LC_ALL_MASK, "C", nullptr);
-    return locale;
-  }
-
-  locale_t previous_;
-};
+std::string with_plain_point(std::string number) {
+  std::array<char, 16> half{};
+  const auto size = static_cast<size_t>(std::snprintf(half.data(), half.size(), "%.1f", 0.5));
+  const std::string_view point(&half[1], size - 2);
+  if (const size_t at = number.find(point); at != std::string::npos) number.replace(at, point.size(), ".");
+  return number;
+}
 
 // A conversion for the other kind of number reads the same bits, as on a GPU.
 std::string format_number(const Specifier& specifier, uint64_t bits, bool wide) {
@@ -63,9 +54,10 @@ std::string format_number(const Specifier& specifier, uint64_t bits, bool wide) 
   const char conversion = specifier.conversion;
   if (kFloatConversions.find(conversion) != std::string_view::npos) {
     const double number = wide ? std::bit_cast<double>(bits) : std::bit_cast<float>(static_cast<uint32_t>(bits));
-    const PlainLocale locale;
     std::snprintf(text.data(), text.size(), (start + conversion).c_str(), number);
-  } else if (conversion == 'd' || conversion == 'i') {
+    return with_plain_point(text.data());
+  }
+  if (conversion == 'd' || conversion == 'i') {
     const long long number = wide ? static_cast<int64_t>(bits) : static_cast<int32_t>(bits);
     std::snprintf(text.data(), text.size(), (start + "lld").c_str(), number);
   } else {

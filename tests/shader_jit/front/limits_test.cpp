@@ -1,12 +1,12 @@
 // A shader at one of the compiler's limits works, even when a thread with little stack creates it. Past the limit,
 // creation fails with a message that names it.
 #include <gmock/gmock.h>
-#include <pthread.h>
 
 #include <future>
 
 #include "tests/shader_jit/front/assembled_kernel.h"
 #include "tests/support/fixture.h"
+#include "tests/support/system.h"
 #include "tests/support/validation.h"
 
 namespace scoria::test {
@@ -47,18 +47,7 @@ class Limits : public DeviceTest {
   kit::Pipeline create_on_small_stack(const kit::Shader& shader, const kit::Buffer& data) {
     using Task = std::packaged_task<kit::Pipeline()>;
     Task task([&] { return kit::make_compute(device(), shader, {kit::storage(data)}); });
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, kSmallStackBytes);
-    const auto start = [](void* argument) -> void* {
-      (*static_cast<Task*>(argument))();
-      return nullptr;
-    };
-    pthread_t thread = {};
-    const int failure = pthread_create(&thread, &attributes, start, &task);
-    pthread_attr_destroy(&attributes);
-    if (failure != 0) throw std::system_error(failure, std::generic_category(), "pthread_create");
-    pthread_join(thread, nullptr);
+    run_with_stack(kSmallStackBytes, std::ref(task));
     return task.get_future().get();
   }
 

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <random>
+#include <regex>
 
 #include "shader_jit/ir/analysis.h"
 #include "shader_jit/ir/limits.h"
@@ -12,6 +13,9 @@ namespace scoria::test {
 namespace {
 
 using ir::Op;
+
+// On Windows, GoogleTest's own expressions know neither classes nor groups.
+MATCHER_P(Finds, pattern, "") { return std::regex_search(arg, std::regex(pattern)); }
 using ::testing::HasSubstr;
 namespace slot = jit::slot;
 
@@ -40,7 +44,7 @@ std::string function(const std::string& name, const std::string& body) {
 
 TEST(Lowering, AnErrorNamesTheStageAndTheInstruction) {
   const std::string message = refusal(assembled(function("%main", "%sum = OpFAdd %float %one %one")));
-  EXPECT_THAT(message, ::testing::ContainsRegex("^compute shader: `%[0-9]+ = OpFAdd %float [^`]*` at word [0-9]+: "));
+  EXPECT_THAT(message, Finds("^compute shader: `%[0-9]+ = OpFAdd %float [^`]*` at word [0-9]+: "));
   EXPECT_THAT(message, ::testing::EndsWith("an operand has the wrong type"));
 }
 
@@ -109,7 +113,7 @@ TEST(Lowering, RefusesInliningThatGrowsWithoutBound) {
     const std::string number = std::to_string(i);
     functions += function(i == 60 ? "%main" : "%f" + number, "%a" + number + call + "%b" + number + call);
   }
-  EXPECT_THAT(refusal(assembled(functions)), ::testing::ContainsRegex("too (complex|many instructions)"));
+  EXPECT_THAT(refusal(assembled(functions)), Finds("too (complex|many instructions)"));
 }
 
 TEST(Lowering, AcceptsTheNestingThatSpirvAllowsAndRefusesFarMore) {
@@ -247,7 +251,7 @@ TEST(Lowering, DamagedModulesGiveAnErrorOrValidIr) {
         ASSERT_EQ(ir::analyse(shader, {}).size(), shader.insts.size());
         ++accepted;
       } catch (const Error& error) {
-        ASSERT_THAT(error.what(), ::testing::MatchesRegex("[a-z ]+ shader: [^\n]+"));
+        ASSERT_THAT(error.what(), Finds("^[a-z ]+ shader: [^\n]+$"));
         ++refused;
       }
     }

@@ -6,6 +6,17 @@ target_link_libraries(guest_scene PUBLIC scoria_kit Threads::Threads)
 scoria_embed_shaders(guest_scene shaders)
 cmake_language(DEFER DIRECTORY ../.. CALL target_link_libraries guest_tests PRIVATE guest_scene)
 
+# Those of tests/windows/: a program like any that is not ours, and a DLL that it loads.
+if(WIN32)
+  add_executable(guest-host main.cpp windows/lifetime.cpp)
+  add_library(guest-plugin SHARED windows/plugin.cpp)
+  add_executable(guest-echo windows/echo.cpp)
+  set_target_properties(guest-host PROPERTIES SCORIA_PLAIN TRUE)
+  set_target_properties(guest-plugin PROPERTIES PREFIX "" RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/emulated)
+  target_link_libraries(guest-host PRIVATE guest_scene)
+  target_link_libraries(guest-plugin PRIVATE guest_scene)
+endif()
+
 # Those tests are about the driver as it is shipped, and Valgrind, QEMU and Python cannot load one with a sanitizer, or
 # one for another machine.
 if(SCORIA_SANITIZE OR CMAKE_CROSSCOMPILING)

@@ -35,9 +35,10 @@ void compile_and_run(int factor) {
 const Scenario kLoadLlvm("load-llvm", [] {
   const char* const path = std::getenv("OTHER_LLVM");
   require(path != nullptr && dlopen(path, RTLD_NOW | RTLD_GLOBAL) != nullptr, "cannot open OTHER_LLVM");
-  for (const char* name : {"LLVMLinkInMCJIT", "LLVMInitializeX86TargetInfo", "LLVMInitializeX86Target",
-                           "LLVMInitializeX86TargetMC", "LLVMInitializeX86AsmPrinter"}) {
-    call(name);
+  call("LLVMLinkInMCJIT");
+  for (const std::string target : {"X86", "AArch64"}) {
+    for (const char* part : {"TargetInfo", "Target", "TargetMC", "AsmPrinter"})
+      call(("LLVMInitialize" + target + part).c_str());
   }
 });
 

@@ -5,11 +5,11 @@
 //   many       one frame of 20,000 draws
 //   noise      twelve submits that compress badly
 //   crash      one draw, and then a fatal signal
-#include <csignal>
 #include <cstdio>
 #include <map>
 
 #include "tests/support/painting.h"
+#include "tests/support/system.h"
 
 namespace scoria::test {
 namespace {
@@ -136,7 +136,7 @@ class Subject : public PaintTest {
 
   void crash() {
     paint(make_pass({.width = 24, .height = 16}), {}, rectangle({0, 0, 8, 8}));
-    std::raise(SIGKILL);
+    die();
   }
 
  private:

@@ -5,7 +5,9 @@ const kStepDigits = 7;
 // A page cannot run a shader, so it offers the command that does.
 function commandHint(text, capture, words) {
   const [verb, ...options] = words.split(" ");
-  const path = /^[\w./-]+$/.test(capture.path) ? capture.path : `'${capture.path.replaceAll("'", "'\\''")}'`;
+  // Double quotes suit cmd.exe too.
+  const path = /^[\w.:/-]+$/.test(capture.path) ? capture.path
+    : /["$`\\!]/.test(capture.path) ? `'${capture.path.replaceAll("'", "'\\''")}'` : `"${capture.path}"`;
   return element("p.dim.hint", text, element("code", ["scoria", verb, path, ...options].join(" ")));
 }
 
