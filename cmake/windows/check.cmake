@@ -21,6 +21,7 @@ foreach(target IN ITEMS scoria_icd scoria_tools scoria_bench scoria_test_support
   target_include_directories(scoria_windows_files PRIVATE $<TARGET_PROPERTY:${target},INTERFACE_INCLUDE_DIRECTORIES>)
   target_include_directories(scoria_windows_files SYSTEM PRIVATE $<TARGET_PROPERTY:${target},INTERFACE_SYSTEM_INCLUDE_DIRECTORIES>)
 endforeach()
+target_link_libraries(scoria_windows_files PRIVATE Vulkan::Headers)
 target_compile_definitions(scoria_windows_files PRIVATE ${SCORIA_WINDOWS_DEFINITIONS})
 # The libraries that are only headers come from the system's folder, after all of MinGW's.
 target_compile_options(scoria_windows_files PRIVATE --target=x86_64-w64-mingw32 -O0 -nostdinc++ -idirafter/usr/include

@@ -1,7 +1,7 @@
 """Builds for Windows the part of LLVM that the driver links: python3 build_llvm.py SOURCE BUILD PREFIX
 
 Debian's archives for Linux tell which files that is: about half of what LLVM's own targets would compile.
-A run that was stopped goes on where it was.
+In a BUILD folder that was used before, it goes on where it was.
 """
 
 import concurrent.futures
@@ -84,8 +84,9 @@ def compile_object(output: pathlib.Path, arguments: list[str], header: pathlib.P
         return
     output.parent.mkdir(parents=True, exist_ok=True)
     command = [*arguments, "-o", str(output)]
-    # A few files have names of their own that clash with those of the common headers.
-    if "/lib/Support/" in arguments[-1] or subprocess.run([*command, "-include-pch", header], capture_output=True).returncode:
+    # Support needs few of the common headers, and some other files have names that clash with theirs.
+    is_plain = "/lib/Support/" in arguments[-1]
+    if is_plain or subprocess.run([*command, "-include-pch", header], capture_output=True).returncode != 0:
         subprocess.run(command, check=True)
 
 

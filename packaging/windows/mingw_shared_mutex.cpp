@@ -38,7 +38,8 @@ int pthread_rwlock_trywrlock(pthread_rwlock_t* lock) { return take(lock, true, f
 
 int pthread_rwlock_unlock(pthread_rwlock_t* lock) {
   const std::atomic_ref word(*lock);
-  if ((word.load() == kWritten ? ++word : --word) == kFree) WakeByAddressAll(lock);
+  const pthread_rwlock_t step = word.load() == kWritten ? 1 : -1;
+  if (word.fetch_add(step) + step == kFree) WakeByAddressAll(lock);
   return 0;
 }
 }

@@ -26,7 +26,8 @@ class Run(WindowsTest):
 
     def test_a_batch_file_is_found_on_the_path_and_gets_the_settings(self):
         (self.folder / "tools").mkdir()
-        (self.folder / "tools/say.cmd").write_text(f"@{spelt_for_windows(ECHO)} 0 %SCORIA_THREADS% %1 %2\r\n@exit 7\r\n")
+        script = f"@{spelt_for_windows(ECHO)} 0 %SCORIA_THREADS% %1 %2\r\n@exit 7\r\n"
+        (self.folder / "tools/say.cmd").write_text(script)
         path = {"WINEPATH": spelt_for_windows(self.folder / "tools")}
         self.assertEqual(self.wine(SCORIA, "run", "--threads", "3", "say", "a b", "c&d", code=7, **path).stdout,
                          "<3><a b><c&d>")

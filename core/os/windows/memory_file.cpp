@@ -21,6 +21,6 @@ std::unique_ptr<MemoryFile> MemoryFile::adopt(int /*descriptor*/, size_t /*bytes
 std::unique_ptr<MemoryFile> MemoryFile::adopt_dma_buffer(int /*descriptor*/, size_t /*bytes*/) { refuse(); }
 int MemoryFile::duplicate() const { refuse(); }
 int MemoryFile::export_dma_buffer() const { refuse(); }
-MemoryFile::~MemoryFile() = default;
+MemoryFile::~MemoryFile() {}  // NOLINT(modernize-use-equals-default): the header is Linux's too
 
 }  // namespace scoria

@@ -8,7 +8,7 @@ namespace scoria {
 bool host_has_race_detector() noexcept { return false; }
 
 HiddenFromRaceDetector::HiddenFromRaceDetector() noexcept = default;
-HiddenFromRaceDetector::~HiddenFromRaceDetector() = default;
+HiddenFromRaceDetector::~HiddenFromRaceDetector() {}  // NOLINT(modernize-use-equals-default): the header is Linux's too
 
 void announce_signal() noexcept {}
 void announce_wait() noexcept {}

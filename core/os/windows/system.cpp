@@ -5,6 +5,7 @@
 
 namespace scoria::windows {
 
+// NOLINTBEGIN(bugprone-suspicious-stringview-data-usage): the sizes are given
 std::wstring wide(std::string_view text) {
   const int size = static_cast<int>(text.size());
   std::wstring result(text.size(), 0);
@@ -18,6 +19,7 @@ std::string narrow(std::wstring_view text) {
   result.resize(WideCharToMultiByte(CP_UTF8, 0, text.data(), size, result.data(), 3 * size, nullptr, nullptr));
   return result;
 }
+// NOLINTEND(bugprone-suspicious-stringview-data-usage)
 
 std::wstring system_path(std::string_view path) {
   // A folder must leave room for a short file name.

@@ -75,7 +75,7 @@ void WINAPI run_fiber(void* argument) {
 
 // Windows cannot cancel a thread.
 CancellationHeld::CancellationHeld() { static_cast<void>(previous_); }
-CancellationHeld::~CancellationHeld() = default;
+CancellationHeld::~CancellationHeld() {}  // NOLINT(modernize-use-equals-default): the header is Linux's too
 
 void Thread::join() const {
   auto* const running = reinterpret_cast<Running*>(handle_);  // NOLINT(performance-no-int-to-ptr)

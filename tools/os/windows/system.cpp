@@ -51,7 +51,7 @@ bool can_write_in(const fs::path& folder) {
 }
 
 fs::path make_temporary_folder() {
-  const std::wstring name = unused_name_in(temporary_place());
+  fs::path name = unused_name_in(temporary_place());
   if (CreateDirectoryW(name.c_str(), windows::private_attributes())) return name;
   windows::fail_with_errno();
   return {};
