@@ -12,7 +12,8 @@ namespace {
 
 // Every queue can do everything. The narrower families let a program take the paths that it takes on a GPU.
 std::array<VkQueueFamilyProperties, kQueueFamilyCount> queue_families() {
-  const VkQueueFlags common = VK_QUEUE_TRANSFER_BIT | (can_alias_pages() ? VK_QUEUE_SPARSE_BINDING_BIT : 0);
+  VkQueueFlags common = VK_QUEUE_TRANSFER_BIT;
+  if (can_alias_pages()) common |= VK_QUEUE_SPARSE_BINDING_BIT;
   return {{{VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | common, kQueuesPerFamily, 64, {1, 1, 1}},
            {VK_QUEUE_COMPUTE_BIT | common, kQueuesPerFamily, 64, {1, 1, 1}},
            {common, kQueuesPerFamily, 64, {1, 1, 1}}}};

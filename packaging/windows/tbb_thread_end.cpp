@@ -1,13 +1,24 @@
 // On Windows, oneTBB frees its part of a thread in its DllMain, which a private copy lacks. This is compiled into that
 // copy, and has the system make the same call.
-#include <tbb/governor.h>
+#include <tbb/main.h>
 #include <windows.h>
+
+#include <atomic>
 
 namespace {
 
+using tbb::detail::r1::__TBB_InitOnce;
+using tbb::detail::r1::governor;
+
+// A thread may end before the static objects are made, or after they are destroyed.
+std::atomic<bool> is_ready = false;
+[[gnu::constructor]] void keep_for_ever() {
+  __TBB_InitOnce::add_ref();
+  is_ready = true;
+}
+
 void NTAPI on_thread_event(void* /*module*/, DWORD reason, void* /*reserved*/) {
-  using namespace tbb::detail::r1;
-  if (reason == DLL_THREAD_DETACH) governor::terminate_external_thread();
+  if (reason == DLL_THREAD_DETACH && is_ready) governor::terminate_external_thread();
 }
 
 }  // namespace

@@ -21,11 +21,16 @@ void register_llvm_target() {
   LLVMInitializeX86AsmPrinter();
 }
 
-// These passes cost compile time and do little for straight vector code.
+// The passes that are off cost compile time and do little for straight vector code.
 std::span<const LlvmOption> llvm_target_options() {
   static constexpr LlvmOption kOptions[] = {
-      {"x86-machine-combiner", "false"},           {"x86-cmov-converter", "false"}, {"x86-disable-avoid-SFB", "true"},
-      {"disable-x86-domain-reassignment", "true"}, {"disable-x86-lea-opt", "true"},
+      {"x86-machine-combiner", "false"},
+      {"x86-cmov-converter", "false"},
+      {"x86-disable-avoid-SFB", "true"},
+      {"disable-x86-domain-reassignment", "true"},
+      {"disable-x86-lea-opt", "true"},
+      // An inner loop starts a cache line, or its speed would hang on the length of the code before it.
+      {"x86-experimental-pref-innermost-loop-alignment", "6"},
   };
   return kOptions;
 }
