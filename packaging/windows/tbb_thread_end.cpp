@@ -7,18 +7,15 @@
 
 namespace {
 
-using tbb::detail::r1::__TBB_InitOnce;
-using tbb::detail::r1::governor;
-
 // A thread may end before the static objects are made, or after they are destroyed.
 std::atomic<bool> is_ready = false;
 [[gnu::constructor]] void keep_for_ever() {
-  __TBB_InitOnce::add_ref();
+  tbb::detail::r1::__TBB_InitOnce::add_ref();
   is_ready = true;
 }
 
 void NTAPI on_thread_event(void* /*module*/, DWORD reason, void* /*reserved*/) {
-  if (reason == DLL_THREAD_DETACH && is_ready) governor::terminate_external_thread();
+  if (reason == DLL_THREAD_DETACH && is_ready) tbb::detail::r1::governor::terminate_external_thread();
 }
 
 }  // namespace
