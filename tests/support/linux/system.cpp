@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <system_error>
+#include <utility>
 
 namespace scoria::test {
 namespace {
@@ -17,6 +18,18 @@ uint64_t status_mib(const std::string& label) {
   while (status >> word && word != label) continue;
   uint64_t kib = 0;
   status >> kib;
+  return kib >> 10;
+}
+
+// An emulator keeps its translations in this process, in pages that are writable and executable. The driver has none.
+uint64_t emulator_mib() {
+  std::ifstream mappings("/proc/self/smaps");
+  uint64_t kib = 0;
+  bool counts = false;
+  for (std::string word; mappings >> word;) {
+    counts = counts || word == "rwxp";
+    if (uint64_t resident = 0; word == "Rss:" && std::exchange(counts, false) && mappings >> resident) kib += resident;
+  }
   return kib >> 10;
 }
 
@@ -50,9 +63,9 @@ uint64_t resident_mib() { return status_mib("VmRSS:"); }
 
 uint64_t peak_growth_mib(const std::function<void()>& body) {
   std::ofstream("/proc/self/clear_refs") << "5";
-  const uint64_t before = status_mib("VmHWM:");
+  const uint64_t before = status_mib("VmHWM:") - emulator_mib();
   body();
-  return std::max(status_mib("VmHWM:"), before) - before;
+  return std::max(status_mib("VmHWM:") - emulator_mib(), before) - before;
 }
 
 }  // namespace scoria::test
