@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <memory_resource>
 #include <numeric>
 #include <optional>
 
@@ -170,7 +171,10 @@ std::optional<Plane> best_plane(std::span<const Box> boxes, uint32_t leaf_size) 
 std::optional<Plane> choose_plane(std::span<const Box> boxes, uint32_t leaf_size) {
   const size_t stretch = boxes.size() / std::min<size_t>(kMostSamples, 24 + boxes.size() / 16);
   if (stretch < 2) return best_plane(boxes, leaf_size);
-  std::vector<Box> sample;
+  // Most samples are small, and not every system's heap serves many threads at once.
+  alignas(Box) std::array<std::byte, 256 * sizeof(Box)> room;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  std::pmr::monotonic_buffer_resource memory(room.data(), room.size());
+  std::pmr::vector<Box> sample(&memory);
   sample.reserve(boxes.size() / stretch);
   uint32_t noise = 0;
   for (size_t first = 0; first + stretch <= boxes.size(); first += stretch) {
@@ -227,7 +231,9 @@ class Builder {
     std::array<std::vector<Links>, kWidth> subtrees;
     if (range.count > kBoxesWorthATask) {
       const auto build_child = [&](uint32_t i, uint32_t /*worker*/) {
-        if (children[i].count > leaf_size_) build(children[i], depth + 1, subtrees[i]);
+        if (children[i].count <= leaf_size_) return;
+        subtrees[i].reserve(children[i].count / leaf_size_ / 2);
+        build(children[i], depth + 1, subtrees[i]);
       };
       parallel_for(count, build_child, "hierarchy");
     }
