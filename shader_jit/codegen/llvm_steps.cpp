@@ -302,6 +302,7 @@ class Translator {
 
   void translate_load(llvm::LoadInst& read, int32_t result) {
     const auto [base, offset] = split_address(read.getPointerOperand());
+    if (read.isAtomic()) return add(Movement::AtomicLoad, held_type(&read), result, slot_of(base), offset);
     const int32_t target = is_mask(&read) ? temporary(sizeof(uint64_t)) : result;
     move(Movement::Load, packed_bytes(&read), target, slot_of(base), offset);
     if (is_mask(&read)) add(Control::UnpackBools, held_type(&read).lanes, result, target);
@@ -523,9 +524,7 @@ class Translator {
                    number(writer_.allocate_unshared(std::max<uint64_t>(*bytes, 64))));
       }
       case Instruction::Load:
-        translate_load(cast<llvm::LoadInst>(instruction), result);
-        if (instruction.isAtomic()) add(Control::Fence);
-        return;
+        return translate_load(cast<llvm::LoadInst>(instruction), result);
       case Instruction::Store: {
         const auto [base, offset] = split_address(operand(1));
         const uint32_t bytes = packed_bytes(operand(0));

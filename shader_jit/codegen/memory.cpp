@@ -325,6 +325,21 @@ Val atomic_load(Type type, Val address) {
   return bitcast(bits, type);
 }
 
+// Machine code reads each aligned lane whole. The interpreter is C++, which promises that only of atomics.
+Val acquire_gather(Type element, Val base, Val offsets) {
+  if (!offsets.is_vector()) return atomic_load(element, base + offsets);
+  if (module_state().interpreted) {
+    Val lanes = zero(element[offsets.lanes()]);
+    for (uint32_t lane = 0; lane < offsets.lanes(); ++lane) {
+      lanes = insert(lanes, lane, atomic_load(element, base + extract(offsets, lane)));
+    }
+    return lanes;
+  }
+  const Val lanes = gather(element, base, offsets);
+  LLVMBuildFence(code(), LLVMAtomicOrderingAcquire, 0, "");
+  return lanes;
+}
+
 void atomic_store(Val address, Val value) { atomic(Atomic::Exchange, address, value); }
 
 void memory_fence() { LLVMBuildFence(code(), LLVMAtomicOrderingAcquireRelease, 0, ""); }

@@ -60,6 +60,8 @@ enum class Atomic : uint8_t { Exchange, Add, Min, Max, And, Or, Xor };
 Val atomic(Atomic op, Val address, Val value);
 Val atomic_compare_exchange(Val address, Val expected, Val value);
 Val atomic_load(Type type, Val address);
+// Of flags that other threads raise: later loads see what those stored before. Each lane is at `base` + its offset.
+Val acquire_gather(Type element, Val base, Val offsets);
 void atomic_store(Val address, Val value);
 void memory_fence();  // acquire and release
 Val cycle_count();    // U64: the time-stamp counter, read after all earlier instructions

@@ -77,6 +77,7 @@ enum class Movement : uint8_t {
   Gather,       // as MaskedLoad, with a vector of pointers
   Scatter,
   // Of one value at pointer a. The result is the old value.
+  AtomicLoad,       // the number b is added to the pointer
   CompareExchange,  // c replaces b
   Atomic,           // `count` is an AtomicStep, and b its operand
 };

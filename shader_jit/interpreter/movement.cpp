@@ -100,6 +100,13 @@ const Step* access_lanes(const Step* step, std::byte* frame) {
 }
 
 template <typename T>
+const Step* load_atomically(const Step* step, std::byte* frame) {
+  auto* const value = reinterpret_cast<T*>(read_as<std::byte*>(frame + step->a) + step->b);
+  write_as(frame + step->result, std::atomic_ref(*value).load());
+  return step + 1;
+}
+
+template <typename T>
 const Step* compare_exchange(const Step* step, std::byte* frame) {
   T found = read_as<T>(frame + step->b);
   std::atomic_ref(*read_as<T*>(frame + step->a)).compare_exchange_strong(found, read_as<T>(frame + step->c));
@@ -164,6 +171,8 @@ StepHandler lanes_handler(Movement movement) {
       return access_lanes<T, true, false>;
     case Movement::Scatter:
       return access_lanes<T, true, true>;
+    case Movement::AtomicLoad:
+      return load_atomically<T>;
     case Movement::CompareExchange:
       return compare_exchange<T>;
     case Movement::Atomic:

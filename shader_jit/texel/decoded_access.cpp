@@ -66,8 +66,7 @@ Channels with_decoded_texels(const ImageRequest& request, const NeededTexels& ne
                                                                                                           : 1;
   if (needed.layer.present()) {
     const Val by_layer = pointer_field(request, offsetof(DecodedTexels, by_layer));
-    const Val decoded = needed.layer.is_vector() ? gather(kU32, by_layer, needed.layer * 4)
-                                                 : atomic_load(kU32, by_layer + needed.layer * 4);
+    const Val decoded = acquire_gather(kU32, by_layer, needed.layer * 4);
     present.jump_if(!is_missing(needed.levels, decoded >> (span == 1 ? 0 : DecodedTexels::kCubeShift)), Odds::Likely);
   }
   present.jump_if(request_texels(request, needed, span), Odds::Likely);

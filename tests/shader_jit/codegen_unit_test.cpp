@@ -291,6 +291,30 @@ TEST_P(Codegen, MaskedLanesTouchNoMemory) {
   EXPECT_EQ(words, expected);
 }
 
+TEST_P(Codegen, AnAcquiringGatherReadsEachLane) {
+  for (const uint32_t lanes : {1u, 4u, 16u}) {
+    std::vector<uint32_t> words = samples<uint32_t>(lanes);
+    std::vector<uint32_t> expected = words;
+    run(words.data(),
+        [&](Val args) { store(args + 1024, acquire_gather(kU32, args, lane_indices(kI32[lanes]) * 12 + 4)); });
+    for (uint32_t i = 0; i < lanes; ++i) expected[256 + i] = expected[3 * i + 1];
+    EXPECT_EQ(words, expected) << lanes;
+  }
+}
+
+// Neither x86 nor an emulator on it can show a load that passes another, so this reads the code.
+TEST(Assembly, AnAcquiringGatherComesBeforeLaterLoads) {
+  Listings listings;
+  const auto body = [](Val args) {
+    when(any(acquire_gather(kU32, args, load(kI32[8], args)) != 0), [&] { store(args, load(kU64, args + 64)); });
+  };
+  compile_routine(kIsas.front(), body, &listings);
+  const size_t fence = listings.llvm_ir.find("fence acquire");
+  ASSERT_NE(fence, std::string::npos);
+  EXPECT_LT(listings.llvm_ir.rfind("load i32"), fence);
+  EXPECT_GT(listings.llvm_ir.find("load i64"), fence);
+}
+
 TEST_P(Codegen, RecordsTransposeBothWays) {
   for (uint32_t count = 1; count <= 4; ++count) {
     std::vector<uint32_t> words = samples<uint32_t>(count);
