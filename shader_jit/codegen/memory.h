@@ -68,7 +68,7 @@ Val cycle_count();    // U64: the time-stamp counter, read after all earlier ins
 
 // Uninitialised bytes in the function's frame, 64-byte aligned.
 Val stack_memory(size_t bytes);
-// Read-only bytes in the routine, 64-byte aligned. Equal contents are stored once.
+// Read-only bytes in the routine, 64-byte aligned, or 8-byte for the interpreter. Equal contents are stored once.
 Val constant_memory(const void* data, size_t bytes);
 Val null_pointer();
 void fill_zero(Val address, size_t bytes);

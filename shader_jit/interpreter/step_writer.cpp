@@ -51,6 +51,9 @@ int32_t StepWriter::add_constant(std::span<const std::byte> bytes) {
 }
 
 int32_t StepWriter::add_data(std::span<const std::byte> bytes) {
+  // The host may be handed a table as a structure.
+  static_assert(sizeof(StepListHeader) % alignof(uint64_t) == 0 && sizeof(Step) % alignof(uint64_t) == 0);
+  data_.resize(align_up(data_.size(), alignof(uint64_t)));
   const auto offset = static_cast<int32_t>(data_.size());
   append(data_, bytes);
   if (data_.size() > kMaxDataBytes) throw NotInterpretable{"large tables"};

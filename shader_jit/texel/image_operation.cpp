@@ -28,7 +28,7 @@ uint8_t scalar_group(ir::ImageArg arg) {
 }
 
 ImageState relevant_state(const ImageOperation& operation) {
-  auto bits = std::bit_cast<ImageState>(StateWords{~0u, ~0u, ~0u});
+  auto bits = std::bit_cast<ImageState>(StateWords{VK_FORMAT_MAX_ENUM, ~0u, ~0u});
   if (!operation.uses_sampler() || !operation.has(ir::ImageArg::OffsetX)) bits.image.power_of_two = 0;
   if (operation.op != ir::Op::ImageSample) bits.image.few_texels = 0;
   if (!operation.uses_sampler()) {

@@ -315,6 +315,16 @@ TEST(Assembly, AnAcquiringGatherComesBeforeLaterLoads) {
   EXPECT_GT(listings.llvm_ir.find("load i64"), fence);
 }
 
+TEST_P(Codegen, ATableIsAlignedAfterOneOfOddLength) {
+  std::array<uint64_t, 2> addresses = {};
+  run(addresses.data(), [](Val args) {
+    store(args, constant_memory("odd", 3));
+    store(args + 8, constant_memory("seventh", 7));
+  });
+  EXPECT_NE(addresses[0], addresses[1]);
+  EXPECT_EQ((addresses[0] | addresses[1]) % alignof(uint64_t), 0u);
+}
+
 TEST_P(Codegen, RecordsTransposeBothWays) {
   for (uint32_t count = 1; count <= 4; ++count) {
     std::vector<uint32_t> words = samples<uint32_t>(count);

@@ -30,7 +30,7 @@ bool clear_settings() {
 }
 
 VkShaderStageFlagBits stage_named(std::string_view name) {
-  for (uint32_t bit = 1; bit != 0; bit <<= 1) {
+  for (uint32_t bit = 1; bit < VK_SHADER_STAGE_FLAG_BITS_MAX_ENUM; bit <<= 1) {
     if (jit::stage_name(static_cast<VkShaderStageFlagBits>(bit)) == name)
       return static_cast<VkShaderStageFlagBits>(bit);
   }
