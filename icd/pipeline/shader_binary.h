@@ -39,7 +39,7 @@ struct ShaderBinary {
 // By the stage's bit. A ray-tracing pipeline may have many shaders of one stage, so there its index is above that bit.
 using PipelineCode = std::map<uint32_t, ShaderBinary>;
 constexpr uint32_t code_key(VkShaderStageFlagBits stage, uint32_t index) {
-  return stage & jit::kRayStages ? stage | index << 14 : stage;
+  return stage & jit::kRayStages ? stage | index << 14 : static_cast<uint32_t>(stage);
 }
 
 std::vector<std::byte> serialise(const PipelineCode& code);

@@ -46,7 +46,8 @@ class ExternalMemory : public ApiTest {
   }
 
   static bool page_holds(const void* page, uint32_t word) {
-    return std::ranges::count(std::span(static_cast<const uint32_t*>(page), kPage / 4), word) == kPage / 4;
+    return std::ranges::all_of(std::span(static_cast<const uint32_t*>(page), kPage / 4),
+                               [&](uint32_t each) { return each == word; });
   }
 };
 

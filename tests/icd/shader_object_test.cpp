@@ -52,7 +52,7 @@ class ShaderObjects : public DeviceTest {
     const VkShaderCreateInfoEXT info{
         .sType = VK_STRUCTURE_TYPE_SHADER_CREATE_INFO_EXT,
         .stage = source.stage,
-        .nextStage = source.stage == VK_SHADER_STAGE_VERTEX_BIT ? VK_SHADER_STAGE_FRAGMENT_BIT : 0U,
+        .nextStage = source.stage == VK_SHADER_STAGE_VERTEX_BIT ? VkShaderStageFlags{VK_SHADER_STAGE_FRAGMENT_BIT} : 0U,
         .codeType = VK_SHADER_CODE_TYPE_SPIRV_EXT,
         .codeSize = source.code.size() * 4,
         .pCode = source.code.data(),

@@ -99,7 +99,7 @@ class Ycbcr : public ApiTest {
     VkImageCreateInfo info{
         VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
         nullptr,
-        layout.luma_place < 0 ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT : VkImageCreateFlags{},
+        layout.luma_place < 0 ? VkImageCreateFlags{VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT} : 0U,
         VK_IMAGE_TYPE_2D,
         layout.format,
         {kWidth, kHeight, 1},

@@ -131,16 +131,17 @@ pipeline::Dispatch restore_dispatch(const capture::Dispatch& dispatch) {
 
 jit::SamplerDescriptor restore_sampler(const capture::Fields& captured) {
   const FieldLookup fields(captured);
-  VkSamplerCreateInfo info = {
-      .flags = fields.flag("nonSeamlessCubeMap") ? VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT : 0u,
-      .mipLodBias = fields.real("mipLodBias"),
-      .anisotropyEnable = fields.has("maxAnisotropy"),
-      .maxAnisotropy = fields.real("maxAnisotropy"),
-      .compareEnable = fields.has("compareOp"),
-      .minLod = fields.real("minLod"),
-      .maxLod = fields.real("maxLod"),
-      .borderColor = VK_BORDER_COLOR_INT_CUSTOM_EXT,
-      .unnormalizedCoordinates = fields.flag("unnormalizedCoordinates")};
+  VkSamplerCreateInfo info = {.flags = fields.flag("nonSeamlessCubeMap")
+                                           ? VkSamplerCreateFlags{VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT}
+                                           : 0u,
+                              .mipLodBias = fields.real("mipLodBias"),
+                              .anisotropyEnable = fields.has("maxAnisotropy"),
+                              .maxAnisotropy = fields.real("maxAnisotropy"),
+                              .compareEnable = fields.has("compareOp"),
+                              .minLod = fields.real("minLod"),
+                              .maxLod = fields.real("maxLod"),
+                              .borderColor = VK_BORDER_COLOR_INT_CUSTOM_EXT,
+                              .unnormalizedCoordinates = fields.flag("unnormalizedCoordinates")};
   VkSamplerReductionMode reduction = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
   read(fields, "magFilter", info.magFilter);
   read(fields, "minFilter", info.minFilter);
