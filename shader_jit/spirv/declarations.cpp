@@ -416,6 +416,7 @@ void Declarations::declare_variable(const Instruction& variable) {
       require(has_workgroup(options_.stage), "the stage has no shared memory");
       root.space = ir::Space::Shared;
       if (module_.has({type->id}, Decoration::Block)) {
+        has_shared_blocks_ |= interface_.contains(id);
         offset = module_.has({id}, Decoration::Aliased) && interface_.contains(id) ? 0 : allocate_shared(type->size);
       } else {
         type = needs_packed_layout(module_) ? &types_.packed(*type) : &types_.planar(*type);

@@ -16,6 +16,8 @@ class Declarations : public Family {
   void declare_variable(const Instruction& variable);
   void initialise_globals();
   Id entry_function() const { return entry_function_; }
+  // Whether the shader chooses the layout of its shared memory. It does so for all of it, or for none.
+  bool has_shared_blocks() const { return has_shared_blocks_; }
 
  private:
   bool declare_constant();
@@ -28,6 +30,7 @@ class Declarations : public Family {
   Id entry_function_ = 0;
   std::set<Id> interface_;
   bool captures_ = false;
+  bool has_shared_blocks_ = false;
 };
 
 }  // namespace scoria::spirv

@@ -32,19 +32,27 @@ bool is_contiguous(const Pointer& pointer) {
 
 }  // namespace
 
+// Whether it points into memory that Scoria lays out, whatever the decorations say.
+bool Memory::is_packed(const TypeInfo& pointer_type) const {
+  return pointer_type.storage == StorageClass::TaskPayloadWorkgroupEXT ||
+         (pointer_type.storage == StorageClass::Workgroup && !lowering_.declarations.has_shared_blocks());
+}
+
+// From one element to the next, in the arithmetic of pointers.
+uint32_t Memory::element_stride(const TypeInfo& pointer_type, const TypeInfo& element) const {
+  const bool is_shared = pointer_type.storage == StorageClass::Workgroup;
+  if (!is_packed(pointer_type) && (pointer_type.stride != 0 || !is_shared)) return pointer_type.stride;
+  const uint32_t alignment = element.scalar == Type::Void ? 8 : byte_size(element.scalar);
+  return (element.size + alignment - 1) / alignment * alignment;
+}
+
 Pointer Memory::pointer(const Object& object) {
   const TypeInfo& type = *object.type;
   require(type.kind == Kind::Pointer && type.element != nullptr && type.storage != StorageClass::Image,
           "an operand is not a pointer to memory");
   const TypeInfo* target = object.pointee;
   if (target == nullptr) {
-    // A pointer with an array stride points into memory whose layout is explicit, or agrees with the packed one.
-    const bool implicit =
-        type.storage == StorageClass::Workgroup || type.storage == StorageClass::TaskPayloadWorkgroupEXT;
-    target = implicit && !module_.has({type.element->id, 0}, spv::Decoration::Offset) &&
-                     !module_.has({type.element->id}, spv::Decoration::ArrayStride)
-                 ? &types_.packed(*type.element)
-                 : type.element;
+    target = is_packed(type) ? &types_.packed(*type.element) : type.element;
   }
   const Scalars& parts = object.scalars;
   if (type.is_physical_pointer()) return {type.storage, target, word(0), word(0), parts[0]};
@@ -150,9 +158,7 @@ void Memory::lower_access_chain(bool has_element, bool untyped) {
       p.element = p.element + element.resize(Type::I32, true);
     } else {
       require(!counts_cells(root_of(p)), "the storage class does not allow pointer arithmetic");
-      const bool implicit = p.storage == StorageClass::Workgroup && base.type->stride == 0;
-      const uint32_t alignment = p.type->scalar == Type::Void ? 8 : byte_size(p.type->scalar);
-      advance(p, element, implicit ? (p.type->size + alignment - 1) / alignment * alignment : base.type->stride);
+      advance(p, element, element_stride(*base.type, *p.type));
     }
   }
   while (next < inst_.size()) p = step(p, lowering_.inspections.inspect_index(p, scalar(next++)));
@@ -165,7 +171,8 @@ void Memory::lower_pointer_comparison() {
   const Pointer b = pointer(3);
   const Expr distance = (a.offset + a.constant_offset) - (b.offset + b.constant_offset);
   if (inst_.opcode == Op::OpPtrDiff) {
-    const uint32_t stride = first.type->stride != 0 ? first.type->stride : first.type->is_untyped ? 1 : a.type->size;
+    uint32_t stride = first.type->is_untyped ? first.type->stride : element_stride(*first.type, *a.type);
+    if (stride == 0) stride = first.type->is_untyped ? 1 : a.type->size;
     define({distance.apply(ir::Op::SDiv, distance.number(stride)).resize(result_type().scalar, true)});
     return;
   }

@@ -37,6 +37,8 @@ class Memory : public Family {
   Pointer pointer_to(size_t index, const TypeInfo& target);
   Pointer step(Pointer pointer, Expr index);
   Expr structure_at(Pointer pointer);
+  bool is_packed(const TypeInfo& pointer_type) const;
+  uint32_t element_stride(const TypeInfo& pointer_type, const TypeInfo& element) const;
   void lower_access_chain(bool has_element, bool untyped);
   void lower_pointer_comparison();
   void lower_array_length(bool untyped);
