@@ -136,8 +136,8 @@ class PatternBuilder {
     }
     close_ring(outer, 4);
     if (std::all_of(levels, levels + 6, [](float level) { return level == 1; })) {
-      add_triangle(0, 1, 2);
-      add_triangle(0, 2, 3);
+      add_triangle(0, 1, 3);
+      add_triangle(1, 2, 3);
       return;
     }
 
@@ -160,7 +160,8 @@ class PatternBuilder {
     for (int row = 0; row + 1 < rows; ++row) {
       for (int column = 0; column + 1 < columns; ++column) {
         // Diagonals point to the middle, so that the grid is concentric rings, as its border is.
-        const int rising = (2 * row + 2 < rows) == (2 * column + 2 < columns) ? 1 : 0;
+        const bool is_middle = 2 * row + 2 == rows && 2 * column + 2 == columns;
+        const int rising = !is_middle && (2 * row + 2 < rows) == (2 * column + 2 < columns) ? 1 : 0;
         const int p = first + row * columns + column;
         add_triangle(p, p + 1, p + columns + rising);
         add_triangle(p + 1 - rising, p + columns + 1, p + columns);

@@ -54,6 +54,21 @@ Levels random_levels(std::mt19937& random) {
   return levels;
 }
 
+TEST(Tessellator, TheMiddleCellOfAQuadIsCutAsInDirect3D) {
+  for (const float level : {1.0f, 2.0f, 3.0f, 7.0f}) {
+    const Pattern p = tessellate(Domain::Quads, Spacing::FractionalOdd, {level, level, level, level, level, level});
+    int crossings = 0;
+    for (size_t i = 0; i < p.indices.size(); ++i) {
+      const uint16_t a = p.indices[i];
+      const uint16_t b = p.indices[i - i % 3 + (i + 1) % 3];
+      if (p.u[a] + p.u[b] != 1 || p.v[a] + p.v[b] != 1) continue;
+      EXPECT_EQ(p.u[a] + p.v[a], 1) << level;
+      ++crossings;
+    }
+    EXPECT_EQ(crossings, 2) << level;
+  }
+}
+
 TEST(Tessellator, TrianglesCoverTheDomainOnceWithDistinctPoints) {
   std::mt19937 random(1);
   for (int round = 0; round < 150; ++round) {
