@@ -297,7 +297,7 @@ void Memory::load(const Pointer& p, bool is_volatile, Scalars& values) {
   } else if (type.kind == Kind::Structure) {
     values.push_back(structure_at(p));
   } else if (type.kind == Kind::RayQuery) {
-    values.push_back(word(0));  // some compilers load one to pass it, and nothing can use the value
+    values.push_back(lowering_.ray_queries.load(p));
   } else if (home != Home::Handle && options_.heaps.enabled &&
              (type.kind == Kind::Image || type.kind == Kind::Sampler)) {
     const Pointer view = lowering_.heaps.descriptor_at(p, type.id);
@@ -337,6 +337,8 @@ void Memory::store(const Pointer& p, bool is_volatile, std::span<const Expr> val
       const Member child = type.child(i);
       store(step(p, word(i)), is_volatile, values.subspan(child.first_scalar, child.type->scalars));
     }
+  } else if (type.kind == Kind::RayQuery) {
+    lowering_.ray_queries.store(p, values[0]);
   } else {
     require(type.kind <= Kind::Vector || type.is_physical_pointer(), "the type cannot be in memory");
     ir::Values words;

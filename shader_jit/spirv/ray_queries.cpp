@@ -24,9 +24,24 @@ uint32_t RayQueries::declare(Root& root, const TypeInfo& type) {
   return known->second.offset;
 }
 
+Expr RayQueries::load(const Pointer& source) {
+  const Root* const root = lowering_.memory.root_of(source);
+  return word(root != nullptr ? root->id : 0);
+}
+
+void RayQueries::store(const Pointer& target, Expr value) {
+  const auto source = variables_.find(static_cast<Id>(constant_of(value).value_or(0)));
+  require(source != variables_.end() && source->second.count == 1,
+          "only a ray query that is a variable of its own can be copied");
+  const Place query = query_at(target).place;
+  set(query, get(Type::I32, word(source->second.offset), offsetof(RayQuery, phase) / 4));
+  set(at(query, offsetof(RayQuery, phase)), {word_of(QueryPhase::Ended)});
+}
+
+RayQueries::Query RayQueries::query_at(size_t index) { return query_at(lowering_.memory.pointer(index)); }
+
 // An index past an array reaches its last query.
-RayQueries::Query RayQueries::query_at(size_t index) {
-  const Pointer pointer = lowering_.memory.pointer(index);
+RayQueries::Query RayQueries::query_at(const Pointer& pointer) {
   const Root* const root = lowering_.memory.root_of(pointer);
   require(root != nullptr && pointer.type->kind == Kind::RayQuery && variables_.contains(root->id),
           "the operand is not a ray query");

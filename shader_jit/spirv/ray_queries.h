@@ -14,6 +14,10 @@ class RayQueries : public RayFamily {
   bool lower();
   // Places a variable that is a query or an array of them, and returns its offset.
   uint32_t declare(Root& root, const TypeInfo& type);
+  // Vulkan forbids loading and storing a query, but some compilers pass one so. The value names its variable. A store
+  // copies what that holds by then, as a query that has ended.
+  Expr load(const Pointer& source);
+  void store(const Pointer& target, Expr value);
 
  private:
   struct Variable {
@@ -27,6 +31,7 @@ class RayQueries : public RayFamily {
   };
 
   Query query_at(size_t index);
+  Query query_at(const Pointer& pointer);
   void commit(Place query, jit::HitType type, std::optional<Expr> t);
   bool lower_getter();
 

@@ -1,5 +1,6 @@
 #include "tests/ray_tracing/ray_fixture.h"
 #include "tests/support/digest.h"
+#include "tests/support/validation.h"
 
 namespace scoria::test {
 namespace {
@@ -34,6 +35,69 @@ TEST_F(RayQuery, TellsAllAboutTheNearestHit) {
     for (int i = 0; i < 16; ++i) results[i] = facts[i];)",
                         16),
               ElementsAre(5, 1, 77, 5, 1, 1, 0.25, 0.5, 0, 1, 0.5, -2, -0.5, 3, 2, 3.5));
+}
+
+TEST_F(RayQuery, ACopyKeepsTheHitAndHasEnded) {
+  GIVES_BAD_INPUT("a load and a store of a ray query");
+  const kit::Buffer results = zeroed_buffer(sizeof(Float2));
+  dispatch(spirv_assembly(VK_SHADER_STAGE_COMPUTE_BIT, R"(
+    OpCapability Shader
+    OpCapability RayQueryKHR
+    OpExtension "SPV_KHR_ray_query"
+    OpMemoryModel Logical GLSL450
+    OpEntryPoint GLCompute %main "main" %scene %output
+    OpExecutionMode %main LocalSize 1 1 1
+    OpDecorate %scene DescriptorSet 0
+    OpDecorate %scene Binding 0
+    OpDecorate %Output Block
+    OpMemberDecorate %Output 0 Offset 0
+    OpDecorate %output DescriptorSet 0
+    OpDecorate %output Binding 1
+    %void = OpTypeVoid
+    %function = OpTypeFunction %void
+    %bool = OpTypeBool
+    %uint = OpTypeInt 32 0
+    %float = OpTypeFloat 32
+    %vec2 = OpTypeVector %float 2
+    %vec3 = OpTypeVector %float 3
+    %Query = OpTypeRayQueryKHR
+    %Scene = OpTypeAccelerationStructureKHR
+    %Output = OpTypeStruct %vec2
+    %to_query = OpTypePointer Function %Query
+    %to_scene = OpTypePointer UniformConstant %Scene
+    %to_output = OpTypePointer StorageBuffer %Output
+    %to_results = OpTypePointer StorageBuffer %vec2
+    %zero = OpConstant %uint 0
+    %one = OpConstant %uint 1
+    %near = OpConstant %float 0
+    %unit = OpConstant %float 1
+    %far = OpConstant %float 100
+    %origin = OpConstantNull %vec3
+    %ahead = OpConstantComposite %vec3 %near %near %unit
+    %scene = OpVariable %to_scene UniformConstant
+    %output = OpVariable %to_output StorageBuffer
+    %main = OpFunction %void None %function
+    %entry = OpLabel
+    %query = OpVariable %to_query Function
+    %copy = OpVariable %to_query Function
+    %structure = OpLoad %Scene %scene
+    OpRayQueryInitializeKHR %copy %structure %zero %one %origin %near %ahead %far
+    OpRayQueryInitializeKHR %query %structure %zero %one %origin %near %ahead %far
+    %has_candidate = OpRayQueryProceedKHR %bool %query
+    OpRayQueryConfirmIntersectionKHR %query
+    %value = OpLoad %Query %query
+    OpStore %copy %value
+    OpRayQueryInitializeKHR %query %structure %zero %one %origin %near %ahead %far
+    %goes_on = OpRayQueryProceedKHR %bool %copy
+    %t = OpRayQueryGetIntersectionTKHR %float %copy %one
+    %flag = OpSelect %float %goes_on %unit %near
+    %both = OpCompositeConstruct %vec2 %t %flag
+    %target = OpAccessChain %to_results %output %zero
+    OpStore %target %both
+    OpReturn
+    OpFunctionEnd)"),
+           {kit::traced(walls(device(), 1, 0)), kit::storage(results)});
+  EXPECT_THAT(results.to_vector<float>(), ElementsAre(1, 0));
 }
 
 TEST_F(RayQuery, FlagsAndTheMaskCull) {
