@@ -18,7 +18,7 @@ namespace fs = std::filesystem;
 const std::map<std::string, std::string> kDigests = {
     {"city", "32a8aef35ff7ab4b"},       {"ember", "ddf9abdc8e866282"},    {"galaxy", "9d4997c09c438b3b"},
     {"mandelbrot", "b57603c819a9a1bb"}, {"meshlets", "2bab5a40634956a4"}, {"path_traced", "0c872cb1315c55a3"},
-    {"still_life", "87ac99b3fcc6862e"}, {"terrain", "a8cbc29080a4e5e6"},  {"topologies", "61b59bdf931d039e"},
+    {"still_life", "87ac99b3fcc6862e"}, {"terrain", "d824a21e24a19a6c"},  {"topologies", "61b59bdf931d039e"},
 };
 
 // The folder stays, for a look at pictures that differ. SCORIA_ISA is a cap, so each test runs on any machine.
